@@ -1,0 +1,43 @@
+"""Find which map records are the same place, inside PostGIS, with no labels."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from quadsky_db.errors import InputError, QuadskyError, ServerError
+
+if TYPE_CHECKING:
+    from quadsky_db.client import Client, connect
+    from quadsky_db.core.quadflex import quadflex
+    from quadsky_db.core.skyex import skyex_d, skyex_f, skyex_fes
+    from quadsky_db.core.skyrank import skyrank
+
+__version__ = "0.1.0"
+__all__ = [
+    "Client",
+    "InputError",
+    "QuadskyError",
+    "ServerError",
+    "connect",
+    "quadflex",
+    "skyex_d",
+    "skyex_f",
+    "skyex_fes",
+    "skyrank",
+]
+
+# Imported on first use, so that `quadsky --help` and the server load only what they need.
+_HOMES = {
+    "Client": "client",
+    "connect": "client",
+    "quadflex": "core.quadflex",
+    "skyex_d": "core.skyex",
+    "skyex_f": "core.skyex",
+    "skyex_fes": "core.skyex",
+    "skyrank": "core.skyrank",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,44 @@
+"""What readers hand to the store: clean entities, and the rows that could not be used."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class Entity(NamedTuple):
+    """One usable row. Missing text is None, and coordinates are WGS 84 degrees."""
+
+    row_number: int
+    source_id: str
+    name: str | None
+    alt_names: list[str]
+    address: str | None
+    postcode: str | None
+    categories: list[str]
+    phone: str | None
+    website: str | None
+    attributes: dict[str, Any]  # the user's own columns, as JSON values
+    lon: float  # of a line or polygon: a point on it
+    lat: float
+    shape: bytes | None  # valid two-dimensional WKB; None for a single point
+
+
+class Rejected(NamedTuple):
+    """One row that is set aside."""
+
+    row_number: int
+    source_id: str | None
+    reason: str
+    attributes: dict[str, Any]
+
+
+@dataclass
+class Reading:
+    """An opened input. `rows` streams once; `columns` and `warnings` are complete when it ends."""
+
+    label: str  # how messages name the input
+    rows: Iterator[Entity | Rejected]
+    mapping: dict[str, list[str]]  # field -> the columns it is read from
+    columns: list[str]  # the keys of `attributes`, in the input's order
+    generated_ids: bool = False  # ids are digests of the content, so equal rows repeat one
+    warnings: list[str] = field(default_factory=list)
