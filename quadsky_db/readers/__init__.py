@@ -1,0 +1,8 @@
+"""Turn users' files, frames and tables into clean entities.
+
+Each format's library is imported when a file of that format is opened, and no sooner.
+"""
+
+from quadsky_db.readers.reading import read, source_name, text_rows
+
+__all__ = ["read", "source_name", "text_rows"]

@@ -1,0 +1,98 @@
+"""Read one coordinate as people write it, and check that a position is on Earth."""
+
+import math
+import re
+import unicodedata
+from typing import Any
+
+from quadsky_db.readers.values import PLACEHOLDERS, BadRow, shown
+
+_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "″": '"', "”": '"', "“": '"', "º": "°", "˚": "°"}
+)
+_NUMBER = r"\d{1,3}(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"""(?P<before>[NSEW])? ?(?P<sign>[-+])? ?(?P<degrees>{_NUMBER})
+    (?:(?:\ ?[°D:]\ ?|\ )(?P<minutes>{_NUMBER})
+        (?:(?:\ ?[':]\ ?|\ )(?P<seconds>{_NUMBER})\ ?(?:"|'')?|\ ?'?)
+    |\ ?°?)
+    \ ?(?P<after>[NSEW])?""".replace(")? ?", r")?\ ?"),
+    re.VERBOSE,
+)
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(E[-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[,. '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
+_HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
+
+
+def coordinate(value: Any, axis: str, projected: bool = False) -> float | None:
+    """A longitude or latitude as a number, or None where it is missing."""
+    if value is None:
+        return None
+    try:
+        number = float(value)
+    except ValueError:
+        return _written(value, axis, projected)
+    except (TypeError, OverflowError):
+        raise _unreadable(value, axis) from None
+    if isinstance(value, bool) or (isinstance(value, str) and "_" in value):
+        raise _unreadable(value, axis)
+    return None if math.isnan(number) else number
+
+
+def _written(value: str, axis: str, projected: bool) -> float | None:
+    text = " ".join(unicodedata.normalize("NFKC", value.translate(_SIGNS)).upper().split())
+    if not text or text.lower() in PLACEHOLDERS:
+        return None
+    text = text.removeprefix("'")  # a spreadsheet's mark for text
+    grouped = _GROUPED.fullmatch(text)
+    if _DECIMAL_COMMA.fullmatch(text):
+        if grouped and projected:
+            raise BadRow(
+                "unreadable coordinate",
+                f"the comma in {shown(value)} may mark thousands or decimals. Write the number without separators",
+            )
+        return float(text.replace(",", "."))
+    if grouped and projected:
+        return float(text.replace(grouped["group"], "").replace(",", "."))
+    if re.fullmatch(r"[-+]?\d+(\.\d+)?", text):
+        return float(text)
+    angle = _ANGLE.fullmatch(text)
+    if angle is None or projected:
+        raise _unreadable(value, axis)
+    return _degrees(angle, value, axis)
+
+
+def _degrees(angle: re.Match[str], value: str, axis: str) -> float:
+    parts = [float(part.replace(",", ".")) for part in angle.group("degrees", "minutes", "seconds") if part]
+    hemisphere = angle["before"] or angle["after"]
+    if (
+        any(part >= 60 for part in parts[1:2])
+        or any(part > 60 for part in parts[2:])  # rounding writes 60 seconds
+        or not all(part.is_integer() for part in parts[:-1])
+        or (angle["before"] and angle["after"])
+        or (angle["sign"] == "-" and hemisphere in ("N", "E"))
+    ):
+        raise _unreadable(value, axis)
+    if hemisphere and hemisphere not in _HEMISPHERES[axis]:
+        raise BadRow(
+            "unreadable coordinate",
+            f"{shown(value)} is no {axis}, so the axes look swapped. Correct them with --map lon=COLUMN --map lat=COLUMN",
+        )
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    return -size if angle["sign"] == "-" or hemisphere in ("S", "W") else size
+
+
+def _unreadable(value: Any, axis: str) -> BadRow:
+    return BadRow("unreadable coordinate", f"{shown(value)} is not a {axis}. Write it as a number, such as 51.5074")
+
+
+def out_of_range(lon: float, lat: float) -> BadRow:
+    """The fault of a position that is not on Earth, with its likeliest cause."""
+    axis, value, limit = ("latitude", lat, 90) if abs(lon) <= 180 else ("longitude", lon, 180)
+    if math.inf > max(abs(lon), abs(lat)) > 360:
+        cure = f"({lon:.12g}, {lat:.12g}) looks projected: name its system with --crs, such as --crs EPSG:3857"
+    elif abs(lon) <= 90 and abs(lat) <= 180:
+        cure = "If the axes are swapped, use --map lon=COLUMN --map lat=COLUMN; if not, correct the value"
+    else:
+        cure = "Correct the value"
+    return BadRow("coordinate out of range", f"the {axis} {value:.12g} is outside -{limit} to {limit}. {cure}")

@@ -1,0 +1,143 @@
+"""Read names, addresses and categories from a row, whether its values are plain or nested as Overture's are."""
+
+import ast
+import json
+import re
+import warnings
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+from quadsky_db.readers import limits
+from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, json_value, shown, tidy
+
+_NESTED = re.compile(r"""\{\s*["'].*\}|\[\s*(["'{\[].*)?\]""", re.DOTALL)
+_HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?([-–/]\w{1,4})?")
+_CATEGORY_BREAK = re.compile("[;|,]")
+# The members of an object that hold each field, the main one first.
+_MEMBERS = {
+    "name": ("primary", "common", "official", "alternate", "short", "rules", "value", "name"),
+    "address": ("freeform", "street_address", "streetAddress", "address", "address1", "street"),
+    "postcode": ("postcode", "postCode", "postal_code", "postalCode", "zip_code", "zip"),
+    "category": ("primary", "main", "alternate", "alternates", "title", "name", "label"),
+    "phone": ("phone", "number", "value"),
+    "website": ("website", "url", "value"),
+}
+
+
+def texts(value: Any, field: str) -> list[str]:
+    """The non-empty texts that a value holds for a field."""
+    if value is None:
+        return []
+    if isinstance(value, str):
+        if value[:1] in "[{" and (nested := _parse_nested(value)) is not None:
+            return texts(nested, field)
+        if len(value) > limits.FIELD_CHARACTERS:
+            raise BadRow(
+                "field too long",
+                f"the {field} {shown(value)} has {len(value):,} characters, and the limit is "
+                f"{limits.FIELD_CHARACTERS:,}. Shorten it, or choose another column with --map",
+            )
+        text = tidy(value)
+        return [text] if text else []
+    if isinstance(value, (list, dict)):
+        return [text for item in _inside(value, field) for text in texts(item, field)]
+    return [as_typed(value)]
+
+
+def _inside(value: list[Any] | dict[str, Any], field: str) -> Iterator[Any]:
+    if isinstance(value, list):
+        yield from value
+    elif members := [member for member in _MEMBERS[field] if member in value]:
+        yield from (value[member] for member in members)
+    elif field == "name":  # language -> name
+        yield from (value[language] for language in sorted(value, key=lambda code: (code != "local", code)))
+
+
+def _parse_nested(text: str) -> Any:
+    """The list or object that a flat format has saved as text, in JSON's spelling or Python's."""
+    if not _NESTED.fullmatch(text):
+        return None
+    try:
+        return json_value(json.loads(text))
+    except (ValueError, RecursionError):
+        if len(text) > limits.FIELD_CHARACTERS:
+            return None
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return json_value(ast.literal_eval(text))
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        return None
+
+
+def names(values: dict[str, Any], columns: list[str], alt_columns: list[str]) -> tuple[str | None, list[str]]:
+    """The name, joined from its columns, and the distinct other names."""
+    parts, others = [], []
+    for column in columns:
+        if found := texts(values.get(column), "name"):
+            parts.append(found[0])
+            others += found[1:]
+    name = " ".join(parts) or None
+    for column in alt_columns:
+        for text in texts(values.get(column), "name"):
+            others += [part.strip() for part in re.split("[;|]", text)]
+    if others:
+        others = [text for text in dict.fromkeys(others) if text and text != name and text.lower() not in PLACEHOLDERS]
+    return name, others
+
+
+def first(values: dict[str, Any], columns: list[str], field: str) -> str | None:
+    """The first text that is no placeholder."""
+    for column in columns:
+        for text in texts(values.get(column), field):
+            if text.lower() not in PLACEHOLDERS:
+                return _whole(text)
+    return None
+
+
+def contact(values: dict[str, Any], columns: list[str], field: str) -> str | None:
+    """The first phone or website, where a value may list several."""
+    text = first(values, columns, field)
+    return text and (text.partition(";")[0].rstrip() or None)
+
+
+def joined(values: dict[str, Any], columns: list[str], field: str) -> str | None:
+    """An address or postcode from its parts: a house number is set off by a space, and other parts by commas."""
+    if len(columns) == 1:
+        return first(values, columns, field)
+    whole, after_number = "", False
+    for column in columns:
+        part = first(values, [column], field)
+        if part is None:
+            continue
+        is_number = bool(_HOUSE_NUMBER.fullmatch(part))
+        if not whole or part.startswith(whole + " ") or part.startswith(whole + ","):
+            whole = part  # a full address repeats the parts before it
+        elif part != whole:
+            whole += (" " if after_number or is_number or field == "postcode" else ", ") + part
+        after_number = is_number
+    return whole or None
+
+
+def categories(values: dict[str, Any], columns: list[str]) -> list[str]:
+    found: list[str] = []
+    for column in columns:
+        for text in texts(values.get(column), "category"):
+            found += _split_categories(text, column)
+    return list(dict.fromkeys(found)) if len(found) > 1 else found
+
+
+@lru_cache(maxsize=4096)
+def _split_categories(text: str, column: str) -> tuple[str, ...]:
+    if text in ("yes", "no"):  # shop=yes is a shop, but every other place is a building too
+        return (column,) if text == "yes" and column != "building" else ()
+    if " > " in text:  # of a path through a taxonomy, the last step
+        text = ";".join(path.rpartition(" > ")[2] for path in re.split("[;|]", text))
+    parts = (part.strip() for part in _CATEGORY_BREAK.split(text))
+    return tuple(part for part in parts if part and part.lower() not in PLACEHOLDERS)
+
+
+def _whole(text: str) -> str:
+    """Undo what a pass through floating point does to postcodes, phones and house numbers."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text

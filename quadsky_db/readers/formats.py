@@ -1,0 +1,73 @@
+"""Tell a file's format from its content, whatever its name, and hand it to that format's reader."""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+from quadsky_db.errors import InputError
+from quadsky_db.readers.decoding import marked_encoding
+from quadsky_db.readers.table import Request, Table
+
+_SIGNATURES = {
+    "compressed": rb"\x1f\x8b|BZh[1-9]1AY&SY|\xfd7zXZ\x00",
+    "zip": rb"PK\x03\x04|PK\x05\x06",
+    "workbook": rb"\xd0\xcf\x11\xe0",
+    "parquet": rb"PAR1[\x00-\x1f]",
+    "geopackage": rb"SQLite format 3\x00",
+    "flatgeobuf": rb"fgb\x03fgb....\x00",
+    "shapefile": rb"\x00\x00\x27\x0a",
+    "pbf": rb"\x00\x00...\x09OSMHeader",
+}
+_READERS = {
+    "compressed": "archives.open_compressed",
+    "zip": "archives.open_zip",
+    "workbook": "workbooks.open_workbook",
+    "parquet": "parquet.open_parquet",
+    "geopackage": "layers.open_geopackage",
+    "flatgeobuf": "layers.open_flatgeobuf",
+    "shapefile": "layers.open_shapefile",
+    "pbf": "osm.open_pbf",
+    "osm": "osm.open_xml",
+    "json": "geojson.open_json",
+    "delimited": "delimited.open_delimited",
+}
+_SINGLE_LAYER = ("parquet", "pbf", "osm", "json", "delimited")
+_SUPPORTED = "Save it as CSV, Excel, GeoJSON, GeoPackage, Shapefile, FlatGeobuf, GeoParquet or OSM."
+
+
+def open_path(path: Path, request: Request) -> Table:
+    kind = format_of(path, request)
+    if request.layer is not None and kind in _SINGLE_LAYER:
+        request.warn("this format has no layers, so --layer has no effect.")
+    module, function = _READERS[kind].split(".")
+    reader: Callable[[Path, Request], Table] = getattr(import_module(f"{__package__}.{module}"), function)
+    return reader(path, request)
+
+
+def format_of(path: Path, request: Request) -> str:
+    if not path.is_file():
+        if path.is_dir():
+            raise InputError(f"{request.label} is a folder. Name a file in it.")
+        if path.exists():
+            raise InputError(f"{request.label} is a pipe or a device. Save its content to a file first.")
+        cure = "Download it first." if re.match(r"\w{2,}:/", str(path)) else "Check the path."
+        raise InputError(f"{request.label}: no such file. {cure}")
+    with path.open("rb") as file:
+        head = file.read(4096)
+    for kind, signature in _SIGNATURES.items():
+        if re.match(signature, head, re.DOTALL):
+            return kind
+    if path.suffix.lower() in (".dbf", ".shx", ".prj"):
+        raise InputError(f"{request.label} is one part of a Shapefile. Name the .shp file instead.")
+
+    text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip(" \t\r\n\x1e\ufeff")
+    if re.match(r'\{\s*["}]|\[\s*[{\]]', text) or (text[:1] in ("{", "[") and "json" in path.suffix.lower()):
+        return "json"
+    if re.match(r"<[?!]|<\w[^>,;\t]*>\s*<|<osm\s", text):
+        if re.search(r"<osm[\s>]", text):
+            return "osm"
+        raise InputError(f"{request.label} is XML or HTML, and not OpenStreetMap data. {_SUPPORTED}")
+    if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text)) > max(2, len(text) / 50):
+        raise InputError(f"{request.label} is not in a format that can be read. {_SUPPORTED}")
+    return "delimited"

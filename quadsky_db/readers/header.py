@@ -1,0 +1,86 @@
+"""Find the header of a sheet or a delimited file, below any titles and notes, and pair rows with it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from quadsky_db.readers.columns import guess
+from quadsky_db.readers.table import Request, Row, column_names
+from quadsky_db.readers.values import BadRow, as_typed, shown
+from quadsky_db.readers.vocabulary import key
+
+SEARCHED_ROWS = 50
+LOCATED = 2  # the rank of a header that names a location
+
+Cells = tuple[int, list[Any] | BadRow]
+
+
+def find_header(rows: Sequence[Sequence[Any]], request: Request) -> tuple[tuple[int, int], int]:
+    """How sure the best header among these rows is, and its position."""
+    filled = [[text for cell in row if (text := as_typed(cell))] for row in rows]
+    mapped = {key(column): field for field, columns in request.mapping.items() for column in columns}
+    best = ((0, 0), 0)
+    for position, cells in enumerate(filled):
+        names = [cell for cell in cells if len(cell) < 100]
+        found = {field for field, columns in guess(names).items() if columns}
+        found |= {mapped[key(name)] for name in names if key(name) in mapped}
+        if len(found) > 1 and found & {"lon", "lat", "geometry"}:
+            return (LOCATED, len(found)), position
+        if len(found) > 1 and not best[0][0]:
+            best = ((1, len(found)), position)
+    if best[0][0] or not any(filled):
+        return best
+    # With no familiar names, the header is the first row that is about as wide as most.
+    widths = Counter(len(cells) for cells in filled if len(cells) > 1)
+    usual = widths.most_common(1)[0][0] if widths else 1
+    position = next(position for position, cells in enumerate(filled) if len(cells) >= usual)
+    return (0, widths.total() * usual), position
+
+
+def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> tuple[list[str], Iterator[Row]]:
+    """The column names, and the rows under them that are not blank."""
+    columns = column_names([as_typed(cell) for cell in header], request)
+    width = len(columns)
+    named = max(position for position, cell in enumerate(header, 1) if as_typed(cell))
+    kept = columns[:named]
+
+    def rows() -> Iterator[Row]:
+        for number, cells in body:
+            if isinstance(cells, BadRow):
+                yield number, {}, cells
+                continue
+            if not (cells and as_typed(cells[0])) and not any(map(as_typed, cells)):
+                continue
+            if len(cells) < named:
+                cells += [None] * (named - len(cells))
+            values = {column: None if cell == "" else cell for column, cell in zip(kept, cells, strict=False)}
+            fault = None
+            if cells == header:
+                fault = BadRow("repeats the header", "the header is repeated. Remove it")
+            elif len(cells) > named:
+                for position, cell in enumerate(cells[named:], named):
+                    if not as_typed(cell):
+                        continue
+                    if position >= width:
+                        fault = _overflow(cell, width)
+                        break
+                    # A column with no heading counts once it holds something.
+                    values[columns[position]] = cell
+                    if columns[position] not in names:
+                        names.append(columns[position])
+            yield number, values, fault
+
+    names = list(kept)
+    return names, rows()
+
+
+def _overflow(cell: Any, width: int) -> BadRow:
+    return BadRow(
+        "more values than columns",
+        f"{shown(cell)} lies beyond the header's {width} columns. Put quotes around values that hold the separator",
+    )
+
+
+def note_titles(above: Sequence[Sequence[Any]], number: int, unit: str, request: Request) -> None:
+    if any(as_typed(cell) for row in above for cell in row):
+        request.warn(f"the header is on {unit} {number}; the text above it was left out.")

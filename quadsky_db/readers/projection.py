@@ -1,0 +1,46 @@
+"""Bring coordinates from any reference system into WGS 84 degrees."""
+
+from functools import lru_cache
+from typing import Any
+
+from quadsky_db.errors import InputError
+
+_WGS84 = frozenset(
+    ["4326", "epsg:4326", "ogc:crs84", "crs84", "wgs84", "urn:ogc:def:crs:ogc:1.3:crs84", "urn:ogc:def:crs:epsg::4326"]
+)
+
+
+class Projection:
+    """One reference system. Its x is always the easting or longitude, whatever order its definition gives."""
+
+    def __init__(self, definition: str) -> None:
+        import pyproj
+
+        try:
+            crs = pyproj.CRS.from_user_input(definition)
+            if not (crs.is_geographic or crs.is_projected):
+                raise pyproj.exceptions.CRSError(definition)
+            self._transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        except pyproj.exceptions.ProjError:
+            raise InputError(
+                f"{definition[:80]!r} is not a known reference system for the Earth's surface. "
+                "Name one with --crs, such as --crs EPSG:27700."
+            ) from None
+        self.name: str = crs.name
+        self.projected: bool = crs.is_projected
+
+    def __call__(self, x: Any, y: Any) -> tuple[Any, Any]:
+        """Longitude and latitude, for numbers or arrays; infinite where the system does not reach."""
+        return self._transformer.transform(x, y)
+
+
+def projection(crs: Any) -> Projection | None:
+    """The projection of a code, WKT or pyproj CRS; None where coordinates need no change."""
+    return None if crs is None else _cached(str(crs).strip())
+
+
+@lru_cache(maxsize=32)
+def _cached(definition: str) -> Projection | None:
+    if definition.lower() in _WGS84:
+        return None
+    return Projection(f"EPSG:{definition}" if definition.isdigit() else definition)

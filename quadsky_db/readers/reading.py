@@ -1,0 +1,149 @@
+"""Open an input, map its columns and stream its rows."""
+
+import os
+import re
+import weakref
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from quadsky_db.errors import InputError
+from quadsky_db.readers.columns import LOCATION, by_field, from_osm, grid_axes, recognise
+from quadsky_db.readers.formats import open_path
+from quadsky_db.readers.projection import Projection, projection
+from quadsky_db.readers.rows import Cleaner
+from quadsky_db.readers.table import Request, Row, Table
+from quadsky_db.readers.values import BadRow, as_typed, safe_text
+from quadsky_db.records import Entity, Reading, Rejected
+
+_SUFFIXES = re.compile(
+    r"(\.(csv|tsv|tab|psv|txt|xls[xmb]?|ods|(geo|nd)?json(l|s|seq)?|gpkg|shp|fgb|(geo)?parquet|pq|osm|pbf|xml"
+    r"|gz|bz2|xz|zip))+$",
+    re.IGNORECASE,
+)
+
+
+def source_name(path: str | os.PathLike[str]) -> str:
+    """A file's name without the endings that give its format and compression."""
+    file = Path(path)
+    stem = _SUFFIXES.sub("", file.name)
+    return safe_text(stem if stem and stem != file.name else file.stem)
+
+
+def read(
+    data: Any,
+    *,
+    mapping: Mapping[str, str | Sequence[str]] | None = None,
+    crs: Any = None,
+    layer: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool = False,
+) -> Reading:
+    """Open a path, DataFrame or GeoDataFrame. Faults of single rows are raised as `rows` reaches them."""
+    is_path = isinstance(data, (str, os.PathLike))
+    label = safe_text(os.fspath(data)) if is_path else f"the {type(data).__name__}"
+    request = Request(label, by_field(mapping), crs, layer, encoding)
+    with _system_errors(label), request.cleanup:
+        if is_path:
+            table = open_path(Path(data).expanduser(), request)
+        else:
+            from quadsky_db.readers.frames import open_frame
+
+            table = open_frame(data, request)
+        chosen, system = _settle(table, request)
+        request.cleanup = request.cleanup.pop_all()  # from here on, the rows own what is open
+
+    hidden = chosen.get("geometry", [])
+    columns = [column for column in table.columns if column not in hidden]
+    cleaner = Cleaner(chosen, system)
+
+    def rows() -> Iterator[Entity | Rejected]:
+        with _system_errors(label), request.cleanup:
+            yield from _clean(table, cleaner, request, skip_bad_rows)
+        columns[:] = [column for column in table.columns if column not in hidden]
+
+    reading = Reading(label, rows(), chosen, columns, "id" not in chosen, request.warnings)
+    weakref.finalize(reading.rows, request.cleanup.close)  # also when the rows are never asked for
+    return reading
+
+
+def text_rows(path: str | os.PathLike[str]) -> Iterator[dict[str, str]]:
+    """The rows of a plain table with a header, as trimmed text."""
+    request = Request(safe_text(os.fspath(path)))
+    with _system_errors(request.label), request.cleanup:
+        table = open_path(Path(path).expanduser(), request)
+        for number, values, fault in table.rows:
+            if isinstance(fault, BadRow):
+                raise InputError(f"{request.label}, {table.unit} {number}: {fault.detail}.")
+            yield {column: as_typed(values.get(column)) for column in table.columns}
+
+
+def _settle(table: Table, request: Request) -> tuple[dict[str, list[str]], Projection | None]:
+    """The mapping, and the reference system of the coordinates that it points to."""
+    overrides = {**table.defaults, **request.mapping}
+    if overrides.get("geometry") == [table.geometry]:
+        del overrides["geometry"]
+    by_columns = any(overrides.get(field) for field in LOCATION)
+    if by_columns and table.geometry is not None:
+        table.rows = ((n, values, own if isinstance(own, BadRow) else None) for n, values, own in table.rows)
+    try:
+        system = projection(request.crs if request.crs is not None or by_columns else table.crs)
+    except InputError as error:
+        raise InputError(f"{request.label}: {error}") from None
+
+    chosen = recognise(table.columns, overrides, request.label, table.geometry is not None)
+    if system and system.projected and "lon" in chosen and "geometry" not in chosen and not by_columns:
+        chosen.update(grid_axes(table.columns))
+    if request.crs is not None and table.crs is not None and not by_columns:
+        request.warn(f"--crs {request.crs} takes the place of the reference system that the input declares.")
+    return chosen, system
+
+
+def _clean(table: Table, cleaner: Cleaner, request: Request, skip_bad_rows: bool) -> Iterator[Entity | Rejected]:
+    rows = table.rows
+    if table.geometry is not None and cleaner.columns["name"] and from_osm(table.columns):
+        rows = _named(rows, cleaner.columns["name"], request)
+    if cleaner.projected and cleaner.lon and cleaner.lat:
+        rows = _watch_for_degrees(rows, cleaner.lon, cleaner.lat, request)
+    for number, values, geometry in rows:
+        try:
+            yield cleaner.clean(number, values, geometry)
+        except BadRow as bad:
+            if not skip_bad_rows:
+                raise InputError(
+                    f"{request.label}, {table.unit} {number}: {bad.detail}. --skip-bad-rows sets such rows aside."
+                ) from None
+            yield cleaner.reject(number, values, bad.reason)
+
+
+def _named(rows: Iterator[Row], name_columns: list[str], request: Request) -> Iterator[Row]:
+    unnamed = 0
+    for row in rows:
+        if isinstance(row[2], BadRow) or any(as_typed(row[1].get(column)) for column in name_columns):
+            yield row
+        else:
+            unnamed += 1
+    if unnamed:
+        request.warn(f"OpenStreetMap features left out for having no name: {unnamed:,}.")
+
+
+def _watch_for_degrees(rows: Iterator[Row], lon: str, lat: str, request: Request) -> Iterator[Row]:
+    """Warn where a projected system is given for numbers that all fit in degrees."""
+    small = large = False
+    for row in rows:
+        if not large:
+            sizes = [re.match(r"[-+]?(\d{1,9})", as_typed(row[1].get(column))) for column in (lon, lat)]
+            large = any(size and int(size[1]) > 180 for size in sizes)
+            small = small or any(sizes)
+        yield row
+    if small and not large:
+        request.warn(f"{lon} and {lat} look like degrees, but --crs says that they are projected. Try without --crs.")
+
+
+@contextmanager
+def _system_errors(label: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{label} cannot be read: {error.strerror or error}.") from error

@@ -1,0 +1,135 @@
+"""Make one row into an entity, or say why it is none. Files and database tables both come through here."""
+
+import hashlib
+import json
+import re
+from functools import lru_cache
+from typing import Any
+
+from quadsky_db.readers import fields, limits
+from quadsky_db.readers.columns import FIELDS
+from quadsky_db.readers.coordinates import coordinate
+from quadsky_db.readers.geometry import Location, locate, point
+from quadsky_db.readers.projection import Projection
+from quadsky_db.readers.values import BadRow, as_typed, json_row, shown, tidy
+from quadsky_db.readers.vocabulary import DEGREES, GRID, ROW_COUNTERS, key
+from quadsky_db.records import Entity, Rejected
+
+_DECIMAL = re.compile(r"-?\d+[.,]\d+")
+_NOT_CONTENT = frozenset([*ROW_COUNTERS, "bbox", *(axis for pair in DEGREES + GRID for axis in pair)])
+
+
+def clean_row(
+    row_number: int, values: dict[str, Any], wkb: bytes | None, mapping: dict[str, list[str]]
+) -> Entity | Rejected:
+    """One row of a database table. `wkb` is in EPSG:4326; without it, the mapped columns give the position."""
+    cleaner = Cleaner(mapping)
+    values, fault = json_row(values)
+    try:
+        return cleaner.clean(row_number, values, fault or (None if wkb is None else bytes(wkb)))
+    except BadRow as bad:
+        return cleaner.reject(row_number, values, bad.reason)
+
+
+class Cleaner:
+    """Applies one mapping, and one reference system, to rows of JSON values."""
+
+    def __init__(self, mapping: dict[str, list[str]], system: Projection | None = None) -> None:
+        self.columns = {field: mapping.get(field) or [] for field in FIELDS}
+        self.system = system
+        self.projected = system is not None and system.projected
+        self.lon, self.lat, self.geometry = (next(iter(self.columns[f]), None) for f in ("lon", "lat", "geometry"))
+
+    def clean(self, number: int, values: dict[str, Any], geometry: Any) -> Entity | Rejected:
+        """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
+        if isinstance(geometry, BadRow):
+            raise geometry
+        location = self._locate(values, geometry)
+        if location is None:
+            return self.reject(number, values, "no coordinates")
+        lon, lat, shape = location
+        if not (lon or lat or shape):
+            return self.reject(number, values, "coordinates are (0, 0)")
+        if self.geometry is not None:
+            values.pop(self.geometry, None)
+
+        columns = self.columns
+        source_id = self._given_id(values) if columns["id"] else self._digest(values, lon, lat)
+        if not source_id:
+            return self.reject(number, values, "empty id")
+        if len(source_id) > limits.ID_CHARACTERS:
+            raise BadRow(
+                "id too long",
+                f"the id {shown(source_id)} is over the limit of {limits.ID_CHARACTERS} characters. "
+                "Choose another column with --map id=COLUMN",
+            )
+        name, alt_names = fields.names(values, columns["name"], columns["alt_names"])
+        return Entity(
+            number,
+            source_id,
+            name,
+            alt_names,
+            fields.joined(values, columns["address"], "address") if columns["address"] else None,
+            fields.joined(values, columns["postcode"], "postcode") if columns["postcode"] else None,
+            fields.categories(values, columns["categories"]) if columns["categories"] else [],
+            fields.contact(values, columns["phone"], "phone") if columns["phone"] else None,
+            fields.contact(values, columns["website"], "website") if columns["website"] else None,
+            values,
+            lon,
+            lat,
+            shape,
+        )
+
+    def reject(self, number: int, values: dict[str, Any], reason: str) -> Rejected:
+        attributes = {column: value for column, value in values.items() if column != self.geometry}
+        return Rejected(number, self._given_id(values)[: limits.ID_CHARACTERS] or None, reason, attributes)
+
+    def _locate(self, values: dict[str, Any], geometry: Any) -> Location | None:
+        if geometry is not None:
+            return locate(geometry, self.system)
+        if self.geometry is not None:
+            location = locate(values.get(self.geometry), self.system, self.geometry)
+            if location is not None or self.projected:  # columns beside a projected geometry may be in degrees
+                return location
+        if self.lon is None or self.lat is None:
+            return None
+        x = coordinate(values.get(self.lon), "longitude", self.projected)
+        return point(x, coordinate(values.get(self.lat), "latitude", self.projected), self.system)
+
+    def _given_id(self, values: dict[str, Any]) -> str:
+        columns = self.columns["id"]
+        if len(columns) == 1:
+            return as_typed(values.get(columns[0]))
+        parts = [as_typed(values.get(column)) for column in columns]
+        return "/".join(filter(None, parts))
+
+    def _digest(self, values: dict[str, Any], lon: float, lat: float) -> str:
+        """An id from the content, blind to the order of columns and to how a format spells numbers and positions."""
+        parts = [
+            prefix + text
+            for column, value in values.items()
+            if value is not None
+            and column != self.lon
+            and column != self.lat
+            and (prefix := _digest_prefix(column))
+            and (text := _canonical(value))
+        ]
+        parts.sort()
+        # Six decimals outlast a change of projection. The nudge keeps a seventh digit of 5 off the rounding edge.
+        parts.append(f"{lon + 3.3e-8:.6f} {lat + 3.3e-8:.6f}")
+        return hashlib.blake2b("\0".join(parts).encode(), digest_size=8).hexdigest()
+
+
+@lru_cache(maxsize=4096)
+def _digest_prefix(column: str) -> str:
+    """A column's name as far as a Shapefile keeps it; nothing for positions and row counters."""
+    return "" if key(column) in _NOT_CONTENT else key(column[:10]) + "="
+
+
+def _canonical(value: Any) -> str:
+    if isinstance(value, (list, dict)):
+        return json.dumps(value, sort_keys=True)
+    text = tidy(value) if isinstance(value, str) else as_typed(value)
+    if text[-1:].isdigit():
+        return text.replace(",", ".").rstrip("0").rstrip(".") if _DECIMAL.fullmatch(text) else text
+    return text.lower() if text in ("True", "TRUE", "False", "FALSE") else text

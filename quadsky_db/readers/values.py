@@ -1,0 +1,96 @@
+"""Single values: making them safe for PostgreSQL, and reading them as text."""
+
+import datetime
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from quadsky_db.readers import limits
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\u2060\ufeff]")
+_PLACEHOLDER_WORDS = "n/a n.a. n.a na #n/a nan null (null) <null> <na> none nil unknown missing undefined tbd \\n"
+PLACEHOLDERS = frozenset(
+    [*_PLACEHOLDER_WORDS.split(), "not available", "not applicable", "no data", "-", "--", "---", "–", "—", "?", "."]
+)
+
+
+class BadRow(Exception):
+    """One row cannot be read. `reason` is short and stable; `detail` gives the value and the cure."""
+
+    def __init__(self, reason: str, detail: str) -> None:
+        super().__init__(detail)
+        self.reason = reason
+        self.detail = detail
+
+
+def safe_text(text: str) -> str:
+    """Text without the NUL characters and lone surrogates that PostgreSQL refuses."""
+    if "\0" in text:
+        text = text.replace("\0", "")
+    return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
+
+
+def json_value(value: Any, depth: int = 0) -> Any:
+    """Any library's value as one that jsonb accepts. Empty text and NaN become None."""
+    if isinstance(value, str):
+        return safe_text(value) or None
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if depth > limits.NESTING:
+        raise BadRow("nested too deeply", f"a value is nested more than {limits.NESTING} deep. Flatten or remove it")
+    if isinstance(value, Mapping):
+        return {safe_text(str(key)): json_value(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, (list, tuple, set)):
+        return [json_value(item, depth + 1) for item in (sorted(value, key=str) if isinstance(value, set) else value)]
+    if isinstance(value, (bytes, bytearray, memoryview)):
+        return value.hex()
+    if isinstance(value, Decimal):
+        return int(value) if value.is_finite() and value == int(value) else json_value(float(value))
+    if isinstance(value, (datetime.date, datetime.time)):
+        return value.isoformat()
+    if hasattr(value, "wkb_hex"):
+        return value.wkb_hex
+    if hasattr(value, "tolist"):
+        return json_value(value.tolist(), depth + 1)
+    return safe_text(str(value))
+
+
+def json_row(values: Mapping[str, Any]) -> tuple[dict[str, Any], BadRow | None]:
+    """A row's columns as JSON values, or nothing and the fault."""
+    try:
+        return {column: json_value(value) for column, value in values.items()}, None
+    except BadRow as fault:
+        return {}, fault
+
+
+def as_typed(value: Any) -> str:
+    """A value as a person would have typed it: a spreadsheet's 7.0 is "7"."""
+    if isinstance(value, str):
+        return value.strip()
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value)
+
+
+def tidy(text: str) -> str:
+    """Text with single spaces, composed accents and no invisible characters."""
+    if not text.isprintable():
+        text = _INVISIBLE.sub("", text)
+    text = " ".join(text.split())
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def shown(value: Any) -> str:
+    """A value as messages quote it."""
+    text = as_typed(value)
+    return repr(text if len(text) <= 60 else text[:60] + "…")
