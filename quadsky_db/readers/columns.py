@@ -143,7 +143,7 @@ class _Finder:
         )
         lines = [column for _, column in numbered]
         whole, street, number = self.first(words.ADDRESS), self.first(words.STREET), self.first(words.HOUSE_NUMBER)
-        if whole or (lines and not street):
+        if (whole or (lines and not street)) and "addrstreet" not in self.by_key:
             return ([] if street else number) + whole + lines
         if street and not number:
             number = self.first(words.BARE_NUMBER)

@@ -76,7 +76,7 @@ def _degrees(angle: re.Match[str], value: str, axis: str) -> float:
     if hemisphere and hemisphere not in _HEMISPHERES[axis]:
         raise BadRow(
             "unreadable coordinate",
-            f"{shown(value)} is no {axis}, so the axes look swapped. Correct them with --map lon=COLUMN --map lat=COLUMN",
+            f"{shown(value)} is no {axis}, so the axes look swapped. Use --map lon=COLUMN --map lat=COLUMN",
         )
     size = sum(part / 60**place for place, part in enumerate(parts))
     return -size if angle["sign"] == "-" or hemisphere in ("S", "W") else size

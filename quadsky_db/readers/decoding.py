@@ -57,9 +57,9 @@ def find_encoding(path: Path, request: Request) -> str:
         return stated or "utf-8"
     if stated is None:
         sample = _unusual_words(path)
-        guess = None if _mostly_utf8(sample) else guess_code_page(sample)
+        guess = None if _mostly_utf8(sample) else _guess_code_page(sample)
         if guess and _first_bad_line(path, guess) is None:
-            warn_of_guess(request, guess, sample)
+            _warn_of_guess(request, guess, sample)
             return guess
     raise InputError(
         f"{request.label}, line {line}: the text is not valid {(stated or 'utf-8').removesuffix('-sig')}. "
@@ -67,12 +67,22 @@ def find_encoding(path: Path, request: Request) -> str:
     )
 
 
-def warn_of_guess(request: Request, guess: str, sample: bytes) -> None:
+def embedded_encoding(path: Path, start: int, request: Request) -> str:
+    """The encoding of the text that follows a binary header of `start` bytes."""
+    sample = _unusual_words(path, start)
+    if _mostly_utf8(sample):
+        return "utf-8"
+    guess = _guess_code_page(sample) or "cp1252"
+    _warn_of_guess(request, guess, sample)
+    return guess
+
+
+def _warn_of_guess(request: Request, guess: str, sample: bytes) -> None:
     example = sample.split(b"\n")[0].decode(guess, "replace").strip()[:40]
     request.warn(f"the text is not UTF-8 and was read as {guess}. If {example!r} looks wrong, use --encoding NAME.")
 
 
-def guess_code_page(sample: bytes) -> str | None:
+def _guess_code_page(sample: bytes) -> str | None:
     """The likeliest legacy encoding of some words that are not ASCII."""
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run > 2) > sum(runs) / 3:  # whole words are outside ASCII: not the Latin alphabet
@@ -117,13 +127,14 @@ def _first_bad_line(path: Path, encoding: str) -> int | None:
     return None
 
 
-def _unusual_words(path: Path) -> bytes:
+def _unusual_words(path: Path, start: int = 0) -> bytes:
     """The first cells that hold bytes outside ASCII, one a line."""
     sample = b""
     with path.open("rb") as file:
+        file.seek(start)
         while len(sample) < _SAMPLE and (chunk := file.read(_SAMPLE) + file.readline(_SAMPLE)):
             if not chunk.isascii():
-                sample += b"".join(cell + b"\n" for cell in re.split(rb'[\r\n\t,;"]', chunk) if not cell.isascii())
+                sample += b"".join(cell + b"\n" for cell in re.split(rb'[\r\n\t,;"]|  +', chunk) if not cell.isascii())
     return sample
 
 

@@ -9,6 +9,12 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers.decoding import marked_encoding
 from quadsky_db.readers.table import Request, Table
 
+DATA_SUFFIXES = (
+    *("csv", "tsv", "tab", "psv", "txt", "xls", "xlsx", "xlsm", "xlsb", "ods"),
+    *("json", "jsonl", "ndjson", "geojson", "geojsonl", "geojsons", "geojsonseq"),
+    *("gpkg", "shp", "fgb", "parquet", "geoparquet", "pq", "osm", "pbf", "xml", "gz", "bz2", "xz", "zip"),
+)
+SHAPEFILE_PARTS = ("shp", "shx", "dbf", "prj", "cpg")
 _SIGNATURES = {
     "compressed": rb"\x1f\x8b|BZh[1-9]1AY&SY|\xfd7zXZ\x00",
     "zip": rb"PK\x03\x04|PK\x05\x06",
@@ -27,8 +33,8 @@ _READERS = {
     "geopackage": "layers.open_geopackage",
     "flatgeobuf": "layers.open_flatgeobuf",
     "shapefile": "layers.open_shapefile",
-    "pbf": "osm.open_pbf",
-    "osm": "osm.open_xml",
+    "pbf": "osm_pbf.open_pbf",
+    "osm": "osm_text.open_xml",
     "json": "geojson.open_json",
     "delimited": "delimited.open_delimited",
 }
@@ -57,7 +63,7 @@ def format_of(path: Path, request: Request) -> str:
         head = file.read(4096)
     for kind, signature in _SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
-            return kind
+            return "workbook" if kind == "zip" and _is_workbook(path) else kind
     if path.suffix.lower() in (".dbf", ".shx", ".prj"):
         raise InputError(f"{request.label} is one part of a Shapefile. Name the .shp file instead.")
 
@@ -71,3 +77,13 @@ def format_of(path: Path, request: Request) -> str:
     if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text)) > max(2, len(text) / 50):
         raise InputError(f"{request.label} is not in a format that can be read. {_SUPPORTED}")
     return "delimited"
+
+
+def _is_workbook(path: Path) -> bool:
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(archive.namelist())
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
+        return False

@@ -31,9 +31,9 @@ def open_json(path: Path, request: Request) -> Table:
             has_ids = has_ids or record.get("id") is not None
         keys.update(dict.fromkeys(_properties(record)))
     if "elements" in envelope:
-        from quadsky_db.readers.overpass import open_overpass
+        from quadsky_db.readers.osm_text import open_overpass
 
-        return open_overpass(records, envelope, request)
+        return open_overpass(records(), envelope, request)
     if envelope.get("type") == "Topology" or "arcs" in keys or "spatialReference" in envelope:
         raise InputError(f"{request.label} is TopoJSON or Esri JSON. Export it as GeoJSON.")
 

@@ -10,18 +10,14 @@ from typing import Any
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns import LOCATION, by_field, from_osm, grid_axes, recognise
-from quadsky_db.readers.formats import open_path
+from quadsky_db.readers.formats import DATA_SUFFIXES, open_path
 from quadsky_db.readers.projection import Projection, projection
 from quadsky_db.readers.rows import Cleaner
 from quadsky_db.readers.table import Request, Row, Table
 from quadsky_db.readers.values import BadRow, as_typed, safe_text
 from quadsky_db.records import Entity, Reading, Rejected
 
-_SUFFIXES = re.compile(
-    r"(\.(csv|tsv|tab|psv|txt|xls[xmb]?|ods|(geo|nd)?json(l|s|seq)?|gpkg|shp|fgb|(geo)?parquet|pq|osm|pbf|xml"
-    r"|gz|bz2|xz|zip))+$",
-    re.IGNORECASE,
-)
+_SUFFIXES = re.compile(rf"(\.({'|'.join(DATA_SUFFIXES)}))+$", re.IGNORECASE)
 
 
 def source_name(path: str | os.PathLike[str]) -> str:

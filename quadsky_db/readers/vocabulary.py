@@ -51,7 +51,7 @@ BARE_NUMBER = _keys("number numero")  # a house number only beside a street
 STREET = _keys("addrstreet addrstree street streetname road roadname strasse straat straatnaam rue calle vejnavn")
 OSM_ADDRESS = _keys("addrplace addrfull")
 POSTCODE = _keys(
-    "postcode postalcode zip zipcode addrpostcode addrpostc addressespostcode postal zip5 pincode plz postleitzahl "
+    "addrpostcode addrpostc postcode postalcode zip zipcode addressespostcode postal zip5 pincode plz postleitzahl "
     "codepostal codigopostal postnummer postnr cep"
 )
 

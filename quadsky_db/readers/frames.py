@@ -1,0 +1,40 @@
+"""DataFrames and GeoDataFrames. pandas is the caller's: it is never imported here."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from quadsky_db.errors import InputError
+from quadsky_db.readers.table import Request, Row, Table, column_names
+from quadsky_db.readers.values import json_row
+
+_SLICE_ROWS = 4096
+
+
+def open_frame(frame: Any, request: Request) -> Table:
+    if not all(hasattr(frame, member) for member in ("iloc", "columns", "index")):
+        raise InputError(f"Places are read from a path, a DataFrame or a GeoDataFrame, not {type(frame).__name__}.")
+    if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(level=named)
+    names = column_names(frame.columns, request)
+    spatial = [position for position, dtype in enumerate(frame.dtypes) if str(dtype) == "geometry"]
+    wanted = [*request.mapping.get("geometry", []), getattr(frame, "active_geometry_name", None)]
+    preferred = [position for name in wanted for position in spatial if names[position] == name]
+    geometry = next(iter(preferred + spatial), None)
+    columns = {name: position for position, name in enumerate(names) if position not in spatial}
+
+    def rows() -> Iterator[Row]:
+        for start in range(0, len(frame), _SLICE_ROWS):
+            part = frame.iloc[start : start + _SLICE_ROWS]
+            cells = [_python_values(part.iloc[:, position]) for position in columns.values()]
+            shapes = [None] * len(part) if geometry is None else part.iloc[:, geometry].array.to_wkb()
+            for number, (shape, *row) in enumerate(zip(shapes, *cells, strict=True), start + 1):
+                values, fault = json_row(dict(zip(columns, row, strict=True)))
+                yield number, values, fault or shape
+
+    if geometry is None:
+        return Table(list(columns), rows())
+    return Table(list(columns), rows(), names[geometry], frame.iloc[:, geometry].array.crs)
+
+
+def _python_values(series: Any) -> list[Any]:
+    return [None if missing else value for value, missing in zip(series.tolist(), series.isna().tolist(), strict=True)]
