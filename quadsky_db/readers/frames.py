@@ -26,7 +26,7 @@ def open_frame(frame: Any, request: Request) -> Table:
         for start in range(0, len(frame), _SLICE_ROWS):
             part = frame.iloc[start : start + _SLICE_ROWS]
             cells = [_python_values(part.iloc[:, position]) for position in columns.values()]
-            shapes = [None] * len(part) if geometry is None else part.iloc[:, geometry].array.to_wkb()
+            shapes = [None] * len(part) if geometry is None else _wkb(part.iloc[:, geometry])
             for number, (shape, *row) in enumerate(zip(shapes, *cells, strict=True), start + 1):
                 values, fault = json_row(dict(zip(columns, row, strict=True)))
                 yield number, values, fault or shape
@@ -34,6 +34,12 @@ def open_frame(frame: Any, request: Request) -> Table:
     if geometry is None:
         return Table(list(columns), rows())
     return Table(list(columns), rows(), names[geometry], frame.iloc[:, geometry].array.crs)
+
+
+def _wkb(series: Any) -> list[bytes | None]:
+    import shapely
+
+    return list(shapely.to_wkb(series.to_numpy()))
 
 
 def _python_values(series: Any) -> list[Any]:

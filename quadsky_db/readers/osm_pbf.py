@@ -41,10 +41,12 @@ def _add_relations(file: osmium.io.File, store: OsmStore) -> dict[str, set[int]]
 
 def _add_nodes_and_ways(file: osmium.io.File, store: OsmStore, members: dict[str, set[int]], index: Path) -> None:
     # Untagged nodes, the bulk of a file, go straight to an index on disk and never reach Python.
+    tagged = osmium.filter.EmptyTagFilter()
+    tagged.enable_for(osmium.osm.NODE)
     objects = (
         osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY)
         .with_locations(f"sparse_file_array,{index}")
-        .with_filter(osmium.filter.EmptyTagFilter().enable_for(osmium.osm.NODE))
+        .with_filter(tagged)
     )
     item: Any
     for item in objects:

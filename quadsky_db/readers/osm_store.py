@@ -105,6 +105,7 @@ class OsmStore:
 
     def _geometry(self, element: Element) -> Any:
         self.missing = False
+        shape: Element | bytes | None
         if element["type"] == "node":
             shape = _point(self._position(element, element["id"]))
         elif element["type"] == "way":
