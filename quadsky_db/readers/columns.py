@@ -45,7 +45,8 @@ def recognise(
     chosen = {
         field: [_existing(column, columns, label) for column in wanted] for field, wanted in by_field(overrides).items()
     }
-    taken = {column for wanted in chosen.values() for column in wanted}
+    # A column serves one field, but any may be part of the id as well.
+    taken = {column for field, wanted in chosen.items() if field != "id" for column in wanted}
     mapping = guess(columns, taken)
     if has_geometry and not any(chosen.get(field) for field in LOCATION):
         mapping.update(lon=[], lat=[], geometry=[])
@@ -125,8 +126,11 @@ class _Finder:
 
     def identity(self) -> list[str]:
         found = self.first(words.ID)
-        if found and key(found[0]) == "osmid":  # nodes, ways and relations are numbered separately
-            return self.every(["osmtype", "osmid", "osmwayid"])
+        # OpenStreetMap numbers its nodes, ways and relations separately.
+        if found and key(found[0]) == "osmid":
+            return self.every(["osmtype", "elementtype", "osmid", "osmwayid"])
+        if found == ["id"] and "element" in self.columns:  # the index of an OSMnx frame
+            return ["element", "id"]
         return self.first(["type"]) + found if found == ["@id"] and "@type" in self.columns else found
 
     def name(self) -> list[str]:

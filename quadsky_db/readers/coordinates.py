@@ -34,7 +34,7 @@ def coordinate(value: Any, axis: str, projected: bool = False) -> float | None:
         return _written(value, axis, projected)
     except (TypeError, OverflowError):
         raise _unreadable(value, axis) from None
-    if isinstance(value, bool) or (isinstance(value, str) and "_" in value):
+    if ("_" in value) if type(value) is str else isinstance(value, bool):  # Python alone reads these as numbers
         raise _unreadable(value, axis)
     return None if math.isnan(number) else number
 

@@ -1,6 +1,7 @@
 """CSV, TSV and the like."""
 
 import csv
+import io
 import re
 from collections.abc import Generator, Iterator
 from contextlib import closing
@@ -14,6 +15,7 @@ from quadsky_db.readers.header import SEARCHED_ROWS, Cells, find_header, note_ti
 from quadsky_db.readers.table import Request, Table
 from quadsky_db.readers.values import BadRow, shown
 
+_BLOCK = 2**16
 _DELIMITERS = ",;\t|"
 _SPREADSHEET_TEXT = re.compile(r'="([^"]*)"')  # how exports keep the zeros of ="007"
 
@@ -22,7 +24,7 @@ def open_delimited(path: Path, request: Request) -> Table:
     # The limit is the whole process's, and by default too low for a polygon in WKT.
     csv.field_size_limit(max(csv.field_size_limit(), limits.RECORD_CHARACTERS))
     encoding = find_encoding(path, request)
-    lines = request.cleanup.enter_context(closing(_lines(path, encoding, request.label)))
+    lines = chain.from_iterable(request.cleanup.enter_context(closing(_blocks(path, encoding, request.label))))
     head = list(islice(lines, SEARCHED_ROWS))
     if not any(line.strip(_DELIMITERS + ' "\r\n') for line in head):
         raise InputError(f"{request.label} is empty at the top. It needs a header row that names its columns.")
@@ -33,7 +35,7 @@ def open_delimited(path: Path, request: Request) -> Table:
     ranks = {delimiter: rank(delimiter) for delimiter in _DELIMITERS if any(delimiter in line for line in head)}
     delimiter = max(ranks, key=lambda delimiter: ranks[delimiter][0], default=",")
 
-    records = _records(chain(head, lines), delimiter)
+    records = _records(chain(head, lines), delimiter, request)
     top = list(islice(records, SEARCHED_ROWS))
     rows = [[] if isinstance(cells, BadRow) else cells for _, cells in top]
     position = find_header(rows, request)[1]
@@ -48,34 +50,46 @@ def open_delimited(path: Path, request: Request) -> Table:
     return Table(*with_header(rows[position], chain(top[position + 1 :], records), request))
 
 
-def _lines(path: Path, encoding: str, label: str) -> Generator[str, None, None]:
+def _blocks(path: Path, encoding: str, label: str) -> Generator[list[str], None, None]:
+    """The file's lines, many at a time, since a block is checked as quickly as one line."""
     with open_text(path, encoding) as file:
         number, limit = 0, limits.RECORD_CHARACTERS
-        while line := file.readline(limit + 1):
-            number += 1
-            if len(line) > limit:
+        while block := file.read(_BLOCK) + file.readline(limit + 1):
+            lines = io.StringIO(block, newline="").readlines()
+            number += len(lines)
+            if len(lines[-1]) > limit:
                 raise InputError(f"{label}, line {number} is over the limit of {limit:,} characters. Shorten it.")
-            if "\0" in line or line[0] in "\ufeff\x1a":
-                line = line.replace("\0", "").lstrip("\ufeff\x1a")
-            yield line
+            if "\0" in block or "\ufeff" in block or "\x1a" in block:
+                lines = [line.replace("\0", "").lstrip("\ufeff\x1a") for line in lines]
+            yield lines
 
 
-def _records(lines: Iterator[str], delimiter: str) -> Iterator[Cells]:
+def _records(lines: Iterator[str], delimiter: str, request: Request) -> Iterator[Cells]:
     """Each record's first line number and cells. A broken quote costs one line, not the rest of the file."""
     waiting: list[str] = []  # lines to read again, the next one last
     taken: list[str] = []
 
     def feed() -> Iterator[str]:
-        while (line := waiting.pop() if waiting else next(lines, None)) is not None:
+        while waiting:
+            taken.append(waiting.pop())
+            yield taken[-1]
+        for line in lines:
             taken.append(line)
             yield line
 
-    number = 1
+    number, width, warned = 1, 0, False
     while True:
         try:
             for cells in csv.reader(feed(), delimiter=delimiter, strict=True, skipinitialspace=True):
                 if '="' in taken[0]:
                     cells = [match[1] if (match := _SPREADSHEET_TEXT.fullmatch(cell)) else cell for cell in cells]
+                if len(taken) > 1 and not warned and _look_like_rows(taken, delimiter, width):
+                    warned = True
+                    request.warn(
+                        f"quotes join lines {number} to {number + len(taken) - 1} into one row, though each looks "
+                        "like a row of its own. If they are, double or remove the stray quotes."
+                    )
+                width = len(cells) or width
                 yield number, cells
                 number += len(taken)
                 taken.clear()
@@ -85,6 +99,10 @@ def _records(lines: Iterator[str], delimiter: str) -> Iterator[Cells]:
             number += 1
             waiting.extend(reversed(taken[1:]))
             taken.clear()
+
+
+def _look_like_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    return width > 1 and all(line.count(delimiter) >= width - 1 for line in lines if line.strip())
 
 
 def _mend(line: str, delimiter: str) -> list[str] | BadRow:

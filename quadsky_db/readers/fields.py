@@ -6,13 +6,13 @@ import re
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeGuard
 
 from quadsky_db.readers import limits
 from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, json_value, shown, tidy
 
 _NESTED = re.compile(r"""\{\s*["'].*\}|\[\s*(["'{\[].*)?\]""", re.DOTALL)
-_HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?([-–/]\w{1,4})?")
+_HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?( ?[-–/] ?\w{1,4})?")
 _CATEGORY_BREAK = re.compile("[;|,]")
 # The members of an object that hold each field, the main one first.
 _MEMBERS = {
@@ -23,6 +23,18 @@ _MEMBERS = {
     "phone": ("phone", "number", "value"),
     "website": ("website", "url", "value"),
 }
+
+
+def _is_plain(value: Any) -> TypeGuard[str]:
+    """Whether a value is ordinary text that needs no more than trimming. Nearly all are, so this is asked first."""
+    return (
+        type(value) is str
+        and value.isascii()
+        and value.isprintable()
+        and "  " not in value
+        and value[:1] not in "[{"
+        and len(value) <= limits.FIELD_CHARACTERS
+    )
 
 
 def texts(value: Any, field: str) -> list[str]:
@@ -73,6 +85,8 @@ def _parse_nested(text: str) -> Any:
 
 def names(values: dict[str, Any], columns: list[str], alt_columns: list[str]) -> tuple[str | None, list[str]]:
     """The name, joined from its columns, and the distinct other names."""
+    if len(columns) == 1 and not alt_columns and _is_plain(value := values.get(columns[0])):
+        return value.strip() or None, []
     parts, others = [], []
     for column in columns:
         if found := texts(values.get(column), "name"):
@@ -90,9 +104,13 @@ def names(values: dict[str, Any], columns: list[str], alt_columns: list[str]) ->
 def first(values: dict[str, Any], columns: list[str], field: str) -> str | None:
     """The first text that is no placeholder."""
     for column in columns:
-        for text in texts(values.get(column), field):
-            if text.lower() not in PLACEHOLDERS:
-                return _whole(text)
+        value = values.get(column)
+        if value is None:
+            continue
+        for text in (value.strip(),) if _is_plain(value) else texts(value, field):
+            if text and text.lower() not in PLACEHOLDERS:
+                # A pass through floating point leaves ".0" on postcodes, phones and house numbers.
+                return text[:-2] if text[-2:] == ".0" and text[:-2].isdigit() else text
     return None
 
 
@@ -104,8 +122,6 @@ def contact(values: dict[str, Any], columns: list[str], field: str) -> str | Non
 
 def joined(values: dict[str, Any], columns: list[str], field: str) -> str | None:
     """An address or postcode from its parts: a house number is set off by a space, and other parts by commas."""
-    if len(columns) == 1:
-        return first(values, columns, field)
     whole, after_number = "", False
     for column in columns:
         part = first(values, [column], field)
@@ -123,7 +139,10 @@ def joined(values: dict[str, Any], columns: list[str], field: str) -> str | None
 def categories(values: dict[str, Any], columns: list[str]) -> list[str]:
     found: list[str] = []
     for column in columns:
-        for text in texts(values.get(column), "category"):
+        value = values.get(column)
+        if value is None:
+            continue
+        for text in (value.strip(),) if _is_plain(value) else texts(value, "category"):
             found += _split_categories(text, column)
     return list(dict.fromkeys(found)) if len(found) > 1 else found
 
@@ -136,8 +155,3 @@ def _split_categories(text: str, column: str) -> tuple[str, ...]:
         text = ";".join(path.rpartition(" > ")[2] for path in re.split("[;|]", text))
     parts = (part.strip() for part in _CATEGORY_BREAK.split(text))
     return tuple(part for part in parts if part and part.lower() not in PLACEHOLDERS)
-
-
-def _whole(text: str) -> str:
-    """Undo what a pass through floating point does to postcodes, phones and house numbers."""
-    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text

@@ -68,7 +68,7 @@ def format_of(path: Path, request: Request) -> str:
         raise InputError(f"{request.label} is one part of a Shapefile. Name the .shp file instead.")
 
     text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip(" \t\r\n\x1e\ufeff")
-    if re.match(r'\{\s*["}]|\[\s*[{\]]', text) or (text[:1] in ("{", "[") and "json" in path.suffix.lower()):
+    if re.match(r'\{\s*["}]|\[\s*[{\]]', text) or ("json" in path.suffix.lower() and re.search(r"(?m)^[{\[]", text)):
         return "json"
     if re.match(r"<[?!]|<\w[^>,;\t]*>\s*<|<osm\s", text):
         if re.search(r"<osm[\s>]", text):

@@ -55,7 +55,7 @@ def open_json(path: Path, request: Request) -> Table:
             values, fault = json_row({id_column: record.get("id"), **given} if id_column else given)
             yield number, values, fault or (record.get("geometry") if _is_feature(record) else None)
 
-    crs = None if request.crs else _declared_crs(envelope.get("crs"), request.label)
+    crs = _declared_crs(envelope.get("crs"), request)
     return Table(columns, rows(), "geometry" if has_features else None, crs, "feature" if has_features else "record")
 
 
@@ -68,12 +68,12 @@ def _properties(record: Any) -> dict[str, Any]:
     return properties if isinstance(properties, dict) else {}
 
 
-def _declared_crs(member: Any, label: str) -> str | None:
+def _declared_crs(member: Any, request: Request) -> str | None:
     if not member:
         return None
     name = member
     if isinstance(member, dict) and isinstance(properties := member.get("properties"), dict):
         name = properties.get("name") or properties.get("code")
-    if not isinstance(name, (str, int)) or not _CRS_NAME.fullmatch(str(name)):
-        raise InputError(f"{label} does not give its reference system by name. Give it with --crs, such as EPSG:4326.")
+    if request.crs is None and not (isinstance(name, (str, int)) and _CRS_NAME.fullmatch(str(name))):
+        raise InputError(f"{request.label} does not name its reference system. Give it with --crs, such as EPSG:4326.")
     return str(name)

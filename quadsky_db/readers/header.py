@@ -22,6 +22,8 @@ def find_header(rows: Sequence[Sequence[Any]], request: Request) -> tuple[tuple[
     best = ((0, 0), 0)
     for position, cells in enumerate(filled):
         names = [cell for cell in cells if len(cell) < 100]
+        if len(names) < 2:
+            continue
         found = {field for field, columns in guess(names).items() if columns}
         found |= {mapped[key(name)] for name in names if key(name) in mapped}
         if len(found) > 1 and found & {"lon", "lat", "geometry"}:
@@ -53,7 +55,11 @@ def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> t
                 continue
             if len(cells) < named:
                 cells += [None] * (named - len(cells))
-            values = {column: None if cell == "" else cell for column, cell in zip(kept, cells, strict=False)}
+            values = dict(zip(kept, cells))  # noqa: B905 (cells past the last heading are dealt with below)
+            if "" in cells:
+                for column in kept:
+                    if values[column] == "":
+                        values[column] = None
             fault = None
             if cells == header:
                 fault = BadRow("repeats the header", "the header is repeated. Remove it")

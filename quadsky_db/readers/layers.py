@@ -24,7 +24,7 @@ from quadsky_db.readers import geofabrik
 from quadsky_db.readers.arrow import BATCH_ROWS, batch_rows
 from quadsky_db.readers.decoding import checked_encoding, embedded_encoding
 from quadsky_db.readers.formats import SHAPEFILE_PARTS
-from quadsky_db.readers.table import Request, Row, Table, column_names
+from quadsky_db.readers.table import Request, Table, column_names
 
 # GDAL and SpatiaLite give SQLite modules and functions that read other files.
 _REACHES_OUT = re.compile(
@@ -71,16 +71,34 @@ def open_shapefile(path: Path, request: Request) -> Table:
         raise InputError(f"{request.label} lacks its {' and '.join(missing)}. Keep a Shapefile's parts together.")
     if not parts["shp"].samefile(path):
         raise InputError(f"{request.label} is one part of a Shapefile. Name the .shp file instead.")
+    _check_complete(parts, request.label)
 
     encoding = checked_encoding(request.encoding) if request.encoding else None
     if encoding is None and "cpg" not in parts:
-        with parts["dbf"].open("rb") as file:
-            start, language = struct.unpack("<8xH19xB", file.read(30).ljust(30, b"\0"))
+        start, language = _header(parts["dbf"], "<8xH19xB")
         if language in _UNSPECIFIC_LANGUAGES:
             encoding = embedded_encoding(parts["dbf"], start, request)
     table = _open_layer(parts["shp"], request, encoding=encoding and encoding.upper().replace("MAC_ROMAN", "MACINTOSH"))
     layer = geofabrik.layer_of(path.name)
     return geofabrik.identified(table, layer) if layer else table
+
+
+def _check_complete(parts: dict[str, Path], label: str) -> None:
+    """GDAL reads what it can of parts that are cut short or do not belong together, and does not say so."""
+    records, start, record_size = _header(parts["dbf"], "<4xIHH")
+    sizes = {part: 2 * _header(parts[part], ">24xI")[0] for part in ("shp", "shx")}
+    sizes["dbf"] = start + records * record_size
+    for part, size in sizes.items():
+        if not 0 < size <= parts[part].stat().st_size:
+            raise InputError(f"{label}: its .{part} is damaged or cut short. Copy or export it again.")
+    if (shapes := (sizes["shx"] - 100) // 8) != records:
+        raise InputError(f"{label} has {shapes:,} shapes, but {records:,} rows in its .dbf. Export it again.")
+
+
+def _header(path: Path, layout: str) -> tuple[int, ...]:
+    size = struct.calcsize(layout)
+    with path.open("rb") as file:
+        return struct.unpack(layout, file.read(size).ljust(size, b"\0"))
 
 
 def _link(source: Path, target: Path) -> Path:
@@ -109,27 +127,18 @@ def _open_layer(path: Path, request: Request, **options: Any) -> Table:
         while True:
             with _gdal(request):
                 batch = next(batches, None)
-            if batch is None:
-                break
+                if batch is None:
+                    break
+                batch.validate(full=True)
             count += batch.num_rows
             yield batch
-        if count < info["features"] and path.suffix == ".fgb":
-            raise InputError(f"{request.label} is cut short after {count:,} features. Copy or export it again.")
-
-    def rows() -> Iterator[Row]:
-        try:
-            yield from batch_rows(guarded(), columns, position)
-        except UnicodeDecodeError:
-            raise _misdeclared(request) from None
+        # GDAL stops at damage without a word. A Shapefile's count includes its deleted rows.
+        if count < info["features"] and path.suffix != ".shp":
+            raise InputError(f"{request.label} breaks off after {count:,} features. Copy or export it again.")
 
     crs = None if _UNDEFINED_CRS.match(about["crs"] or "") else about["crs"]
-    return Table(
-        list(columns), rows(), None if position is None else about["geometry_name"] or "geometry", crs, "feature"
-    )
-
-
-def _misdeclared(request: Request) -> InputError:
-    return InputError(f"{request.label} holds text that is not in its declared encoding. Name it with --encoding.")
+    name = None if position is None else about["geometry_name"] or "geometry"
+    return Table(list(columns), batch_rows(guarded(), columns, position), name, crs, "feature")
 
 
 @contextmanager
@@ -139,10 +148,12 @@ def _gdal(request: Request) -> Iterator[None]:
         warnings.simplefilter("always")
         try:
             yield
-        except UnicodeDecodeError:
-            raise _misdeclared(request) from None
-        except (DataSourceError, DataLayerError, pa.ArrowException, OSError) as error:
-            raise InputError(f"{request.label} is damaged or cut short ({error}). Copy or export it again.") from None
+        except (DataSourceError, DataLayerError, pa.ArrowException, OSError, IndexError, UnicodeDecodeError) as error:
+            if isinstance(error, UnicodeDecodeError) or "Invalid UTF8" in str(error):
+                cause = "holds text that is not in its declared encoding. Name a Shapefile's with --encoding"
+            else:
+                cause = f"is damaged or cut short ({error}). Copy or export it again"
+            raise InputError(f"{request.label} {cause}.") from None
     for warning in caught:
         if warning.category is RuntimeWarning and len(request.warnings) < 20:
             request.warn(str(warning.message))

@@ -1,5 +1,6 @@
 """OpenStreetMap XML and Overpass JSON. Unlike extracts, answers to queries come unsorted and with inline shapes."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,8 @@ from xml.etree import ElementTree
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.osm_store import KINDS, MALFORMED, Element, OsmStore
-from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.table import Request, Table, listing
+from quadsky_db.readers.values import shown
 
 
 def open_overpass(elements: Iterable[Any], envelope: dict[str, Any], request: Request) -> Table:
@@ -25,11 +27,13 @@ def open_xml(path: Path, request: Request) -> Table:
 
 def _collect(elements: Iterable[Any], request: Request) -> Table:
     store = OsmStore(request)
-    count = 0
+    count, others = 0, Counter[str]()
     try:
         for element in elements:
             if element["type"] in KINDS:
                 store.add(element)
+            else:
+                others[shown(element["type"])] += 1
             count += 1
     except InputError:
         raise
@@ -37,6 +41,9 @@ def _collect(elements: Iterable[Any], request: Request) -> Table:
         raise InputError(
             f"{request.label}: element {count + 1:,} is not valid OpenStreetMap data ({error}). Download it again."
         ) from None
+    if others:
+        kinds = listing([f"{number:,} of type {kind}" for kind, number in others.items()], 5)
+        request.warn(f"elements left out for being no nodes, ways or relations: {kinds}.")
     return store.table()
 
 

@@ -13,7 +13,7 @@ from quadsky_db.readers.columns import LOCATION, by_field, from_osm, grid_axes, 
 from quadsky_db.readers.formats import DATA_SUFFIXES, open_path
 from quadsky_db.readers.projection import Projection, projection
 from quadsky_db.readers.rows import Cleaner
-from quadsky_db.readers.table import Request, Row, Table
+from quadsky_db.readers.table import Request, Row, Table, listing
 from quadsky_db.readers.values import BadRow, as_typed, safe_text
 from quadsky_db.records import Entity, Reading, Rejected
 
@@ -98,30 +98,30 @@ def _settle(table: Table, request: Request) -> tuple[dict[str, list[str]], Proje
 
 def _clean(table: Table, cleaner: Cleaner, request: Request, skip_bad_rows: bool) -> Iterator[Entity | Rejected]:
     rows = table.rows
-    if table.geometry is not None and cleaner.columns["name"] and from_osm(table.columns):
-        rows = _named(rows, cleaner.columns["name"], request)
+    # Exports of OpenStreetMap are full of benches and bins, which would only slow the search down.
+    needed = cleaner.columns["name"] if table.geometry is not None and from_osm(table.columns) else None
     if cleaner.projected and cleaner.lon and cleaner.lat:
         rows = _watch_for_degrees(rows, cleaner.lon, cleaner.lat, request)
+    clean, nameless, named = cleaner.clean, False, False
     for number, values, geometry in rows:
+        if needed and not isinstance(geometry, BadRow) and not any(as_typed(values.get(name)) for name in needed):
+            yield cleaner.reject(number, values, "OpenStreetMap feature with no name")
+            continue
         try:
-            yield cleaner.clean(number, values, geometry)
+            row = clean(number, values, geometry)
         except BadRow as bad:
             if not skip_bad_rows:
                 raise InputError(
                     f"{request.label}, {table.unit} {number}: {bad.detail}. --skip-bad-rows sets such rows aside."
                 ) from None
-            yield cleaner.reject(number, values, bad.reason)
-
-
-def _named(rows: Iterator[Row], name_columns: list[str], request: Request) -> Iterator[Row]:
-    unnamed = 0
-    for row in rows:
-        if isinstance(row[2], BadRow) or any(as_typed(row[1].get(column)) for column in name_columns):
-            yield row
-        else:
-            unnamed += 1
-    if unnamed:
-        request.warn(f"OpenStreetMap features left out for having no name: {unnamed:,}.")
+            row = cleaner.reject(number, values, bad.reason)
+        if not named and isinstance(row, Entity):
+            nameless, named = True, row.name is not None
+        yield row
+    if nameless and not named and cleaner.columns["name"]:
+        request.warn(
+            f"no row has a name in {listing(cleaner.columns['name'])}. Choose a column with --map name=COLUMN."
+        )
 
 
 def _watch_for_degrees(rows: Iterator[Row], lon: str, lat: str, request: Request) -> Iterator[Row]:

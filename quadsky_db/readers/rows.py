@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from quadsky_db.readers import fields, limits
-from quadsky_db.readers.columns import FIELDS
+from quadsky_db.readers.columns import FIELDS, LOCATION
 from quadsky_db.readers.coordinates import coordinate
 from quadsky_db.readers.geometry import Location, locate, point
 from quadsky_db.readers.projection import Projection
@@ -16,6 +16,7 @@ from quadsky_db.readers.vocabulary import DEGREES, GRID, ROW_COUNTERS, key
 from quadsky_db.records import Entity, Rejected
 
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?", re.IGNORECASE)
 _NOT_CONTENT = frozenset([*ROW_COUNTERS, "bbox", *(axis for pair in DEGREES + GRID for axis in pair)])
 
 
@@ -23,12 +24,17 @@ def clean_row(
     row_number: int, values: dict[str, Any], wkb: bytes | None, mapping: dict[str, list[str]]
 ) -> Entity | Rejected:
     """One row of a database table. `wkb` is in EPSG:4326; without it, the mapped columns give the position."""
-    cleaner = Cleaner(mapping)
+    cleaner = _cleaner(tuple((field, tuple(columns)) for field, columns in mapping.items()))
     values, fault = json_row(values)
     try:
         return cleaner.clean(row_number, values, fault or (None if wkb is None else bytes(wkb)))
     except BadRow as bad:
         return cleaner.reject(row_number, values, bad.reason)
+
+
+@lru_cache(maxsize=16)
+def _cleaner(mapping: tuple[tuple[str, tuple[str, ...]], ...]) -> "Cleaner":
+    return Cleaner({field: list(columns) for field, columns in mapping})
 
 
 class Cleaner:
@@ -38,12 +44,13 @@ class Cleaner:
         self.columns = {field: mapping.get(field) or [] for field in FIELDS}
         self.system = system
         self.projected = system is not None and system.projected
-        self.lon, self.lat, self.geometry = (next(iter(self.columns[f]), None) for f in ("lon", "lat", "geometry"))
+        self.lon, self.lat, self.geometry = (next(iter(self.columns[f]), None) for f in LOCATION)
+        self._address, self._postcode = (
+            fields.joined if len(self.columns[field]) > 1 else fields.first for field in ("address", "postcode")
+        )
 
     def clean(self, number: int, values: dict[str, Any], geometry: Any) -> Entity | Rejected:
         """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
-        if isinstance(geometry, BadRow):
-            raise geometry
         location = self._locate(values, geometry)
         if location is None:
             return self.reject(number, values, "no coordinates")
@@ -64,13 +71,15 @@ class Cleaner:
                 "Choose another column with --map id=COLUMN",
             )
         name, alt_names = fields.names(values, columns["name"], columns["alt_names"])
+        if name is None and _TOTAL.fullmatch(source_id):  # sums of coordinates may well lie on Earth
+            return self.reject(number, values, "a row of totals")
         return Entity(
             number,
             source_id,
             name,
             alt_names,
-            fields.joined(values, columns["address"], "address") if columns["address"] else None,
-            fields.joined(values, columns["postcode"], "postcode") if columns["postcode"] else None,
+            self._address(values, columns["address"], "address") if columns["address"] else None,
+            self._postcode(values, columns["postcode"], "postcode") if columns["postcode"] else None,
             fields.categories(values, columns["categories"]) if columns["categories"] else [],
             fields.contact(values, columns["phone"], "phone") if columns["phone"] else None,
             fields.contact(values, columns["website"], "website") if columns["website"] else None,
@@ -86,6 +95,8 @@ class Cleaner:
 
     def _locate(self, values: dict[str, Any], geometry: Any) -> Location | None:
         if geometry is not None:
+            if isinstance(geometry, BadRow):
+                raise geometry
             return locate(geometry, self.system)
         if self.geometry is not None:
             location = locate(values.get(self.geometry), self.system, self.geometry)
@@ -93,8 +104,8 @@ class Cleaner:
                 return location
         if self.lon is None or self.lat is None:
             return None
-        x = coordinate(values.get(self.lon), "longitude", self.projected)
-        return point(x, coordinate(values.get(self.lat), "latitude", self.projected), self.system)
+        x, y = values.get(self.lon), values.get(self.lat)
+        return point(coordinate(x, "longitude", self.projected), coordinate(y, "latitude", self.projected), self.system)
 
     def _given_id(self, values: dict[str, Any]) -> str:
         columns = self.columns["id"]

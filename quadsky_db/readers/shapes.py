@@ -44,7 +44,7 @@ def _flat_and_closed(geometry: Any) -> Any:
         if not isinstance(nest, list) or not nest:
             return nest
         if not isinstance(nest[0], list):
-            return nest[:2]
+            return [float(number) if isinstance(number, str) else number for number in nest[:2]]
         items = [mend(item, rings) for item in nest]
         is_open_ring = rings and items[0] and not isinstance(items[0][0], list) and items[0] != items[-1]
         return [*items, items[0]] if is_open_ring else items

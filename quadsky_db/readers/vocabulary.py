@@ -64,7 +64,9 @@ VAGUE_CATEGORIES = _keys("type types kind class")
 # OpenStreetMap keys whose presence makes a named object a place.
 OSM_KINDS = _keys("amenity shop tourism leisure office craft healthcare historic club emergency")
 # Keys that other tables use for other things, and so count only among OpenStreetMap tags.
-OSM_ONLY_KINDS = _keys("aeroway railway publictransport highway natural manmade place landuse building")
+OSM_ONLY_KINDS = _keys(
+    "aeroway aerialway railway publictransport highway waterway natural manmade power military place landuse building"
+)
 OSM_DETAILS = _keys("cuisine sport")
 OSM_MARKS = _keys("osmid osmwayid fullid")
 
