@@ -21,6 +21,7 @@ import geopandas
 import openpyxl
 import osmium
 import pandas
+import pyogrio
 import pyproj
 import shapely
 
@@ -111,6 +112,12 @@ def excel(rows, folder, above=()):
         book.active.append(cells)
     path = target(folder, "xlsx")
     book.save(path)
+    return path
+
+
+def open_document(rows, folder):
+    path = target(folder, "ods")
+    pyogrio.write_dataframe(pandas.DataFrame(map(plain, rows)), path, driver="ODS")
     return path
 
 
@@ -211,6 +218,7 @@ FORMS: dict[str, Callable[[list[dict], Path], Path]] = {
     "tsv-gzip": partial(text, delimiter="\t", suffix="tsv.gz", pack=gzip.compress),
     "xlsx": excel,
     "xlsx-title": partial(excel, above=TITLE),
+    "ods": open_document,
     "json-records": json_file("json", lambda rows: [[plain(row) for row in rows]]),
     "geojson": json_file("geojson", lambda rows: [collection(rows)]),
     "geojson-3857": partial(layer, suffix="geojson", crs=3857),

@@ -1,0 +1,26 @@
+"""Files as their publishers saved them load with no flags."""
+
+import pytest
+from loading import Loaded
+
+FILES = {
+    "cycle_hire.geojson": ["id"],
+    "cycle_hire_osm.geojson": ["id"],
+    "fhrs_horsham_327.csv": [],
+    "fsq_places.parquet": ["id", "address"],
+    "overpass_pubs.json": ["id", "address", "postcode", "categories", "phone", "website"],
+    "overture_utrecht_2023.geojson": [],
+    "rutland-latest-free.shp.zip": ["id", "categories"],
+    "rutland-latest.osm.pbf": ["id", "alt_names", "address", "postcode", "categories", "phone", "website"],
+}
+
+
+@pytest.mark.parametrize(("file", "fields"), FILES.items(), ids=list(FILES))
+def test_a_published_file(data, file, fields):
+    loaded = Loaded(data / "formats" / file)
+    assert len(set(loaded.ids)) == len(loaded.entities) > 30
+    assert all(name and name[0] not in "[{" for name in loaded.names)
+    assert loaded.generated_ids == ("id" not in fields)
+    for field in set(fields) - {"id"}:
+        assert any(getattr(entity, field) for entity in loaded.entities), field
+    assert {reason for _, reason in loaded.set_aside} <= {"no coordinates", "OpenStreetMap feature with no name"}
