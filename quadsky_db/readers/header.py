@@ -28,7 +28,8 @@ def find_header(rows: Sequence[Sequence[Any]], request: Request) -> tuple[tuple[
         found |= {mapped[key(name)] for name in names if key(name) in mapped}
         if len(found) > 1 and found & {"lon", "lat", "geometry"}:
             return (LOCATED, len(found)), position
-        if len(found) > 1 and not best[0][0]:
+        # Below a row that is as wide, a few familiar words are values: sources may be called "poi" and "shop".
+        if len(found) > 1 and not best[0][0] and all(len(above) < len(cells) for above in filled[:position]):
             best = ((1, len(found)), position)
     if best[0][0] or not any(filled):
         return best

@@ -64,9 +64,9 @@ def read(
     return reading
 
 
-def text_rows(path: str | os.PathLike[str]) -> Iterator[dict[str, str]]:
-    """The rows of a plain table with a header, as trimmed text."""
-    request = Request(safe_text(os.fspath(path)))
+def text_rows(path: str | os.PathLike[str], warnings: list[str] | None = None) -> Iterator[dict[str, str]]:
+    """The rows of a plain table with a header, as trimmed text. Guesses, as of the encoding, go into `warnings`."""
+    request = Request(safe_text(os.fspath(path)), warnings=[] if warnings is None else warnings)
     with _system_errors(request.label), request.cleanup:
         table = open_path(Path(path).expanduser(), request)
         for number, values, fault in table.rows:

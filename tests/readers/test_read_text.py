@@ -124,6 +124,13 @@ def test_text_rows_are_trimmed_text(tmp_path):
         list(readers.text_rows(save(tmp_path, "a,b\n1,2\n1,2,3")))
 
 
+def test_text_rows_keep_an_unfamiliar_header_and_report_guesses(tmp_path):
+    warnings = []
+    path = save(tmp_path, "source_a,source_b,key\npoi,shop,café".encode("cp1252"))
+    assert list(readers.text_rows(path, warnings)) == [{"source_a": "poi", "source_b": "shop", "key": "café"}]
+    assert "read as cp1252" in warnings[0]
+
+
 @pytest.mark.parametrize(
     ("file", "source"),
     [("a/Shops.CSV.gz", "Shops"), ("kent-latest.osm.pbf", "kent-latest"), ("v1.2.shp.zip", "v1.2"), ("a.dat", "a")],
