@@ -1,0 +1,140 @@
+"""The true-or-false comparisons: phones, websites, numbers, dates and opening intervals."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from decimal import Decimal, InvalidOperation
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array
+
+PHONE_DIGITS = 7  # the last digits, which no trunk or country prefix changes
+DATE_FORMS = ("%Y/%m/%d", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%B %d %Y", "%b %d %Y")
+DAYS = ("mo", "tu", "we", "th", "fr", "sa", "su")
+_DAY = r"\b(mo|tu|we|th|fr|sa|su)[a-z]*\.?"
+_TIME = r"(\d{1,2})(?:[:.h](\d\d))?\s*(am|pm)?"
+_TO = r"\s*(?:-|–|—|to)\s*"
+_HOURS = re.compile(rf"{_DAY}(?:{_TO}{_DAY})?|{_TIME}{_TO}{_TIME}|\b(off|closed)\b")
+
+
+def first_phone(text: str | None) -> str:
+    """The digits of the first number in a field, with its plus sign but not its extension."""
+    if not text:
+        return ""
+    for part in re.split(r"[;,|]|(?<=\d)\s*(?:x|ext|#)|\s/\s|\sor\s", unicodedata.normalize("NFKC", text).lower()):
+        digits = "".join(str(int(c)) for c in part.replace("(0)", "") if c.isdecimal())
+        if len(digits) >= 6 and len(set(digits)) > 1:
+            return "+" + digits if re.match(r"\D*\+", part) else re.sub("^00", "+", digits)
+    return ""
+
+
+def phone_key(text: str | None) -> str:
+    """What equal phones always have in common."""
+    return first_phone(text).lstrip("+")[-PHONE_DIGITS:]
+
+
+def same_phone(left: str | None, right: str | None) -> bool:
+    """A number without a country code is read in the country of the other."""
+    ours, theirs = first_phone(left), first_phone(right)
+    if not ours or ours[-PHONE_DIGITS:] != theirs[-PHONE_DIGITS:]:
+        return False
+    if ours == theirs:
+        return True
+    import phonenumbers
+
+    return phonenumbers.is_number_match(ours, theirs) >= phonenumbers.MatchType.SHORT_NSN_MATCH
+
+
+def website_key(text: str | None) -> str:
+    """Host, path and query, without scheme, www, index page or tracking."""
+    found = text and re.match(r"\s*(?:\w+:/+)?(?:www\d?\.|m\.)?([^/?#\s;:]+\.[^/?#\s;:]+)(?::\d+)?([^?#\s;]*)\??([^#\s;]*)", text.lower())
+    if not found:
+        return ""
+    host, path, query = found.groups()
+    kept = sorted(p for p in query.split("&") if p and not p.startswith(("utm_", "fbclid", "gclid", "ref=")))
+    return host.rstrip(".") + re.sub(r"/(index|default|home)\.\w+$", "", path).rstrip("/") + "?" * bool(kept) + "&".join(kept)
+
+
+def number_key(text: str | None) -> Hashable:
+    """A number's value. Where both marks occur the later is the decimal one; a lone comma is, unless three digits follow."""
+    plain = re.sub(r"[\s'_]", "", unicodedata.normalize("NFKC", text or "")).replace("−", "-")
+    grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", plain)
+    if "," in plain:
+        plain = plain.replace(",", "") if grouped else plain.replace(".", "").replace(",", ".")
+    try:
+        value = Decimal(plain)
+    except InvalidOperation:
+        return ""
+    return (value,) if value.is_finite() else ""
+
+
+def date_key(text: str | None) -> Hashable:
+    """A calendar day. A date such as 01/02/2024 could be either, so it equals only one with the same numbers."""
+    plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b|,", "", (text or "").strip())
+    with suppress(ValueError):
+        return date.fromisoformat(plain[:10])
+    for form in DATE_FORMS:
+        with suppress(ValueError):
+            return datetime.strptime(plain, form).date()
+    if found := re.fullmatch(r"(\d\d?)[/-](\d\d?)[/-](\d{4})", plain):
+        first, second, year = map(int, found.groups())
+        if first <= 12 and second <= 12 and first != second:
+            return first, second, year
+        with suppress(ValueError):
+            return date(year, min(first, second), max(first, second))
+    return ""
+
+
+def hours_key(text: str | None) -> Hashable:
+    """The minutes of the week that opening hours cover, as the bits of a number."""
+    plain = (text or "").lower().replace("24/7", "0-24")
+    open_on, days, timed = [0] * 7, list(range(7)), True
+    for first, last, h1, m1, half1, h2, m2, half2, closed in _HOURS.findall(plain):
+        if first:
+            start = DAYS.index(first)
+            named = [(start + n) % 7 for n in range((DAYS.index(last or first) - start) % 7 + 1)]
+            days, timed = named if timed else days + named, False
+            for day in named:  # a later rule replaces an earlier one
+                open_on[day] = 0
+            continue
+        timed = True
+        if not closed:
+            opens, closes = _minute(h1, m1, half1), _minute(h2, m2, half2)
+            for day in days:
+                open_on[day] |= ((1 << ((closes - opens) % 1440 or 1440)) - 1) << opens
+    week = 0
+    for day, minutes in enumerate(open_on):
+        week |= minutes << (1440 * day)
+    return (week | week >> 10080) & ((1 << 10080) - 1) or ""
+
+
+def _minute(hour: str, minute: str, half: str) -> int:
+    return (int(hour) % 12 + 12 * (half == "pm") if half else int(hour)) * 60 + int(minute or 0)
+
+
+KEYS: dict[str, Callable[[str | None], Hashable]] = {
+    "phone": phone_key,
+    "website": website_key,
+    "number": number_key,
+    "date": date_key,
+    "hours": hours_key,
+    "exact": lambda text: (text or "").strip(),
+}
+
+
+def key_numbers(kind: str, values: Sequence[str | None]) -> Array:
+    """A number for each distinct cleaned value, and 0 for a missing one."""
+    seen: dict[Hashable, int] = {"": 0}
+    return np.array([seen.setdefault(KEYS[kind](value), len(seen)) for value in values], np.int64)
+
+
+def equal(kind: str, values: Sequence[str | None], a: Array, b: Array) -> Array:
+    """Whether each pair's values are equal after cleaning. Two missing values are not."""
+    number = key_numbers(kind, values)
+    same = (number[a] == number[b]) & (number[a] > 0)
+    if kind == "phone":
+        same[same] = [same_phone(values[i], values[j]) for i, j in zip(a[same], b[same], strict=True)]
+    return same

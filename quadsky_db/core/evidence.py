@@ -1,0 +1,85 @@
+"""All that two records say about being one place, as named numbers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from quadsky_db.core import equality
+from quadsky_db.core.arrays import Array, text_codes
+from quadsky_db.core.bags import Bags
+from quadsky_db.core.census import CONTACT, Census
+from quadsky_db.core.name_evidence import Names
+from quadsky_db.core.profile import Profile
+from quadsky_db.core.similarity import Lineages, semantic_similarity
+
+
+class Evidence:
+    """Compares pairs of some records, given as profile lines. Whatever is missing counts neither way."""
+
+    def __init__(self, lines: Sequence[str], source: Array, census: Census, lineages: Lineages) -> None:
+        fields = "\t".join(lines).split("\t") if lines else []
+        self.columns = {name: fields[n :: len(Profile._fields)] for n, name in enumerate(Profile._fields)}
+        self.source, self.census, self.lineages = source, census, lineages
+        self.street, self.locality, self.numbers = (Bags.of_words(self.columns[name]) for name in ("street", "locality", "numbers"))
+        self.names = Names(self.columns["names"], census, self.locality)
+        self.codes = {name: text_codes(self.columns[name]) for name in ("unit", "postcode", "website")}
+        self.codes["phone"] = text_codes(phone[-equality.PHONE_DIGITS :] for phone in self.columns["phone"])
+        self.categories = [text.split("|") if text else [] for text in self.columns["categories"]]
+        self.categorised = np.array([bool(each) for each in self.categories], bool)
+
+    def between(self, a: Array, b: Array, distance: Array) -> dict[str, Array]:
+        found = self.names.evidence(a, b) | self._addresses(a, b) | self._contacts(a, b) | self._categories(a, b)
+        far = np.log1p(distance / 25)
+        same_source = self.source[a] == self.source[b]
+        return found | {
+            "distance": far,
+            **{f"beyond_{metres}_m": np.log(np.maximum(distance / metres, 1)) for metres in (30, 100, 300)},
+            "distance_if_same_name": far * found["same_name"],
+            "distance_if_namesakes": far * found["namesakes_nearby"],
+            "distance_if_same_address": far * found["same_address"],
+            "same_source": same_source,
+            "distance_if_same_source": far * same_source,
+            "own_addresses_differ": same_source & (found["streets_differ"] | found["house_numbers_differ"]),
+            # A geocoder that cannot find an address puts it on the town's centre, with all others that it cannot find.
+            "one_point_two_streets": (distance < 0.5) & found["streets_differ"],
+        }
+
+    def _addresses(self, a: Array, b: Array) -> dict[str, Array]:
+        street = np.maximum(self.street.share_in(a, self.locality, b), self.street.share_in(b, self.locality, a))
+        number = np.maximum(self.numbers.share_in(a, self.numbers, b), self.numbers.share_in(b, self.numbers, a))
+        streets = (self.street.counts[a] > 0) & (self.street.counts[b] > 0)
+        numbers = (self.numbers.counts[a] > 0) & (self.numbers.counts[b] > 0)
+        same_unit, other_unit = self._agree("unit", a, b)
+        return {
+            "streets_differ": streets & (street == 0),
+            "house_numbers_differ": numbers & (number < 1),
+            "same_address": (number == 1) & (street > 0.5),
+            "same_unit": same_unit,
+            "units_differ": other_unit,
+            "postcodes_differ": self._agree("postcode", a, b)[1],
+        }
+
+    def _contacts(self, a: Array, b: Array) -> dict[str, Array]:
+        found = {}
+        for name in ("phone", "website"):
+            same, differ = self._agree(name, a, b)
+            if name == "phone":
+                phones = self.columns[name]
+                same[same] = [equality.same_phone(phones[i], phones[j]) for i, j in zip(a[same], b[same], strict=True)]
+            at = self.census.tokens.position(a[same], self.codes[name][a[same]] & ~3 | CONTACT)
+            worth = np.zeros(len(a))
+            worth[same] = np.array([1, 0.75, 0.25, 0, 0])[self.census.spread[at]]  # on 2, 4, 8 or more rows
+            found |= {f"same_{name}": worth, f"{name}s_differ": differ}
+        return found
+
+    def _categories(self, a: Array, b: Array) -> dict[str, Array]:
+        both = self.categorised[a] & self.categorised[b]
+        alike = np.zeros(len(a))
+        if both.any():
+            alike[both] = semantic_similarity(self.categories, a[both], b[both], self.lineages)
+        return {"same_category": alike > 0.85, "categories_differ": both & (alike < 0.5)}
+
+    def _agree(self, name: str, a: Array, b: Array) -> tuple[Array, Array]:
+        x, y = self.codes[name][a], self.codes[name][b]
+        both = (x > 0) & (y > 0)
+        return both & (x == y), both & (x != y)

@@ -1,0 +1,91 @@
+"""Places from links, in such a way that one weak link never fuses two groups."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, distinct, pack, unpack
+
+
+def components(size: int, a: Array, b: Array) -> Array:
+    """For each row, the lowest row that a chain of pairs joins it to."""
+    root = np.arange(size)
+    while len(a):
+        low, high = np.minimum(root[a], root[b]), np.maximum(root[a], root[b])
+        np.minimum.at(root, high, low)
+        while not np.array_equal(above := root[root], root):
+            root = above
+        apart = root[a] != root[b]
+        a, b = a[apart], b[apart]
+    return root
+
+
+def group(source: Array, distinct_source: Array, links: Array, certain: Array, apart: Array) -> Array:
+    """For each row, the lowest row of its place.
+
+    `links` is (n, 2), strongest first, and each joins two groups if enough links agree: a lone record needs links to
+    half of the group's records from other sources, and two groups need links between most of their pairs. `certain`
+    links need no support. The pairs in `apart`, and two records of a source free of duplicates, never share a place.
+    """
+    size = len(source)
+    root = components(size, *links.T)
+    members, linked = np.bincount(root, minlength=size), np.bincount(root[links[:, 0]], minlength=size)
+    # Most components have a link for every pair and nothing that forbids one: those are places as they stand.
+    doubtful = linked < members * (members - 1) // 2
+    apart = apart[root[apart[:, 0]] == root[apart[:, 1]]]
+    doubtful[root[apart[:, 0]]] = True
+    seen, times = np.unique(pack(root[distinct_source], source[distinct_source]), return_counts=True)
+    doubtful[unpack(seen[times > 1])[0]] = True
+    chosen = doubtful[root[links[:, 0]]]
+    rows = distinct(links[chosen].ravel())
+    local = np.searchsorted(rows, links[chosen]), certain[chosen], np.searchsorted(rows, apart)
+    root[rows] = rows[_merge(source[rows].tolist(), distinct_source[rows].tolist(), *(x.tolist() for x in local))]
+    return root
+
+
+def _merge(source: list[int], single: list[bool], links: list[list[int]], certain: list[bool], apart: list[list[int]]) -> Array:
+    home = list(range(len(source)))
+    members = {row: [row] for row in home}
+    support: list[dict[int, int]] = [defaultdict(int) for _ in home]
+    for a, b in links:
+        support[a][b] += 1
+        support[b][a] += 1
+    barred: dict[int, set[int]] = defaultdict(set)
+    for a, b in apart:
+        barred[a].add(b)
+        barred[b].add(a)
+
+    def may_join(small: int, large: int, sure: bool) -> bool:
+        ours, theirs = members[small], members[large]
+        if not sure and len(ours) > 1 and 2 * support[small][large] <= len(ours) * len(theirs):
+            return False
+        if any(home[other] == large for row in ours for other in barred.get(row, ())):
+            return False
+        if sure:
+            return True
+        if len(ours) == 1:
+            others = sum(source[row] != source[ours[0]] for row in theirs) or len(theirs)
+            if 2 * support[small][large] < others:
+                return False
+        return {source[row] for row in ours if single[row]}.isdisjoint(source[row] for row in theirs)
+
+    refused = set()
+    for (a, b), sure in zip(links, certain, strict=True):
+        small, large = home[a], home[b]
+        if len(members[small]) > len(members[large]):
+            small, large = large, small
+        state = small, large, len(members[small]), len(members[large])
+        if small == large or state in refused:
+            continue
+        if not may_join(small, large, sure):
+            refused.add(state)
+            continue
+        for row in members[small]:
+            home[row] = large
+        members[large] += members.pop(small)
+        for other, count in support[small].items():
+            if other != large and other in members:
+                support[large][other] += count
+                support[other][large] += count
+    lowest = {key: min(rows) for key, rows in members.items()}
+    return np.array([lowest[key] for key in home], np.int64)

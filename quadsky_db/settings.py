@@ -1,0 +1,125 @@
+"""A linkage's settings: one checked form for the command line, Python and SQL.
+
+No setting names a file, a module or SQL, so none lets a caller run code or read from the server.
+"""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from quadsky_db.errors import InputError
+
+PRESETS = ("default", "paper")
+CUTS = ("auto", "skyex-d", "skyex-f", "skyex-fes")
+BLOCKERS = ("quadflex", "fnn-gist", "fnn-spgist")
+METHODS = ("text", "address", "semantic", "phone", "website", "number", "date", "hours", "exact")
+FIELD_METHODS = {
+    "name": "text",
+    "address": "address",
+    "categories": "semantic",
+    "phone": "phone",
+    "website": "website",
+    "postcode": "exact",
+}
+PAPER = ("name", "address", "categories")
+MAX_RADIUS = 10_000
+MAX_COMPARISONS = 16
+
+
+@dataclass(frozen=True)
+class Settings:
+    preset: str
+    radius: float
+    density: float | None
+    cut: str
+    level: int | None
+    window: int
+    compare: tuple[tuple[str, str], ...]  # (attribute, method); empty for the default preset's own evidence
+    no_duplicates: tuple[str, ...]
+    blocker: str
+
+    @property
+    def dimensions(self) -> list[str]:
+        return [attribute for attribute, _ in self.compare] or ["what", "where"]
+
+    def as_json(self) -> dict[str, Any]:
+        chosen = [f"{attribute}={method}" for attribute, method in self.compare]
+        return asdict(self) | {"compare": chosen or None, "no_duplicates": list(self.no_duplicates)}
+
+
+def parse(given: Mapping[str, Any] | None) -> Settings:
+    """Fill in what is absent or None, and refuse what is wrong."""
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError('Settings must be an object, such as {"radius": 200}.')
+    values = {key: value for key, value in (given or {}).items() if value is not None}
+    if unknown := sorted(set(values) - set(Settings.__dataclass_fields__)):
+        raise InputError(f"There is no setting {unknown[0]!r}. There are: {', '.join(Settings.__dataclass_fields__)}.")
+    preset = _choice(values, "preset", PRESETS, "default")
+    compare = _comparisons(values.get("compare") or (PAPER if preset == "paper" else ()))
+    if "level" in values and values.get("cut", "fixed") != "fixed":
+        raise InputError("A fixed level and a cut were both given. Give one of them.")
+    window = int(_number(values, "window", 1, 999, whole=True) or 5)
+    if window % 2 == 0:
+        raise InputError(f"window must be an odd number of levels, not {window}.")
+    level = _number(values, "level", 0, 2**31 - 1, whole=True)
+    return Settings(
+        preset=preset,
+        radius=_number(values, "radius", 0.01, MAX_RADIUS) or (100.0 if compare else 1000.0),
+        density=_number(values, "density", 1e-6, 1e9),
+        cut="fixed" if level is not None else _choice(values, "cut", CUTS, "skyex-d" if compare else "auto"),
+        level=None if level is None else int(level),
+        window=window,
+        compare=compare,
+        no_duplicates=tuple(sorted(set(_texts("no_duplicates", values.get("no_duplicates", ()))))),
+        blocker=_choice(values, "blocker", BLOCKERS, "quadflex"),
+    )
+
+
+def checked_name(kind: str, name: str) -> str:
+    if not isinstance(name, str) or not name.strip() or len(name) > 200 or re.search("[\0-\x1f\ud800-\udfff]", name):
+        raise InputError(f"{name!r} cannot name a {kind}. Use 1 to 200 printable characters.")
+    return name
+
+
+def _choice(values: Mapping[str, Any], key: str, choices: tuple[str, ...], default: str) -> str:
+    value = values.get(key, default)
+    if value not in choices:
+        raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}.")
+    return str(value)
+
+
+def _number(values: Mapping[str, Any], key: str, low: float, high: float, whole: bool = False) -> float | None:
+    if key not in values:
+        return None
+    try:
+        value = math.nan if isinstance(values[key], bool) else float(values[key])
+    except (TypeError, ValueError, OverflowError):
+        value = math.nan
+    if not low <= value <= high or (whole and value % 1):
+        raise InputError(f"{key} must be a {'whole ' * whole}number from {low:,} to {high:,}, not {values[key]!r}.")
+    return value
+
+
+def _texts(key: str, value: Any) -> list[str]:
+    items = [value] if isinstance(value, str) else value
+    if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
+        raise InputError(f"{key} must be a list of names, not {value!r}.")
+    return list(items)
+
+
+def _comparisons(value: Any) -> tuple[tuple[str, str], ...]:
+    if isinstance(value, Mapping):
+        value = [f"{attribute}={method}" for attribute, method in value.items()]
+    chosen = []
+    for item in _texts("compare", value):
+        attribute, method = item.rsplit("=", 1) if "=" in item else (item, "")
+        attribute = "categories" if attribute == "category" else attribute
+        method = method or FIELD_METHODS.get(attribute, "text")
+        if method not in METHODS:
+            raise InputError(f"{attribute!r} cannot be compared by {method!r}. There are: {', '.join(METHODS)}.")
+        chosen.append((attribute, method))
+    if len(chosen) > MAX_COMPARISONS:
+        raise InputError(f"At most {MAX_COMPARISONS} attributes can be compared, not {len(chosen)}.")
+    return tuple(chosen)

@@ -1,0 +1,54 @@
+"""Label and truth files, and scoring links against them."""
+
+from collections.abc import Collection
+from os import PathLike
+
+from quadsky_db.errors import InputError
+
+Key = tuple[str, str]  # source, id
+Pair = tuple[Key, Key]  # the lower key first
+Truth = dict[Pair, bool]
+
+COLUMNS = ("source_a", "id_a", "source_b", "id_b", "match")
+ANSWERS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), False)
+
+
+def pair(source_a: str, id_a: str, source_b: str, id_b: str) -> Pair:
+    a, b = (source_a, id_a), (source_b, id_b)
+    return (a, b) if a < b else (b, a)
+
+
+def read(path: str | PathLike[str]) -> Truth:
+    """A row whose `match` is empty is unlabelled."""
+    from quadsky_db.readers import text_rows
+
+    truth: Truth = {}
+    for number, raw in enumerate(text_rows(path), 1):
+        row = {name.strip().lower(): value.strip() for name, value in raw.items()}
+        if missing := [name for name in COLUMNS if name not in row]:
+            raise InputError(f"{path} has no column {missing[0]!r}. It needs the columns {', '.join(COLUMNS)}.")
+        if not row["match"]:
+            continue
+        answer, key = ANSWERS.get(row["match"].lower()), pair(*(row[name] for name in COLUMNS[:4]))
+        if answer is None:
+            raise InputError(f"{path}, pair {number}: match is {row['match']!r}. Write 1 or 0.")
+        if truth.setdefault(key, answer) != answer:
+            raise InputError(f"{path}, pair {number}: {key[0]} and {key[1]} are listed as both 1 and 0. Keep one.")
+    if not truth:
+        raise InputError(f"{path} holds no labelled pair. It needs rows under the columns {', '.join(COLUMNS)}.")
+    return truth
+
+
+def score(links: Collection[Pair], truth: Truth, judged: bool = False) -> dict[str, float]:
+    """An unlisted link is wrong, unless `judged`. Links inside a source count only where the truth lists such pairs."""
+    within = {a[0] for a, b in truth if a[0] == b[0]}
+    counted = [p for p in links if p in truth or (not judged and (p[0][0] != p[1][0] or p[0][0] in within))]
+    return measures(sum(truth.get(p, False) for p in counted), len(counted), sum(truth.values()))
+
+
+def measures(right: float, taken: float, matches: float) -> dict[str, float]:
+    return {
+        "precision": round(float(right / max(taken, 1)), 4),
+        "recall": round(float(right / max(matches, 1)), 4),
+        "f1": round(float(2 * right / max(taken + matches, 1)), 4),
+    }
