@@ -1,5 +1,6 @@
 """Label and truth files, and scoring links against them."""
 
+import re
 from collections.abc import Collection
 from os import PathLike
 
@@ -10,7 +11,10 @@ Pair = tuple[Key, Key]  # the lower key first
 Truth = dict[Pair, bool]
 
 COLUMNS = ("source_a", "id_a", "source_b", "id_b", "match")
-ANSWERS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), False)
+ANSWERS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(
+    ("0", "0.0", "false", "f", "no", "n"), False
+)
+_GUARD = re.compile("^'(?=[-=+@])")  # what a CSV export puts before text that looks like a formula
 
 
 def pair(source_a: str, id_a: str, source_b: str, id_b: str) -> Pair:
@@ -18,13 +22,13 @@ def pair(source_a: str, id_a: str, source_b: str, id_b: str) -> Pair:
     return (a, b) if a < b else (b, a)
 
 
-def read(path: str | PathLike[str]) -> Truth:
+def read(path: str | PathLike[str], warnings: list[str] | None = None) -> Truth:
     """A row whose `match` is empty is unlabelled."""
     from quadsky_db.readers import text_rows
 
     truth: Truth = {}
-    for number, raw in enumerate(text_rows(path), 1):
-        row = {name.strip().lower(): value.strip() for name, value in raw.items()}
+    for number, raw in enumerate(text_rows(path, warnings), 1):
+        row = {name.strip().lower(): _GUARD.sub("", value.strip()) for name, value in raw.items()}
         if missing := [name for name in COLUMNS if name not in row]:
             raise InputError(f"{path} has no column {missing[0]!r}. It needs the columns {', '.join(COLUMNS)}.")
         if not row["match"]:

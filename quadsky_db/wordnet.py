@@ -2,6 +2,7 @@
 
 import io
 import os
+import sys
 import threading
 import warnings
 from collections.abc import Sequence
@@ -11,7 +12,12 @@ from typing import Any
 
 from quadsky_db.errors import ServerError
 
-FOLDERS = ("/usr/share/wordnet", "/usr/share/wordnet-3.0/dict", "/opt/homebrew/opt/wordnet/dict", "/usr/local/WordNet-3.0/dict")
+FOLDERS = (
+    "/usr/share/wordnet",
+    "/usr/share/wordnet-3.0/dict",
+    "/opt/homebrew/opt/wordnet/dict",
+    "/usr/local/WordNet-3.0/dict",
+)
 LEXICOGRAPHER_FILES = 45
 _reading = threading.Lock()  # NLTK's reader seeks in shared file handles
 
@@ -48,8 +54,19 @@ def _lineage(sense: Any) -> dict[int, tuple[int, int]]:
 
 @cache
 def _reader() -> Any:
-    import nltk
-    from nltk.corpus.reader.wordnet import WordNetCorpusReader
+    # NLTK imports these if it can. In a server they may be the system's, built for another NumPy, and then they crash.
+    hidden = [
+        name
+        for name in ("scipy", "sklearn", "matplotlib", "pandas")
+        if "plpy" in sys.modules and name not in sys.modules
+    ]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        import nltk
+        from nltk.corpus.reader.wordnet import WordNetCorpusReader
+    finally:
+        for name in hidden:
+            del sys.modules[name]
 
     class Nouns(WordNetCorpusReader):
         """Reads the noun index alone, and does without the files that Debian's package lacks."""

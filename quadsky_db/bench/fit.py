@@ -32,7 +32,9 @@ def fit(sets: Sequence[Labelled]) -> Weights:
             ruled = sum(evidence[name] for name in (*CONFLICTS, "branch_numbers_differ")) > 0
             examples.append((evidence, np.where(ruled, np.nan, labels[part])))
     own = regress(DEFAULT.what | DEFAULT.where, examples)
-    weights = Weights({name: own[name] for name in DEFAULT.what}, {name: own[name] for name in DEFAULT.where}, DEFAULT.rivals)
+    weights = Weights(
+        {name: own[name] for name in DEFAULT.what}, {name: own[name] for name in DEFAULT.where}, DEFAULT.rivals
+    )
     examples = []
     for each in sets:
         pairs = each.compared(weights)
@@ -52,7 +54,10 @@ def regress(table: Table, examples: Examples) -> Table:
     }
     free = [name for name, (_, rule) in table.items() if rule != "fixed"]
     offset = sum(weight * columns[name] for name, (weight, rule) in table.items() if rule == "fixed")
-    x, rules = np.column_stack([columns[name] for name in free]).astype(float), np.array([table[name][1] for name in free])
+    x, rules = (
+        np.column_stack([columns[name] for name in free]).astype(float),
+        np.array([table[name][1] for name in free]),
+    )
     bounds = np.where(rules == "+", 0, -np.inf), np.where(rules == "-", 0, np.inf)
     ridge, weight = np.array([1e-6 if name == "base" else RIDGE for name in free]), np.zeros(len(free))
 
@@ -76,6 +81,8 @@ def regress(table: Table, examples: Examples) -> Table:
 def as_source(weights: Weights) -> str:
     """The three tables as `core/weights.py` holds them."""
     return "\n\n".join(
-        f"{title.upper()}: Table = {{\n" + "".join(f'    "{n}": ({w}, "{rule}"),\n' for n, (w, rule) in table.items()) + "}"
+        f"{title.upper()}: Table = {{\n"
+        + "".join(f'    "{n}": ({w}, "{rule}"),\n' for n, (w, rule) in table.items())
+        + "}"
         for title, table in weights._asdict().items()
     )

@@ -62,7 +62,9 @@ class Labelled:
         source = np.unique([name for name, _ in self.entities], return_inverse=True)[1]
         every, counted = np.ones(len(rows), bool), census([tokens(each) for each in profiles], lon, lat)
         shapes = {n: r.shape for n, r in enumerate(rows) if r.shape}
-        return Tile(Sites(lon, lat, extent), source, ~every, every, every, counted, [p.line() for p in profiles], shapes)
+        return Tile(
+            Sites(lon, lat, extent), source, ~every, every, every, counted, [p.line() for p in profiles], shapes
+        )
 
     def labels(self, a: Array, b: Array) -> Array:
         """1 or 0 for each pair that the score counts, else NaN."""

@@ -22,7 +22,9 @@ def candidates(sites: Sites, census: Census, radius: float, active: Array) -> tu
     def sharing(tokens: Array, metres: float) -> Array:
         found = tokens[sites.take(owner[tokens]).pairs(metres, active[owner[tokens]], MAX_ALIKE_AT_SPOT, key[tokens])]
         # Two hints are no reason to compare, unless they are close: initials coincide often.
-        return found[(owner[found[:, 0]] != owner[found[:, 1]]) & ((role[found] != HINT).any(axis=1) | (metres <= CLOSE))]
+        return found[
+            (owner[found[:, 0]] != owner[found[:, 1]]) & ((role[found] != HINT).any(axis=1) | (metres <= CLOSE))
+        ]
 
     close, far = sharing(np.flatnonzero(wanted), min(CLOSE, radius)), np.empty((0, 2), np.int64)
     if radius > CLOSE:

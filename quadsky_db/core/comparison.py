@@ -68,7 +68,9 @@ class Tile:
 
 def compare(tile: Tile, settings: Settings, lineages: Lineages, weights: Weights = DEFAULT) -> Compared:
     """The tile's pairs that have a stale record. Each belongs to the tile of its first stale record."""
-    a, b, distance = blocked(tile, settings, *candidates(tile.sites, tile.census, settings.radius, tile.own & tile.stale))
+    a, b, distance = blocked(
+        tile, settings, *candidates(tile.sites, tile.census, settings.radius, tile.own & tile.stale)
+    )
     scored = Compared.unscored(a, b, distance, len(settings.compare))
     hopeful = np.zeros(len(a), bool)
     for part, evidence in evidence_of(tile, a, b, distance, lineages):
@@ -90,10 +92,14 @@ def compare(tile: Tile, settings: Settings, lineages: Lineages, weights: Weights
     return every
 
 
-def evidence_of(tile: Tile, a: Array, b: Array, distance: Array, lineages: Lineages) -> Iterator[tuple[slice, dict[str, Array]]]:
+def evidence_of(
+    tile: Tile, a: Array, b: Array, distance: Array, lineages: Lineages
+) -> Iterator[tuple[slice, dict[str, Array]]]:
     """Each batch of the pairs, as a slice, with its evidence."""
     rows = distinct(np.concatenate([a, b]))
-    evidence = Evidence([tile.profiles[row] for row in rows.tolist()], tile.source[rows], tile.census.take(rows), lineages)
+    evidence = Evidence(
+        [tile.profiles[row] for row in rows.tolist()], tile.source[rows], tile.census.take(rows), lineages
+    )
     a, b = np.searchsorted(rows, a), np.searchsorted(rows, b)
     for start in range(0, len(a), BATCH):
         part = slice(start, start + BATCH)
@@ -103,7 +109,9 @@ def evidence_of(tile: Tile, a: Array, b: Array, distance: Array, lineages: Linea
 def similarities(method: str, values: Sequence[Any], a: Array, b: Array, lineages: Lineages) -> Array:
     """One comparison of one attribute, whose values are text, lists of text or None."""
     if method == "semantic":
-        lists = [v if isinstance(v, list) else v.replace(",", ";").replace("|", ";").split(";") if v else [] for v in values]
+        lists = [
+            v if isinstance(v, list) else v.replace(",", ";").replace("|", ";").split(";") if v else [] for v in values
+        ]
         return similarity.semantic_similarity(lists, a, b, lineages)
     texts = ["; ".join(v) if isinstance(v, list) else v for v in values]
     if method == "text":

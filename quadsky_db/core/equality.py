@@ -50,16 +50,23 @@ def same_phone(left: str | None, right: str | None) -> bool:
 
 def website_key(text: str | None) -> str:
     """Host, path and query, without scheme, www, index page or tracking."""
-    found = text and re.match(r"\s*(?:\w+:/+)?(?:www\d?\.|m\.)?([^/?#\s;:]+\.[^/?#\s;:]+)(?::\d+)?([^?#\s;]*)\??([^#\s;]*)", text.lower())
+    found = text and re.match(
+        r"\s*(?:\w+:/+)?(?:www\d?\.|m\.)?([^/?#\s;:]+\.[^/?#\s;:]+)(?::\d+)?([^?#\s;]*)\??([^#\s;]*)", text.lower()
+    )
     if not found:
         return ""
     host, path, query = found.groups()
     kept = sorted(p for p in query.split("&") if p and not p.startswith(("utm_", "fbclid", "gclid", "ref=")))
-    return host.rstrip(".") + re.sub(r"/(index|default|home)\.\w+$", "", path).rstrip("/") + "?" * bool(kept) + "&".join(kept)
+    return (
+        host.rstrip(".")
+        + re.sub(r"/(index|default|home)\.\w+$", "", path).rstrip("/")
+        + "?" * bool(kept)
+        + "&".join(kept)
+    )
 
 
 def number_key(text: str | None) -> Hashable:
-    """A number's value. Where both marks occur the later is the decimal one; a lone comma is, unless three digits follow."""
+    """Of two marks the later is the decimal one. A lone comma is too, unless three digits follow."""
     plain = re.sub(r"[\s'_]", "", unicodedata.normalize("NFKC", text or "")).replace("−", "-")
     grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", plain)
     if "," in plain:

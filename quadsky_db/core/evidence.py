@@ -20,7 +20,9 @@ class Evidence:
         fields = "\t".join(lines).split("\t") if lines else []
         self.columns = {name: fields[n :: len(Profile._fields)] for n, name in enumerate(Profile._fields)}
         self.source, self.census, self.lineages = source, census, lineages
-        self.street, self.locality, self.numbers = (Bags.of_words(self.columns[name]) for name in ("street", "locality", "numbers"))
+        self.street, self.locality, self.numbers = (
+            Bags.of_words(self.columns[name]) for name in ("street", "locality", "numbers")
+        )
         self.names = Names(self.columns["names"], census, self.locality)
         self.codes = {name: text_codes(self.columns[name]) for name in ("unit", "postcode", "website")}
         self.codes["phone"] = text_codes(phone[-equality.PHONE_DIGITS :] for phone in self.columns["phone"])
@@ -60,7 +62,7 @@ class Evidence:
         }
 
     def _contacts(self, a: Array, b: Array) -> dict[str, Array]:
-        found = {}
+        found: dict[str, Array] = {}
         for name in ("phone", "website"):
             same, differ = self._agree(name, a, b)
             if name == "phone":

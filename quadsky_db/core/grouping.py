@@ -43,7 +43,9 @@ def group(source: Array, distinct_source: Array, links: Array, certain: Array, a
     return root
 
 
-def _merge(source: list[int], single: list[bool], links: list[list[int]], certain: list[bool], apart: list[list[int]]) -> Array:
+def _merge(
+    source: list[int], single: list[bool], links: list[list[int]], certain: list[bool], apart: list[list[int]]
+) -> Array:
     home = list(range(len(source)))
     members = {row: [row] for row in home}
     support: list[dict[int, int]] = [defaultdict(int) for _ in home]

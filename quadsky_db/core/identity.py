@@ -45,3 +45,16 @@ def best_point(place: Array, xyz: Array, merit: Array) -> Array:
     size = np.bincount(place)
     squared = sum((axis - (np.bincount(place, axis) / size)[place]) ** 2 for axis in xyz)
     return best_of(place, -np.sqrt(squared).round(1) * (size[place] > 2), merit)
+
+
+def name_merit(name: str) -> float:
+    """Proper case comes first, then no remark, then accents kept, then fullness."""
+    if not name:
+        return 0
+    cased = not (name.isupper() or name.islower())
+    return 1 + 8 * cased + 4 * set(name).isdisjoint("(@|[") + 2 * (not name.isascii()) + min(len(name), 40) / 40
+
+
+def address_merit(address: str) -> float:
+    """A house number comes first, then fullness."""
+    return bool(address) + 2 * any(c.isdigit() for c in address) + min(len(address), 80) / 80

@@ -20,7 +20,9 @@ def name_scores(name: str, known: Sequence[str]) -> list[float]:
     for form in name_forms(name[:1000]):
         asked = form.split("/")[1]
         marks = _marks(asked)
-        for core, contained, at in process.extract(asked, cores, scorer=fuzz.token_set_ratio, score_cutoff=UNLIKE, limit=None):
+        for core, contained, at in process.extract(
+            asked, cores, scorer=fuzz.token_set_ratio, score_cutoff=UNLIKE, limit=None
+        ):
             spelt = max(fuzz.token_sort_ratio(asked, core), fuzz.ratio(asked.replace(" ", ""), core.replace(" ", "")))
             score = (max(contained, spelt) + spelt) / 200
             if marks - _marks(core) and _marks(core) - marks:

@@ -185,5 +185,7 @@ class Names:
         spelt = self.spelling[self.word[at]]
         short = np.flatnonzero((self.length[at] < 4) & (self.nth[at] + 1 < self.bags.counts[self.bags.owner[at]]))
         spelt[short] += self.spelling[self.word[at[short] + 1]]
-        inside = [len(word) > 3 and word in text for word, text in zip(spelt.tolist(), self.text[other].tolist(), strict=True)]
+        inside = [
+            len(word) > 3 and word in text for word, text in zip(spelt.tolist(), self.text[other].tolist(), strict=True)
+        ]
         return np.maximum(result, 0.9 * np.array(inside, bool))

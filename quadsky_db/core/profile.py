@@ -12,9 +12,14 @@ from quadsky_db.core.vocabulary import ADDRESS_FILLERS, FILLERS, LEGAL_FORMS, LE
 MAX_WORDS = 24  # of one name or address; the rest says nothing more about which place it is
 MAX_NAMES = 8
 _BREAK = re.compile(r"\s[-–—|/]\s|[,;:()\[\]【】「」@|]|\s(?:at|inside|within)\s", re.IGNORECASE)
-_HOST = re.compile(r"(?:[(,\[-]\s*(?:inside|within|located in|in|im|dans|near|next to|opposite|opp)|\s(?:inside|within))\s", re.I)
+_HOST = re.compile(
+    r"(?:[(,\[-]\s*(?:inside|within|located in|in|im|dans|near|next to|opposite|opp)|\s(?:inside|within))\s", re.I
+)
 _LEGAL = re.compile(LEGAL_FORMS_UNSPACED)
-_UNIT = re.compile(r"(?:#|\b(?:suite|ste|unit|apt|shop|stall|room|rm)\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)|\b(?:level|floor|fl)\.? ?\d+")
+_UNIT = re.compile(
+    r"(?:#|\b(?:suite|ste|unit|apt|shop|stall|room|rm)\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)"
+    r"|\b(?:level|floor|fl)\.? ?\d+"
+)
 
 
 class Profile(NamedTuple):
@@ -128,7 +133,13 @@ def address_parts(address: str) -> tuple[str, str, str, str, str]:
             streets.append((not typed, named[: typed or MAX_WORDS]))
             locality += named
     street = min(streets, key=lambda found: found[0])[1] if streets else []
-    return " ".join(street), " ".join(locality[:MAX_WORDS]), " ".join(numbers[:MAX_WORDS]), " ".join(units[:1]), postcode
+    return (
+        " ".join(street),
+        " ".join(locality[:MAX_WORDS]),
+        " ".join(numbers[:MAX_WORDS]),
+        " ".join(units[:1]),
+        postcode,
+    )
 
 
 @lru_cache(maxsize=1 << 16)

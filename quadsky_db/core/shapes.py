@@ -75,7 +75,7 @@ class Sites:
         # Long edges are straight in degrees, so they bend on the plane.
         geometries[shaped] = shapely.segmentize(shapely.from_wkb([shapes[row] for row in rows[shaped].tolist()]), 0.05)
         points, owner = shapely.get_coordinates(geometries, return_index=True)
-        flat = earth.flatten(*points.T, self.lon[origins][owner], self.lat[origins][owner])
+        flat = earth.flatten(points[:, 0], points[:, 1], self.lon[origins][owner], self.lat[origins][owner])
         return shapely.set_coordinates(geometries, flat)[inverse]
 
 

@@ -20,7 +20,9 @@ def scores(scorer: Any, left: Array, right: Array) -> Array:
     """A RapidFuzz scorer on each pair of texts."""
     if not len(left):
         return np.empty(0)
-    return cpdist(left.tolist(), right.tolist(), scorer=scorer, dtype=np.float64, workers=CORES if len(left) > 20_000 else 1)
+    return cpdist(
+        left.tolist(), right.tolist(), scorer=scorer, dtype=np.float64, workers=CORES if len(left) > 20_000 else 1
+    )
 
 
 def text_similarity(texts: Sequence[str | None], a: Array, b: Array) -> Array:
@@ -51,7 +53,9 @@ def plain_words(text: str) -> list[str]:
 def semantic_similarity(keywords: Sequence[Sequence[str]], a: Array, b: Array, lineages: Lineages) -> Array:
     """The best Wu-Palmer score between two lists of keywords. Each distinct pair of keywords is scored once."""
     vocabulary: dict[str, int] = {}
-    lists = [[vocabulary.setdefault(" ".join(plain_words(k or "")), len(vocabulary)) for k in each] for each in keywords]
+    lists = [
+        [vocabulary.setdefault(" ".join(plain_words(k or "")), len(vocabulary)) for k in each] for each in keywords
+    ]
     count = np.array([len(each) for each in lists], np.int64)
     flat, at = np.array([k for each in lists for k in each], np.int64), offsets(count)
     combinations = count[a] * count[b]

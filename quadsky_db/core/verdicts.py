@@ -75,7 +75,9 @@ def judge(
 
     chosen = np.flatnonzero(is_match)
     certain = decisions[chosen] == 1
-    order = np.lexsort((pairs.distance[chosen], -ranking.log_odds[chosen], cut.levels[chosen] * (not automatic), ~certain))
+    order = np.lexsort(
+        (pairs.distance[chosen], -ranking.log_odds[chosen], cut.levels[chosen] * (not automatic), ~certain)
+    )
     ends = np.column_stack([pairs.a, pairs.b])
     conflict = (pairs.findings & CONFLICT_BITS > 0) & ~is_match & automatic
     place = group(source, distinct_source, ends[chosen[order]], certain[order], ends[(decisions == 0) | conflict])

@@ -5,7 +5,9 @@ def _words(text: str) -> list[str]:
     return text.split()
 
 
-FILLERS = frozenset(_words("the and n of by de del della di du des la le les el los las der die das und og och et het van"))
+FILLERS = frozenset(
+    _words("the and n of by de del della di du des la le les el los las der die das und og och et het van")
+)
 
 LEGAL_FORMS = frozenset(
     _words(
@@ -14,24 +16,27 @@ LEGAL_FORMS = frozenset(
         zrt sro doo ooo oao zao pao ip tov kk"""
     )
 )
-LEGAL_FORMS_UNSPACED = "株式会社|有限会社|合同会社|股份有限公司|有限责任公司|有限公司|주식회사|บริษัท|จำกัด|\\(株\\)|\\(有\\)|\\(주\\)"
+LEGAL_FORMS_UNSPACED = (
+    "株式会社|有限会社|合同会社|股份有限公司|有限责任公司|有限公司|주식회사|บริษัท|จำกัด|\\(株\\)|\\(有\\)|\\(주\\)"
+)
 
 # The first word of each group stands for the others.
 SPELLINGS = {
     word: group.split()[0]
-    for group in """st street saint sankt|ave avenue av avenida|rd road|blvd boulevard|dr drive doctor drs|ln lane|pl place
-        |sq square|ter terrace|ct court|cres crescent|hwy highway|pkwy parkway|jln jalan|lor lorong|str strasse
+    for group in """st street saint sankt|ave avenue av avenida|rd road|blvd boulevard|dr drive doctor drs|ln lane
+        |pl place|sq square|ter terrace|ct court|cres crescent|hwy highway|pkwy parkway|jln jalan|lor lorong|str strasse
         |center centre ctr cntr centro centrum zentrum|theater theatre|blk block|bldg building|mt mount|ft fort
         |stn station|intl international|univ university|dept department|apt apartment apartments apts|bros brothers
         |condo condominium|cafe caffe|bbq barbecue barbeque|jr junior|natl national|assn association
-        |1 one|2 two ii|3 three iii|4 four iv|5 five|6 six|7 seven vii|8 eight viii|9 nine|10 ten|11 eleven|12 twelve""".split("|")
+        |1 one|2 two ii|3 three iii|4 four iv|5 five|6 six|7 seven vii|8 eight viii|9 nine|10 ten|11 eleven
+        |12 twelve""".split("|")
     for word in group.split()[1:]
 }
 
 STREET_TYPES = frozenset(
     _words(
-        """st ave rd blvd dr ln pl sq ter ct cres hwy pkwy jln lor str way walk close link rue calle carrer rua via viale
-        piazza ul ulica ulitsa utca ut gade vej gata gatan vei straat weg"""
+        """st ave rd blvd dr ln pl sq ter ct cres hwy pkwy jln lor str way walk close link rue calle carrer rua via
+        viale piazza ul ulica ulitsa utca ut gade vej gata gatan vei straat weg"""
     )
 )
 ADDRESS_FILLERS = frozenset(

@@ -3,13 +3,17 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 
 from anyascii import anyascii
 
 from quadsky_db.core.vocabulary import SPELLINGS
 
 # Han, kana, Hangul, Thai, Lao, Burmese and Khmer: spaces are absent there, or are not set alike by everyone.
-UNSPACED = "\u3005\u3041-\u30fa\u30fc\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f\uac00-\ud7a3\u0e01-\u0eff\u1000-\u109f\u1780-\u17d3"
+UNSPACED = (
+    "\u3005\u3041-\u30fa\u30fc\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f"
+    "\uac00-\ud7a3\u0e01-\u0eff\u1000-\u109f\u1780-\u17d3"
+)
 UNSPACED_RUN = re.compile(f"([{UNSPACED}]+(?:[ ・][{UNSPACED}]+)*)")
 _WORD = re.compile(r"\d+(?:st|nd|rd|th)\b|[a-z]{1,2}\d+[a-z]?\b|\d+[a-z]\b|\d+|[a-z]+")
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,}[a-z]\b")
@@ -25,7 +29,7 @@ def split(text: str) -> list[str]:
         if n % 2:
             sounds = [sound for c in part if (sound := _sound(c))]
             # The mark keeps these apart from Latin words, and from the rules for them.
-            found += [f"{x}{y}~" for x, y in zip(sounds, sounds[1:], strict=False)] or [f"{x}~" for x in sounds]
+            found += [f"{x}{y}~" for x, y in pairwise(sounds)] or [f"{x}~" for x in sounds]
         else:
             found += _latin(anyascii("".join(_digit(c) for c in part)))
     return found

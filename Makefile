@@ -1,0 +1,38 @@
+# make demo          set everything up, and link the bundled sample
+# make test          set everything up, and run the tests
+# make test-desktop  the same for the tests in QGIS and Chromium
+# make lint          ruff and mypy
+PYTHON ?= python3
+BIN = .venv/bin
+
+.PHONY: demo test test-desktop lint system desktop-system
+
+demo: .venv/installed
+	$(BIN)/quadsky demo
+
+test: .venv/installed-dev
+	$(BIN)/pytest
+
+test-desktop: .venv/installed-dev | desktop-system
+	$(BIN)/pytest -m desktop
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+system:
+	@[ "$(SYSTEM_PACKAGES)" = skip ] || sh scripts/install-system-packages
+
+desktop-system:
+	@[ "$(SYSTEM_PACKAGES)" = skip ] || sh scripts/install-system-packages desktop
+
+.venv/installed: pyproject.toml | system
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | system
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ .venv/installed

@@ -1,0 +1,3 @@
+from quadsky_db.cli.main import main
+
+main()

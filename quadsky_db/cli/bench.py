@@ -1,0 +1,123 @@
+"""quadsky bench and fit"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option, Typer
+
+from quadsky_db.cli import common
+from quadsky_db.errors import InputError
+
+app = Typer(help="Measure speed and quality against peers.", no_args_is_help=True, rich_markup_mode=None)
+
+Repeats = Annotated[int, Option(metavar="N", min=1, help="Times are medians of this many runs.")]
+Peer = Annotated[str | None, Option(metavar="COMMAND", help="A rival, run as: COMMAND FOLDER LINKS.csv")]
+Folders = Annotated[
+    list[Path], Argument(exists=True, file_okay=False, help="Each has one file a source, and truth.csv.")
+]
+
+
+@app.command()
+def blocking(
+    sources: Annotated[list[str] | None, Argument(help="Loaded sources. Default: random points over 139 km².")] = None,
+    size: Annotated[list[int] | None, Option(metavar="N", help="Random points, up to 1,000,000. Repeatable.")] = None,
+    radius: Annotated[float, Option(metavar="M")] = 100,
+    density: Annotated[float | None, Option(metavar="D")] = None,
+    repeats: Repeats = 3,
+    plots: common.Plots = None,
+    as_json: common.Json = False,
+    dsn: common.Dsn = None,
+) -> None:
+    """QuadFlex against a quadtree, PostGIS indexes and cKDTree."""
+    from quadsky_db.bench.blocking import race, random_points
+    from quadsky_db.store.entities import records
+
+    with common.client(dsn) as client, client.db.transaction():
+        if sources:
+            if missing := set(sources) - {row["source"] for row in client.db.run("sources") if row["entities"]}:
+                raise InputError(
+                    f"There is no source {min(missing)!r} with entities. Load it with `quadsky load` first."
+                )
+            sites = records(client.db, sorted(set(sources))).sites
+            points = [(sites.lon, sites.lat)]
+        else:
+            points = [random_points(each) for each in size or (2000, 20_000, 60_000)]
+        rows = [row for lon, lat in points for row in race(client.db, lon, lat, radius, density, repeats)]
+    _show({"blocking": rows}, as_json)
+    if plots:
+        from quadsky_db.outputs import experiment_plots
+
+        experiment_plots.blocking(rows, plots)
+
+
+@app.command()
+def ranking(
+    size: Annotated[int, Option(metavar="N", min=10, max=20_000_000, help="Pairs.")] = 777_452,
+    agreement: Annotated[
+        int, Option(metavar="N", min=0, help="Check the estimated cut against the exact on N tables.")
+    ] = 1,
+    repeats: Repeats = 3,
+    as_json: common.Json = False,
+) -> None:
+    """SkyRank and SkyEx-D against numpy.unique and moocore.pareto_rank."""
+    from quadsky_db.bench.ranking import race
+
+    found = race(size, repeats, agreement)
+    checks = found.pop("agreement")
+    _show({"ranking": [found], "agreement": checks}, as_json)
+
+
+@app.command()
+def link(
+    size: Annotated[
+        list[int] | None, Option(metavar="N", min=1000, max=5_000_000, help="Entities. Repeatable.")
+    ] = None,
+    data: Annotated[
+        Path | None, Option(metavar="FOLDER", exists=True, file_okay=False, help="Race --peer on this.")
+    ] = None,
+    peer: Peer = None,
+    repeats: Repeats = 1,
+    as_json: common.Json = False,
+    dsn: common.Dsn = None,
+) -> None:
+    """Whole runs on an invented city, in a scratch database: time, memory, lookups, and a run after 1% has changed."""
+    from quadsky_db.bench import linking
+
+    if bool(data) != bool(peer):
+        raise InputError("--data and --peer go together.")
+    with common.client(dsn) as client:
+        if data and peer:
+            _show({"peer": [linking.against_peer(client.url, data, peer, repeats)]}, as_json)
+        else:
+            sizes = size or [10_000, 100_000]
+            changed = linking.incremental(client.url, min(max(sizes), 100_000), repeats)
+            _show({"scaling": linking.scaling(client.url, sizes, repeats), "incremental": [changed]}, as_json)
+
+
+@app.command()
+def quality(folders: Folders, peer: Peer = None, as_json: common.Json = False, dsn: common.Dsn = None) -> None:
+    """F1 of the default preset, also with each city left out of the fit, beside the paper's preset and a peer."""
+    from quadsky_db.bench.labelled import Labelled
+    from quadsky_db.bench.quality import table
+
+    with common.client(dsn) as client:
+        _show({"quality": table(client.url, [Labelled(folder) for folder in folders], peer)}, as_json)
+
+
+def fit(folders: Folders) -> None:
+    """Refit the default preset's table of weights, and print it."""
+    from quadsky_db.bench import fit as fitting
+    from quadsky_db.bench.labelled import Labelled
+
+    common.say(fitting.as_source(fitting.fit([Labelled(folder) for folder in folders])))
+
+
+def _show(tables: dict[str, list[dict[str, Any]]], as_json: bool) -> None:
+    from quadsky_db.bench.timing import machine
+
+    if as_json:
+        common.say_json({"machine": machine(), **tables})
+        return
+    for rows in filter(None, tables.values()):
+        common.say_table(rows)
+        common.say()

@@ -1,0 +1,124 @@
+"""What the commands share: options, the connection, and printing. Nothing heavy is imported until it is used."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from quadsky_db.errors import InputError
+
+if TYPE_CHECKING:
+    from quadsky_db.client import Client
+
+Dsn = Annotated[
+    str | None, Option("--dsn", metavar="DSN", help="Your own server. Default: QUADSKY_DSN, or the private cluster.")
+]
+Name = Annotated[
+    str | None, Option("--name", metavar="LINKAGE", help="The linkage. Default: 'default', or the last to run.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Judged = Annotated[bool, Option("--judged", help="Count only the pairs that the truth lists.")]
+Plots = Annotated[str | None, Option("--plots", metavar="FOLDER", help="Write plots into this folder.")]
+Map = Annotated[
+    list[str] | None, Option("--map", metavar="FIELD=COLUMN", help="Say which column holds a field. Repeatable.")
+]
+Crs = Annotated[str | None, Option("--crs", metavar="CRS", help="The coordinates' system, such as EPSG:27700.")]
+Layer = Annotated[str | None, Option("--layer", metavar="NAME", help="The layer or sheet to read.")]
+Encoding = Annotated[str | None, Option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252.")]
+SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Set faulty rows aside instead of stopping.")]
+Replace = Annotated[bool, Option("--replace", help="Let unrelated data replace a source, forgetting its decisions.")]
+
+leading_dsn: list[str] = []  # from `quadsky --dsn DSN COMMAND`
+
+
+def given_dsn(dsn: str | None) -> str | None:
+    import os
+
+    return dsn or next(iter(leading_dsn), None) or os.environ.get("QUADSKY_DSN")
+
+
+def client(dsn: str | None) -> "Client":
+    from quadsky_db.client import connect
+
+    opened = connect(given_dsn(dsn))
+    warn(opened.warnings)
+    return opened
+
+
+def mapping(pairs: list[str] | None) -> dict[str, list[str]] | None:
+    chosen: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        field, equals, column = pair.partition("=")
+        if not equals:
+            raise InputError(f"--map takes FIELD=COLUMN, as in --map name=title, not {pair!r}.")
+        chosen.setdefault(field, []).append(column)
+    return chosen or None
+
+
+def printable(text: Any) -> str:
+    """Users' text without the control characters that would steer a terminal."""
+    return re.sub("[\0-\x08\x0b-\x1f\x7f-\x9f]", "?", str(text))
+
+
+def say(text: Any = "") -> None:
+    print(printable(text), flush=True)
+
+
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+
+def say_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def say_table(rows: Sequence[dict[str, Any]], columns: Sequence[str] | None = None) -> None:
+    """Numbers to the right, text to the left."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, bool) or value is None:
+            return "yes" if value else ""
+        if isinstance(value, int | float):
+            return f"{value:,}" if isinstance(value, int) else f"{value:,.3f}"
+        return ", ".join(value) if isinstance(value, list) else str(value)
+
+    columns = columns or list(dict.fromkeys(key for row in rows for key in row))
+    lines = [[column.replace("_", " ") for column in columns], *([cell(row.get(c)) for c in columns] for row in rows)]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    aligns = [">" if any(type(row.get(c)) in (int, float) for row in rows) else "<" for c in columns]
+    for line in lines:
+        say(
+            "  ".join(
+                f"{text:{align}{width}}" for text, align, width in zip(line, aligns, widths, strict=True)
+            ).rstrip()
+        )
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, float], None] | None]:
+    """A bar for each stage, on a terminal only."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+        tasks: dict[str, Any] = {}
+
+        def watch(stage: str, share: float) -> None:
+            if stage not in tasks:
+                tasks[stage] = bars.add_task(stage, total=1)
+            bars.update(tasks[stage], completed=share)
+
+        yield watch

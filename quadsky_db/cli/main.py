@@ -1,0 +1,75 @@
+"""The command `quadsky`."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from quadsky_db import __version__
+from quadsky_db.cli import (
+    bench,
+    common,
+    compare,
+    db,
+    demo,
+    doctor,
+    evaluate,
+    explain,
+    link,
+    load,
+    outputs,
+    review,
+    schedule,
+)
+from quadsky_db.errors import QuadskyError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    link.link,
+    load.load,
+    outputs.export,
+    evaluate.evaluate,
+    explain.explain,
+    review.review,
+    outputs.report,
+    outputs.qgis,
+    schedule.schedule,
+    schedule.worker,
+    compare.compare,
+    bench.fit,
+    demo.demo,
+    doctor.doctor,
+):
+    app.command()(command)
+app.add_typer(db.app, name="db")
+app.add_typer(bench.app, name="bench")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"quadsky-db {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def options(
+    dsn: common.Dsn = None,
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Find which map records are the same place. Start with: quadsky link a.csv b.csv --out links.csv"""
+    common.leading_dsn[:] = [dsn] if dsn else []
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads, which spin
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="quadsky")
+    except QuadskyError as error:
+        common.note(f"Error: {error}")
+        sys.exit(2)

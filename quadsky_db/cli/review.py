@@ -1,0 +1,52 @@
+"""quadsky review"""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+from quadsky_db.cli import common
+
+QUESTION = "Same place? [y]es, [n]o, [s]kip, [w]hy, [u]ndo, [q]uit: "
+
+
+def review(
+    limit: Annotated[int, Option(metavar="N", min=1, help="Ask about at most this many pairs.")] = 200,
+    name: common.Name = None,
+    dsn: common.Dsn = None,
+) -> None:
+    """Answer the doubtful pairs. Each answer is saved at once, and holds in every later run."""
+    with common.client(dsn) as client:
+        queue = client.review_queue(limit, name)
+        keys = [(pair["source_a"], pair["id_a"], pair["source_b"], pair["id_b"]) for pair in queue]
+        answered: list[int] = []
+        at = 0
+        while at < len(queue) and (answer := _ask(queue[at], at + 1, len(queue))) != "q":
+            if answer in ("y", "n"):
+                client.decide(*keys[at], is_match=answer == "y")
+                answered.append(at)
+            elif answer == "w":
+                common.say(client.explain(*keys[at], name=queue[at]["linkage"]))
+            elif answer == "u" and answered:
+                at = answered.pop()
+                client.decide(*keys[at], is_match=None)
+            at += answer in ("y", "n", "s")
+    if not queue:
+        common.say("No doubtful pair is waiting.")
+    elif answered:
+        option = "" if queue[0]["linkage"] == "default" else f" --name {queue[0]['linkage']!r}"
+        common.say(f"\n{len(answered)} answers saved. Apply them with: quadsky link{option}")
+
+
+def _ask(pair: dict[str, Any], number: int, total: int) -> str:
+    state = "linked" if pair["linked"] else "not linked"
+    common.say(
+        f"\n{number} of {total}: {pair['distance']:.0f} m apart, probability {pair['probability']:.0%}, now {state}"
+    )
+    for side in "ab":
+        texts = filter(None, (pair[f"name_{side}"] or "(no name)", pair[f"address_{side}"]))
+        common.say(f"  {', '.join(texts)}  [{pair[f'source_{side}']} {pair[f'id_{side}']}]")
+    try:
+        answer = input(QUESTION).strip().lower()
+    except EOFError:
+        return "q"
+    return answer[:1] if answer in ("yes", "no", "skip", "why", "undo", "quit") else answer

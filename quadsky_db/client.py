@@ -1,0 +1,212 @@
+"""The Python interface. Each method does what the command of its name does, and returns what `--json` prints."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from quadsky_db import inputs, truth
+from quadsky_db.outputs import files
+from quadsky_db.pipeline import launching
+from quadsky_db.pipeline.progress import Watcher
+from quadsky_db.server.cluster import Cluster
+from quadsky_db.settings import checked_name, parse
+from quadsky_db.store import schema
+from quadsky_db.store.connection import Connection
+from quadsky_db.store.database import Row
+
+File = str | os.PathLike[str]
+Columns = Mapping[str, str | Sequence[str]]
+
+
+def connect(dsn: str | None = None) -> "Client":
+    """Connect to `dsn`, else to QUADSKY_DSN, else to the private cluster, which is started if need be."""
+    if dsn := dsn or os.environ.get("QUADSKY_DSN"):
+        client = Client(Connection(dsn))
+        try:
+            schema.check(client.db)
+        except BaseException:
+            client.close()
+            raise
+        return client
+    cluster = Cluster()
+    return Client(cluster.connect(), cluster.warnings)
+
+
+class Client:
+    """`name` is a linkage's. Where it is None, that is `default`, or else the linkage that ran last."""
+
+    def __init__(self, db: Connection, warnings: Sequence[str] = ()) -> None:
+        self.db, self.url, self.warnings = db, db.dsn, list(warnings)
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.db.close()
+
+    def load(
+        self,
+        data: Any,
+        source: str | None = None,
+        *,
+        mapping: Columns | None = None,
+        crs: Any = None,
+        layer: str | None = None,
+        encoding: str | None = None,
+        skip_bad_rows: bool = False,
+        replace: bool = False,
+        progress: Watcher | None = None,
+    ) -> dict[str, Any]:
+        """Make a source equal to a file, DataFrame or GeoDataFrame."""
+        source = checked_name("source", inputs.source_name(data) if source is None else source)
+        reading = {"mapping": mapping, "crs": crs, "layer": layer, "encoding": encoding, "skip_bad_rows": skip_bad_rows}
+        with self.db.transaction():
+            return launching.load(self.db, source, data, reading, replace, progress)
+
+    def link(
+        self,
+        *sources: Any,
+        name: str = "default",
+        labels: File | None = None,
+        out: File | None = None,
+        full: bool = False,
+        compute: str = "auto",
+        scheduler: str | None = None,
+        mapping: Columns | None = None,
+        crs: Any = None,
+        layer: str | None = None,
+        encoding: str | None = None,
+        skip_bad_rows: bool = False,
+        replace: bool = False,
+        progress: Watcher | None = None,
+        **settings: Any,
+    ) -> dict[str, Any]:
+        """Link files, loaded sources, or mappings of names to files or frames.
+
+        Sources, labels or any setting replace the linkage's settings and labels. With none, it runs as it last did.
+        """
+        data = inputs.named(sources, [source["source"] for source in self.sources()])
+        chosen = {key: value for key, value in settings.items() if value is not None}
+        if labels is not None and not {"cut", "level"} & set(chosen):
+            chosen["cut"] = "skyex-f"
+        parse(chosen)
+        if out is not None:
+            self._output(out, files.TABLES, labels, *filter(inputs.is_path, data.values()))
+        warnings: list[str] = []
+        request = launching.Request(
+            linkage=checked_name("linkage", name),
+            data=data,
+            reading={
+                "mapping": mapping,
+                "crs": crs,
+                "layer": layer,
+                "encoding": encoding,
+                "skip_bad_rows": skip_bad_rows,
+            },
+            replace=replace,
+            settings=chosen if data or chosen else None,
+            labels={} if labels is None else truth.read(labels, warnings),
+            full=full,
+            compute=compute,
+            scheduler=scheduler,
+            watcher=progress,
+        )
+        summary = launching.launch(self.db, request)
+        summary["warnings"] += warnings
+        if out is not None:
+            self.export(out, name=name)
+        return summary
+
+    def export(self, path: File, what: str = "links", name: str | None = None) -> int:
+        """Write links, entities or places. Returns the number of rows."""
+        from quadsky_db.outputs.exports import export
+
+        with self._finished(name) as run:
+            return export(self.db, run, what, self._output(path, files.TABLES))
+
+    def evaluate(self, truth: File, name: str | None = None, judged: bool = False) -> dict[str, Any]:
+        """Precision, recall, F1, and the share of true matches that blocking kept."""
+        from quadsky_db.outputs.evaluation import evaluate
+
+        with self._finished(name) as run:
+            return evaluate(self.db, run, truth, judged)
+
+    def compare(
+        self,
+        truth: File,
+        name: str | None = None,
+        judged: bool = False,
+        *,
+        plots: File | None = None,
+        radii: Sequence[float] = (),
+        densities: Sequence[float] = (),
+    ) -> dict[str, Any]:
+        """Score the paper's cuts and baselines on a finished linkage."""
+        from quadsky_db.baselines import contest, linkage
+
+        with self._finished(name) as run:
+            problem = linkage.problem(self.db, run, truth, judged, radii, densities)
+        return contest.hold(problem, plots)
+
+    def report(self, path: File, name: str | None = None, truth: File | None = None) -> None:
+        """Write one self-contained HTML page about the last run."""
+        from quadsky_db.outputs.report import write
+
+        with self._finished(name) as run:
+            write(self.db, run, self._output(path, (".html", ".htm"), truth), truth)
+
+    def qgis(self, path: File, name: str | None = None) -> None:
+        """Write a QGIS project, and install the views' default styles."""
+        from quadsky_db.outputs import qgis, styles
+
+        with self._finished(name) as run:
+            qgis.write(self.db, run, self._output(path, (".qgz", ".qgs")))
+        styles.install(self.db)
+
+    def sources(self) -> list[Row]:
+        return self._ask("sources")
+
+    def add_source(self, source: str, relation: str, columns: Columns | None = None, replace: bool = False) -> None:
+        """Make a table or view of this database a source. `relation` is written as in SQL."""
+        found = self.db.value("find_relation", relation)  # on the user's own search path
+        self._ask("add_source", source, found or relation, columns and dict(columns), replace)
+
+    def explain(self, source_a: str, id_a: str, source_b: str, id_b: str, name: str | None = None) -> str:
+        return str(self._ask("explain", source_a, id_a, source_b, id_b, name)[0]["explain"])
+
+    def decide(self, source_a: str, id_a: str, source_b: str, id_b: str, is_match: bool | None) -> None:
+        """Record a person's word for every later run. None takes it back."""
+        self._ask("decide", source_a, id_a, source_b, id_b, is_match)
+
+    def review_queue(self, limit: int = 20, name: str | None = None) -> list[Row]:
+        return self._ask("review_queue", name, limit)
+
+    def lookup(self, name: str, lon: float, lat: float, linkage: str | None = None, radius: float = 250) -> list[Row]:
+        """The places that best match one new record."""
+        return self._ask("lookup", name, lon, lat, linkage, radius)
+
+    def schedule(self, name: str, cron: str) -> str:
+        """Returns who will run it: "pg_cron", or "worker" for `quadsky worker`."""
+        return str(self._ask("schedule", name, cron)[0]["runner"])
+
+    def unschedule(self, name: str) -> bool:
+        return bool(self._ask("unschedule", name)[0]["had_one"])
+
+    def _ask(self, query: str, *values: Any) -> list[Row]:
+        with self.db.transaction():
+            return self.db.run(query, *values)
+
+    @contextmanager
+    def _finished(self, name: str | None) -> Iterator[dict[str, Any]]:
+        with self.db.transaction(snapshot=True):
+            yield json.loads(self.db.value("last_run", name))
+
+    def _output(self, path: File, suffixes: Sequence[str], *also_inputs: File | None) -> Path:
+        loaded = [source["origin"] for source in self.db.run("sources")]
+        return files.checked(path, suffixes, [*loaded, *filter(None, also_inputs)])

@@ -1,0 +1,60 @@
+"""What `link` is given: files, NAME=FILE, names of loaded sources, and in Python mappings of names to data."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from quadsky_db import readers
+from quadsky_db.errors import InputError
+from quadsky_db.settings import checked_name
+
+
+def named(inputs: Iterable[Any], loaded: list[str]) -> dict[str, Any]:
+    """Each source's name, with its data, or with None where it is loaded already."""
+    found: dict[str, Any] = {}
+    for given in inputs:
+        if isinstance(given, Mapping):
+            entries = dict(given)
+        elif isinstance(given, list | tuple):
+            entries = named(given, loaded)
+        else:
+            entries = dict([_one(given, loaded)])
+        for name, data in entries.items():
+            if checked_name("source", name) in found:
+                raise InputError(
+                    f"Two inputs would both be the source {name!r}. Name them, as in old=a/{name}.csv new=b/{name}.csv."
+                )
+            found[name] = data
+    return found
+
+
+def source_name(data: Any) -> str:
+    if not is_path(data):
+        raise InputError('A data frame needs a source name, as in load(frame, "shops") or link({"shops": frame}).')
+    return readers.source_name(data)
+
+
+def is_path(data: Any) -> bool:
+    return isinstance(data, str | os.PathLike)
+
+
+def origin(data: Any) -> str:
+    """How a source remembers where it came from."""
+    if not is_path(data):
+        return type(data).__name__
+    return os.fsencode(os.path.realpath(Path(data).expanduser())).decode(errors="replace")
+
+
+def _one(given: Any, loaded: list[str]) -> tuple[str, Any]:
+    if not isinstance(given, str) or os.path.isfile(given):
+        return source_name(given), given
+    if given in loaded:
+        return given, None
+    name, equals, path = given.partition("=")
+    if equals and "/" not in name:
+        return name, path
+    if not os.path.exists(os.path.expanduser(given)):
+        sources = f" The loaded sources are: {', '.join(loaded)}." if loaded else ""
+        raise InputError(f"There is no file {given!r}, and no source of that name. Check the path.{sources}")
+    return source_name(given), given

@@ -1,0 +1,144 @@
+"""Starting a run from a client: loading its files, and choosing where it is computed."""
+
+import json
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from psycopg.errors import Diagnostic
+
+from quadsky_db import inputs, readers
+from quadsky_db.errors import InputError, QuadskyError, ServerError
+from quadsky_db.pipeline.plan import read_tables
+from quadsky_db.pipeline.progress import Watcher
+from quadsky_db.records import Entity, Rejected
+from quadsky_db.server.calls import PROGRESS
+from quadsky_db.store import loading
+from quadsky_db.store.connection import Connection
+from quadsky_db.truth import Truth
+
+PLACES = ("auto", "server", "client")
+
+
+@dataclass(frozen=True)
+class Request:
+    linkage: str
+    data: dict[str, Any]  # each source's input, or None where it is loaded already
+    reading: dict[str, Any]  # options for the readers
+    replace: bool
+    settings: dict[str, Any] | None  # None keeps the stored settings and labels
+    labels: Truth
+    full: bool
+    compute: str
+    scheduler: str | None
+    watcher: Watcher | None
+
+    @property
+    def sources(self) -> list[str] | None:
+        return sorted(self.data) or None
+
+
+def launch(db: Connection, request: Request) -> dict[str, Any]:
+    """Loading and linking are one transaction, except that Dask's workers need the loading committed."""
+    if request.compute not in PLACES:
+        raise InputError(f"compute must be one of {', '.join(PLACES)}, not {request.compute!r}.")
+    if request.scheduler:
+        from quadsky_db.pipeline.distributed import on_cluster
+
+        with on_cluster(request.scheduler, db.dsn) as remote:
+            with db.transaction():
+                loaded, seconds = _load(db, request)
+                stored = db.run("open_linkage", request.linkage, None, None)[0]["sources"]
+                warnings = read_tables(db, db.run("lock_sources", request.sources or stored))
+            with _failure_recorded(db, request) as begin, db.transaction():
+                begin()
+                summary = _compute(db, request, False, remote)
+        summary["warnings"] += warnings
+    else:
+        with _failure_recorded(db, request) as begin, db.transaction():
+            in_server = request.compute != "client" and db.value("has_python")
+            if request.compute == "server" and not in_server:
+                db.execute("SELECT quadsky._needs_python()")
+            loaded, seconds = _load(db, request)
+            begin()
+            summary = _compute(db, request, in_server, None)
+    summary["seconds"] = ({"load": seconds} if loaded else {}) | summary["seconds"]
+    summary["warnings"] = [warning for each in loaded for warning in each["warnings"]] + summary["warnings"]
+    return summary | {"loaded": loaded}
+
+
+def load(
+    db: Connection, source: str, data: Any, reading: Mapping[str, Any], replace: bool, watcher: Watcher | None
+) -> dict[str, Any]:
+    def watched(rows: Iterator[Entity | Rejected], watcher: Watcher) -> Iterator[Entity | Rejected]:
+        for count, row in enumerate(rows):
+            if count % 2000 == 0:
+                watcher(f"load {source}", count / (count + 50_000))  # the length of a stream is not known
+            yield row
+        watcher(f"load {source}", 1)
+
+    opened = readers.read(data, **reading)
+    if watcher:
+        opened.rows = watched(opened.rows, watcher)
+    db.run("add_file_source", source, inputs.origin(data))
+    return asdict(loading.load(db, source, opened, replace))
+
+
+def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float]:
+    # The linkage and then its sources by name: the order in which every run takes its locks.
+    db.run("open_linkage", request.linkage, None, None)
+    start, loaded = time.perf_counter(), []
+    for name in request.sources or ():
+        if request.data[name] is None:
+            db.run("lock_sources", [name])
+        else:
+            loaded.append(load(db, name, request.data[name], request.reading, request.replace, request.watcher))
+    return loaded, round(time.perf_counter() - start, 3)
+
+
+def _compute(db: Connection, request: Request, in_server: bool, remote: Any) -> dict[str, Any]:
+    linkage, settings, watcher = request.linkage, request.settings, request.watcher
+    if settings is not None:
+        db.run("open_linkage", linkage, None, settings)
+        db.run("clear_labels", linkage)
+        db.run("add_labels", linkage, json.dumps([[*a, *b, match] for (a, b), match in request.labels.items()]))
+    once = {"full": True} if request.full else None
+    if not in_server:
+        from quadsky_db.pipeline import run
+
+        return run.link(db, linkage, request.sources, once, watcher, remote) | {
+            "computed_by": "dask" if remote else "client"
+        }
+
+    def relay(notice: Diagnostic) -> None:
+        if watcher and (message := notice.message_primary or "").startswith(PROGRESS):
+            stage, share = message.removeprefix(PROGRESS).split()
+            watcher(stage, float(share))
+
+    db.raw.add_notice_handler(relay)
+    try:
+        return json.loads(db.value("link_in_server", linkage, request.sources, once, bool(watcher))) | {
+            "computed_by": "server"
+        }
+    finally:
+        db.raw.remove_notice_handler(relay)
+
+
+@contextmanager
+def _failure_recorded(db: Connection, request: Request) -> Iterator[Any]:
+    """Gives a function to call when the run begins. Input that is refused before then leaves no trace."""
+    began: list[float] = []
+    try:
+        yield lambda: began.append(time.time())
+    except (Exception, KeyboardInterrupt) as error:
+        if began:
+            message = "Interrupted." if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
+            with suppress(QuadskyError), closing(Connection(db.dsn)) as fresh, fresh.transaction():
+                fresh.run("record_failure", request.linkage, request.sources, request.settings, began[0], message)
+        if isinstance(error, MemoryError):
+            raise ServerError(
+                "The run ran out of memory. Use a smaller --radius, or a linkage for each region."
+            ) from None
+        raise

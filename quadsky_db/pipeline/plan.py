@@ -1,0 +1,92 @@
+"""What a run is to do: its linkage, sources and settings, locked and checked."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from quadsky_db import __version__
+from quadsky_db.errors import InputError
+from quadsky_db.settings import FIELD_METHODS, Settings, checked_name, parse
+from quadsky_db.store.database import Database, Row, text_digest
+from quadsky_db.store.loading import MAX_ENTITIES
+
+
+@dataclass
+class Plan:
+    linkage: str
+    settings: Settings
+    sources: list[Row]
+    last: Row  # the linkage's row, which tells of its last finished run
+    full: bool
+    warnings: list[str]
+
+    @property
+    def names(self) -> list[str]:
+        return [source["source"] for source in self.sources]
+
+    @property
+    def method_digest(self) -> int:
+        """Of all that a stored comparison depends on, apart from its two records."""
+        s = self.settings
+        return text_digest(
+            repr([__version__, s.radius, s.density, s.compare, s.no_duplicates, s.blocker, self.spellings()])
+        )
+
+    def input_digest(self, db: Database) -> int:
+        """Of all that the result depends on."""
+        states = [(source["source"], source["changed_at"], source["set_aside"]) for source in self.sources]
+        return text_digest(
+            repr([self.method_digest, self.settings, states, db.value("answers_digest", self.linkage, self.names)])
+        )
+
+    def spellings(self) -> dict[str, list[str]]:
+        """For each compared attribute, the users' columns that hold it."""
+        columns = sorted({column for source in self.sources for column in source["columns"]})
+        found = {name: [c for c in columns if c.casefold() == name.casefold()] for name, _ in self.settings.compare}
+        for name, spelt in found.items():
+            if not spelt and name not in FIELD_METHODS:
+                raise InputError(f"No source has a column {name!r} to compare. There are: {', '.join(columns[:60])}.")
+        return found
+
+
+def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: Mapping[str, Any] | None) -> Plan:
+    """None keeps the stored sources or settings. The key "full" is for this run alone, and is not stored."""
+    full = False
+    if isinstance(given, Mapping) and "full" in given:
+        full, given = bool(given["full"]), {key: value for key, value in given.items() if key != "full"} or None
+    parse(given)
+    if sources is not None:
+        sources = sorted({checked_name("source", name) for name in sources})
+    last = db.run("open_linkage", checked_name("linkage", linkage), sources, None if given is None else dict(given))[0]
+    plan = Plan(linkage, parse(json.loads(last["settings"])), db.run("lock_sources", last["sources"]), last, full, [])
+    if missing := sorted(set(last["sources"] or ()) - set(plan.names), key=str):
+        known = ", ".join(row["source"] for row in db.run("sources")) or "none"
+        raise InputError(f"There is no source {missing[0]!r}. There are: {known}. Load it, or call quadsky.add_source.")
+    if not plan.sources:
+        raise InputError(
+            "There is nothing to link. Give files, as in `quadsky link a.csv b.csv`, or call quadsky.add_source."
+        )
+    if missing := sorted(set(plan.settings.no_duplicates) - set(plan.names)):
+        raise InputError(
+            f"no_duplicates names {missing[0]!r}, which is not among the sources: {', '.join(plan.names)}."
+        )
+    return plan
+
+
+def read_tables(db: Database, sources: Sequence[Row]) -> list[str]:
+    """Bring the sources that are users' tables up to date. Returns warnings."""
+    tables = [source for source in sources if source["table_name"] is not None]
+    if not tables:
+        return []
+    from quadsky_db.store.tables import refresh
+
+    return [warning for source in tables for warning in refresh(db, source).warnings]
+
+
+def count_entities(db: Database, plan: Plan) -> None:
+    plan.sources = db.run("lock_sources", plan.names)
+    if (total := sum(source["entities"] for source in plan.sources)) > MAX_ENTITIES:
+        raise InputError(
+            f"The sources hold {total:,} records, and the limit is {MAX_ENTITIES:,}. Make a linkage for each region."
+        )

@@ -1,0 +1,74 @@
+"""What the PL/Python functions call. A backend imports each part when it first needs it."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+from quadsky_db import __version__
+from quadsky_db.errors import InputError, QuadskyError
+from quadsky_db.store.database import Argument, Database, Row
+
+LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "phonenumbers", "rapidfuzz", "shapely")
+PROGRESS = "quadsky progress: "
+
+
+class Backend(Database):
+    def __init__(self, plpy: Any) -> None:
+        self.plpy = plpy
+
+    def send(self, sql: str, arguments: Sequence[Argument]) -> list[Row]:
+        types = ["pg_catalog.bytea" if isinstance(argument, bytes) else "pg_catalog.text" for argument in arguments]
+        return list(self.plpy.prepare(sql, types).execute(list(arguments)))
+
+
+@cache
+def version() -> str | None:
+    """The package's version, if the server has its libraries too."""
+    return __version__ if all(map(find_spec, LIBRARIES)) else None
+
+
+def similarity(method: str, left: Any, right: Any) -> float:
+    import numpy as np
+
+    from quadsky_db import wordnet
+    from quadsky_db.core.comparison import similarities
+
+    return float(similarities(method, [left, right], np.array([0]), np.array([1]), wordnet.lineages)[0])
+
+
+def read_source(plpy: Any, source: str) -> None:
+    from quadsky_db.store.tables import refresh
+
+    db = Backend(plpy)
+    with _as_sql_errors(plpy):
+        loaded = refresh(db, db.run("lock_sources", [source])[0])
+    mapping = "; ".join(f"{field} = {', '.join(columns)}" for field, columns in loaded.mapping.items())
+    plpy.notice(f"{source}: {loaded.entities:,} entities; {mapping}")
+    for warning in loaded.warnings:
+        plpy.warning(warning)
+
+
+def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | None, show_progress: bool) -> str:
+    from quadsky_db.pipeline import run
+
+    def watcher(stage: str, share: float) -> None:
+        plpy.info(f"{PROGRESS}{stage} {share:.3f}")
+
+    with _as_sql_errors(plpy):
+        summary = run.link(
+            Backend(plpy), linkage, sources, json.loads(settings or "null"), watcher if show_progress else None
+        )
+    for warning in summary["warnings"]:
+        plpy.warning(warning)
+    return json.dumps(summary)
+
+
+@contextmanager
+def _as_sql_errors(plpy: Any) -> Iterator[None]:
+    try:
+        yield
+    except QuadskyError as error:
+        plpy.error(str(error), sqlstate="22023" if isinstance(error, InputError) else "55000")

@@ -1,0 +1,86 @@
+"""A psycopg connection as a `Database`. Driver errors become the package's own here, and nowhere else."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import psycopg
+from psycopg.rows import dict_row
+from psycopg.types.string import StrBinaryDumper
+
+from quadsky_db.errors import InputError, QuadskyError, ServerError
+from quadsky_db.store.database import Argument, Database, Row
+
+CURES = {
+    "42501": "Ask an administrator for the role quadsky_writer, or for SELECT on the table.",
+    "25006": "Connect to a server that can be written to.",
+    "53100": "Free some disk space on the server.",
+}
+
+
+class Connection(Database):
+    def __init__(self, dsn: str) -> None:
+        self.dsn = dsn
+        try:
+            options: dict[str, Any] = {"connect_timeout": 10, "application_name": "quadsky"}
+            options |= psycopg.conninfo.conninfo_to_dict(dsn) | {"client_encoding": "UTF8"}
+        except psycopg.Error:  # its message may quote a password
+            raise InputError("The DSN cannot be read. Write it as postgresql://user@host:5432/database.") from None
+        try:
+            self.raw = psycopg.connect(autocommit=True, prepare_threshold=None, **options)
+        except psycopg.Error as error:
+            raise ServerError(
+                f"The database cannot be reached: {_first_line(error)}. Check --dsn or QUADSKY_DSN and that the server "
+                "is running, or give neither to use the private cluster."
+            ) from None
+        self.raw.adapters.register_dumper(str, StrBinaryDumper)
+
+    def send(self, sql: str, arguments: Sequence[Argument]) -> list[Row]:
+        with _translated(), psycopg.RawCursor(self.raw, row_factory=dict_row) as cursor:
+            cursor.execute(sql, arguments, binary=True)
+            return cursor.fetchall() if cursor.description else []
+
+    def script(self, sql: str) -> None:
+        """Several statements, with no arguments."""
+        with _translated():
+            self.raw.execute(sql)
+
+    @contextmanager
+    def transaction(self, snapshot: bool = False) -> Iterator[None]:
+        """With `snapshot`, it only reads, and every query sees the same run."""
+        with _translated(), self.raw.transaction():
+            self.script(
+                f"SET TRANSACTION ISOLATION LEVEL {'REPEATABLE READ READ ONLY' if snapshot else 'READ COMMITTED'}"
+            )
+            self.run("prepare_transaction")
+            yield
+
+    def close(self) -> None:
+        self.raw.close()
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except UnicodeEncodeError as error:
+        raise InputError(f"{error.object[:80]!r} is not valid Unicode text.") from None
+    except psycopg.Error as error:
+        raise _own(error) from error
+
+
+def _own(error: psycopg.Error) -> QuadskyError:
+    code, message = error.sqlstate or "", (error.diag.message_primary or _first_line(error))
+    message = re.sub(r"^spiexceptions\.\w+: ", "", message)
+    if message.startswith("plpy.Error: ") or code in ("22023", "0A000"):
+        return (InputError if code == "22023" else ServerError)(message.removeprefix("plpy.Error: "))
+    if code.startswith(("57P", "08")) or (not code and isinstance(error, psycopg.OperationalError)):
+        return ServerError(f"The connection to the database was lost: {message}. The last result is whole; run again.")
+    return ServerError(f"The database refused: {message}. {CURES.get(code, '')}".strip())
+
+
+def _first_line(error: Exception) -> str:
+    return (
+        (str(error).strip().splitlines() or [type(error).__name__])[0].removeprefix("connection failed: ").rstrip(".")
+    )

@@ -1,0 +1,174 @@
+"""Making a source equal to a stream of rows, a batch at a time."""
+
+import json
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from quadsky_db.errors import InputError
+from quadsky_db.records import Entity, Reading, Rejected
+from quadsky_db.store.database import Database, query, text_digest
+
+MAX_ENTITIES = 5_000_000  # in one linkage
+BATCH_ROWS, BATCH_CHARACTERS = 4000, 8_000_000
+RELATED = 0.2  # a reload in which fewer of the old records can be recognised is another data set
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
+
+
+@dataclass
+class Loaded:
+    """What a load did to a source."""
+
+    source: str
+    entities: int = 0
+    added: int = 0
+    changed: int = 0
+    removed: int = 0
+    set_aside: int = 0
+    reasons: dict[str, int] = field(default_factory=dict)
+    mapping: dict[str, list[str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def load(db: Database, source: str, reading: Reading, replace: bool = False) -> Loaded:
+    """The source must be there already, from the query add_file_source."""
+    loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0]["entities"])
+    for row in reading.rows:
+        loader.take(row)
+    loader.remove(None)
+    if not loader.report.entities and loader.before and not replace:
+        raise InputError(
+            f"{reading.label} has no usable row, and would empty the source {source!r}. To allow that, add --replace."
+        )
+    loader.guard_decisions(replace, "add --replace")
+    loader.report.warnings += reading.warnings
+    return loader.finish(reading.mapping, reading.columns)
+
+
+class Loader:
+    def __init__(self, db: Database, source: str, label: str, generated_ids: bool, before: int) -> None:
+        self.db, self.source, self.label, self.generated_ids, self.before = db, source, label, generated_ids, before
+        self.report = Loaded(source)
+        self.changed_ids = array("i")
+        self._waiting: list[tuple[Entity, str, int]] = []
+        self._rejected: list[str] = []
+        self._characters = self._unrecognisable = 0
+        self._seen = bytearray()  # a bit for each entity id, so that memory does not follow the file
+        self._copies: Counter[str] = Counter()
+        db.run("clear_set_aside", source)
+
+    def take(self, row: Entity | Rejected, digest: int | None = None) -> None:
+        if isinstance(row, Entity):
+            line = _as_json(row)
+            self._waiting.append((row, line, text_digest(line) if digest is None else digest))
+        else:
+            self._rejected.append(line := _encode(row._asdict()))
+            self.report.reasons[row.reason] = self.report.reasons.get(row.reason, 0) + 1
+        self._characters += len(line)
+        if len(self._waiting) + len(self._rejected) >= BATCH_ROWS or self._characters > BATCH_CHARACTERS:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._rejected:
+            self.db.run("set_aside", self.source, f"[{','.join(self._rejected)}]")
+        waiting, self._waiting, self._rejected, self._characters = self._waiting, [], [], 0
+        while waiting:
+            waiting = [self._renumbered(row, digest) for row, digest in self._write(waiting)]
+        if self.report.added > MAX_ENTITIES:
+            raise InputError(f"{self.label} has more than {MAX_ENTITIES:,} records, the limit. Split it by region.")
+
+    def remove(self, gone: Iterable[int] | None) -> None:
+        """Delete those of some entities, or of all, that this load has not met."""
+        self.flush()
+        if gone is None:
+            batches = self.db.stream(query("entity_ids"), self.source, size=50_000)
+            gone = (row["entity_id"] for rows in batches for row in rows) if self.before else ()
+        unmet = [number for number in gone if not self._has_seen(number)]
+        if unmet:
+            self.db.run("delete_entities", unmet)
+        self.report.removed = len(unmet)
+        self.report.entities = self.before + self.report.added - len(unmet)
+
+    def guard_decisions(self, replace: bool, cure: str) -> None:
+        """Decisions name records by id, so they must not pass to another data set that uses the same ids."""
+        kept = self.before - self.report.removed - self._unrecognisable
+        if kept >= RELATED * self.before or not (count := self.db.value("count_decisions", self.source)):
+            return
+        if not replace:
+            raise InputError(
+                f"{self.label} looks unrelated to the source {self.source!r}: it has {kept:,} of its {self.before:,} "
+                f"records, and {count:,} decisions name them. Use another source name, or {cure} to forget them."
+            )
+        self.db.run("forget_decisions", self.source)
+        self.report.warnings.append(f"{count:,} decisions about the former {self.source!r} were forgotten.")
+
+    def finish(self, mapping: Mapping[str, list[str]], columns: Sequence[str]) -> Loaded:
+        report = self.report
+        report.mapping, report.set_aside = dict(mapping), sum(report.reasons.values())
+        changed = report.added + report.changed + report.removed > 0
+        self.db.run(
+            "finish_source", self.source, report.mapping, list(columns), report.entities, report.set_aside, changed
+        )
+        if report.set_aside:
+            reasons = "; ".join(f"{reason}: {count:,}" for reason, count in report.reasons.items())
+            report.warnings.append(
+                f"{self.source}: rows set aside ({reasons}). The table quadsky.set_aside lists them."
+            )
+        return report
+
+    def _write(self, batch: list[tuple[Entity, str, int]]) -> list[tuple[Entity, int]]:
+        """Returns the rows whose id this load has met before."""
+        stored = self.db.run("stored_entities", self.source, _encode([row.source_id for row, _, _ in batch]))[0]
+        repeated, ids, lines, numbers, digests = [], set(), [], [], []
+        for (row, line, digest), number, old in zip(batch, stored["entity_ids"], stored["digests"], strict=True):
+            if row.source_id in ids or (number and self._has_seen(number)):
+                repeated.append((row, digest))
+            elif digest == old:
+                self._see(number)
+            else:
+                lines.append(line)
+                numbers.append(number)
+                digests.append(digest)
+            ids.add(row.source_id)
+        if lines:
+            written = self.db.run("write_entities", self.source, f"[{','.join(lines)}]", numbers, digests)[0]
+            for number in written["entity_ids"]:
+                self._see(number)
+            self._unrecognisable += written["unrecognisable"]
+            self.report.added += numbers.count(None)
+            self.changed_ids.extend(filter(None, numbers))
+            self.report.changed = len(self.changed_ids)
+        return repeated
+
+    def _renumbered(self, row: Entity, digest: int) -> tuple[Entity, str, int]:
+        if not self.generated_ids:
+            raise self.repeated(row.source_id, f"{self.label}, row {row.row_number}")
+        self._copies[row.source_id] += 1
+        row = row._replace(source_id=f"{row.source_id}-{self._copies[row.source_id] + 1}")
+        return row, _as_json(row), digest
+
+    @staticmethod
+    def repeated(source_id: str, where: str) -> InputError:
+        return InputError(
+            f"{where}: the id {source_id!r} is repeated, and each record needs its own. "
+            "Correct it, map id to another column (--map id=COLUMN), or have ids made (--map id=)."
+        )
+
+    def _see(self, number: int) -> None:
+        if number >> 3 >= len(self._seen):
+            self._seen += bytes((number >> 3) + 4096 - len(self._seen))
+        self._seen[number >> 3] |= 1 << (number & 7)
+
+    def _has_seen(self, number: int) -> bool:
+        return number >> 3 < len(self._seen) and bool(self._seen[number >> 3] >> (number & 7) & 1)
+
+
+def _as_json(row: Entity) -> str:
+    values = row._asdict()
+    values.update(row_number=None, attributes=dict(sorted(row.attributes.items())), reach=0)
+    if row.shape is not None:
+        from quadsky_db.core.shapes import reach
+
+        values.update(shape=row.shape.hex(), reach=reach(row.shape, row.lon, row.lat))
+    return _encode(values)

@@ -1,0 +1,102 @@
+-- name: pages
+SELECT pg_relation_size($1::regclass) / current_setting('block_size')::integer
+
+-- name: scan
+-- A linkage's rows in some pages of a result table. The run's lock keeps their positions from changing.
+SELECT string_agg('\x0000'::bytea || tidsend(ctid), '') AS position, string_agg(int8send(digest), '') AS digest, {columns}
+FROM {table} WHERE linkage || '' = $1 AND ctid >= $2::tid AND ctid < $3::tid
+
+-- name: scan_member
+string_agg(int8send(entity_id), '') AS key, string_agg(int4send(fid), '') AS fid,
+string_agg(int4send(place_id), '') AS place_id, string_agg(int8send(entity_digest), '') AS entity_digest,
+string_agg(int8send(fingerprint), '') AS fingerprint, string_agg(profile, E'\n') AS profiles,
+string_agg(tokens, '') AS tokens, string_agg(int4send(length(tokens)), '') AS token_bytes
+
+-- name: scan_pair
+string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int8send(findings), '') AS findings,
+string_agg(float4send(distance), '') AS distance, string_agg(float4send(what_score), '') AS what,
+string_agg(float4send(where_score), '') AS "where", string_agg(substr(array_send(similarities), 21), '') AS similarities
+
+-- name: scan_pair_line
+string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int4send(fid), '') AS fid
+
+-- name: scan_place
+string_agg(int8send(place_id), '') AS key
+
+-- name: scan_block
+string_agg(int8send(cell), '') AS key, string_agg(int4send(fid), '') AS fid
+
+-- name: delete_positions
+DELETE FROM {table} WHERE ctid = ANY (ARRAY(SELECT unnest($1::tid[])))
+
+-- name: new_place_ids
+SELECT string_agg(int8send(nextval('quadsky.place_place_id_seq')), '') AS id FROM generate_series(1, $1::integer)
+
+-- name: write_member
+INSERT INTO quadsky.member
+SELECT coalesce(nullif(fid, 0), nextval('quadsky.member_fid_seq')), $1, id, place_id, source, source_id, name, address,
+       ST_SetSRID(ST_MakePoint(lon, lat), 4326), CASE WHEN reach > 0 THEN geom END,
+       profile, decode(tokens, 'hex'), e.digest, fingerprint, u.digest
+FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::bigint[],
+            string_to_array($7, E'\n'), string_to_array($8, ',')) AS u (fid, digest, id, place_id, fingerprint, profile, tokens),
+     LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
+
+-- name: write_pair
+-- Findings of -1 are those that a Dask worker has written to tile_pair.
+INSERT INTO quadsky.pair
+SELECT a, b, CASE findings WHEN -1 THEN (
+           SELECT t.findings FROM quadsky.tile_pair AS t WHERE (entity_a, entity_b, job) = (a, b, $13::bigint)
+       ) ELSE findings END,
+       distance, what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest
+FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[], $9::integer[],
+            $10::real[], $14::boolean[])
+     WITH ORDINALITY AS u (digest, a, b, findings, distance, what, "where", level, probability, is_match, n)
+
+-- name: write_pair_line
+-- Across the antimeridian the second end lies just past 180°, so that the line stays short.
+INSERT INTO quadsky.pair_line
+SELECT coalesce(nullif(fid, 0), nextval('quadsky.pair_line_fid_seq')), $1, entity_a, entity_b,
+       a.source, a.source_id, b.source, b.source_id, a.name, b.name, a.address, b.address,
+       level, probability, distance, is_match, priority, nullif(place_id, 0),
+       ST_SetSRID(ST_MakeLine(ST_MakePoint(a.lon, a.lat), ST_MakePoint(b.lon + 360 * round((a.lon - b.lon) / 360), b.lat)), 4326),
+       u.digest
+FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::integer[], $7::real[], $8::real[], $9::boolean[],
+            $10::real[], $11::integer[]) AS u (fid, digest, entity_a, entity_b, level, probability, distance, is_match, priority, place_id),
+     LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = entity_a OFFSET 0) AS a,
+     LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = entity_b OFFSET 0) AS b
+
+-- name: write_place
+INSERT INTO quadsky.place
+SELECT id, $1, coalesce(n.name, p.name), coalesce(n.source, CASE WHEN p.name IS NOT NULL THEN p.source END),
+       coalesce(a.address, p.address), coalesce(a.source, CASE WHEN p.address IS NOT NULL THEN p.source END),
+       p.source, entities,
+       CASE entities WHEN 1 THEN ARRAY[p.source]
+            ELSE ARRAY(SELECT DISTINCT source COLLATE "C" FROM quadsky.member WHERE place_id = id ORDER BY 1) END,
+       ST_SetSRID(ST_MakePoint(p.lon, p.lat), 4326), u.digest
+FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::integer[], $6::integer[], $7::integer[])
+     AS u (digest, id, entities, point_from, name_from, address_from)
+CROSS JOIN LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = point_from OFFSET 0) AS p
+LEFT JOIN LATERAL (SELECT name, source FROM quadsky.entity WHERE name_from <> point_from AND entity_id = name_from AND name IS NOT NULL OFFSET 0) AS n ON true
+LEFT JOIN LATERAL (SELECT address, source FROM quadsky.entity WHERE address_from <> point_from AND entity_id = address_from AND address IS NOT NULL OFFSET 0) AS a ON true
+
+-- name: write_block
+INSERT INTO quadsky.block
+SELECT coalesce(nullif(fid, 0), nextval('quadsky.block_fid_seq')), $1, cell, depth, size, (SELECT $12::integer[])[last - size + 1 : last],
+       ST_MakeEnvelope(west, south, east, north, 4326), digest
+FROM unnest($2::integer[], $3::bigint[], $4::bigint[], $5::integer[], $6::integer[], $7::integer[],
+            $8::float[], $9::float[], $10::float[], $11::float[]) AS u (fid, digest, cell, depth, size, last, west, south, east, north)
+
+-- name: write_history
+INSERT INTO quadsky.place_history (linkage, run_id, place_id, event, successor_id)
+SELECT $1, $2::bigint, place_id, $3, nullif(successor_id, 0) FROM unnest($4::integer[], $5::integer[]) AS u (place_id, successor_id)
+
+-- name: clear_tile_pairs
+DELETE FROM quadsky.tile_pair WHERE linkage = $1
+
+-- name: write_tile_pairs
+-- A tile that is computed again, after its worker died, meets its own rows and adds none.
+INSERT INTO quadsky.tile_pair
+SELECT a, b, findings, distance, what, "where", (SELECT $9::real[])[(n - 1) * $10::integer + 1 : n * $10::integer], $1, $2::bigint
+FROM unnest($3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[])
+     WITH ORDINALITY AS u (a, b, findings, distance, what, "where", n)
+ON CONFLICT DO NOTHING

@@ -1,0 +1,67 @@
+-- name: prepare_transaction
+-- PostGIS may live in any schema. Compiling a bulk statement costs more than it saves.
+SELECT pg_catalog.set_config('search_path', pg_catalog.concat_ws(', ', 'pg_catalog', (
+           SELECT extnamespace::pg_catalog.regnamespace FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'postgis'
+       ), 'pg_temp'), true),
+       pg_catalog.set_config('jit', 'off', true), pg_catalog.set_config('work_mem', '64MB', true)
+
+-- name: prepare_script
+-- Each function keeps the search path under which it is made.
+DO $$ BEGIN
+    PERFORM pg_catalog.set_config('search_path', pg_catalog.format('pg_catalog, %s, pg_temp', extnamespace::pg_catalog.regnamespace), true)
+    FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'postgis';
+END $$;
+
+-- name: stamp
+CREATE OR REPLACE FUNCTION quadsky._installed() RETURNS jsonb STABLE PARALLEL SAFE LANGUAGE sql RETURN '{stamp}'::jsonb;
+
+-- name: dump_with_extension
+-- pg_dump skips the rows of an extension's tables, and its sequences, unless each is registered.
+SELECT pg_extension_config_dump(c.oid, '')
+FROM pg_class AS c JOIN pg_depend AS d ON (d.classid, d.objid, d.deptype) = ('pg_class'::regclass, c.oid, 'e')
+WHERE relnamespace = 'quadsky'::regnamespace AND relkind IN ('r', 'S') AND relname NOT IN ('alembic_version', 'tile_pair');
+
+-- name: is_installed
+SELECT pg_catalog.to_regprocedure('quadsky._installed()') IS NOT NULL
+
+-- name: installed
+SELECT quadsky._installed()::pg_catalog.text
+
+-- name: has_python
+SELECT quadsky._has_python()
+
+-- name: lock_install
+SELECT pg_advisory_xact_lock(hashtextextended('quadsky install', 0)) IS NULL
+
+-- name: server_facts
+SELECT current_setting('server_version_num')::integer AS version,
+       current_setting('server_encoding') AS encoding,
+       current_setting('is_superuser')::boolean AS superuser,
+       current_database()::text AS database,
+       to_regnamespace('quadsky') IS NOT NULL AS has_schema,
+       ARRAY(SELECT extname::text FROM pg_extension) AS created,
+       ARRAY(SELECT name::text FROM pg_available_extensions) AS available,
+       EXISTS (SELECT FROM pg_settings WHERE name = 'cron.database_name' AND setting = current_database()) AS cron_lives_here,
+       (SELECT setting FROM pg_settings WHERE name = 'cron.database_name') AS cron_database
+
+-- name: has_database
+SELECT true FROM pg_database WHERE datname = $1
+
+-- name: share_cron
+DO $$ BEGIN
+    IF to_regnamespace('cron') IS NOT NULL THEN
+        GRANT USAGE ON SCHEMA cron TO quadsky_writer;
+    END IF;
+END $$
+
+-- name: ask_interpreter
+CREATE FUNCTION pg_temp.interpreter() RETURNS text LANGUAGE plpython3u AS $$
+import sys
+return "%s/bin/python%d.%d" % (sys.base_prefix, *sys.version_info[:2])
+$$
+
+-- name: interpreter
+SELECT pg_temp.interpreter()
+
+-- name: try_wordnet
+SELECT quadsky.semantic_sim('{inn}', '{hotel}')

@@ -1,0 +1,110 @@
+-- name: add_file_source
+-- Also locks the source.
+INSERT INTO quadsky.source (source, file) VALUES ($1, $2)
+ON CONFLICT (source) DO UPDATE SET file = excluded.file, table_schema = NULL, table_name = NULL, given_mapping = NULL
+
+-- name: lock_sources
+-- Always in one order, so that two runs cannot wait for each other. NULL is all sources.
+SELECT source, table_schema, table_name, given_mapping::text, mapping IS NULL AS is_new, may_replace, registered_by,
+       columns, entities, set_aside, extract(epoch FROM changed_at)::text AS changed_at
+FROM quadsky.source WHERE $1::text[] IS NULL OR source = ANY ($1::text[])
+ORDER BY source COLLATE "C" FOR NO KEY UPDATE
+
+-- name: sources
+SELECT source, coalesce(file, format('%I.%I', table_schema, table_name)) AS origin, entities, set_aside, columns
+FROM quadsky.source ORDER BY source COLLATE "C"
+
+-- name: stored_entities
+-- For each id, in order. LATERAL with OFFSET 0 takes the index whatever the planner believes about a new table.
+SELECT array_agg(e.entity_id ORDER BY n) AS entity_ids, array_agg(e.digest ORDER BY n) AS digests
+FROM json_array_elements_text($2::json) WITH ORDINALITY AS asked (id, n)
+LEFT JOIN LATERAL (SELECT entity_id, digest FROM quadsky.entity WHERE source = $1 AND source_id = asked.id OFFSET 0) AS e ON true
+
+-- name: write_entities
+-- Returns the ids, and how many rows changed past recognition. A row that returns before the next run gets its old id.
+WITH given AS (
+    SELECT *, coalesce(ST_GeomFromWKB(decode(shape, 'hex'), 4326), ST_SetSRID(ST_MakePoint(lon, lat), 4326)) AS geom
+    FROM ROWS FROM (
+        json_to_recordset($2::json) AS (
+            source_id text, name text, alt_names text[], address text, postcode text, categories text[], phone text,
+            website text, attributes jsonb, lon float, lat float, reach float, shape text),
+        unnest($3::integer[]), unnest($4::bigint[])
+    ) AS r (source_id, name, alt_names, address, postcode, categories, phone, website, attributes, lon, lat, reach, shape,
+            entity_id, digest)
+), changed AS (
+    INSERT INTO quadsky.entity
+    SELECT coalesce(
+               entity_id, (SELECT m.entity_id FROM quadsky.member AS m WHERE m.source_id = g.source_id AND m.source = $1 LIMIT 1),
+               nextval('quadsky.entity_entity_id_seq')),
+           $1, source_id, name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest
+    FROM given AS g
+    ON CONFLICT (entity_id) DO UPDATE
+    SET (name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest) = (
+        excluded.name, excluded.alt_names, excluded.address, excluded.postcode, excluded.categories, excluded.phone,
+        excluded.website, excluded.attributes, excluded.geom, excluded.lon, excluded.lat, excluded.reach, excluded.digest)
+    RETURNING entity_id
+)
+SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
+    SELECT count(*) FROM given AS g, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = g.entity_id OFFSET 0) AS e
+    WHERE (lower(e.name) = lower(g.name) OR (
+        abs(e.lon - g.lon) + abs(e.lat - g.lat) < 0.002 AND (lower(left(e.name, 3)) = lower(left(g.name, 3)) OR e.address = g.address)
+    )) IS NOT TRUE
+) AS unrecognisable
+
+-- name: entity_ids
+SELECT entity_id FROM quadsky.entity WHERE source = $1
+
+-- name: source_id
+SELECT source_id FROM quadsky.entity WHERE entity_id = $1::integer
+
+-- name: delete_entities
+DELETE FROM quadsky.entity WHERE entity_id = ANY (ARRAY(SELECT unnest($1::integer[])))
+
+-- name: clear_set_aside
+DELETE FROM quadsky.set_aside WHERE source = $1
+
+-- name: set_aside
+INSERT INTO quadsky.set_aside
+SELECT $1, * FROM json_to_recordset($2::json) AS (row_number bigint, source_id text, reason text, attributes jsonb)
+
+-- name: count_decisions
+SELECT count(*) FROM quadsky.decision WHERE $1 IN (source_a, source_b)
+
+-- name: forget_decisions
+DELETE FROM quadsky.decision WHERE $1 IN (source_a, source_b)
+
+-- name: finish_source
+UPDATE quadsky.source
+SET mapping = $2::jsonb, columns = $3::text[], entities = $4::integer, set_aside = $5::integer, may_replace = false,
+    changed_at = CASE WHEN $6::boolean OR changed_at IS NULL THEN clock_timestamp() ELSE changed_at END
+WHERE source = $1
+
+-- name: table_facts
+-- A view or a row policy runs its owner's code with the reader's rights, so only its registrar's like may read one.
+SELECT c.oid::bigint, c.oid::regclass::text AS label,
+       (c.relkind IN ('r', 'p', 'm') AND NOT c.relrowsecurity) OR pg_has_role(r.oid, current_user, 'MEMBER') AS is_trusted,
+       ARRAY(
+           SELECT attname::text FROM pg_index AS i, unnest(i.indkey[:i.indnkeyatts - 1]) WITH ORDINALITY AS k (attnum, n)
+           JOIN pg_attribute AS a ON a.attnum = k.attnum
+           WHERE i.indrelid = c.oid AND i.indisprimary AND a.attrelid = c.oid ORDER BY n
+       ) AS primary_key
+FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = c.relnamespace LEFT JOIN pg_roles AS r ON r.rolname = $3
+WHERE n.nspname = $1 AND c.relname = $2
+
+-- name: table_columns
+-- Those that the registrar may select.
+SELECT attname::text AS name, base.typname::text AS type, base.typnamespace = 'pg_catalog'::regnamespace AS is_built_in
+FROM pg_attribute JOIN pg_type AS t ON t.oid = atttypid JOIN pg_type AS base ON base.oid = coalesce(nullif(t.typbasetype, 0), t.oid)
+JOIN pg_class AS c ON c.oid = attrelid JOIN pg_roles AS r ON r.rolname = $2
+WHERE attrelid = $1::oid AND attnum > 0 AND NOT attisdropped AND has_column_privilege(r.oid, attrelid, attnum, 'SELECT')
+  AND (has_schema_privilege(r.oid, c.relnamespace, 'USAGE') OR c.relnamespace = pg_my_temp_schema())
+ORDER BY attnum
+
+-- name: table_changes
+-- The rows whose digest is not stored, and the stored entities whose digest is gone. A full join is always hashed.
+SELECT n, now.digest, old.entity_id AS gone,
+       CASE WHEN n > 0 THEN (SELECT to_json(picked)::text FROM (SELECT {values}) AS picked) END AS "values",
+       ST_AsBinary(ST_CurveToLine(ST_Force2D(CASE WHEN ST_SRID({geometry}) IN (0, 4326) THEN {geometry} ELSE ST_Transform({geometry}, 4326) END))) AS wkb
+FROM (SELECT row_number() OVER () AS n, hashtextextended(ROW({columns})::text, $2::bigint) AS digest, {renamed} FROM {table} AS t) AS now
+FULL JOIN (SELECT entity_id, digest FROM quadsky.entity WHERE source = $1 AND $3::boolean) AS old ON old.digest = now.digest
+WHERE now.digest IS NULL OR old.digest IS NULL

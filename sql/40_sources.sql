@@ -1,0 +1,66 @@
+-- Users' tables as sources.
+
+CREATE OR REPLACE FUNCTION quadsky.add_source(
+    source text, relation regclass, columns jsonb DEFAULT NULL, replace boolean DEFAULT false
+) RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+#variable_conflict use_column
+BEGIN
+    PERFORM quadsky._check_name('source', add_source.source);
+    IF NOT EXISTS (SELECT FROM pg_class WHERE oid = relation AND relkind IN ('r', 'p', 'v', 'm', 'f')) THEN
+        PERFORM quadsky._refuse(format('%L is not a table or a view.', relation));
+    ELSIF NOT has_any_column_privilege(relation, 'SELECT') THEN
+        RAISE insufficient_privilege USING MESSAGE = format('permission denied for table %s', relation);
+    ELSIF jsonb_typeof(add_source.columns) NOT IN ('object', 'null') THEN
+        PERFORM quadsky._refuse('columns must pair fields with columns, as in {"name": "title"}.');
+    END IF;
+    PERFORM quadsky._refuse(format('%s has no column %L. Its columns are: %s.', relation, wanted, string_agg(attname, ', ' ORDER BY attnum)))
+    FROM jsonb_array_elements_text(jsonb_path_query_array(add_source.columns, '$.*[*]')) AS wanted, pg_attribute
+    WHERE attrelid = relation AND attnum > 0 AND NOT attisdropped AND wanted <> ''
+    GROUP BY wanted HAVING NOT bool_or(lower(attname) = lower(wanted));
+
+    INSERT INTO quadsky.source (source, table_schema, table_name, given_mapping, may_replace)
+    SELECT add_source.source, nspname, relname, add_source.columns, replace IS TRUE
+    FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace WHERE pg_class.oid = relation
+    ON CONFLICT (source) DO UPDATE
+    SET (file, table_schema, table_name, given_mapping, mapping, registered_by, may_replace) =
+        (NULL, excluded.table_schema, excluded.table_name, excluded.given_mapping, NULL, current_user, excluded.may_replace);
+    IF quadsky._has_python() THEN
+        PERFORM quadsky._read_source(add_source.source);
+    END IF;
+EXCEPTION WHEN invalid_parameter_value THEN
+    PERFORM quadsky._refuse(quadsky._plain(SQLERRM));
+END $$;
+COMMENT ON FUNCTION quadsky.add_source IS
+    'Make a table or view a source, read again at each run. columns maps fields to columns: {"name": "title"}.';
+
+CREATE OR REPLACE FUNCTION quadsky.drop_source(source text) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+#variable_conflict use_column
+BEGIN
+    DELETE FROM quadsky.source WHERE source = drop_source.source;
+    IF NOT FOUND THEN
+        PERFORM quadsky._refuse(format('There is no source %L.', drop_source.source));
+    END IF;
+    PERFORM quadsky._refuse(format('The linkage %L uses %L. Link it with other sources, or drop it, first.', linkage, drop_source.source))
+    FROM quadsky.linkage WHERE drop_source.source = ANY (sources);
+    DELETE FROM quadsky.entity WHERE source = drop_source.source;
+    DELETE FROM quadsky.set_aside WHERE source = drop_source.source;
+    DELETE FROM quadsky.decision WHERE drop_source.source IN (source_a, source_b);
+END $$;
+COMMENT ON FUNCTION quadsky.drop_source IS 'Forget a source, its entities and the decisions about them. The user''s table stays.';
+
+-- A run reads a table only if its registrar may, so nobody may register in another's name.
+CREATE OR REPLACE FUNCTION quadsky._check_registrar() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF NEW.table_name IS NOT NULL AND NOT EXISTS (
+        SELECT FROM pg_roles
+        WHERE (rolname = NEW.registered_by AND pg_has_role(oid, 'MEMBER')) OR (rolname = current_user AND rolsuper)
+    ) THEN
+        RAISE insufficient_privilege USING MESSAGE = 'A table is registered in your own name. Call quadsky.add_source.';
+    END IF;
+    RETURN NEW;
+END $$;
+
+CREATE OR REPLACE TRIGGER registrar BEFORE INSERT OR UPDATE OF table_schema, table_name, registered_by ON quadsky.source
+FOR EACH ROW EXECUTE FUNCTION quadsky._check_registrar();

@@ -1,0 +1,70 @@
+-- The places that best match one new record.
+
+-- For servers without PL/Python: the share of words in common. A profile starts with "role/name words/branch words".
+CREATE OR REPLACE FUNCTION quadsky._word_scores(name text, profiles text[]) RETURNS double precision[]
+IMMUTABLE STRICT PARALLEL SAFE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    WITH asked AS MATERIALIZED (
+        SELECT array_agg(left(rtrim(word, 's'), 5)) AS stems
+        FROM regexp_split_to_table(regexp_replace(lower(normalize(name, NFKD)), U&'[\0300-\036f'']', '', 'g'), '\W+') AS word
+        WHERE word NOT IN ('', 'the', 'and')
+    )
+    SELECT array_agg((
+        SELECT coalesce(least(2.0 * count(*) FILTER (WHERE left(rtrim(word, 's'), 5) = ANY (stems)) / (count(*) + cardinality(stems)), 1), 0)
+        FROM string_to_table(split_part(profile, '/', 2), ' ') AS word
+    )::float ORDER BY n)
+    FROM asked, unnest(profiles) WITH ORDINALITY AS each (profile, n)
+$$;
+
+CREATE OR REPLACE FUNCTION quadsky.lookup(
+    name text, geom geometry, linkage text DEFAULT NULL, radius double precision DEFAULT 250, max_results integer DEFAULT 5
+) RETURNS TABLE (
+    place_id integer, score double precision, distance double precision, place_name text, source text, source_id text, point geometry
+) STABLE LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_generic_plan
+SET enable_seqscan = off AS $$
+DECLARE
+    here geometry := CASE WHEN ST_SRID(geom) IN (0, 4326) THEN ST_SetSRID(geom, 4326) ELSE ST_Transform(geom, 4326) END;
+    north double precision := greatest(abs(ST_YMin(here)), abs(ST_YMax(here)));
+    chosen text := quadsky._finished(linkage);
+    box geometry;
+    wrapped geometry;
+    rows tid[];
+    profiles text[];
+    names text[];
+    scores double precision[];
+BEGIN
+    IF name IS NULL OR here IS NULL OR ST_IsEmpty(here) THEN
+        RETURN;
+    ELSIF north > 90 OR ST_XMin(here) < -180 OR ST_XMax(here) > 180 THEN
+        PERFORM quadsky._refuse('The geometry is not in longitude and latitude. Give it its SRID with ST_SetSRID.');
+    ELSIF radius IS NULL OR radius NOT BETWEEN 0 AND 10000 THEN
+        PERFORM quadsky._refuse('The radius must be from 0 to 10,000 metres.');
+    END IF;
+    box := ST_Expand(here, least(radius / 111319 / cosd(least(north + radius / 110574, 89.9999)), 360), radius / 110574);
+    IF ST_XMin(box) < -180 OR ST_XMax(box) > 180 THEN
+        wrapped := ST_Translate(box, CASE WHEN ST_XMin(box) < -180 THEN 360 ELSE -360 END, 0);
+    END IF;
+    SELECT array_agg(m.ctid), array_agg(split_part(m.profile, E'\t', 1)), array_agg(m.name) INTO rows, profiles, names
+    FROM quadsky.member AS m
+    WHERE (m.geom && box OR m.shape && box OR m.geom && wrapped OR m.shape && wrapped) AND m.linkage || '' = chosen;
+    IF quadsky._has_python() THEN
+        scores := quadsky._name_scores(name, profiles);
+    ELSE
+        scores := quadsky._word_scores(name, profiles);
+    END IF;
+
+    RETURN QUERY
+    SELECT best.place_id, round(best.score::numeric, 3)::float, round(best.metres::numeric, 1)::float,
+           p.name, best.source, best.source_id, p.geom::geometry
+    FROM (
+        SELECT DISTINCT ON (m.place_id) m.place_id, m.source, m.source_id, m.metres,
+               CASE WHEN lower(near.name) = lower(lookup.name) THEN 1 ELSE near.score END / (1 + m.metres / 1000) AS score
+        FROM unnest(rows, scores, names) AS near (row, score, name), LATERAL (
+            SELECT m.place_id, m.source, m.source_id, ST_Distance(coalesce(m.shape, m.geom)::geography, here::geography) AS metres
+            FROM quadsky.member AS m WHERE m.ctid = near.row OFFSET 0
+        ) AS m
+        WHERE (near.score >= 0.5 OR near.name = lookup.name) AND m.metres <= radius
+        ORDER BY m.place_id, 5 DESC, m.source, m.source_id
+    ) AS best, LATERAL (SELECT p.name, p.geom FROM quadsky.place AS p WHERE p.place_id = best.place_id OFFSET 0) AS p
+    ORDER BY best.score DESC, best.place_id LIMIT max_results;
+END $$;
+COMMENT ON FUNCTION quadsky.lookup IS 'The places within the radius, in metres, that best match a name and a geometry. Best first.';

@@ -1,0 +1,27 @@
+-- Readers query results. Writers also load, link, schedule and decide. Everyone else has no use of the schema.
+
+DO $$
+DECLARE
+    role text;
+BEGIN
+    FOREACH role IN ARRAY '{quadsky_reader,quadsky_writer}'::text[] LOOP
+        BEGIN
+            IF to_regrole(role) IS NULL THEN
+                EXECUTE format('CREATE ROLE %I', role);
+            END IF;
+            EXECUTE format('GRANT USAGE ON SCHEMA quadsky TO %I', role);
+            EXECUTE format('GRANT SELECT ON ALL TABLES IN SCHEMA quadsky TO %I', role);
+        EXCEPTION WHEN insufficient_privilege OR unique_violation THEN
+            RAISE WARNING 'The role % was not made. Once an administrator has made it, install again.', role;
+        END;
+    END LOOP;
+    IF to_regrole('quadsky_writer') IS NOT NULL THEN
+        GRANT INSERT, UPDATE, DELETE ON
+            quadsky.source, quadsky.entity, quadsky.set_aside, quadsky.decision, quadsky.linkage, quadsky.label,
+            quadsky.schedule, quadsky.run, quadsky.block, quadsky.pair, quadsky.tile_pair, quadsky.pair_line,
+            quadsky.member, quadsky.place, quadsky.place_history
+        TO quadsky_writer;
+        GRANT UPDATE ON quadsky.review_queue TO quadsky_writer;
+        GRANT USAGE ON ALL SEQUENCES IN SCHEMA quadsky TO quadsky_writer;
+    END IF;
+END $$;
