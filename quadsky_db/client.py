@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db import inputs, truth
+from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
 from quadsky_db.pipeline import launching
 from quadsky_db.pipeline.progress import Watcher
@@ -175,7 +176,9 @@ class Client:
     def add_source(self, source: str, relation: str, columns: Columns | None = None, replace: bool = False) -> None:
         """Make a table or view of this database a source. `relation` is written as in SQL."""
         found = self.db.value("find_relation", relation)  # on the user's own search path
-        self._ask("add_source", source, found or relation, columns and dict(columns), replace)
+        if found is None:
+            raise InputError(f"There is no table or view {relation}. Write it as in SQL, with its schema and quotes.")
+        self._ask("add_source", source, found, columns and dict(columns), replace)
 
     def explain(self, source_a: str, id_a: str, source_b: str, id_b: str, name: str | None = None) -> str:
         return str(self._ask("explain", source_a, id_a, source_b, id_b, name)[0]["explain"])

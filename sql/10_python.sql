@@ -1,4 +1,5 @@
 -- Every PL/Python function. Where the language is not to be had, the installer gives each a body that says so.
+-- The similarities keep out of parallel workers, each of which would first have to start Python and import NumPy.
 
 CREATE OR REPLACE FUNCTION quadsky._server_version() RETURNS text
 STABLE PARALLEL SAFE LANGUAGE plpython3u AS $python$
@@ -7,30 +8,30 @@ return util.find_spec("quadsky_db") and import_module("quadsky_db.server.calls")
 $python$;
 
 CREATE OR REPLACE FUNCTION quadsky.text_sim(a text, b text) RETURNS double precision
-IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 2000 LANGUAGE plpython3u AS $python$
-from quadsky_db.server.calls import similarity
-return similarity("text", a, b)
+IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 1000 LANGUAGE plpython3u AS $python$
+from quadsky_db.core.similarity import text_score
+return text_score(a, b)
 $python$;
 COMMENT ON FUNCTION quadsky.text_sim IS '1 - Levenshtein distance / longer length, ignoring case. Missing text scores 0.';
 
 CREATE OR REPLACE FUNCTION quadsky.address_sim(a text, b text) RETURNS double precision
-IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 2000 LANGUAGE plpython3u AS $python$
-from quadsky_db.server.calls import similarity
-return similarity("address", a, b)
+IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 1000 LANGUAGE plpython3u AS $python$
+from quadsky_db.core.similarity import address_score
+return address_score(a, b)
 $python$;
 COMMENT ON FUNCTION quadsky.address_sim IS 'After cleaning: 1 for equal, 0.9 where one has all the words of the other, else 0.';
 
 CREATE OR REPLACE FUNCTION quadsky.semantic_sim(a text[], b text[]) RETURNS double precision
-IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 5000 LANGUAGE plpython3u AS $python$
-from quadsky_db.server.calls import similarity
-return similarity("semantic", a, b)
+IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 5000 LANGUAGE plpython3u AS $python$
+import quadsky_db.core.similarity, quadsky_db.wordnet
+return quadsky_db.core.similarity.semantic_score(a, b, quadsky_db.wordnet.lineages)
 $python$;
 COMMENT ON FUNCTION quadsky.semantic_sim IS 'The best Wu-Palmer score in WordNet between two lists of keywords.';
 
 CREATE OR REPLACE FUNCTION quadsky._same(kind text, a text, b text) RETURNS boolean
-IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 2000 LANGUAGE plpython3u AS $python$
-from quadsky_db.server.calls import similarity
-return similarity(kind, a, b) == 1
+IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 1000 LANGUAGE plpython3u AS $python$
+from quadsky_db.core.equality import same
+return same(kind, a, b)
 $python$;
 
 CREATE OR REPLACE FUNCTION quadsky._read_source(source text) RETURNS void
@@ -45,11 +46,6 @@ VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE SET search_path FROM CURRENT SET j
 LANGUAGE plpython3u AS $python$
 from quadsky_db.server.calls import link
 return link(plpy, linkage, sources, settings, show_progress)
-$python$;
-
-CREATE OR REPLACE FUNCTION quadsky._warm_up() RETURNS void
-VOLATILE PARALLEL UNSAFE LANGUAGE plpython3u AS $python$
-import quadsky_db.pipeline.run
 $python$;
 
 CREATE OR REPLACE FUNCTION quadsky._name_scores(name text, profiles text[]) RETURNS double precision[]

@@ -1,17 +1,17 @@
 -- A person's word on a pair.
 
-CREATE OR REPLACE FUNCTION quadsky._check_record(name text, id text) RETURNS void
+CREATE OR REPLACE FUNCTION quadsky._check_record(wanted text, id text) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-    IF EXISTS (SELECT FROM quadsky.entity WHERE source = name AND source_id = id)
-        OR EXISTS (SELECT FROM quadsky.member WHERE source = name AND source_id = id) THEN
+    IF EXISTS (SELECT FROM quadsky.entity WHERE source = wanted AND source_id = id)
+        OR EXISTS (SELECT FROM quadsky.member WHERE source = wanted AND source_id = id) THEN
         RETURN;
     END IF;
     PERFORM quadsky._refuse(coalesce(
-        (SELECT format('%s %L was set aside, from row %s: %s.', name, id, row_number, reason)
-         FROM quadsky.set_aside WHERE source = name AND source_id = id LIMIT 1),
-        (SELECT format('The source %L has no record with the id %L.', name, id) FROM quadsky.source WHERE source = name),
-        (SELECT format('There is no source %L. There are: %s.', name, coalesce(string_agg(source, ', ' ORDER BY source), 'none'))
+        (SELECT format('%s %L was set aside, from row %s: %s.', wanted, id, row_number, reason)
+         FROM quadsky.set_aside WHERE source = wanted AND source_id = id LIMIT 1),
+        (SELECT format('The source %L has no record with the id %L.', wanted, id) FROM quadsky.source WHERE source = wanted),
+        (SELECT format('There is no source %L. There are: %s.', wanted, coalesce(string_agg(source, ', ' ORDER BY source), 'none'))
          FROM quadsky.source)));
 END $$;
 

@@ -51,6 +51,21 @@ STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
         END)
 $$;
 
+-- For a pair that was not kept. A profile starts with "role/name words/branch words".
+CREATE OR REPLACE FUNCTION quadsky._how_names_differ(profile_a text, profile_b text) RETURNS text
+IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT CASE
+        WHEN a = '{}' OR b = '{}' THEN 'Against: a name is missing.'
+        WHEN a @> b AND b @> a THEN 'For: the names are the same.'
+        WHEN EXISTS (SELECT FROM unnest(a) AS word WHERE word ~ '^.$|\d' AND word <> ALL (b))
+         AND EXISTS (SELECT FROM unnest(b) AS word WHERE word ~ '^.$|\d' AND word <> ALL (a))
+            THEN 'Against: the names hold different numbers or letters.'
+        WHEN a && b THEN 'Against: the names agree only in part.'
+        ELSE 'Against: the names have no word in common.'
+    END
+    FROM string_to_array(split_part(profile_a, '/', 2), ' ') AS a, string_to_array(split_part(profile_b, '/', 2), ' ') AS b
+$$;
+
 CREATE OR REPLACE FUNCTION quadsky._why_not_compared(one_source text, metres double precision, settings jsonb) RETURNS text
 IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT CASE
@@ -60,7 +75,7 @@ IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
             THEN format('They were never compared, because %s is declared free of duplicates.', one_source)
         WHEN settings -> 'compare' <> 'null'
             THEN 'They were never compared, because the density limit put them in different blocks.'
-        ELSE 'They have too little in common in name, phone and website for this distance, so the pair was not kept.'
+        ELSE 'They have too little in common for this distance, so they were never compared in full or were dropped as hopeless.'
             || CASE WHEN settings -> 'density' <> 'null' THEN ' The density limit may also have parted them.' ELSE '' END
     END
 $$;
@@ -110,6 +125,7 @@ BEGIN
             CASE WHEN word.is_match = coalesce(p.is_match, false) THEN ''
                  WHEN word.decided_at > run.started_at THEN ' The next run will follow that.'
                  ELSE ' That contradicts another decision, which keeps them apart.' END) END,
+        CASE WHEN p.level IS NULL THEN quadsky._how_names_differ(split_part(a.profile, E'\t', 1), split_part(b.profile, E'\t', 1)) END,
         CASE WHEN p.level IS NULL THEN quadsky._why_not_compared(CASE a.source WHEN b.source THEN a.source END, metres, run.settings)
              ELSE quadsky._why_compared(p, run, word.is_match IS NOT NULL) END);
 END $$;

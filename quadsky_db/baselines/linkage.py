@@ -18,7 +18,7 @@ from quadsky_db.core.shapes import Sites
 from quadsky_db.core.skyrank import skylines
 from quadsky_db.outputs.evaluation import located
 from quadsky_db.outputs.files import File
-from quadsky_db.pipeline.comparing import refuse_too_many
+from quadsky_db.pipeline.comparing import expected_pairs
 from quadsky_db.settings import Settings, parse
 from quadsky_db.store.database import Database
 from quadsky_db.store.finished import Finished, finished
@@ -83,7 +83,7 @@ class Near:
     radius: float
 
     def __post_init__(self) -> None:
-        refuse_too_many(self.sites, parse({"preset": "paper", "radius": self.radius}))
+        expected_pairs(self.sites, parse({"preset": "paper", "radius": self.radius}))
         self.a, self.b = self.sites.pairs(self.radius, np.ones(len(self.records), bool), MAX_AT_SPOT).T
         self.distance, self.pairs = self.sites.gaps(self.a, self.b), self.labelled(self.a, self.b)
         self.categories = [record["categories"] or [] for record in self.records]

@@ -77,7 +77,9 @@ def compare(tile: Tile, settings: Settings, lineages: Lineages, weights: Weights
         what, where = weigh(weights.what, evidence), weigh(weights.where, evidence)
         scored.what[part], scored.where[part], scored.findings[part] = what.round(3), where.round(3), findings(evidence)
         # A conflict is kept where the pair would be likely without it: grouping needs to know.
-        penalty = weigh({name: (weights.what | weights.where)[name] for name in CONFLICTS}, evidence)
+        penalty = weigh(
+            {name: (weights.what | weights.where)[name] for name in (*CONFLICTS, "branch_numbers_differ")}, evidence
+        )
         hopeful[part] = (what + where >= HOPELESS) | (what + where - penalty >= HOPELESS / 2)
     if not settings.compare:
         return scored.take(hopeful)
@@ -98,7 +100,11 @@ def evidence_of(
     """Each batch of the pairs, as a slice, with its evidence."""
     rows = distinct(np.concatenate([a, b]))
     evidence = Evidence(
-        [tile.profiles[row] for row in rows.tolist()], tile.source[rows], tile.census.take(rows), lineages
+        [tile.profiles[row] for row in rows.tolist()],
+        tile.source[rows],
+        tile.sites.reach[rows],
+        tile.census.take(rows),
+        lineages,
     )
     a, b = np.searchsorted(rows, a), np.searchsorted(rows, b)
     for start in range(0, len(a), BATCH):

@@ -132,6 +132,11 @@ KEYS: dict[str, Callable[[str | None], Hashable]] = {
 }
 
 
+def same(kind: str, left: str | None, right: str | None) -> bool:
+    """`equal` of one pair."""
+    return same_phone(left, right) if kind == "phone" else "" != KEYS[kind](left) == KEYS[kind](right)
+
+
 def key_numbers(kind: str, values: Sequence[str | None]) -> Array:
     """A number for each distinct cleaned value, and 0 for a missing one."""
     seen: dict[Hashable, int] = {"": 0}
@@ -141,7 +146,7 @@ def key_numbers(kind: str, values: Sequence[str | None]) -> Array:
 def equal(kind: str, values: Sequence[str | None], a: Array, b: Array) -> Array:
     """Whether each pair's values are equal after cleaning. Two missing values are not."""
     number = key_numbers(kind, values)
-    same = (number[a] == number[b]) & (number[a] > 0)
+    found = (number[a] == number[b]) & (number[a] > 0)
     if kind == "phone":
-        same[same] = [same_phone(values[i], values[j]) for i, j in zip(a[same], b[same], strict=True)]
-    return same
+        found[found] = [same_phone(values[i], values[j]) for i, j in zip(a[found], b[found], strict=True)]
+    return found

@@ -16,10 +16,10 @@ from quadsky_db.core.similarity import Lineages, semantic_similarity
 class Evidence:
     """Compares pairs of some records, given as profile lines. Whatever is missing counts neither way."""
 
-    def __init__(self, lines: Sequence[str], source: Array, census: Census, lineages: Lineages) -> None:
+    def __init__(self, lines: Sequence[str], source: Array, reach: Array, census: Census, lineages: Lineages) -> None:
         fields = "\t".join(lines).split("\t") if lines else []
         self.columns = {name: fields[n :: len(Profile._fields)] for n, name in enumerate(Profile._fields)}
-        self.source, self.census, self.lineages = source, census, lineages
+        self.source, self.reach, self.census, self.lineages = source, reach, census, lineages
         self.street, self.locality, self.numbers = (
             Bags.of_words(self.columns[name]) for name in ("street", "locality", "numbers")
         )
@@ -41,6 +41,9 @@ class Evidence:
             "distance_if_same_address": far * found["same_address"],
             "same_source": same_source,
             "distance_if_same_source": far * same_source,
+            "own_names_differ": same_source * (1 - found["longer_name_found"]),
+            # Whatever lies in a large park is at no distance from it.
+            "sizes_differ": np.abs(np.log((self.reach[a] + 50) / (self.reach[b] + 50))) * (1 - found["same_name"]),
             "own_addresses_differ": same_source & (found["streets_differ"] | found["house_numbers_differ"]),
             # A geocoder that cannot find an address puts it on the town's centre, with all others that it cannot find.
             "one_point_two_streets": (distance < 0.5) & found["streets_differ"],

@@ -80,9 +80,13 @@ class Names:
         count, at = self.forms[a] * self.forms[b], offsets(self.forms)
         pair, nth = owners(count), runs(np.zeros(len(a), np.int64), count)
         x, y = at[a][pair] + nth // self.forms[b][pair], at[b][pair] + nth % self.forms[b][pair]
-        whole = (self.role[x] != "p") | (self.role[y] != "p")
+        whole = np.isin(self.role[x], ("n", "h")) | np.isin(self.role[y], ("n", "h"))
         pair, found = pair[whole], self._compare(x[whole], y[whole])
-        best = best_of(pair, found["shorter_name_found"] + found["longer_name_found"], found["spelling"])
+        best = best_of(
+            pair,
+            found["shorter_name_found"] + found["longer_name_found"] - found["turned_round"] / 10,
+            found["spelling"],
+        )
         result = {name: np.zeros(len(a)) for name in found}
         for name, values in found.items():
             result[name][pair[best]] = values[best]
@@ -120,6 +124,7 @@ class Names:
             "extra_branch": np.maximum(s.rest_missing, t.rest_missing) > 0,
             "inside_other": ((self.role[x] == "h") & (s.core_share < 0.5) & (t.rest_missing + t.extra == 0))
             | ((self.role[y] == "h") & (t.core_share < 0.5) & (s.rest_missing + s.extra == 0)),
+            "turned_round": (self.role[x] == "r") | (self.role[y] == "r"),
             "kinds_agree": kinds_x & kinds_y > 0,
             "kinds_differ": (kinds_x > 0) & (kinds_y > 0) & (kinds_x & kinds_y == 0),
             "facility_added": added & FACILITY > 0,

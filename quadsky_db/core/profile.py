@@ -15,6 +15,7 @@ _BREAK = re.compile(r"\s[-–—|/]\s|[,;:()\[\]【】「」@|]|\s(?:at|inside|w
 _HOST = re.compile(
     r"(?:[(,\[-]\s*(?:inside|within|located in|in|im|dans|near|next to|opposite|opp)|\s(?:inside|within))\s", re.I
 )
+_LEAD = re.compile(r"[^(\[@|]*[,:]")
 _LEGAL = re.compile(LEGAL_FORMS_UNSPACED)
 _UNIT = re.compile(
     r"(?:#|\b(?:suite|ste|unit|apt|shop|stall|room|rm)\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)"
@@ -26,7 +27,8 @@ class Profile(NamedTuple):
     """Each field is words parted by spaces.
 
     `names` holds the record's names parted by "|". Each is "role/core/rest": the rest is a branch or a remark, and the
-    role is "n" for a name, "h" where the rest names a host that the place is inside, or "p" for one script's part.
+    role is "n" for a name, "h" where the rest names a host that the place is inside, "p" for one script's part, or "r"
+    for a name that is read the other way round, as "district, name".
     """
 
     names: str
@@ -93,7 +95,14 @@ def _form(name: str, role: str) -> list[str]:
         rest = [word for part in parts[1:] for word in part if word not in LEGAL_FORMS]
         if rest and _HOST.search(name):
             role = "h"
-    return [f"{role}/{' '.join(core[:MAX_WORDS])}/{' '.join(rest[:MAX_WORDS])}"] if core else []
+        elif rest and len(parts) > 1 and _LEAD.match(name):
+            turned = [word for part in (parts[0], *parts[2:]) for word in part]
+            return [_written(role, core, rest), _written("r", parts[1], turned)]
+    return [_written(role, core, rest)] if core else []
+
+
+def _written(role: str, core: list[str], rest: list[str]) -> str:
+    return f"{role}/{' '.join(core[:MAX_WORDS])}/{' '.join(rest[:MAX_WORDS])}"
 
 
 def _meaningful(text: str) -> list[str]:

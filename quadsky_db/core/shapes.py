@@ -56,7 +56,7 @@ class Sites:
         result = earth.chord(self.xyz, a, b)
         shaped = np.flatnonzero((self.reach[a] > 0) | (self.reach[b] > 0))
         if len(shaped):
-            import shapely
+            from quadsky_db.geos import shapely
 
             a, b = a[shaped], b[shaped]
             smaller = np.where(self.reach[a] <= self.reach[b], a, b)
@@ -66,7 +66,7 @@ class Sites:
 
     def _flat(self, rows: Array, origins: Array, shapes: dict[int, bytes]) -> Any:
         """Each row's geometry in metres round the point of its origin."""
-        import shapely
+        from quadsky_db.geos import shapely
 
         unique, inverse = np.unique(pack(rows, origins), return_inverse=True)
         rows, origins = unpack(unique)
@@ -81,7 +81,7 @@ class Sites:
 
 def reach(shape: bytes, lon: float, lat: float) -> float:
     """How far the farthest corner of a shape is from its point. Never 0, which marks a point."""
-    import shapely
+    from quadsky_db.geos import shapely
 
     corners = np.vstack([[lon, lat], shapely.get_coordinates(shapely.from_wkb(shape))])
     xyz = earth.cartesian(*corners.T)

@@ -27,8 +27,32 @@ def scores(scorer: Any, left: Array, right: Array) -> Array:
 
 def text_similarity(texts: Sequence[str | None], a: Array, b: Array) -> Array:
     """1 − Levenshtein distance / longer length, in characters, whatever their case. Missing text scores 0."""
-    clean = objects([unicodedata.normalize("NFC", text or "").strip().lower() for text in texts])
+    clean = objects(list(map(_plain_text, texts)))
     return scores(Levenshtein.normalized_similarity, clean[a], clean[b]) * (clean != "")[a]
+
+
+def text_score(left: str | None, right: str | None) -> float:
+    """`text_similarity` of one pair."""
+    ours = _plain_text(left)
+    return Levenshtein.normalized_similarity(ours, _plain_text(right)) if ours else 0.0
+
+
+def _plain_text(text: str | None) -> str:
+    return unicodedata.normalize("NFC", text or "").strip().lower()
+
+
+def address_score(left: str | None, right: str | None) -> float:
+    """`address_similarity` of one pair."""
+    ours, theirs = plain_words(left or ""), plain_words(right or "")
+    if not ours or not theirs:
+        return 0.0
+    return 1.0 if ours == theirs else 0.9 * ({*ours} <= {*theirs} or {*theirs} <= {*ours})
+
+
+def semantic_score(left: Sequence[str | None] | None, right: Sequence[str | None] | None, lineages: Lineages) -> float:
+    """`semantic_similarity` of one pair."""
+    ours, theirs = ([" ".join(plain_words(keyword or "")) for keyword in each or ()] for each in (left, right))
+    return max((wu_palmer(x, y, lineages) for x in ours for y in theirs), default=0.0)
 
 
 def address_similarity(addresses: Sequence[str | None], a: Array, b: Array) -> Array:

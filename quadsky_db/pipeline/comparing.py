@@ -23,7 +23,7 @@ from quadsky_db.store.database import Database
 from quadsky_db.store.results import Stored
 
 MAX_PAIRS = 20_000_000
-TILE_RECORDS = 25_000
+TILE_RECORDS, TILE_PAIRS = 25_000, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -65,11 +65,10 @@ def compare_all(
     db: Database, plan: Plan, prepared: Prepared, old: Stored, stages: Stages, remote: Remote | None
 ) -> Compared:
     sites = prepared.records.sites
+    size = min(max(len(sites.lon) // remote.tiles, 500), TILE_RECORDS) if remote else TILE_RECORDS
     if plan.settings.compare or plan.settings.blocker != "quadflex":
-        refuse_too_many(sites, plan.settings)
-    jobs = _jobs(
-        plan, prepared, min(max(len(sites.lon) // remote.tiles, 500), TILE_RECORDS) if remote else TILE_RECORDS
-    )
+        size = min(size, int(len(sites.lon) * TILE_PAIRS / max(expected_pairs(sites, plan.settings), 1)))
+    jobs = _jobs(plan, prepared, size)
     if remote:
         results = remote.run(plan.linkage, jobs)
     else:
@@ -127,14 +126,16 @@ def _still_right(old: Stored, prepared: Prepared, width: int) -> Compared:
     )
 
 
-def refuse_too_many(sites: Sites, settings: Settings) -> None:
-    """Where every pair within the radius is made, their number is known beforehand: about half the sweep's work."""
+def expected_pairs(sites: Sites, settings: Settings) -> float:
+    """About how many pairs lie within the radius. Too many are refused before any is made."""
     sweep = Sweep(sites.lon, sites.lat, settings.radius)
     work = sweep.work()
     if work.max(initial=0) > 2 * MAX_AT_SPOT:
         sweep.pairs(crowd=MAX_AT_SPOT)
-    if work.sum() / 2 > MAX_PAIRS * (5 if settings.density or not settings.compare else 1):
+    pairs = float(work.sum()) * np.pi / 6  # a half disc out of three squares
+    if pairs > MAX_PAIRS * (5 if settings.density or not settings.compare else 1):
         raise _too_many(settings)
+    return pairs
 
 
 def _too_many(settings: Settings) -> InputError:

@@ -30,6 +30,7 @@ def on_cluster(address: str, dsn: str) -> Iterator[Remote]:
     except ImportError:
         raise InputError("--scheduler needs Dask. Install quadsky-db with its extra [dask].") from None
     try:
+        distributed.comm.resolve_address(address)  # a client that fails on this would hang at exit
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ServerError(f"The Dask scheduler at {address} cannot be reached: {error}. Check --scheduler.") from None

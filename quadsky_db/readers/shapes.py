@@ -4,9 +4,8 @@ import json
 from typing import Any
 
 import numpy as np
-import shapely
-from shapely.affinity import translate
 
+from quadsky_db.geos import shapely
 from quadsky_db.readers import limits
 from quadsky_db.readers.coordinates import out_of_range
 from quadsky_db.readers.geometry import Location, outside, point, unreadable
@@ -111,7 +110,7 @@ def _valid(shape: Any) -> Any:
 
 def _cut_at_antimeridian(shape: Any) -> Any:
     pieces = [
-        translate(shapely.intersection(shape, shapely.box(turn - 180, -90, turn + 180, 90)), -turn)
+        shapely.affinity.translate(shapely.intersection(shape, shapely.box(turn - 180, -90, turn + 180, 90)), -turn)
         for turn in (-360, 0, 360)
     ]
     dimension = shapely.get_dimensions(shape)

@@ -30,15 +30,6 @@ def version() -> str | None:
     return __version__ if all(map(find_spec, LIBRARIES)) else None
 
 
-def similarity(method: str, left: Any, right: Any) -> float:
-    import numpy as np
-
-    from quadsky_db import wordnet
-    from quadsky_db.core.comparison import similarities
-
-    return float(similarities(method, [left, right], np.array([0]), np.array([1]), wordnet.lineages)[0])
-
-
 def read_source(plpy: Any, source: str) -> None:
     from quadsky_db.store.tables import refresh
 

@@ -18,7 +18,8 @@ from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import query
 
-NAME = "quadsky"  # of the database and of its superuser
+NAME = "quadsky"  # of the database
+USER = "postgres"  # a role called quadsky would make its own tables in the schema of that name
 SETTINGS = {
     "listen_addresses": "",
     "port": "5432",
@@ -54,7 +55,7 @@ class Cluster:
         return binaries.find(int(version.read_text()) if version.exists() else None)
 
     def url(self, database: str = NAME) -> str:
-        return f"postgresql://{NAME}@/{quote(database)}?host={quote(str(self.home.sockets))}&port={SETTINGS['port']}"
+        return f"postgresql://{USER}@/{quote(database)}?host={quote(str(self.home.sockets))}&port={SETTINGS['port']}"
 
     def is_running(self) -> bool:
         try:
@@ -108,7 +109,7 @@ class Cluster:
                 "-D",
                 self.home.private(fresh),
                 "-U",
-                NAME,
+                USER,
                 "-E",
                 "UTF8",
                 "--auth-local=trust",

@@ -9,8 +9,8 @@ from quadsky_db.store.schema import script
 # Each earlier release and its last migration. Every one gets a script that updates straight to this version.
 RELEASES: dict[str, str] = {}
 
-CONTROL = f"""comment = 'Find which map records are the same place'
-default_version = '{__version__}'
+CONTROL = """comment = 'Find which map records are the same place'
+default_version = '{version}'
 requires = 'postgis, plpython3u'
 schema = quadsky
 relocatable = false
@@ -20,7 +20,7 @@ GUARD = '\\echo Use "CREATE EXTENSION quadsky CASCADE" to load this file. \\quit
 
 
 def write(folder: Path) -> list[Path]:
-    files = {"quadsky.control": CONTROL}
+    files = {"quadsky.control": CONTROL.format(version=__version__)}
     for versions, revision in {"": None, **{f"{old}--": last for old, last in RELEASES.items()}}.items():
         files[f"quadsky--{versions}{__version__}.sql"] = "\n".join(
             [GUARD, script(revision), query("dump_with_extension")]

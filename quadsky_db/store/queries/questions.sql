@@ -2,7 +2,7 @@
 SELECT pg_catalog.to_regclass($1)::pg_catalog.oid::pg_catalog.text
 
 -- name: add_source
-SELECT quadsky.add_source($1, $2::regclass, $3::jsonb, $4::boolean) IS NULL
+SELECT quadsky.add_source($1, $2::oid::regclass, $3::jsonb, $4::boolean) IS NULL
 
 -- name: explain
 SELECT quadsky.explain($1, $2, $3, $4, $5)

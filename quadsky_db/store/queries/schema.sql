@@ -17,9 +17,17 @@ CREATE OR REPLACE FUNCTION quadsky._installed() RETURNS jsonb STABLE PARALLEL SA
 
 -- name: dump_with_extension
 -- pg_dump skips the rows of an extension's tables, and its sequences, unless each is registered.
-SELECT pg_extension_config_dump(c.oid, '')
-FROM pg_class AS c JOIN pg_depend AS d ON (d.classid, d.objid, d.deptype) = ('pg_class'::regclass, c.oid, 'e')
-WHERE relnamespace = 'quadsky'::regnamespace AND relkind IN ('r', 'S') AND relname NOT IN ('alembic_version', 'tile_pair');
+DO $$
+DECLARE
+    relation oid;
+BEGIN
+    FOR relation IN
+        SELECT c.oid FROM pg_class AS c JOIN pg_depend AS d ON (d.classid, d.objid, d.deptype) = ('pg_class'::regclass, c.oid, 'e')
+        WHERE relnamespace = 'quadsky'::regnamespace AND relkind IN ('r', 'S') AND relname NOT IN ('alembic_version', 'tile_pair')
+    LOOP
+        PERFORM pg_extension_config_dump(relation, '');
+    END LOOP;
+END $$;
 
 -- name: is_installed
 SELECT pg_catalog.to_regprocedure('quadsky._installed()') IS NOT NULL
