@@ -43,7 +43,9 @@ def offsets(counts: Array) -> Array:
 def runs(starts: Array, counts: Array) -> Array:
     """The ranges start..start+count, laid end to end."""
     at = offsets(counts)
-    return np.arange(at[-1]) + np.repeat(starts - at[:-1], counts)
+    found = np.repeat(starts - at[:-1], counts)
+    found += np.arange(len(found))
+    return found
 
 
 def owners(counts: Array) -> Array:

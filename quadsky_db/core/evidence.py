@@ -33,6 +33,8 @@ class Evidence:
         found = self.names.evidence(a, b) | self._addresses(a, b) | self._contacts(a, b) | self._categories(a, b)
         far = np.log1p(distance / 25)
         same_source = self.source[a] == self.source[b]
+        # Whatever lies in a large park is at no distance from it.
+        sizes = np.abs(np.log((self.reach[a] + 50) / (self.reach[b] + 50)))
         return found | {
             "distance": far,
             **{f"beyond_{metres}_m": np.log(np.maximum(distance / metres, 1)) for metres in (30, 100, 300)},
@@ -42,8 +44,8 @@ class Evidence:
             "same_source": same_source,
             "distance_if_same_source": far * same_source,
             "own_names_differ": same_source * (1 - found["longer_name_found"]),
-            # Whatever lies in a large park is at no distance from it.
-            "sizes_differ": np.abs(np.log((self.reach[a] + 50) / (self.reach[b] + 50))) * (1 - found["same_name"]),
+            "sizes_differ": sizes * (1 - found["same_name"]),
+            "sizes_and_kinds_differ": sizes * found["kind_added"],
             "own_addresses_differ": same_source & (found["streets_differ"] | found["house_numbers_differ"]),
             # A geocoder that cannot find an address puts it on the town's centre, with all others that it cannot find.
             "one_point_two_streets": (distance < 0.5) & found["streets_differ"],

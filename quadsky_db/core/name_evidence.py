@@ -127,6 +127,7 @@ class Names:
             "turned_round": (self.role[x] == "r") | (self.role[y] == "r"),
             "kinds_agree": kinds_x & kinds_y > 0,
             "kinds_differ": (kinds_x > 0) & (kinds_y > 0) & (kinds_x & kinds_y == 0),
+            "kind_added": added > 0,
             "facility_added": added & FACILITY > 0,
             "station_added": added & TRANSPORT > 0,
             "trade_added": (added & TRADE > 0) & ((kinds_x == 0) | (kinds_y == 0)),

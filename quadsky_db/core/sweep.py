@@ -9,11 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from quadsky_db.core import earth
-from quadsky_db.core.arrays import Array, batches, firsts, in_threads, locate, runs
+from quadsky_db.core.arrays import Array, batches, firsts, locate, runs
 from quadsky_db.errors import InputError
 
 TURN = 1 << 32  # longitudes are sorted as fractions of a turn, about a centimetre each
-BATCH = 1 << 16  # candidates checked at a time: their arrays stay in the processor's cache
+ROOM = 1 << 27  # pairs
+BATCH = 1 << 15  # candidates checked at a time: their arrays stay in the processor's cache
 
 
 def crowded(lon: float, lat: float, limit: int) -> InputError:
@@ -38,7 +39,7 @@ class Sweep:
         self.rows = row[by_row[new]]
         place = ((np.cumsum(new) - 1) << 32) | turn[by_row]
         by_place = np.argsort(place)
-        self.order, self.place = by_row[by_place], place[by_place]
+        self.order, self.place = by_row[by_place].astype(np.int32), place[by_place]
         lon, lat = lon[self.order], lat[self.order]
         self.xyz = earth.cartesian(lon, lat)
         self.span = np.minimum((earth.longitude_span(lat, radius) * (TURN / 360)).astype(np.int64) + 2, TURN // 2)
@@ -52,10 +53,17 @@ class Sweep:
         if crowd is not None and count.max(initial=0) > crowd:
             row = self.order[point[np.argmax(count)]]
             raise crowded(self.lon[row], self.lat[row], crowd)
-        found = in_threads(
-            lambda part: self._check(point[part], start[part], count[part], active), list(batches(count, BATCH))
-        )
-        return np.concatenate(found) if found else np.empty((0, 2), np.int64)
+        # The pairs are written once, into room for every candidate. Memory that stays untouched costs nothing.
+        found, filled = np.empty((min(int(count.sum()), ROOM), 2), np.int64), 0
+        for part in batches(count, BATCH):
+            i, j = self._check(point[part], start[part], count[part], active)
+            if filled + len(i) > len(found):
+                found.resize((2 * len(found) + len(i), 2), refcheck=False)
+            found[filled : filled + len(i), 0] = np.minimum(i, j)
+            found[filled : filled + len(i), 1] = np.maximum(i, j)
+            filled += len(i)
+        found.resize((filled, 2), refcheck=False)
+        return found
 
     def work(self, active: Array | None = None) -> Array:
         """For each point, how many candidates `pairs` would check. It is cheap however many those are."""
@@ -85,20 +93,19 @@ class Sweep:
             )
             yield point[which], start, stop
 
-    def _check(self, point: Array, start: Array, count: Array, active: Array | None) -> Array:
+    def _check(self, point: Array, start: Array, count: Array, active: Array | None) -> tuple[Array, Array]:
         other = runs(start, count)
-        squared = np.zeros(len(other))
-        for axis in self.xyz:
-            gap = axis.take(other)
+        # No index is out of range: the mode "wrap" is only faster than the check.
+        x, y, z = gaps = [axis.take(other, mode="wrap") for axis in self.xyz]
+        for axis, gap in zip(self.xyz, gaps, strict=True):
             gap -= axis.take(point).repeat(count)
             gap *= gap
-            squared += gap
-        near = np.flatnonzero(squared <= self.radius**2)
-        i, j = self.order.take(point).repeat(count).take(near), self.order.take(other.take(near))
+        x += y
+        x += z
+        near = np.flatnonzero(x <= self.radius**2)
+        i = self.order.take(point).repeat(count).take(near, mode="wrap")
+        j = self.order.take(other.take(near, mode="wrap"), mode="wrap")
         if active is not None:
             once = ~active[j] | (i < j)
             i, j = i[once], j[once]
-        found = np.empty((len(i), 2), np.int64)
-        np.minimum(i, j, out=found[:, 0])
-        np.maximum(i, j, out=found[:, 1])
-        return found
+        return i, j

@@ -25,7 +25,7 @@ AXES = {
 def overview(points: Array, linked: Array, window: Array) -> str:
     """Points and the close-up's corners are metres east and north."""
     made, axes = _map()
-    size = float(np.clip(6000 / len(points), 1.5, 22))
+    size = float(np.clip(14_000 / len(points), 1.5, 22))
     axes.scatter(*points[~linked].T, s=size, color=GREY, linewidths=0)
     axes.scatter(*points[linked].T, s=size, color=GREEN, linewidths=0)
     axes.plot(window[[0, 1, 1, 0, 0], 0], window[[0, 0, 1, 1, 0], 1], color=INK, linewidth=1)
@@ -61,7 +61,7 @@ def skyline(sky: Skylines, k: int, axes_at: tuple[int, int], names: list[str]) -
 
 
 def distance_curve(cut: DistanceCut, k: int) -> str:
-    made, axes = figure("Skyline level", "Mean distance between the classes, μ")
+    made, axes = figure("Skyline level", "Separation of the classes, μ")
     axes.plot(np.arange(1, cut.explored + 1), cut.curve, color=BLUE)
     return _with_cuts(made, axes, {"SkyEx-D": cut.k, "This run": k})
 

@@ -11,9 +11,9 @@ from quadsky_db.store.database import query
 
 # View: title, geometry type. The first is drawn on top.
 LAYERS = {
-    "review_queue": ("Review queue", "LineString"),
     "linked_entities": ("Entities by source", "Point"),
     "links": ("Links by confidence", "LineString"),
+    "review_queue": ("Review queue", "LineString"),
     "places": ("Places", "Point"),
     "blocks": ("QuadFlex blocks", "Polygon"),
 }
@@ -21,7 +21,7 @@ SOURCE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e0
 CONFIDENCE = (
     (0.9, "Sure: 90% or more", "#1b5e20"),
     (0.7, "Likely: 70% to 90%", "#7cb342"),
-    (0, "Weak: under 70%", "#ef6c00"),
+    (0, "Weak: under 70%", "#d32f2f"),
 )
 READ_ONLY = """fid linkage name_a name_b address_a address_b distance probability level linked priority
     source_a id_a source_b id_b"""
@@ -59,7 +59,7 @@ def style(layer: Element, view: str, sources: Sequence[str] = ()) -> None:
             )
             above = least
     elif view == "review_queue":
-        _symbol(_rule(layer, "Doubtful pair", ""), "line", line_color="#c2185b", line_width=0.5, line_style="dash")
+        _symbol(_rule(layer, "Doubtful pair", ""), "line", line_color="#9575cd", line_width=0.3, line_style="dash")
         _review_form(layer)
     elif view == "places":
         for label, test, size, edge in (
@@ -84,12 +84,10 @@ def install(db: Connection) -> bool:
     """Store the default styles, leaving the user's own as they are. Returns whether the role was allowed to."""
     with suppress(ServerError), db.transaction():
         db.script(query("styles_table"))
-        for view, (_, geometry) in LAYERS.items():
+        for view in LAYERS:
             document = Element("qgis", version="3.22.0", labelsEnabled="1")
             style(document, view)
             db.run("add_style", view, tostring(document, "unicode"))
-            if db.value("styles_have_types"):
-                db.run("type_style", view, geometry.removesuffix("String"))
         return True
     return False
 
@@ -125,7 +123,17 @@ def _option(parent: Element, **attributes: Any) -> Element:
 
 def _labels(layer: Element) -> None:
     settings = add(add(layer, "labeling", type="simple"), "settings")
-    text = add(settings, "text-style", fieldName="name", fontSize=8, textColor="38,50,56,255", textOpacity=1)
+    text = add(
+        settings,
+        "text-style",
+        fieldName="name",
+        fontSize=8,
+        fontFamily="Sans Serif",
+        fontWeight=50,
+        namedStyle="Regular",
+        textColor="38,50,56,255",
+        textOpacity=1,
+    )
     add(
         text,
         "text-buffer",

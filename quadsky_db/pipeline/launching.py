@@ -12,7 +12,7 @@ from psycopg.errors import Diagnostic
 from quadsky_db import inputs, readers
 from quadsky_db.errors import InputError, QuadskyError, ServerError
 from quadsky_db.pipeline.plan import read_tables
-from quadsky_db.pipeline.progress import Watcher
+from quadsky_db.pipeline.progress import Watcher, without_collection
 from quadsky_db.records import Entity, Rejected
 from quadsky_db.server.calls import PROGRESS
 from quadsky_db.store import loading
@@ -69,6 +69,7 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
     return summary | {"loaded": loaded}
 
 
+@without_collection()
 def load(
     db: Connection, source: str, data: Any, reading: Mapping[str, Any], replace: bool, watcher: Watcher | None
 ) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Timing a run's stages, and telling whoever watches."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -28,3 +29,15 @@ class Stages:
         if self.watcher:
             self.watcher(self._current, share)
         self.db.run("still_wanted")
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Bulk work makes millions of small objects and next to no cycles, and looking for cycles takes a fifth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

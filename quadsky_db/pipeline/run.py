@@ -12,13 +12,14 @@ from quadsky_db.pipeline.comparing import Remote, compare_all, with_decided
 from quadsky_db.pipeline.labelling import pair_labels
 from quadsky_db.pipeline.plan import Plan, count_entities, open_plan, read_tables
 from quadsky_db.pipeline.preparing import position_warnings, prepare
-from quadsky_db.pipeline.progress import Stages, Watcher
+from quadsky_db.pipeline.progress import Stages, Watcher, without_collection
 from quadsky_db.store.database import Database
 from quadsky_db.store.results import stored
 
 CURVE_POINTS = 500
 
 
+@without_collection()
 def link(
     db: Database,
     linkage: str,

@@ -4,6 +4,7 @@ import json
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from quadsky_db.errors import InputError
@@ -11,7 +12,7 @@ from quadsky_db.records import Entity, Reading, Rejected
 from quadsky_db.store.database import Database, query, text_digest
 
 MAX_ENTITIES = 5_000_000  # in one linkage
-BATCH_ROWS, BATCH_CHARACTERS = 4000, 8_000_000
+BATCH_ROWS, BATCH_CHARACTERS = 2500, 8_000_000
 RELATED = 0.2  # a reload in which fewer of the old records can be recognised is another data set
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 
@@ -34,8 +35,14 @@ class Loaded:
 def load(db: Database, source: str, reading: Reading, replace: bool = False) -> Loaded:
     """The source must be there already, from the query add_file_source."""
     loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0]["entities"])
-    for row in reading.rows:
-        loader.take(row)
+    with ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
+        loader.writer = writer
+        try:
+            for row in reading.rows:
+                loader.take(row)
+        finally:
+            loader.wait()
+            loader.writer = None
     loader.remove(None)
     if not loader.report.entities and loader.before and not replace:
         raise InputError(
@@ -50,6 +57,8 @@ class Loader:
     def __init__(self, db: Database, source: str, label: str, generated_ids: bool, before: int) -> None:
         self.db, self.source, self.label, self.generated_ids, self.before = db, source, label, generated_ids, before
         self.report = Loaded(source)
+        self.writer: Executor | None = None
+        self._writing: Future[None] | None = None
         self.changed_ids = array("i")
         self._waiting: list[tuple[Entity, str, int]] = []
         self._rejected: list[str] = []
@@ -70,9 +79,21 @@ class Loader:
             self.flush()
 
     def flush(self) -> None:
-        if self._rejected:
-            self.db.run("set_aside", self.source, f"[{','.join(self._rejected)}]")
-        waiting, self._waiting, self._rejected, self._characters = self._waiting, [], [], 0
+        batch, self._waiting, self._rejected, self._characters = (self._waiting, self._rejected), [], [], 0
+        self.wait()
+        if self.writer:
+            self._writing = self.writer.submit(self._store, *batch)
+        else:
+            self._store(*batch)
+
+    def wait(self) -> None:
+        writing, self._writing = self._writing, None
+        if writing:
+            writing.result()
+
+    def _store(self, waiting: list[tuple[Entity, str, int]], rejected: list[str]) -> None:
+        if rejected:
+            self.db.run("set_aside", self.source, f"[{','.join(rejected)}]")
         while waiting:
             waiting = [self._renumbered(row, digest) for row, digest in self._write(waiting)]
         if self.report.added > MAX_ENTITIES:

@@ -31,13 +31,6 @@ INSERT INTO public.layer_styles (f_table_catalog, f_table_schema, f_table_name, 
 SELECT current_database(), 'quadsky', $1, 'geom', 'quadsky', $2::xml, NOT EXISTS (SELECT FROM others WHERE useasdefault), 'From quadsky-db'
 WHERE NOT EXISTS (SELECT FROM others WHERE stylename = 'quadsky')
 
--- name: styles_have_types
-SELECT true FROM pg_attribute WHERE attrelid = 'public.layer_styles'::regclass AND attname = 'type'
-
--- name: type_style
-UPDATE public.layer_styles SET type = $2
-WHERE (f_table_schema, f_table_name, stylename, description) = ('quadsky', $1, 'quadsky', 'From quadsky-db') AND type IS NULL
-
 -- name: overlap
 SELECT sources, count(*) AS places, sum(entities) AS entities FROM quadsky.places WHERE linkage = $1
 GROUP BY sources ORDER BY 2 DESC, 1
