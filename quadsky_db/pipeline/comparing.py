@@ -23,7 +23,7 @@ from quadsky_db.store.database import Database
 from quadsky_db.store.results import Stored
 
 MAX_PAIRS = 20_000_000
-TILE_RECORDS, TILE_PAIRS = 25_000, 2_000_000
+TILE_RECORDS, TILE_PAIRS = 80_000, 2_000_000
 
 
 @dataclass(frozen=True)
