@@ -34,8 +34,10 @@ from quadsky_db.core.equality import same
 return same(kind, a, b)
 $python$;
 
+-- Rows are recognised by their text, so these two fix how values are written.
 CREATE OR REPLACE FUNCTION quadsky._read_source(source text) RETURNS void
 VOLATILE STRICT PARALLEL UNSAFE SET search_path FROM CURRENT SET jit = off SET work_mem = '64MB'
+SET TimeZone = 'UTC' SET DateStyle = 'ISO' SET IntervalStyle = 'postgres' SET extra_float_digits = 1 SET bytea_output = 'hex'
 LANGUAGE plpython3u AS $python$
 from quadsky_db.server.calls import read_source
 read_source(plpy, source)
@@ -43,6 +45,7 @@ $python$;
 
 CREATE OR REPLACE FUNCTION quadsky._link(linkage text, sources text[], settings jsonb, show_progress boolean) RETURNS text
 VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE SET search_path FROM CURRENT SET jit = off SET work_mem = '64MB'
+SET TimeZone = 'UTC' SET DateStyle = 'ISO' SET IntervalStyle = 'postgres' SET extra_float_digits = 1 SET bytea_output = 'hex'
 LANGUAGE plpython3u AS $python$
 from quadsky_db.server.calls import link
 return link(plpy, linkage, sources, settings, show_progress)

@@ -1,5 +1,14 @@
 -- Users' tables as sources.
 
+-- A geometry that cannot be put into degrees gives a byte that is no WKB, so that only its own row is set aside.
+CREATE OR REPLACE FUNCTION quadsky._as_wkb(geom geometry) RETURNS bytea
+STABLE STRICT LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN ST_AsBinary(ST_CurveToLine(ST_Force2D(CASE WHEN ST_SRID(geom) IN (0, 4326) THEN geom ELSE ST_Transform(geom, 4326) END)));
+EXCEPTION WHEN internal_error THEN
+    RETURN '\xff';
+END $$;
+
 CREATE OR REPLACE FUNCTION quadsky.add_source(
     source text, relation regclass, columns jsonb DEFAULT NULL, replace boolean DEFAULT false
 ) RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -18,6 +27,8 @@ BEGIN
     WHERE attrelid = relation AND attnum > 0 AND NOT attisdropped AND wanted <> ''
     GROUP BY wanted HAVING NOT bool_or(lower(attname) = lower(wanted));
 
+    -- Runs lock their linkage before its sources, and a run may follow in this transaction.
+    PERFORM FROM quadsky.linkage WHERE sources IS NULL OR add_source.source = ANY (sources) ORDER BY linkage FOR NO KEY UPDATE;
     INSERT INTO quadsky.source (source, table_schema, table_name, given_mapping, may_replace)
     SELECT add_source.source, nspname, relname, add_source.columns, replace IS TRUE
     FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace WHERE pg_class.oid = relation
@@ -27,8 +38,8 @@ BEGIN
     IF quadsky._has_python() THEN
         PERFORM quadsky._read_source(add_source.source);
     END IF;
-EXCEPTION WHEN invalid_parameter_value THEN
-    PERFORM quadsky._refuse(quadsky._plain(SQLERRM));
+EXCEPTION WHEN OTHERS THEN
+    RAISE EXCEPTION USING MESSAGE = quadsky._plain(SQLERRM), ERRCODE = SQLSTATE;
 END $$;
 COMMENT ON FUNCTION quadsky.add_source IS
     'Make a table or view a source, read again at each run. columns maps fields to columns: {"name": "title"}.';

@@ -56,18 +56,20 @@ END $$;
 CREATE OR REPLACE FUNCTION quadsky.unschedule(linkage text) RETURNS boolean
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    ran_by text;
+    old quadsky.schedule;
     jobs bigint := 0;
 BEGIN
-    DELETE FROM quadsky.schedule AS s WHERE s.linkage = unschedule.linkage RETURNING runner INTO ran_by;
+    DELETE FROM quadsky.schedule AS s WHERE s.linkage = unschedule.linkage RETURNING * INTO old;
     IF quadsky._has_cron() THEN
         SELECT count(cron.unschedule(jobid)) INTO jobs FROM cron.job WHERE jobname::text = quadsky._cron_name(linkage);
     END IF;
-    IF ran_by = 'pg_cron' AND jobs = 0 THEN
-        RAISE WARNING 'No pg_cron job of yours runs %. If another role scheduled it, that role must unschedule it.',
-            quote_literal(linkage);
+    -- pg_cron hides one role's jobs from another.
+    IF old.runner = 'pg_cron' AND jobs = 0 AND old.scheduled_by <> current_user AND to_regnamespace('cron') IS NOT NULL
+        AND NOT current_setting('is_superuser')::boolean THEN
+        RAISE insufficient_privilege USING MESSAGE = format(
+            '%L was scheduled by %s. Only that role or a superuser can change its schedule.', linkage, old.scheduled_by);
     END IF;
-    RETURN ran_by IS NOT NULL OR jobs > 0;
+    RETURN old.linkage IS NOT NULL OR jobs > 0;
 END $$;
 COMMENT ON FUNCTION quadsky.unschedule IS 'End a linkage''s schedule. Returns whether it had one.';
 

@@ -1,18 +1,18 @@
 -- The places that best match one new record.
 
--- For servers without PL/Python: the share of words in common. A profile starts with "role/name words/branch words".
-CREATE OR REPLACE FUNCTION quadsky._word_scores(name text, profiles text[]) RETURNS double precision[]
+CREATE OR REPLACE FUNCTION quadsky._words(name text) RETURNS text[]
+IMMUTABLE PARALLEL SAFE LANGUAGE sql
+RETURN array_remove(array_remove(regexp_split_to_array(
+    regexp_replace(lower(normalize(name, NFKD)), U&'[\0300-\036f'']', '', 'g'), '[[:space:][:punct:]]+'), ''), 'the');
+
+-- For servers without PL/Python: the share of words in common.
+CREATE OR REPLACE FUNCTION quadsky._word_scores(name text, names text[]) RETURNS double precision[]
 IMMUTABLE STRICT PARALLEL SAFE LANGUAGE sql SET search_path FROM CURRENT AS $$
-    WITH asked AS MATERIALIZED (
-        SELECT array_agg(left(rtrim(word, 's'), 5)) AS stems
-        FROM regexp_split_to_table(regexp_replace(lower(normalize(name, NFKD)), U&'[\0300-\036f'']', '', 'g'), '\W+') AS word
-        WHERE word NOT IN ('', 'the', 'and')
-    )
     SELECT array_agg((
-        SELECT coalesce(least(2.0 * count(*) FILTER (WHERE left(rtrim(word, 's'), 5) = ANY (stems)) / (count(*) + cardinality(stems)), 1), 0)
-        FROM string_to_table(split_part(profile, '/', 2), ' ') AS word
+        SELECT least(2.0 * count(*) FILTER (WHERE word = ANY (asked)) / greatest(count(*) + cardinality(asked), 1), 1)
+        FROM unnest(quadsky._words(other)) AS word
     )::float ORDER BY n)
-    FROM asked, unnest(profiles) WITH ORDINALITY AS each (profile, n)
+    FROM quadsky._words(name) AS asked, unnest(names) WITH ORDINALITY AS each (other, n)
 $$;
 
 CREATE OR REPLACE FUNCTION quadsky.lookup(
@@ -49,7 +49,7 @@ BEGIN
     IF quadsky._has_python() THEN
         scores := quadsky._name_scores(name, profiles);
     ELSE
-        scores := quadsky._word_scores(name, profiles);
+        scores := quadsky._word_scores(name, names);
     END IF;
 
     RETURN QUERY
@@ -57,12 +57,12 @@ BEGIN
            p.name, best.source, best.source_id, p.geom::geometry
     FROM (
         SELECT DISTINCT ON (m.place_id) m.place_id, m.source, m.source_id, m.metres,
-               CASE WHEN lower(near.name) = lower(lookup.name) THEN 1 ELSE near.score END / (1 + m.metres / 1000) AS score
-        FROM unnest(rows, scores, names) AS near (row, score, name), LATERAL (
+               near.score / (1 + m.metres / 1000) AS score
+        FROM unnest(rows, scores) AS near (row, score), LATERAL (
             SELECT m.place_id, m.source, m.source_id, ST_Distance(coalesce(m.shape, m.geom)::geography, here::geography) AS metres
             FROM quadsky.member AS m WHERE m.ctid = near.row OFFSET 0
         ) AS m
-        WHERE (near.score >= 0.5 OR near.name = lookup.name) AND m.metres <= radius
+        WHERE near.score >= 0.5 AND m.metres <= radius
         ORDER BY m.place_id, 5 DESC, m.source, m.source_id
     ) AS best, LATERAL (SELECT p.name, p.geom FROM quadsky.place AS p WHERE p.place_id = best.place_id OFFSET 0) AS p
     ORDER BY best.score DESC, best.place_id LIMIT max_results;

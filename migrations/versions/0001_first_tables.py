@@ -113,6 +113,7 @@ def linkages() -> None:
         owner(),
         required("cron", Text),
         required("runner", Text),
+        required("scheduled_by", Text, "CURRENT_USER"),
         required("checked_at", DateTime(timezone=True), "now()"),
     )
     table(

@@ -59,7 +59,7 @@ def _run_due(dsn: str | None) -> bool:
         for name in due(client.db):
             try:
                 summary = client.link(name=name)
-            except QuadskyError as error:
+            except Exception as error:  # one linkage must not stop the others
                 common.note(f"Error: {name}: {error}")
                 failed = True
             else:

@@ -83,7 +83,10 @@ def load(
     opened = readers.read(data, **reading)
     if watcher:
         opened.rows = watched(opened.rows, watcher)
-    db.run("add_file_source", source, inputs.origin(data))
+    if not db.value("add_file_source", source, inputs.origin(data), replace):
+        raise InputError(
+            f"The source {source!r} is a table of the database. Give the file another name, or add --replace."
+        )
     return asdict(loading.load(db, source, opened, replace))
 
 

@@ -62,7 +62,7 @@ class Loader:
         self.changed_ids = array("i")
         self._waiting: list[tuple[Entity, str, int]] = []
         self._rejected: list[str] = []
-        self._characters = self._unrecognisable = 0
+        self._characters = self.unrecognisable = 0
         self._seen = bytearray()  # a bit for each entity id, so that memory does not follow the file
         self._copies: Counter[str] = Counter()
         db.run("clear_set_aside", source)
@@ -113,7 +113,7 @@ class Loader:
 
     def guard_decisions(self, replace: bool, cure: str) -> None:
         """Decisions name records by id, so they must not pass to another data set that uses the same ids."""
-        kept = self.before - self.report.removed - self._unrecognisable
+        kept = self.before - self.report.removed - self.unrecognisable
         if kept >= RELATED * self.before or not (count := self.db.value("count_decisions", self.source)):
             return
         if not replace:
@@ -156,7 +156,7 @@ class Loader:
             written = self.db.run("write_entities", self.source, f"[{','.join(lines)}]", numbers, digests)[0]
             for number in written["entity_ids"]:
                 self._see(number)
-            self._unrecognisable += written["unrecognisable"]
+            self.unrecognisable += written["unrecognisable"]
             self.report.added += numbers.count(None)
             self.changed_ids.extend(filter(None, numbers))
             self.report.changed = len(self.changed_ids)
@@ -173,7 +173,7 @@ class Loader:
     def repeated(source_id: str, where: str) -> InputError:
         return InputError(
             f"{where}: the id {source_id!r} is repeated, and each record needs its own. "
-            "Correct it, map id to another column (--map id=COLUMN), or have ids made (--map id=)."
+            "Correct it, or map id to another column (--map id=COLUMN; in SQL, the argument columns)."
         )
 
     def _see(self, number: int) -> None:

@@ -118,6 +118,7 @@ class Schedule(Base):
     linkage: Mapped[LinkageKey]
     cron: Mapped[str]
     runner: Mapped[str]
+    scheduled_by: Mapped[str]
     checked_at: Mapped[datetime]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns import LOCATION, by_field, recognise
+from quadsky_db.readers.limits import ID_CHARACTERS
 from quadsky_db.readers.rows import clean_row
 from quadsky_db.store.database import Database, Row, query, quoted, text_digest
 from quadsky_db.store.loading import Loaded, Loader
@@ -15,34 +16,58 @@ SPATIAL = ("geometry", "geography")
 
 def refresh(db: Database, source: Row) -> Loaded:
     """`source` is its row from the query lock_sources."""
-    name = source["source"]
+    name, is_new = source["source"], source["mapping"] is None
     facts, columns = _readable(db, source)
-    label = facts["label"]
-    mapping, geometry = _mapping(columns, json.loads(source["given_mapping"] or "null"), facts)
-    plain = [column["name"] for column in columns if column["type"] not in SPATIAL]
-    keyed = "id" in mapping
-    loader = Loader(db, name, label, not keyed, source["entities"])
-    seed = text_digest(json.dumps([__version__, mapping, geometry, plain]))
-    gone: list[int] = []
-    for rows in db.stream(_changes(source, columns, geometry), name, seed, keyed, size=2000):
+    label, plain = facts["label"], [column["name"] for column in columns if column["type"] not in SPATIAL]
+    # Columns are recognised once, so that a new column or a lost primary key cannot change the ids.
+    chosen = (
+        _recognised(columns, json.loads(source["given_mapping"] or "null"), facts)
+        if is_new
+        else json.loads(source["mapping"])
+    )
+    if lost := {c for names in chosen.values() for c in names} - {column["name"] for column in columns}:
+        raise InputError(f"{label} no longer has the column {min(lost)!r}. Call quadsky.add_source for {name!r} again.")
+    geometry = next((column for column in chosen.get("geometry", []) if column not in plain), None)
+    mapping, keyed = {field: names for field, names in chosen.items() if names != [geometry]}, "id" in chosen
+
+    loader, gone, total = Loader(db, name, label, not keyed, source["entities"]), [], 0
+    seed = text_digest(json.dumps([__version__, chosen, plain], sort_keys=True))
+    for rows in db.stream(_changes(source, columns, chosen.get("id", []), geometry), name, seed, keyed, size=2000):
         for row in rows:
-            if row["gone"] is not None:
-                gone.append(row["gone"])
-                continue
-            cleaned = clean_row(row["n"], json.loads(row["values"], parse_float=_number), row["wkb"], mapping)
-            loader.take(cleaned, row["digest"])
+            total = max(total, row["n"] or 0)
+            if row["n"] is None:
+                gone.append(row["entity_id"])
+            elif row["entity_id"] is None:
+                values = json.loads(row["values"], parse_float=_number, parse_int=_number)
+                cleaned = clean_row(row["n"], values, row["wkb"], mapping)
+                verbatim = row["key"] and cleaned.source_id and len(row["key"]) <= ID_CHARACTERS
+                loader.take(cleaned._replace(source_id=row["key"]) if verbatim else cleaned, row["digest"])
     loader.remove(gone if keyed else None)
     # A row that took the id of an unchanged row overwrote an entity that is not gone.
     if keyed and (overwritten := set(loader.changed_ids).difference(gone)):
         raise loader.repeated(db.value("source_id", min(overwritten)), label)
-    if source["is_new"]:
-        loader.guard_decisions(source["may_replace"], "pass replace => true")
-        if not loader.report.entities and loader.report.reasons:
-            raise InputError(
-                f"{label} has no usable row ({', '.join(loader.report.reasons)}). Check the columns, and that the "
-                "geometry has its SRID: without one, coordinates are read as longitude and latitude."
-            )
-    return loader.finish(mapping | ({"geometry": [geometry]} if geometry else {}), plain)
+    if total > loader.report.entities + sum(loader.report.reasons.values()):
+        raise InputError(f"{label} has the same row twice, so an id is repeated. Each record needs its own.")
+    _guard(loader, source, is_new)
+    if is_new and not keyed:
+        loader.report.warnings.append(
+            f"{label} has no key, so a row's id changes with any of its values. Map id to a column."
+        )
+    return loader.finish(chosen, plain)
+
+
+def _guard(loader: Loader, source: Row, is_new: bool) -> None:
+    """A run that meets a table in the middle of a reload must not throw away its place ids or misapply its decisions."""
+    report, cure = loader.report, "call quadsky.add_source with replace => true"
+    if not report.entities and report.reasons:
+        raise InputError(
+            f"{loader.label} has no usable row ({', '.join(report.reasons)}). Check the columns, and that the "
+            "geometry has its SRID: without one, coordinates are read as longitude and latitude."
+        )
+    if not report.entities and loader.before and not source["may_replace"]:
+        raise InputError(f"{loader.label} is empty, and its places would lose their ids. To allow that, {cure}.")
+    if is_new or loader.unrecognisable:
+        loader.guard_decisions(source["may_replace"], cure)
 
 
 def _readable(db: Database, source: Row) -> tuple[Row, list[Row]]:
@@ -60,11 +85,14 @@ def _readable(db: Database, source: Row) -> tuple[Row, list[Row]]:
             f"{table} is a view or has row security, and was registered by {registrar}. Reading it runs their code "
             "with your rights. Run the linkage as that role, or call quadsky.add_source for it yourself."
         )
+    if found[0]["sees_other_rows"]:
+        raise InputError(
+            f"Row security shows you other rows of {table} than {registrar}. Run the linkage as that role."
+        )
     return found[0], columns
 
 
-def _mapping(columns: list[Row], given: Any, facts: Row) -> tuple[dict[str, list[str]], str | None]:
-    """The fields' columns, and the geometry or geography column that gives the position, if one does."""
+def _recognised(columns: list[Row], given: Any, facts: Row) -> dict[str, list[str]]:
     chosen, label = by_field(given), facts["label"]
     spatial = [column["name"] for column in columns if column["type"] in SPATIAL]
     plain = [column["name"] for column in columns if column["type"] not in SPATIAL]
@@ -80,30 +108,34 @@ def _mapping(columns: list[Row], given: Any, facts: Row) -> tuple[dict[str, list
     if "id" not in chosen and facts["primary_key"] and set(facts["primary_key"]) <= set(plain):
         chosen["id"] = facts["primary_key"]
     try:
-        return recognise(plain, chosen, label, bool(named)), next(iter(named), None)
+        return recognise(plain, chosen, label, bool(named)) | ({"geometry": named} if named else {})
     except InputError as error:
         raise InputError(f'{error} In SQL, --map is the argument columns, as in \'{{"name": "title"}}\'.') from None
 
 
-def _changes(source: Row, columns: list[Row], geometry: str | None) -> str:
+def _changes(source: Row, columns: list[Row], key: list[str], geometry: str | None) -> str:
     read = [column for column in columns if column["type"] not in SPATIAL or column["name"] == geometry]
-    # Only a type's own output function runs: a cast to JSON could be anyone's code.
-    values = [
-        (f"c{n}" if column["is_built_in"] else f"nullif(format('%s', c{n}), '')") + f" AS {quoted(column['name'])}"
-        for n, column in enumerate(read)
-        if column["name"] != geometry
-    ]
+    alias = {column["name"]: f"c{n}" for n, column in enumerate(read)}
+    # Only a type's own output function runs: a cast to JSON or text could be anyone's code.
+    value = {
+        c["name"]: alias[c["name"]] if c["is_built_in"] else f"nullif(format('%s', {alias[c['name']]}), '')"
+        for c in read
+    }
+    parts = [f"{value[name]}::text" for name in key]
+    if len(parts) > 1:
+        parts = [f"replace(replace({part}, '%', '%25'), '/', '%2F')" for part in parts]
     return query("table_changes").format(
         table=quoted(source["table_schema"], source["table_name"]),
-        columns=", ".join(quoted("t", column["name"]) for column in read),
-        renamed=", ".join(f"{quoted('t', column['name'])} AS c{n}" for n, column in enumerate(read)),
-        values=", ".join(values),
-        geometry=next(
-            (f"c{n}::geometry" for n, column in enumerate(read) if column["name"] == geometry), "NULL::geometry"
-        ),
+        columns=", ".join(quoted("t", name) for name in alias),
+        renamed=", ".join(f"{quoted('t', name)} AS {short}" for name, short in alias.items()),
+        values=", ".join(f"{text} AS {quoted(name)}" for name, text in value.items() if name != geometry),
+        key=", ".join(parts) or "NULL",
+        geometry=alias[geometry] if geometry else "NULL",
     )
 
 
-def _number(text: str) -> float | str:
-    """A numeric that a float would spell otherwise stays text, so that a key of 1.10 is kept as it is."""
+def _number(text: str) -> int | float | str:
+    """A numeric that Python would spell otherwise stays text."""
+    if len(text) < 40 and text.lstrip("-").isdigit():
+        return int(text)
     return float(text) if repr(float(text)) == text or "e" in text else text

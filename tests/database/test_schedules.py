@@ -5,7 +5,7 @@ from helpers import eventually, groups, make_table, one, place, quadsky, sql
 from quadsky_db import InputError, connect
 
 
-def test_pg_cron_links_an_inserted_row_and_records_a_failure(cluster):
+def test_pg_cron_links_an_inserted_row_and_records_a_failure(cluster, new_role):
     """It waits for the next full minute: pg_cron 1.4 has no shorter schedule."""
     url = cluster.url()
     make_table(url, "cron_inns", [place(1, "Wrenfield Arms")])
@@ -14,6 +14,8 @@ def test_pg_cron_links_an_inserted_row_and_records_a_failure(cluster):
     sql(url, "INSERT INTO cron_inns VALUES (2, 'WRENFIELD ARMS', NULL, 10.01, 50.01)")
     names = ["it's nightly", "broken"]
     assert [one(url, "SELECT quadsky.schedule(%s, '* * * * *')", name) for name in names] == ["pg_cron"] * 2
+    with pytest.raises(psycopg.errors.InsufficientPrivilege, match="scheduled by postgres"):
+        sql(new_role("IN ROLE quadsky_writer")[1](url), "SELECT quadsky.drop_linkage('broken')")
     eventually(lambda: groups(url, linkage=names[0]) == {"inns1 inns2"}, 150)
     assert (
         "no source 'absent'"

@@ -27,7 +27,9 @@ SELECT quadsky.schedule($1, $2) AS runner
 SELECT quadsky.unschedule($1) AS had_one
 
 -- name: schedules
-SELECT linkage, cron, runner, extract(epoch FROM checked_at)::float AS checked_at, extract(epoch FROM now())::float AS now
+-- A database that was restored where pg_cron is not falls to the worker.
+SELECT linkage, cron, CASE WHEN to_regnamespace('cron') IS NULL THEN 'worker' ELSE runner END AS runner,
+       extract(epoch FROM checked_at)::float AS checked_at, extract(epoch FROM now())::float AS now
 FROM quadsky.schedule ORDER BY linkage
 
 -- name: claim_schedule

@@ -1,9 +1,13 @@
 -- name: prepare_transaction
--- PostGIS may live in any schema. Compiling a bulk statement costs more than it saves.
+-- PostGIS may live in any schema. Compiling a bulk statement costs more than it saves. A table's rows are
+-- recognised by their text, so values must be written alike in every session.
 SELECT pg_catalog.set_config('search_path', pg_catalog.concat_ws(', ', 'pg_catalog', (
            SELECT extnamespace::pg_catalog.regnamespace FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'postgis'
        ), 'pg_temp'), true),
-       pg_catalog.set_config('jit', 'off', true), pg_catalog.set_config('work_mem', '64MB', true)
+       pg_catalog.set_config('jit', 'off', true), pg_catalog.set_config('work_mem', '64MB', true),
+       pg_catalog.set_config('TimeZone', 'UTC', true), pg_catalog.set_config('DateStyle', 'ISO', true),
+       pg_catalog.set_config('IntervalStyle', 'postgres', true), pg_catalog.set_config('extra_float_digits', '1', true),
+       pg_catalog.set_config('bytea_output', 'hex', true)
 
 -- name: prepare_script
 -- Each function keeps the search path under which it is made.

@@ -1,11 +1,12 @@
 -- name: add_file_source
--- Also locks the source.
-INSERT INTO quadsky.source (source, file) VALUES ($1, $2)
+-- Also locks the source. It returns nothing for a source that is a table, unless that may be replaced.
+INSERT INTO quadsky.source AS old (source, file) VALUES ($1, $2)
 ON CONFLICT (source) DO UPDATE SET file = excluded.file, table_schema = NULL, table_name = NULL, given_mapping = NULL
+WHERE old.table_name IS NULL OR $3::boolean RETURNING true
 
 -- name: lock_sources
 -- Always in one order, so that two runs cannot wait for each other. NULL is all sources.
-SELECT source, table_schema, table_name, given_mapping::text, mapping IS NULL AS is_new, may_replace, registered_by,
+SELECT source, table_schema, table_name, given_mapping::text, mapping::text, may_replace, registered_by,
        columns, entities, set_aside, extract(epoch FROM changed_at)::text AS changed_at
 FROM quadsky.source WHERE $1::text[] IS NULL OR source = ANY ($1::text[])
 ORDER BY source COLLATE "C" FOR NO KEY UPDATE
@@ -83,6 +84,7 @@ WHERE source = $1
 -- A view or a row policy runs its owner's code with the reader's rights, so only its registrar's like may read one.
 SELECT c.oid::bigint, c.oid::regclass::text AS label,
        (c.relkind IN ('r', 'p', 'm') AND NOT c.relrowsecurity) OR pg_has_role(r.oid, current_user, 'MEMBER') AS is_trusted,
+       row_security_active(c.oid) AND r.rolname <> current_user AS sees_other_rows,
        ARRAY(
            SELECT attname::text FROM pg_index AS i, unnest(i.indkey[:i.indnkeyatts - 1]) WITH ORDINALITY AS k (attnum, n)
            JOIN pg_attribute AS a ON a.attnum = k.attnum
@@ -101,10 +103,14 @@ WHERE attrelid = $1::oid AND attnum > 0 AND NOT attisdropped AND has_column_priv
 ORDER BY attnum
 
 -- name: table_changes
--- The rows whose digest is not stored, and the stored entities whose digest is gone. A full join is always hashed.
-SELECT n, now.digest, old.entity_id AS gone,
-       CASE WHEN n > 0 THEN (SELECT to_json(picked)::text FROM (SELECT {values}) AS picked) END AS "values",
-       ST_AsBinary(ST_CurveToLine(ST_Force2D(CASE WHEN ST_SRID({geometry}) IN (0, 4326) THEN {geometry} ELSE ST_Transform({geometry}, 4326) END))) AS wkb
-FROM (SELECT row_number() OVER () AS n, hashtextextended(ROW({columns})::text, $2::bigint) AS digest, {renamed} FROM {table} AS t) AS now
+-- The rows whose digest is not stored, the stored entities whose digest is gone, and the last row, which gives the
+-- count. A full join is always hashed.
+SELECT n, now.digest, old.entity_id, concat_ws('/', {key}) AS key, quadsky._as_wkb({geometry}::geometry) AS wkb,
+       CASE WHEN n > 0 THEN (SELECT to_json(picked.*)::text FROM (SELECT {values}) AS picked) END AS "values"
+FROM (
+    SELECT row_number() OVER () AS n, lead(false, 1, true) OVER () AS is_last,
+           hashtextextended(ROW({columns})::text, $2::bigint) AS digest, {renamed}
+    FROM {table} AS t
+) AS now
 FULL JOIN (SELECT entity_id, digest FROM quadsky.entity WHERE source = $1 AND $3::boolean) AS old ON old.digest = now.digest
-WHERE now.digest IS NULL OR old.digest IS NULL
+WHERE now.digest IS NULL OR old.digest IS NULL OR is_last
