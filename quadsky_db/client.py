@@ -98,7 +98,7 @@ class Client:
             chosen["cut"] = "skyex-f"
         parse(chosen)
         if out is not None:
-            self._output(out, files.TABLES, labels, *filter(inputs.is_path, data.values()))
+            self._output(out, files.TABLES, labels, *data.values())
         warnings: list[str] = []
         request = launching.Request(
             linkage=checked_name("linkage", name),
@@ -210,6 +210,6 @@ class Client:
         with self.db.transaction(snapshot=True):
             yield json.loads(self.db.value("last_run", name))
 
-    def _output(self, path: File, suffixes: Sequence[str], *also_inputs: File | None) -> Path:
+    def _output(self, path: File, suffixes: Sequence[str], *also_inputs: Any) -> Path:
         loaded = [source["origin"] for source in self.db.run("sources")]
-        return files.checked(path, suffixes, [*loaded, *filter(None, also_inputs)])
+        return files.checked(path, suffixes, [*loaded, *filter(inputs.is_path, also_inputs)])

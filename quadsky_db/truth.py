@@ -26,6 +26,8 @@ def read(path: str | PathLike[str], warnings: list[str] | None = None) -> Truth:
     """A row whose `match` is empty is unlabelled."""
     from quadsky_db.readers import text_rows
 
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"Labels and truth are read from a file, not a {type(path).__name__}. Save it as CSV first.")
     truth: Truth = {}
     for number, raw in enumerate(text_rows(path, warnings), 1):
         row = {name.strip().lower(): _GUARD.sub("", value.strip()) for name, value in raw.items()}

@@ -28,7 +28,12 @@ IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
         (21, 'house_numbers_differ', 'Against: the house numbers differ.'),
         (22, 'units_differ', 'Against: the units differ.'),
         (23, 'one_point_two_streets', 'Against: two streets on exactly one point suggest a geocoder''s stand-in position.'),
-        (24, 'same_source', 'Against: both come from one source, where duplicates seldom lie apart.')
+        (24, 'same_source', 'Against: both come from one source, where duplicates seldom lie apart.'),
+        (25, 'opposites', 'Against: the names hold opposite words, such as east and west.'),
+        (26, 'characters_differ', 'Against: each name has characters that the other lacks.'),
+        (27, 'branches_differ', 'Against: the names end in different branches or remarks.'),
+        (28, 'name_missing', 'A name is missing, so the rest must decide.'),
+        (29, 'sizes_differ', 'Against: one is a much larger area than the other, and they are not named alike.')
 $$;
 
 CREATE OR REPLACE FUNCTION quadsky._why_compared(p quadsky.pair, run quadsky.run, decided boolean) RETURNS text

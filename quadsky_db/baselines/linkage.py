@@ -12,7 +12,8 @@ from quadsky_db.baselines import scores
 from quadsky_db.baselines.problem import Answer, Pairs, Problem, Result
 from quadsky_db.core import similarity, skyex, verdicts
 from quadsky_db.core.arrays import Array
-from quadsky_db.core.comparison import MAX_AT_SPOT
+from quadsky_db.core.census import census
+from quadsky_db.core.comparison import MAX_AT_SPOT, Tile
 from quadsky_db.core.quadflex import quadflex
 from quadsky_db.core.shapes import Sites
 from quadsky_db.core.skyrank import skylines
@@ -45,11 +46,14 @@ def problem(
 
     texts = {row["entity_id"]: row for row in db.run("finished_texts", run["linkage"])}
     records = [texts[number] for number in result.ids.tolist()]
-    near = partial(Near, Sites(result.lon, result.lat, result.lon * 0), records, labelled)
+    sites, (profiles, tokens) = Sites(result.lon, result.lat, result.lon * 0), result.profiles(db, run["linkage"])
+    distinct = np.isin(run["sources"], settings.no_duplicates)[result.source]
+    whole = Tile.whole(sites, result.source, distinct, census(tokens, result.lon, result.lat), profiles)
+    near = partial(Near, sites, records, labelled)
     pairs, published = labelled(result.pairs.a, result.pairs.b), near(settings.radius if settings.compare else 100)
 
     def extra() -> Iterator[Result]:
-        yield pairs.result("Automatic cut", "skyline", False, partial(_automatic, result, settings, run["sources"]))
+        yield pairs.result("Automatic cut", "skyline", False, partial(_automatic, result, settings, whole))
         yield from published.results()
 
     def sweeps() -> list[Result]:
@@ -63,13 +67,12 @@ def problem(
     return Problem(result.pairs.similarities, settings.dimensions, pairs, extra, sweeps, warnings)
 
 
-def _automatic(result: Finished, settings: Settings, sources: list[str]) -> Answer:
+def _automatic(result: Finished, settings: Settings, whole: Tile) -> Answer:
     """Without the labels and decisions that the run itself may have had."""
     settings, nothing = replace(settings, cut="auto", level=None), np.full(len(result.pairs.a), np.nan)
     ranking = verdicts.rank(result.pairs, result.source, nothing, settings)
     cut = verdicts.choose_cut(ranking, nothing, settings)
-    distinct = np.isin(sources, settings.no_duplicates)[result.source]
-    judged = verdicts.judge(result.pairs, ranking, cut, nothing, result.source, distinct, settings)
+    judged = verdicts.judge(result.pairs, ranking, cut, nothing, whole, settings)
     return Answer(judged.is_match, f"k = {cut.k} of {ranking.sky.depth}")
 
 

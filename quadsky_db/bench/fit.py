@@ -11,11 +11,11 @@ from quadsky_db.core import scoring
 from quadsky_db.core.arrays import Array, sigmoid
 from quadsky_db.core.candidates import candidates
 from quadsky_db.core.comparison import blocked, evidence_of
-from quadsky_db.core.findings import CONFLICTS
 from quadsky_db.core.weights import DEFAULT, Table, Weights
 from quadsky_db.settings import parse
 
 RIDGE = 2.0
+RULES = ("numbers_differ", "branch_numbers_differ", "inside_other", "one_point_two_streets")
 Examples = list[tuple[dict[str, Array], Array]]
 
 
@@ -29,7 +29,7 @@ def fit(sets: Sequence[Labelled]) -> Weights:
         labels = each.labels(a, b)
         for part, evidence in evidence_of(tile, a, b, distance, wordnet.lineages):
             # A rule settles these pairs, and the other weights must not bend to undo it.
-            ruled = sum(evidence[name] for name in (*CONFLICTS, "branch_numbers_differ")) > 0
+            ruled = sum(evidence[name] for name in RULES) > 0
             examples.append((evidence, np.where(ruled, np.nan, labels[part])))
     own = regress(DEFAULT.what | DEFAULT.where, examples)
     weights = Weights(

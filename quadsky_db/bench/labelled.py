@@ -83,6 +83,6 @@ class Labelled:
         nothing = np.full(len(pairs.a), np.nan)
         ranking = verdicts.rank(pairs, tile.source, nothing, settings, weights)
         cut = verdicts.choose_cut(ranking, nothing, settings)
-        linked = verdicts.judge(pairs, ranking, cut, nothing, tile.source, tile.distinct_source, settings).is_match
+        linked = verdicts.judge(pairs, ranking, cut, nothing, tile, settings).is_match
         keys = list(self.entities)
         return {(keys[a], keys[b]) for a, b in zip(pairs.a[linked], pairs.b[linked], strict=True)}

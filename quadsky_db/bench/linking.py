@@ -1,5 +1,6 @@
 """Whole runs: their time and memory by size, a run after small changes, lookups, and a race with a peer."""
 
+import json
 import os
 import re
 import subprocess
@@ -8,6 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -23,19 +25,24 @@ from quadsky_db.store.database import query
 
 
 def scaling(dsn: str, sizes: Sequence[int], repeats: int) -> list[dict[str, Any]]:
+    runs: dict[int, list[tuple[float, int]]] = {size: [] for size in sorted(sizes)}
+    details: dict[int, dict[str, Any]] = {}
+    with tempfile.TemporaryDirectory() as work:
+        files = {size: city.write(size, Path(tempfile.mkdtemp(dir=work))) for size in runs}
+        for _, size in product(range(repeats), runs):
+            with scratch(dsn) as client:
+                runs[size].append(_whole_process(client, files[size], Path(work, "links.csv")))
+                if size not in details:
+                    run = json.loads(client.db.value("last_run", None))
+                    stages = [f"{stage} {seconds:.1f}" for stage, seconds in run["seconds"].items()]
+                    details[size] = {"entities": run["entities"], **_lookups(client), "stages": stages}
     found: list[dict[str, Any]] = []
-    for size in sorted(sizes):
-        with tempfile.TemporaryDirectory() as folder:
-            files, runs = city.write(size, Path(folder)), []
-            for number in range(repeats):
-                with scratch(dsn) as client:
-                    runs.append(_whole_process(client, files, Path(folder, "links.csv")))
-                    if number == 0:
-                        counts, lookups = client.db.run("linkages")[0], _lookups(client)
-        seconds = median(seconds for seconds, _ in runs)
-        row = {"entities": counts["entities"], "links": counts["links"], "seconds": round(seconds, 2)}
-        row["times_previous"] = round(seconds / found[-1]["seconds"], 2) if found else None
-        found.append(row | {"peak_mb": max(memory for _, memory in runs)} | lookups)
+    for size, measured in runs.items():
+        seconds = median(seconds for seconds, _ in measured)
+        row = {"entities": size, "seconds": round(seconds, 2), "peak_mb": max(memory for _, memory in measured)}
+        found.append(
+            row | {"times_previous": round(seconds / found[-1]["seconds"], 2) if found else None} | details[size]
+        )
     return found
 
 

@@ -65,6 +65,11 @@ class Tile:
     values: dict[str, Sequence[Any]] = field(default_factory=dict)  # of each attribute chosen for comparison
     near: Array | None = None  # the pairs within the radius, where another blocker has found them
 
+    @staticmethod
+    def whole(sites: Sites, source: Array, distinct_source: Array, census: Census, profiles: Sequence[str]) -> "Tile":
+        every = np.ones(len(source), bool)
+        return Tile(sites, source, distinct_source, every, every, census, profiles)
+
 
 def compare(tile: Tile, settings: Settings, lineages: Lineages, weights: Weights = DEFAULT) -> Compared:
     """The tile's pairs that have a stale record. Each belongs to the tile of its first stale record."""
@@ -72,17 +77,11 @@ def compare(tile: Tile, settings: Settings, lineages: Lineages, weights: Weights
         tile, settings, *candidates(tile.sites, tile.census, settings.radius, tile.own & tile.stale)
     )
     scored = Compared.unscored(a, b, distance, len(settings.compare))
-    hopeful = np.zeros(len(a), bool)
     for part, evidence in evidence_of(tile, a, b, distance, lineages):
         what, where = weigh(weights.what, evidence), weigh(weights.where, evidence)
         scored.what[part], scored.where[part], scored.findings[part] = what.round(3), where.round(3), findings(evidence)
-        # A conflict is kept where the pair would be likely without it: grouping needs to know.
-        penalty = weigh(
-            {name: (weights.what | weights.where)[name] for name in (*CONFLICTS, "branch_numbers_differ")}, evidence
-        )
-        hopeful[part] = (what + where >= HOPELESS) | (what + where - penalty >= HOPELESS / 2)
     if not settings.compare:
-        return scored.take(hopeful)
+        return scored.take(scored.what + scored.where >= HOPELESS)
 
     a, b, distance = blocked(tile, settings, *_all_near(tile, settings).T)
     every = Compared.unscored(a, b, distance, len(settings.compare))
@@ -92,6 +91,18 @@ def compare(tile: Tile, settings: Settings, lineages: Lineages, weights: Weights
     for column, (attribute, method) in enumerate(settings.compare):
         every.similarities[:, column] = similarities(method, tile.values[attribute], a, b, lineages)
     return every
+
+
+def conflicts(tile: Tile, a: Array, b: Array) -> Array:
+    """Which of any pairs must not share a place by way of a third record."""
+    found = np.zeros(len(a), bool)
+    for part, evidence in evidence_of(tile, a, b, tile.sites.gaps(a, b), _no_senses):
+        found[part] = sum(evidence[name] for name in CONFLICTS) > 0
+    return found
+
+
+def _no_senses(keyword: str) -> Sequence[dict[int, tuple[int, int]]]:
+    return ()
 
 
 def evidence_of(

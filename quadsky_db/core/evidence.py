@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
+from rapidfuzz.distance import Indel
 
 from quadsky_db.core import equality
-from quadsky_db.core.arrays import Array, text_codes
+from quadsky_db.core.arrays import Array, objects, text_codes
 from quadsky_db.core.bags import Bags
 from quadsky_db.core.census import CONTACT, Census
 from quadsky_db.core.name_evidence import Names
 from quadsky_db.core.profile import Profile
-from quadsky_db.core.similarity import Lineages, semantic_similarity
+from quadsky_db.core.similarity import Lineages, scores, semantic_similarity
 
 
 class Evidence:
@@ -23,6 +24,7 @@ class Evidence:
         self.street, self.locality, self.numbers = (
             Bags.of_words(self.columns[name]) for name in ("street", "locality", "numbers")
         )
+        self.street_text = objects(self.columns["street"])
         self.names = Names(self.columns["names"], census, self.locality)
         self.codes = {name: text_codes(self.columns[name]) for name in ("unit", "postcode", "website")}
         self.codes["phone"] = text_codes(phone[-equality.PHONE_DIGITS :] for phone in self.columns["phone"])
@@ -35,6 +37,7 @@ class Evidence:
         same_source = self.source[a] == self.source[b]
         # Whatever lies in a large park is at no distance from it.
         sizes = np.abs(np.log((self.reach[a] + 50) / (self.reach[b] + 50)))
+        two_addresses = found["addresses_differ"] & (distance > 60)  # nearer, they may be two sides of a corner
         return found | {
             "distance": far,
             **{f"beyond_{metres}_m": np.log(np.maximum(distance / metres, 1)) for metres in (30, 100, 300)},
@@ -48,7 +51,11 @@ class Evidence:
             "sizes_and_kinds_differ": sizes * found["kind_added"],
             "own_addresses_differ": same_source & (found["streets_differ"] | found["house_numbers_differ"]),
             # A geocoder that cannot find an address puts it on the town's centre, with all others that it cannot find.
-            "one_point_two_streets": (distance < 0.5) & found["streets_differ"],
+            "one_point_two_streets": (distance < 0.5) & found["other_street"] & (found["same_phone"] == 0),
+            "branches_at_two_addresses": two_addresses * np.minimum(found["namesakes_nearby"], 2),
+            "addresses_and_phones_differ": found["addresses_differ"] & found["phones_differ"],
+            "own_addresses_conflict": same_source & two_addresses & (found["same_name"] > 0),
+            "only_numbers_differ": (found["numbers_differ"] > 0) & (found["length_gap"] == 0),
         }
 
     def _addresses(self, a: Array, b: Array) -> dict[str, Array]:
@@ -57,8 +64,17 @@ class Evidence:
         streets = (self.street.counts[a] > 0) & (self.street.counts[b] > 0)
         numbers = (self.numbers.counts[a] > 0) & (self.numbers.counts[b] > 0)
         same_unit, other_unit = self._agree("unit", a, b)
+        unshared = np.flatnonzero(streets & (street == 0))
+        other = np.zeros(len(a), bool)
+        other[unshared] = (
+            scores(Indel.normalized_similarity, self.street_text[a[unshared]], self.street_text[b[unshared]]) < 0.7
+        )
         return {
-            "streets_differ": streets & (street == 0),
+            "streets_differ": other,
+            "addresses_differ": other & numbers & (number == 0),
+            # With a number on one side only, the other side may name the building or the town.
+            "other_street": (other & ((self.numbers.counts[a] > 0) == (self.numbers.counts[b] > 0)))
+            | (streets & (street < 1) & numbers & (number == 0)),
             "house_numbers_differ": numbers & (number < 1),
             "same_address": (number == 1) & (street > 0.5),
             "same_unit": same_unit,

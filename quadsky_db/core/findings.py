@@ -33,20 +33,25 @@ FINDINGS = (
     "units_differ",
     "one_point_two_streets",
     "same_source",
+    "opposites",
+    "characters_differ",
+    "branches_differ",
+    "name_missing",
+    "sizes_differ",
 )
 # The others are found where the evidence of the same name is above 0.
 TESTS: dict[str, Callable[[dict[str, Array]], Array]] = {
     "contained": lambda e: e["name_contained"] > e["same_name"],
-    "partly": lambda e: e["name_contained"] == 0,
+    "partly": lambda e: e["name_contained"] + e["name_missing"] == 0,
+    "sizes_differ": lambda e: e["sizes_differ"] > 1,
     "spelt_alike": lambda e: (e["spelling"] > 0.85) & (e["same_name"] == 0),
     "branch_numbers_differ": lambda e: e["branch_numbers_differ"] > e["numbers_differ"],
     "namesakes_nearby": lambda e: e["namesakes_nearby"] > 1,
 }
 BIT = {name: 1 << n for n, name in enumerate(FINDINGS)}
 
-# Two records with one of these findings are never put in one place by way of a third.
-CONFLICTS = ("numbers_differ", "inside_other", "one_point_two_streets")
-CONFLICT_BITS = sum(BIT[name] for name in CONFLICTS)
+# Two records with such evidence are never put in one place by way of a third.
+CONFLICTS = ("only_numbers_differ", "opposites", "inside_other", "one_point_two_streets", "own_addresses_conflict")
 
 
 def findings(evidence: dict[str, Array]) -> Array:

@@ -1,10 +1,14 @@
 """Places from links, in such a way that one weak link never fuses two groups."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, pack, unpack
+from quadsky_db.core.arrays import Array, distinct, pack, runs, unpack
+
+Conflicts = Callable[[Array, Array], Array]
+LARGEST_CHECKED = 200  # records in a component whose every pair is checked for conflicts
 
 
 def components(size: int, a: Array, b: Array) -> Array:
@@ -20,12 +24,20 @@ def components(size: int, a: Array, b: Array) -> Array:
     return root
 
 
-def group(source: Array, distinct_source: Array, links: Array, certain: Array, apart: Array) -> Array:
+def group(
+    source: Array,
+    distinct_source: Array,
+    links: Array,
+    certain: Array,
+    apart: Array,
+    conflicts: Conflicts | None = None,
+) -> Array:
     """For each row, the lowest row of its place.
 
     `links` is (n, 2), strongest first, and each joins two groups if enough links agree: a lone record needs links to
     half of the group's records from other sources, and two groups need links between most of their pairs. `certain`
     links need no support. The pairs in `apart`, and two records of a source free of duplicates, never share a place.
+    Nor do unlinked records that `conflicts` finds, unless certain links join them.
     """
     size = len(source)
     root = components(size, *links.T)
@@ -38,13 +50,36 @@ def group(source: Array, distinct_source: Array, links: Array, certain: Array, a
     doubtful[unpack(seen[times > 1])[0]] = True
     chosen = doubtful[root[links[:, 0]]]
     rows = distinct(links[chosen].ravel())
-    local = np.searchsorted(rows, links[chosen]), certain[chosen], np.searchsorted(rows, apart)
+    unlike = np.empty((0, 2), np.int64)
+    if conflicts:
+        unlike = _unlinked(rows[members[root[rows]] <= LARGEST_CHECKED], root, links[chosen])
+        unlike = unlike[conflicts(*unlike.T)]
+    local = (
+        np.searchsorted(rows, links[chosen]),
+        certain[chosen],
+        np.searchsorted(rows, apart),
+        np.searchsorted(rows, unlike),
+    )
     root[rows] = rows[_merge(source[rows].tolist(), distinct_source[rows].tolist(), *(x.tolist() for x in local))]
     return root
 
 
+def _unlinked(rows: Array, root: Array, links: Array) -> Array:
+    """The pairs of these rows that are in one component and have no link."""
+    rows = rows[np.argsort(root[rows], kind="stable")]
+    following = np.arange(len(rows)) + 1
+    later = np.searchsorted(root[rows], root[rows], side="right") - following
+    pairs = np.column_stack([rows.repeat(later), rows[runs(following, later)]])
+    return pairs[~np.isin(pack(*pairs.T), pack(*links.T))]
+
+
 def _merge(
-    source: list[int], single: list[bool], links: list[list[int]], certain: list[bool], apart: list[list[int]]
+    source: list[int],
+    single: list[bool],
+    links: list[list[int]],
+    certain: list[bool],
+    apart: list[list[int]],
+    unlike: list[list[int]],
 ) -> Array:
     home = list(range(len(source)))
     members = {row: [row] for row in home}
@@ -52,16 +87,18 @@ def _merge(
     for a, b in links:
         support[a][b] += 1
         support[b][a] += 1
-    barred: dict[int, set[int]] = defaultdict(set)
-    for a, b in apart:
-        barred[a].add(b)
-        barred[b].add(a)
+    barred: dict[int, dict[int, bool]] = defaultdict(dict)  # True where a person has barred the pair
+    for pairs, by_person in ((unlike, False), (apart, True)):
+        for a, b in pairs:
+            barred[a][b] = barred[b][a] = by_person
 
     def may_join(small: int, large: int, sure: bool) -> bool:
         ours, theirs = members[small], members[large]
         if not sure and len(ours) > 1 and 2 * support[small][large] <= len(ours) * len(theirs):
             return False
-        if any(home[other] == large for row in ours for other in barred.get(row, ())):
+        if any(
+            home[other] == large and (firm or not sure) for row in ours for other, firm in barred.get(row, {}).items()
+        ):
             return False
         if sure:
             return True

@@ -7,7 +7,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from quadsky_db.core import equality, words
-from quadsky_db.core.vocabulary import ADDRESS_FILLERS, FILLERS, LEGAL_FORMS, LEGAL_FORMS_UNSPACED, STREET_TYPES
+from quadsky_db.core.vocabulary import (
+    ADDRESS_FILLERS,
+    CODED,
+    FILLERS,
+    LEGAL_FORMS,
+    LEGAL_FORMS_UNSPACED,
+    PLACEHOLDER_NAMES,
+    STREET_TYPES,
+)
 
 MAX_WORDS = 24  # of one name or address; the rest says nothing more about which place it is
 MAX_NAMES = 8
@@ -73,6 +81,8 @@ def profile(
 
 def name_forms(name: str) -> list[str]:
     """A name as written, and where it is written in two scripts, each script's part."""
+    if name.lower() in PLACEHOLDER_NAMES:
+        return []
     if name.isascii():
         return _form(name, "n")
     name = _LEGAL.sub(" ", unicodedata.normalize("NFKC", name))
@@ -108,8 +118,11 @@ def _written(role: str, core: list[str], rest: list[str]) -> str:
 def _meaningful(text: str) -> list[str]:
     every = words.split(text)
     # A last lone letter tells "Block N" from "Block S".
-    kept = [word for word in every[:-1] if word not in FILLERS] + every[-1:]
+    kept = [w for n, w in enumerate(every[:-1]) if w not in FILLERS or (w == "n" and n and every[n - 1] in CODED)]
+    kept += every[-1:]
     while len(kept) > 1 and (kept[-1] in LEGAL_FORMS or (kept[-1] in FILLERS and len(kept[-1]) > 1)):
+        if len(kept[-1]) == 2 and kept[-2] in CODED:
+            break
         kept.pop()
     if len(kept) > 1 and kept[0] in ("ooo", "oao", "zao", "pao", "tov", "pt"):
         del kept[0]
@@ -127,12 +140,15 @@ def address_parts(address: str) -> tuple[str, str, str, str, str]:
     postcode = ""
     for part in _UNIT.sub(" ", text).split(","):
         named: list[str] = []
-        typed = 0
+        typed, filler = 0, ""
         for word in words.split(part)[:MAX_WORDS]:
             role, word = _address_word(word)
             if role == "name":
                 named.append(word)
+            elif role == "filler":
+                filler = word
             elif role == "type":
+                named = named or [words.stem(filler)] * bool(filler)  # North Street, K Street
                 typed = typed or len(named) or MAX_WORDS
             elif role == "number" and len(word) >= 5 and (numbers or locality or named):
                 postcode = word
@@ -160,7 +176,4 @@ def _address_word(word: str) -> tuple[str, str]:
         return "filler", usual
     if number := re.fullmatch(r"0*(\d+)[a-z]?", word):
         return "number", number[1]
-    ordinals = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
-    if word in ordinals:
-        return "name", f"{ordinals.index(word) + 1}{word[-2:]}"
     return "name", words.stem(usual)

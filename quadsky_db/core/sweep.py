@@ -51,7 +51,7 @@ class Sweep:
         """
         point, start, count = self._stretches(active)
         if crowd is not None and count.max(initial=0) > crowd:
-            row = self.order[point[np.argmax(count)]]
+            row = self.order[(start + count // 2)[np.argmax(count)]]
             raise crowded(self.lon[row], self.lat[row], crowd)
         # The pairs are written once, into room for every candidate. Memory that stays untouched costs nothing.
         found, filled = np.empty((min(int(count.sum()), ROOM), 2), np.int64), 0

@@ -1,13 +1,13 @@
 """From compared pairs to levels, a cut, links and places."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from quadsky_db.core import scoring, skyex
 from quadsky_db.core.arrays import Array, sigmoid
-from quadsky_db.core.comparison import Compared
-from quadsky_db.core.findings import CONFLICT_BITS
+from quadsky_db.core.comparison import Compared, Tile, conflicts
 from quadsky_db.core.grouping import group
 from quadsky_db.core.skyrank import Skylines, skylines
 from quadsky_db.core.weights import DEFAULT, Weights
@@ -62,11 +62,11 @@ def judge(
     ranking: Ranking,
     cut: skyex.Cut,
     decisions: Array,
-    source: Array,
-    distinct_source: Array,
+    records: Tile,
     settings: Settings,
 ) -> Verdicts:
     """Label the pairs and group the records. A person's word outranks everything."""
+    source, distinct_source = records.source, records.distinct_source
     probability, automatic = ranking.probability, settings.cut == "auto" and settings.level is None
     is_match = cut.is_match
     if automatic:
@@ -79,8 +79,8 @@ def judge(
         (pairs.distance[chosen], -ranking.log_odds[chosen], cut.levels[chosen] * (not automatic), ~certain)
     )
     ends = np.column_stack([pairs.a, pairs.b])
-    conflict = (pairs.findings & CONFLICT_BITS > 0) & ~is_match & automatic
-    place = group(source, distinct_source, ends[chosen[order]], certain[order], ends[(decisions == 0) | conflict])
+    unlike = partial(conflicts, records) if automatic else None
+    place = group(source, distinct_source, ends[chosen[order]], certain[order], ends[decisions == 0], unlike)
     # The paper's cuts keep their links as they are, unless a rule of the user's parts the two records.
     together = place[pairs.a] == place[pairs.b]
     refused = is_match & ~together & (automatic | _parted_by_user(pairs, place, decisions, source, distinct_source))

@@ -28,33 +28,55 @@ SPELLINGS = {
         |center centre ctr cntr centro centrum zentrum|theater theatre|blk block|bldg building|mt mount|ft fort
         |stn station|intl international|univ university|dept department|apt apartment apartments apts|bros brothers
         |condo condominium|cafe caffe|bbq barbecue barbeque|jr junior|natl national|assn association
-        |1 one|2 two ii|3 three iii|4 four iv|5 five|6 six|7 seven vii|8 eight viii|9 nine|10 ten|11 eleven
-        |12 twelve""".split("|")
+        |1 one|2 two ii|3 three iii|4 four iv|5 five|6 six|7 seven vii|8 eight viii|9 nine ix|10 ten|11 eleven xi
+        |12 twelve xii|1st first|2nd second|3rd third|4th fourth|5th fifth|6th sixth|7th seventh|8th eighth|9th ninth
+        |10th tenth|11th eleventh|12th twelfth""".split("|")
     for word in group.split()[1:]
 }
 
 STREET_TYPES = frozenset(
     _words(
         """st ave rd blvd dr ln pl sq ter ct cres hwy pkwy jln lor str way walk close link rue calle carrer rua via
-        viale piazza ul ulica ulitsa utca ut gade vej gata gatan vei straat weg"""
+        viale piazza ul ulica ulitsa utca ut gade vej gata gatan vei straat weg
+        caddesi cad cd sokak sokagi sk prospekt pereulok odos shr rhvv"""
     )
 )
 ADDRESS_FILLERS = frozenset(
     _words("north south east west northeast northwest southeast southwest ne nw se sw blk no nr at in btw near")
 )
 
+PLACEHOLDER_NAMES = frozenset(["n/a", "#n/a", "unknown", "unnamed", "untitled", "(unknown)", "(no name)"])
+
+# After one of these, a short word is a code, as in "Block N", even if it is a filler or a legal form elsewhere.
+CODED = frozenset(_words("block blk building bldg gate hall lot pier terminal tower wing zone"))
+
+# Two names that hold different words of one of these sets are of neighbours.
+CONTRASTS = (
+    "north south east west",
+    "nord sud ost est ouest norte sur este oeste",
+    "upper lower",
+    "elementary middle high",
+    "primary secondary",
+    "arrival departure",
+    "inbound outbound",
+    "men women",
+)
+
 # What a word says a place is. Two names with different kinds are seldom one place, however alike the rest is.
 KINDS = {
     "food": """restaurant ristorante restaurante restoran cafe coffee espresso bar pub tavern grill bistro diner kitchen
         eatery eating food deli pizza pizzeria bakery bageri backerei boulangerie panaderia brewing brewery cuisine
-        steakhouse seafood sushi trattoria brasserie lounge kro hawker""",
-    "lodging": "hotel hostel motel inn resort suite lodge albergo gasthof",
+        steakhouse seafood sushi trattoria brasserie lounge kro hawker kafe kafeterya lokanta taverna mtm""",
+    "lodging": "hotel hostel motel inn resort suite lodge albergo gasthof gostinitsa otel",
     "home": "condo apt residence residency villa mansion estate dormitory",
-    "learning": "school academy college univ institute kindergarten skole schule ecole escuela scuola shkola",
-    "worship": "church chapel cathedral parish temple mosque masjid synagogue kirke kirche eglise iglesia chiesa",
-    "health": "hospital clinic medical dental pharmacy apotek apotheke pharmacie farmacia apteka polyclinic",
-    "shop": "shop store market supermarket mart mall shopping boutique outlet supermarche supermercado",
-    "money": "bank banco banque",
+    "learning": """school academy college univ institute kindergarten skole schule ecole escuela scuola shkola szkola
+        okulu mdrsh""",
+    "worship": """church chapel cathedral parish temple mosque masjid synagogue kirke kirche eglise iglesia chiesa
+        igreja kerk camii msjd tserkov khram""",
+    "health": """hospital clinic medical dental pharmacy apotek apotheke pharmacie farmacia apteka polyclinic eczanesi
+        farmakeio sydlyh klinik clinica""",
+    "shop": "shop store market supermarket mart mall shopping boutique outlet supermarche supermercado magazin",
+    "money": "bank banco banque banca bankasi bnk",
     "green": "park garden cemetery parc parque",
     "culture": "museum gallery library theater cinema musee museo bibliothek biblioteca",
     "sport": "fitness stadium swimming golf sport",

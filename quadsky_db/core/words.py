@@ -17,6 +17,10 @@ UNSPACED = (
 UNSPACED_RUN = re.compile(f"([{UNSPACED}]+(?:[ ・][{UNSPACED}]+)*)")
 _WORD = re.compile(r"\d+(?:st|nd|rd|th)\b|[a-z]{1,2}\d+[a-z]?\b|\d+[a-z]\b|\d+|[a-z]+")
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,}[a-z]\b")
+_VOWEL_MARKS = re.compile("[\u0591-\u05bd\u05bf-\u05c7\u0640\u064b-\u065f\u0670]")  # Hebrew and Arabic, mostly left out
+_NUMERALS = "一二三四五六七八九"
+_HAN_NUMBER = re.compile(f"(?<=第)[{_NUMERALS}十]{{1,3}}|[{_NUMERALS}十]{{1,3}}(?=[号號丁番期])")
+_LAST_LETTER = re.compile(r"(?<=\w\s)[\u0370-\u06ff]$")
 _DIGRAPH = re.compile("(?<=[aou])e|(?<=a)a")
 
 
@@ -25,6 +29,7 @@ def split(text: str) -> list[str]:
     if text.isascii():
         return _latin(text)
     found: list[str] = []
+    text = _LAST_LETTER.sub(_as_code, _HAN_NUMBER.sub(_as_digits, _VOWEL_MARKS.sub("", text)))
     for n, part in enumerate(UNSPACED_RUN.split(text)):
         if n % 2:
             sounds = [sound for c in part if (sound := _sound(c))]
@@ -54,6 +59,17 @@ def usual_form(word: str) -> str:
 def stem(word: str) -> str:
     """The start of a word, by which words are counted and looked for."""
     return word[:5] if word.isalpha() else word
+
+
+def _as_digits(found: re.Match[str]) -> str:
+    tens, ten, ones = found[0].rpartition("十")
+    high, low = ("".join(str(_NUMERALS.index(c) + 1) for c in part if c != "十") for part in (tens, ones))
+    return (high or "1") + (low or "0") if ten else low
+
+
+def _as_code(found: re.Match[str]) -> str:
+    """A lone letter that has no single Latin one still tells two buildings apart."""
+    return found[0] if len(squash(found[0])) == 1 or not found[0].isalpha() else f"x{ord(found[0].lower()[0])}"
 
 
 def _latin(text: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Output files: checked before any work, and written whole or not at all."""
 
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +29,11 @@ def checked(path: File, suffixes: Sequence[str], inputs: Iterable[File] = ()) ->
     for other in map(os.path.expanduser, inputs):
         if os.path.exists(real) and os.path.exists(other) and real.samefile(other):
             raise InputError(f"{path} is an input, and is never overwritten. Choose another name.")
+    if os.access(real, os.R_OK) and file.suffix.lower() == ".csv":
+        with real.open("rb") as old:
+            header = set(re.findall(rb"\w+", old.readline(4096).lower()))
+        if {b"source_a", b"match"} <= header:
+            raise InputError(f"{path} holds labelled pairs, and is never overwritten. Choose another name.")
     return file
 
 

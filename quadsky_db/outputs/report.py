@@ -20,7 +20,6 @@ from quadsky_db.settings import parse
 from quadsky_db.store.database import Database
 from quadsky_db.store.finished import Finished, finished
 from quadsky_db.store.packed import unpacked
-from quadsky_db.store.results import stored
 
 ROWS = 30  # of each list
 MAP_PLACES = 40_000
@@ -121,7 +120,5 @@ def _labels(db: Database, run: dict[str, Any], result: Finished, truth_file: Fil
     )
     x, y = np.sort([find(result.ids, given["a"]), find(result.ids, given["b"])], axis=0)
     if (x < 0).all() and run["settings"]["cut"] in ("skyex-f", "skyex-fes"):
-        members = stored(db, "member", run["linkage"])
-        lines = members.profiles()[0]
-        return automatic([lines[n] for n in find(members["key"], result.ids)], a, b)
+        return automatic(result.profiles(db, run["linkage"])[0], a, b)
     return np.append(given["is_match"], np.nan)[find(pack(x, y), pack(a, b))]

@@ -10,7 +10,7 @@ import numpy as np
 
 from quadsky_db import __version__
 from quadsky_db.core.comparison import Compared
-from quadsky_db.core.findings import BIT, CONFLICT_BITS
+from quadsky_db.core.findings import BIT
 from quadsky_db.core.profile import profile
 from quadsky_db.core.shapes import Sites
 from quadsky_db.errors import InputError, ServerError
@@ -67,7 +67,7 @@ def on_cluster(address: str, dsn: str) -> Iterator[Remote]:
 
 
 def compare_tile(version: str, dsn: str, linkage: str, number: int, job: Job) -> Compared:
-    """Runs on a worker. Of the findings, only those that ranking and grouping need go back."""
+    """Runs on a worker. The findings stay in the database: ranking does not need them."""
     if version != __version__:
         raise ServerError(
             f"A Dask worker has quadsky-db {__version__}, and the client {version}. Install the same on both."
@@ -92,4 +92,4 @@ def compare_tile(version: str, dsn: str, linkage: str, number: int, job: Job) ->
                 part.similarities,
                 part.similarities.shape[1],
             )
-    return found._replace(findings=found.findings & (CONFLICT_BITS | BIT["unscored"]))
+    return found._replace(findings=found.findings & BIT["unscored"])

@@ -33,7 +33,7 @@ class Stages:
 
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """Bulk work makes millions of small objects and next to no cycles, and looking for cycles takes a fifth of its time."""
+    """Bulk work makes millions of small objects and next to no cycles, so looking for cycles is wasted time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

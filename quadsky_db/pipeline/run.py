@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.core import skyex, verdicts
+from quadsky_db.core.comparison import Tile
 from quadsky_db.pipeline import placing, writing
 from quadsky_db.pipeline.comparing import Remote, compare_all, with_decided
 from quadsky_db.pipeline.labelling import pair_labels
@@ -61,7 +62,8 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Stages, remote: Remo
         ranking = verdicts.rank(pairs, records.source, decisions, settings)
         cut = verdicts.choose_cut(ranking, pair_labels(db, plan, prepared, pairs, decisions), settings)
     with stages("group"):
-        judged = verdicts.judge(pairs, ranking, cut, decisions, records.source, prepared.distinct_source, settings)
+        whole = Tile.whole(records.sites, records.source, prepared.distinct_source, prepared.census, prepared.profiles)
+        judged = verdicts.judge(pairs, ranking, cut, decisions, whole, settings)
         place_id = placing.place_ids(db, linkage, run_id, records, judged.place, members)
         if contradicted := int(((decisions == 1) & ~judged.is_match).sum()):
             plan.warnings.append(

@@ -24,6 +24,8 @@ def find_header(rows: Sequence[Sequence[Any]], request: Request) -> tuple[tuple[
         names = [cell for cell in cells if len(cell) < 100]
         if len(names) < 2:
             continue
+        if {"sourcea", "sourceb"} <= set(map(key, names)):  # labelled pairs, whose sources may be called x and y
+            return (LOCATED, len(names)), position
         found = {field for field, columns in guess(names).items() if columns}
         found |= {mapped[key(name)] for name in names if key(name) in mapped}
         if len(found) > 1 and found & {"lon", "lat", "geometry"}:

@@ -68,7 +68,7 @@ def _argument(value: Any) -> Argument:
     if value is None or isinstance(value, str | bytes):
         return value
     if isinstance(value, dict):
-        return json.dumps(value)
+        return json.dumps(value, default=lambda number: number.item())  # NumPy's
     if isinstance(value, list | tuple):
         items = ("NULL" if v is None else '"' + str(v).replace("\\", "\\\\").replace('"', '\\"') + '"' for v in value)
         return "{" + ",".join(items) + "}"

@@ -21,6 +21,11 @@ class Finished:
     lat: Array
     pairs: Compared
 
+    def profiles(self, db: Database, linkage: str) -> tuple[list[str], list[bytes]]:
+        members = stored(db, "member", linkage)
+        (lines, tokens), order = members.profiles(), find(members["key"], self.ids).tolist()
+        return [lines[n] for n in order], [tokens[n] for n in order]
+
     def labels(self, listed: list[Row], matches: list[bool], judged: bool, a: Array, b: Array) -> Array:
         """For pairs of rows: 1, 0, or NaN where `evaluate` would not count a link. `listed` is from listed_pairs."""
         x, y = np.sort([find(self.ids, np.array([row[end] for row in listed], np.int64)) for end in "ab"], axis=0)

@@ -61,8 +61,8 @@ def _guard(loader: Loader, source: Row, is_new: bool) -> None:
     report, cure = loader.report, "call quadsky.add_source with replace => true"
     if not report.entities and report.reasons:
         raise InputError(
-            f"{loader.label} has no usable row ({', '.join(report.reasons)}). Check the columns, and that the "
-            "geometry has its SRID: without one, coordinates are read as longitude and latitude."
+            f"{loader.label} has no usable row ({', '.join(report.reasons)}). Check the columns, and that "
+            "the geometry has its SRID: without one, coordinates are read as longitude and latitude."
         )
     if not report.entities and loader.before and not source["may_replace"]:
         raise InputError(f"{loader.label} is empty, and its places would lose their ids. To allow that, {cure}.")

@@ -3,6 +3,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas
+import numpy
 import pandas
 import pytest
 from helpers import link, place, quadsky, read_csv, sql
@@ -83,6 +84,13 @@ def test_an_input_is_not_overwritten_through_a_link(client):
     link(client, SOURCES)
     Path("alias.csv").symlink_to("a.csv")
     assert "never overwritten" in quadsky("export", "alias.csv", code=2).stderr
+
+
+def test_labels_are_not_overwritten_and_sources_may_be_called_x_and_y(client):
+    link(client, {"x": SOURCES["a"], "y": SOURCES["b"]}, radius=numpy.int64(50))
+    Path("labels.csv").write_text("source_a,id_a,source_b,id_b,match\nx,007,y,=2,1\n")
+    assert "never overwritten" in quadsky("export", "labels.csv", code=2).stderr
+    assert client.evaluate("labels.csv")["f1"] == 1
 
 
 def test_a_qgis_project_holds_no_password(client):

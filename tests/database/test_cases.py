@@ -56,6 +56,14 @@ SEPARATE = [
     ("Аптека №4", "Аптека №7"),
     ("東京書店", "大阪食堂"),
     ("Baker Street, Wrenfield", "Mill Lane, Wrenfield"),
+    ("Airport Terminal, Gate 12", "Airport Terminal, Gate 13"),
+    ("Block N Hall", "Block S Hall"),
+    ("Riverside Tower East", "Riverside Tower West"),
+    ("北京市第一中学", "北京市第二中学"),
+    ("中国建设银行", "中国工商银行"),
+    ("בניין א", "בניין ב"),
+    ("Grandmart Cafe (inside Grandmart)", "Grandmart"),
+    ("Unknown", "Unknown"),
     ("", ""),
 ]
 LINKED = [
@@ -67,7 +75,7 @@ LINKED = [
     ("Wrenfield Books - High Street", "Wrenfield Books"),
     ("ООО Ромашка", "РОМАШКА"),
     ("ร้านกาแฟดอยช้าง", "ร้านกาแฟ ดอยช้าง"),
-    ("مطعم الياسمين", "مَطعم الياسمين"),
+    ("مَطْعَم الشَّام", "مطعم الشام"),
     ("한빛서점 강남점", "한빛서점"),
     ("NA", "NA"),
     ("Wrenfield, Baker Street", "Baker Street"),
@@ -154,9 +162,37 @@ def test_what_lies_in_a_park_is_not_the_park(run):
     assert run([park], [place(1, "Wrenfield Park Chapel")]) == {"a1", "b1"}
 
 
-def test_numbered_neighbours_are_not_joined_through_a_third(run):
-    found = run([place(1, "Wrenfield Pier 12"), place(2, "Wrenfield Pier 13", 6)], [place(1, "Wrenfield Pier", 2)])
-    assert not any({"a1", "a2"} <= set(keys.split()) for keys in found)
+@pytest.mark.parametrize("name", ["Gate", "Wrenfield Pier"])
+def test_numbered_neighbours_are_joined_through_a_third_only_by_a_person(run, client, name):
+    rows = [place(1, f"{name} 12"), place(2, f"{name} 13", 10)], [place(1, name, 4)]
+    assert not any({"a1", "a2"} <= set(keys.split()) for keys in run(*rows))
+    for id in "12":
+        client.decide("a", id, "b", "1", True)
+    assert run(*rows) == {"a1 a2 b1"}
+
+
+def test_branches_that_one_source_lacks_do_not_pair_up(run):
+    rows = [place(n, "Copper Bean", 90 * n, address=f"{7 * n + 1} {owner} Road") for n, owner in enumerate(OWNERS)]
+    assert len(run(rows[:2] + rows[3:], rows[:3] + rows[4:])) == 7
+
+
+def test_rare_contacts_link_a_record_without_a_name(run):
+    shared = {"phone": "+44 20 7946 0123", "website": "dragon.example", "address": "1 Air Road"}
+    assert run([place(1, "", **shared)], [place(1, "Golden Dragon", 5, **shared)]) == {"a1 b1"}
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "places"),
+    [
+        ("1 North St", "9 South St", 2),
+        ("ул. Ленина 1 Москва", "ул. Мира 9 Москва", 2),
+        ("1 Forbes Ave", "1 Frobes Ave", 1),
+        ("12 Eleventh St", "12 11th St", 1),
+        ("1 Main St", "Westfield Mall", 1),
+    ],
+)
+def test_what_counts_as_two_streets_on_one_point(run, left, right, places):
+    assert len(run([place(1, "Harbour Bank", address=left)], [place(1, "Harbour Bank", address=right)])) == places
 
 
 def test_across_the_antimeridian(run, client):
