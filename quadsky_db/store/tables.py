@@ -57,7 +57,7 @@ def refresh(db: Database, source: Row) -> Loaded:
 
 
 def _guard(loader: Loader, source: Row, is_new: bool) -> None:
-    """A run that meets a table in the middle of a reload must not throw away its place ids or misapply its decisions."""
+    """A run that meets a table in mid-reload must not throw away its place ids or misapply its decisions."""
     report, cure = loader.report, "call quadsky.add_source with replace => true"
     if not report.entities and report.reasons:
         raise InputError(
