@@ -42,6 +42,7 @@ def race(
     if Sweep(lon, lat, radius).work().sum() / 2 > MOST_PAIRS:
         raise InputError(f"That would be more than {MOST_PAIRS:,} pairs. Use a smaller --radius or --size.")
     points = earth.flatten(lon, lat, np.median(lon, keepdims=True), np.median(lat, keepdims=True))
+    db.run("bench_buffers")
     db.run("bench_table")
     db.run("bench_fill", *points.T)
     db.run("bench_analyze")
@@ -78,6 +79,8 @@ def race(
 
 
 def _in_memory(work: Callable[[], Array]) -> Found:
+    # Whichever method came first after the wait for PostGIS would pay for fresh memory, and the next would reuse it.
+    work()
     seconds, pairs = timed(work)
     return seconds, len(pairs), pack(*pairs[pairs[:, 0] < CHECKED].T)
 

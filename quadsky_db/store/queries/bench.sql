@@ -1,3 +1,7 @@
+-- name: bench_buffers
+-- A temporary table is cached in 8 MB unless told otherwise, which would slow PostGIS unfairly from about 100,000 points.
+SELECT set_config('temp_buffers', '512MB', false)
+
 -- name: bench_table
 CREATE TEMPORARY TABLE quadsky_bench (n integer, geom geometry(Point))
 
