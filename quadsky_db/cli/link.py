@@ -88,7 +88,7 @@ def link(
 def show(summary: dict[str, Any], out: str | None = None) -> None:
     notes = {
         "entities": f"from {', '.join(summary['sources'])}"
-        + f"; {summary['set_aside']:,} rows set aside" * bool(summary["set_aside"]),
+        + f"; {summary['set_aside']:,} set aside" * bool(summary["set_aside"]),
         "pairs": {"full": "", "unchanged": "nothing had changed"}.get(
             summary["mode"], f"{summary['compared']:,} entities compared again"
         ),

@@ -43,6 +43,7 @@ FINDINGS = (
 TESTS: dict[str, Callable[[dict[str, Array]], Array]] = {
     "contained": lambda e: e["name_contained"] > e["same_name"],
     "partly": lambda e: e["name_contained"] + e["name_missing"] == 0,
+    "kinds_differ": lambda e: e["kinds_differ"] + e["kinds_clash"] > 0,
     "sizes_differ": lambda e: e["sizes_differ"] > 1,
     "spelt_alike": lambda e: (e["spelling"] > 0.85) & (e["same_name"] == 0),
     "branch_numbers_differ": lambda e: e["branch_numbers_differ"] > e["numbers_differ"],
@@ -51,7 +52,14 @@ TESTS: dict[str, Callable[[dict[str, Array]], Array]] = {
 BIT = {name: 1 << n for n, name in enumerate(FINDINGS)}
 
 # Two records with such evidence are never put in one place by way of a third.
-CONFLICTS = ("only_numbers_differ", "opposites", "inside_other", "one_point_two_streets", "own_addresses_conflict")
+CONFLICTS = (
+    "only_numbers_differ",
+    "opposites",
+    "kinds_clash",
+    "inside_other",
+    "one_point_two_streets",
+    "own_addresses_conflict",
+)
 
 
 def findings(evidence: dict[str, Array]) -> Array:

@@ -91,7 +91,7 @@ def name_forms(name: str) -> list[str]:
     latin, unspaced = " ".join(parts[::2]), " ".join(parts[1::2])
     if len(unspaced) > 1 and len(words.squash(latin)) > 3:
         forms += _form(latin, "p") + _form(unspaced, "p")
-    elif len(parts) == 3 and re.search(r"\S\S \S+[店점]$", unspaced):  # a branch, after the last space
+    elif re.search(r"\S\S \S+[店점]$", name):  # a branch, after the last space
         forms = _form(" - ".join(name.rsplit(" ", 1)), "n")
     return forms
 

@@ -65,25 +65,46 @@ CONTRASTS = (
 # What a word says a place is. Two names with different kinds are seldom one place, however alike the rest is.
 KINDS = {
     "food": """restaurant ristorante restaurante restoran cafe coffee espresso bar pub tavern grill bistro diner kitchen
-        eatery eating food deli pizza pizzeria bakery bageri backerei boulangerie panaderia brewing brewery cuisine
-        steakhouse seafood sushi trattoria brasserie lounge kro hawker kafe kafeterya lokanta taverna mtm""",
-    "lodging": "hotel hostel motel inn resort suite lodge albergo gasthof gostinitsa otel",
+        eatery eating food deli pizza pizzeria bakery bageri bäckerei boulangerie panadería brewing brewery cuisine
+        steakhouse seafood sushi trattoria brasserie lounge kro hawker kafe kafeterya lokanta taverna مطعم
+        restauracja restaurace restaurang ravintola étterem osteria gelateria gaststätte gasthaus imbiss warung taberna
+        cervecería lanchonete kawiarnia kavárna padaria panificio piekarnia bakkerij pâtisserie pasticceria pastelería
+        konditorei butcher boucherie metzgerei fleischerei carnicería macelleria slagerij пекарня кофейня столовая
+        ταβέρνα εστιατόριο مقهى מסעדה מסעדת""",
+    "lodging": "hotel hostel motel inn resort suite lodge albergo gasthof гостиница отель hostal pousada فندق",
     "home": "condo apt residence residency villa mansion estate dormitory",
-    "learning": """school academy college univ institute kindergarten skole schule ecole escuela scuola shkola szkola
-        okulu mdrsh""",
-    "worship": """church chapel cathedral parish temple mosque masjid synagogue kirke kirche eglise iglesia chiesa
-        igreja kerk camii msjd tserkov khram""",
+    "learning": """school academy college univ institute kindergarten skole schule école escuela scuola школа szkoła
+        okulu مدرسة colegio escola collège lycée liceo grundschule skola basisschool iskola koulu sekolah
+        przedszkole гимназия лицей σχολείο विद्यालय""",
+    "worship": """church chapel cathedral parish temple mosque masjid synagogue kirke kirche église iglesia chiesa
+        igreja kerk camii مسجد церковь храм parroquia parrocchia paróquia capilla chapelle kapelle kościół kostel kyrka
+        templom biserica gereja собор мечеть εκκλησία मंदिर""",
     "health": """hospital clinic medical dental pharmacy apotek apotheke pharmacie farmacia apteka polyclinic eczanesi
-        farmakeio sydlyh klinik clinica""",
-    "shop": "shop store market supermarket mart mall shopping boutique outlet supermarche supermercado magazin",
-    "money": "bank banco banque banca bankasi bnk",
+        φαρμακείο صيدلية klinik clinica dentist chemist apotheek apotik apteekki lékárna gyógyszertár farmacie eczane
+        zahnarzt dentiste dentista clinique hôpital ospedale krankenhaus szpital hastanesi поликлиника больница
+        стоматология مستشفى""",
+    "shop": "shop store market supermarket mart mall shopping boutique outlet supermarché supermercado магазин",
+    "money": "bank banco banque banca bankası بنك sparkasse",
     "green": "park garden cemetery parc parque",
-    "culture": "museum gallery library theater cinema musee museo bibliothek biblioteca",
+    "culture": """museum gallery library theater cinema musée museo bibliothek biblioteca bibliothèque bibliotheek
+        bibliotek библиотека museu muzeum музей teatro театр""",
     "sport": "fitness stadium swimming golf sport",
     "facility": "gym pool tennis basketball playground field clubhouse pavilion ballroom emergency",
-    "transport": "stn terminal interchange mrt lrt metro depot bahnhof gare estacion stazione",
+    "transport": "stn terminal interchange mrt lrt metro depot bahnhof gare estación stazione",
     "parking": "parking carpark garage parkhaus parkplatz",
     "stop": "bus stop taxi platform berth",
     "part": """lobby room canteen cafeteria auditorium toilet entrance exit gate level floor lift guardhouse atm kiosk
         counter reception rooftop ward lab classroom""",
+    "hair": """barber barbershop hairdresser coiffure coiffeur friseur frisør peluquería barbería parrucchiere
+        cabeleireiro kapsalon fryzjer kuaför парикмахерская""",
+    "laundry": "laundry laundromat launderette lavandería laverie wäscherei pralnia прачечная химчистка",
+    "books": "bookshop bookstore librairie librería livraria buchhandlung boekhandel księgarnia",
+    "flowers": "florist fleuriste floristería fioraio kwiaciarnia",
+    "hardware": "hardware ferretería quincaillerie ferramenta",
+    "tobacco": "tobacconist tabac tabaccheria",
+    "police": "police polizei policía polizia politie policja полиция",
+    "fire": "fire feuerwehr bomberos bombeiros pompiers brandweer",
+    "post": "postal poste postamt correos correios poczta почта",
 }
+# A place of one of these kinds is no place of another of them, and neither is it one for food or lodging.
+SOLE_KINDS = "learning worship health money culture hair laundry books flowers hardware tobacco police fire post"

@@ -14,7 +14,7 @@ UNSPACED = (
     "\u3005\u3041-\u30fa\u30fc\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f"
     "\uac00-\ud7a3\u0e01-\u0eff\u1000-\u109f\u1780-\u17d3"
 )
-UNSPACED_RUN = re.compile(f"([{UNSPACED}]+(?:[ ・][{UNSPACED}]+)*)")
+UNSPACED_RUN = re.compile(f"([{UNSPACED}]+(?:[ ・-][{UNSPACED}]+)*)")
 _WORD = re.compile(r"\d+(?:st|nd|rd|th)\b|[a-z]{1,2}\d+[a-z]?\b|\d+[a-z]\b|\d+|[a-z]+")
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,}[a-z]\b")
 _VOWEL_MARKS = re.compile("[\u0591-\u05bd\u05bf-\u05c7\u0640\u064b-\u065f\u0670]")  # Hebrew and Arabic, mostly left out

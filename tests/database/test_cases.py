@@ -63,6 +63,10 @@ SEPARATE = [
     ("中国建设银行", "中国工商银行"),
     ("בניין א", "בניין ב"),
     ("Grandmart Cafe (inside Grandmart)", "Grandmart"),
+    ("St Olave's Church", "St Olave's School"),
+    ("Bar San Telmo", "Farmacia San Telmo"),
+    ("Coiffure du Vieux Pont", "Librairie du Vieux Pont"),
+    ("Школа имени Тургенева", "Библиотека имени Тургенева"),
     ("Unknown", "Unknown"),
     ("", ""),
 ]
@@ -77,6 +81,9 @@ LINKED = [
     ("ร้านกาแฟดอยช้าง", "ร้านกาแฟ ดอยช้าง"),
     ("مَطْعَم الشَّام", "مطعم الشام"),
     ("한빛서점 강남점", "한빛서점"),
+    ("ブルー-マート 新宿3丁目店", "ブルーマート"),
+    ("Grey Heron Inn", "Grey Heron Pub"),
+    ("Colegio San Telmo", "Escuela San Telmo"),
     ("NA", "NA"),
     ("Wrenfield, Baker Street", "Baker Street"),
 ]
@@ -91,6 +98,11 @@ def test_names(run, left, right):
 def test_neighbours_in_one_source_stay_apart(run):
     rows = [place(2 * n + k, name, 5 * k, 300 * n) for n, pair in enumerate(SEPARATE) for k, name in enumerate(pair)]
     assert len(run(rows)) == len(rows)
+
+
+def test_a_church_and_a_school_are_not_joined_by_their_saint(run):
+    found = run([place(1, "St Olave's Church"), place(2, "St Olave's School", 12)], [place(1, "St Olave's", 3)])
+    assert found == {"a1 b1", "a2"}
 
 
 def test_a_weak_link_between_two_strong_ones(run, client):
