@@ -89,12 +89,14 @@ def groups(where, only=None, linkage="default"):
 def result(where, linkage="default"):
     """All that a run computes, without the ids that depend on history."""
     queries = [
-        """SELECT a.source, a.source_id, b.source, b.source_id, similarities, level, is_match, probability, distance, findings
+        """SELECT a.source, a.source_id, b.source, b.source_id,
+                  similarities, level, is_match, probability, distance, findings
            FROM quadsky.pair AS p JOIN quadsky.member AS a ON (a.entity_id, a.linkage) = (entity_a, p.linkage)
            JOIN quadsky.member AS b ON (b.entity_id, b.linkage) = (entity_b, p.linkage) WHERE p.linkage = %s""",
         """SELECT source_a, id_a, source_b, id_b, name_a, name_b, level, probability, is_match, priority, geom::text
            FROM quadsky.pair_line WHERE linkage = %s""",
-        "SELECT name, address, entities, sources, name_source, point_source, geom::text FROM quadsky.places WHERE linkage = %s",
+        """SELECT name, address, entities, sources, name_source, point_source, geom::text
+           FROM quadsky.places WHERE linkage = %s""",
         "SELECT source, source_id, name, geom::text FROM quadsky.linked_entities WHERE linkage = %s",
         "SELECT entities, depth, geom::text FROM quadsky.blocks WHERE linkage = %s",
     ]

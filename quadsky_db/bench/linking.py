@@ -26,6 +26,7 @@ from quadsky_db.store.database import query
 
 def scaling(dsn: str, sizes: Sequence[int], repeats: int) -> list[dict[str, Any]]:
     runs: dict[int, list[tuple[float, int]]] = {size: [] for size in sorted(sizes)}
+    counts: dict[int, dict[str, Any]] = {}
     details: dict[int, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory() as work:
         files = {size: city.write(size, Path(tempfile.mkdtemp(dir=work))) for size in runs}
@@ -35,14 +36,14 @@ def scaling(dsn: str, sizes: Sequence[int], repeats: int) -> list[dict[str, Any]
                 if size not in details:
                     run = json.loads(client.db.value("last_run", None))
                     stages = [f"{stage} {seconds:.1f}" for stage, seconds in run["seconds"].items()]
-                    details[size] = {"entities": run["entities"], **_lookups(client), "stages": stages}
+                    counts[size] = {"entities": run["entities"], "links": run["links"]}
+                    details[size] = {**_lookups(client), "stages": stages}
     found: list[dict[str, Any]] = []
     for size, measured in runs.items():
         seconds = median(seconds for seconds, _ in measured)
-        row = {"entities": size, "seconds": round(seconds, 2), "peak_mb": max(memory for _, memory in measured)}
-        found.append(
-            row | {"times_previous": round(seconds / found[-1]["seconds"], 2) if found else None} | details[size]
-        )
+        row: dict[str, Any] = {"seconds": round(seconds, 2), "peak_mb": max(memory for _, memory in measured)}
+        row["times_previous"] = round(seconds / found[-1]["seconds"], 2) if found else None
+        found.append(counts[size] | row | details[size])
     return found
 
 

@@ -57,6 +57,7 @@ def test_bench_ranking_and_link_report_their_ratios(client):
     assert as_json("bench", "ranking", "--size", 3000, "--repeats", 1)["agreement"][0]["same_labels"] > 0.9
     found = as_json("bench", "link", "--size", 1500)
     assert found["scaling"][0]["entities"] > 1400
+    assert found["scaling"][0]["links"] > 300
     assert 0 < found["incremental"][0]["compared_again"] < 150
     assert client.sources() == []
 

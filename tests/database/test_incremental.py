@@ -12,7 +12,8 @@ def edit(client, rng, step):
             client,
             rng.choice(
                 [
-                    f"INSERT INTO {table} SELECT id + {10**4 * 2**step}, name, address, lon + 1e-5, lat FROM {table} WHERE {some}",
+                    f"INSERT INTO {table} SELECT id + {10**4 * 2**step}, name, address, lon + 1e-5, lat "
+                    f"FROM {table} WHERE {some}",
                     f"UPDATE {table} SET name = 'Grand ' || name WHERE {some}",
                     f"UPDATE {table} SET lon = lon + {rng.choice([1e-4, 3e-3, 1])} WHERE {some}",
                     f"UPDATE {table} SET lon = NULL WHERE {some}",
@@ -47,7 +48,8 @@ def test_a_run_after_any_edits_equals_a_first_run(client, seed, options):
 
 def test_nothing_is_compared_or_written_when_nothing_changed(client):
     link(client, town(300))
-    versions = "SELECT array_agg(xmin::text) FROM (SELECT xmin FROM quadsky.pair UNION ALL SELECT xmin FROM quadsky.member) AS rows"
+    versions = """SELECT array_agg(xmin::text)
+                  FROM (SELECT xmin FROM quadsky.pair UNION ALL SELECT xmin FROM quadsky.member) AS rows"""
     before = one(client, versions)
     assert [link(client, town(300))[key] for key in ("mode", "compared")] == ["unchanged", 0]
     assert client.link(full=True)["mode"] == "full"

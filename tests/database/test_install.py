@@ -88,8 +88,10 @@ def test_the_models_agree_with_the_migrations(client):
 
 
 def test_all_that_is_public_is_described(client):
-    undescribed = """SELECT proname FROM pg_proc WHERE pronamespace = 'quadsky'::regnamespace AND proname !~ '^_' AND obj_description(oid) IS NULL
-                     UNION SELECT relname FROM pg_class WHERE relnamespace = 'quadsky'::regnamespace AND relkind IN ('r', 'v') AND obj_description(oid) IS NULL"""
+    undescribed = """SELECT proname FROM pg_proc WHERE pronamespace = 'quadsky'::regnamespace
+                     AND proname !~ '^_' AND obj_description(oid) IS NULL
+                     UNION SELECT relname FROM pg_class WHERE relnamespace = 'quadsky'::regnamespace
+                     AND relkind IN ('r', 'v') AND obj_description(oid) IS NULL"""
     assert sql(client, undescribed) == [("alembic_version",)]
 
 
@@ -176,6 +178,7 @@ def test_default_styles_leave_the_users_own_alone(client):
     quadsky("db", "install")
     sql(client, "UPDATE layer_styles SET stylename = 'mine', styleqml = '<mine/>' WHERE f_table_name = 'places'")
     quadsky("db", "install")
-    styles = "SELECT stylename, useasdefault, styleqml::text = '<mine/>' FROM layer_styles WHERE f_table_name = 'places' ORDER BY 1"
+    styles = """SELECT stylename, useasdefault, styleqml::text = '<mine/>'
+                FROM layer_styles WHERE f_table_name = 'places' ORDER BY 1"""
     assert sql(client, styles) == [("mine", True, True), ("quadsky", False, False)]
     assert one(client, "SELECT count(*) FROM layer_styles") == 6

@@ -32,10 +32,13 @@ def test_the_papers_preset_stores_every_pair_in_the_radius_with_the_sql_similari
     stored, expected, wrong = sql(
         client,
         """SELECT count(p.level), count(*) FILTER (WHERE ST_DWithin(a.geom::geography, b.geom::geography, 100)),
-                  count(*) FILTER (WHERE similarities <> ARRAY[quadsky.text_sim(a.name, b.name), quadsky.address_sim(a.address, b.address), 0]::real[]
+                  count(*) FILTER (WHERE similarities <> ARRAY[quadsky.text_sim(a.name, b.name),
+                                                               quadsky.address_sim(a.address, b.address), 0]::real[]
                                    OR is_match <> (level <= 2))
-           FROM quadsky.entity AS a JOIN quadsky.entity AS b ON a.entity_id < b.entity_id AND ST_DWithin(a.geom, b.geom, 0.002)
-           LEFT JOIN quadsky.pair AS p ON (least(entity_a, entity_b), greatest(entity_a, entity_b)) = (a.entity_id, b.entity_id)
+           FROM quadsky.entity AS a
+           JOIN quadsky.entity AS b ON a.entity_id < b.entity_id AND ST_DWithin(a.geom, b.geom, 0.002)
+           LEFT JOIN quadsky.pair AS p
+               ON (least(entity_a, entity_b), greatest(entity_a, entity_b)) = (a.entity_id, b.entity_id)
            """,
     )[0]
     assert (stored, wrong) == (expected, 0)

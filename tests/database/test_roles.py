@@ -43,7 +43,8 @@ def test_nobody_reads_a_table_through_a_source_that_they_could_not_select(client
     make_table(client, "secret", INNS)
     with pytest.raises(InsufficientPrivilege):
         sql(url, "SELECT quadsky.add_source('s', 'secret')")
-    insert = "INSERT INTO quadsky.source (source, table_schema, table_name, registered_by) VALUES ('s', 'public', 'secret', %s)"
+    insert = """INSERT INTO quadsky.source (source, table_schema, table_name, registered_by)
+                VALUES ('s', 'public', 'secret', %s)"""
     with pytest.raises(InsufficientPrivilege):
         sql(url, insert, "postgres")
     sql(url, insert, name)
@@ -85,6 +86,7 @@ def test_a_hostile_search_path_is_ignored(client):
 
 
 def test_every_function_runs_as_its_caller_on_a_fixed_path(client):
-    loose = """SELECT proname FROM pg_proc JOIN pg_language AS l ON l.oid = prolang WHERE pronamespace = 'quadsky'::regnamespace
+    loose = """SELECT proname FROM pg_proc JOIN pg_language AS l ON l.oid = prolang
+               WHERE pronamespace = 'quadsky'::regnamespace
                AND (prosecdef OR (proconfig IS NULL AND prosqlbody IS NULL AND lanname <> 'plpython3u'))"""
     assert sql(client, loose) == [("link",)]

@@ -34,7 +34,8 @@ def test_any_table_or_view_is_a_source(client, kind):
     table = '"My Data"."it\'s; a ""table"""'
     sql(
         client,
-        f'CREATE SCHEMA "My Data"; CREATE TABLE {table} ({TABLES[kind][0]}); INSERT INTO {table} VALUES ({TABLES[kind][1]})',
+        f'CREATE SCHEMA "My Data"; CREATE TABLE {table} ({TABLES[kind][0]}); '
+        f"INSERT INTO {table} VALUES ({TABLES[kind][1]})",
     )
     sql(client, f"CREATE VIEW inns AS SELECT 1 AS code, 'Wrenfield Arms' AS sign, {HERE} AS geom")
     before = sql(client, f"SELECT xmin::text, * FROM {table}")
