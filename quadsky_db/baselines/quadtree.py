@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, pack, runs
+from quadsky_db.core.arrays import Array, pack, pairs_within
 
 
 def pairs(points: Array, radius: float) -> Array:
@@ -10,7 +10,4 @@ def pairs(points: Array, radius: float) -> Array:
     side = max(float(np.ptp(points, axis=0).max()), 1e-9) * (1 + 1e-9)
     side /= 2 ** max(np.ceil(np.log2(side * np.sqrt(2) / radius)), 0)
     leaf = pack(*((points - points.min(axis=0)) // side).astype(np.int64).T)
-    order = np.argsort(leaf, kind="stable")
-    following = np.arange(len(order)) + 1
-    later = np.searchsorted(leaf[order], leaf[order], side="right") - following
-    return np.column_stack([order.repeat(later), order[runs(following, later)]])
+    return pairs_within(leaf)

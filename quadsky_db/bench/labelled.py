@@ -60,11 +60,11 @@ class Labelled:
         profiles = [profile(r.name, r.alt_names, r.address, r.postcode, r.categories, r.phone, r.website) for r in rows]
         lon, lat, extent = np.array([(r.lon, r.lat, reach(r.shape, r.lon, r.lat) if r.shape else 0) for r in rows]).T
         source = np.unique([name for name, _ in self.entities], return_inverse=True)[1]
-        every, counted = np.ones(len(rows), bool), census([tokens(each) for each in profiles], lon, lat)
-        shapes = {n: r.shape for n, r in enumerate(rows) if r.shape}
-        return Tile(
-            Sites(lon, lat, extent), source, ~every, every, every, counted, [p.line() for p in profiles], shapes
-        )
+        counted = census([tokens(each) for each in profiles], lon, lat)
+        lines = [each.line() for each in profiles]
+        tile = Tile.whole(Sites(lon, lat, extent), source, np.zeros(len(rows), bool), counted, lines)
+        tile.shapes = {n: r.shape for n, r in enumerate(rows) if r.shape}
+        return tile
 
     def labels(self, a: Array, b: Array) -> Array:
         """1 or 0 for each pair that the score counts, else NaN."""

@@ -48,6 +48,14 @@ def runs(starts: Array, counts: Array) -> Array:
     return found
 
 
+def pairs_within(group: Array) -> Array:
+    """The (n, 2) positions, i < j, of the elements that are in one group."""
+    order = np.argsort(group, kind="stable")
+    following = np.arange(len(order)) + 1
+    later = np.searchsorted(group[order], group[order], side="right") - following
+    return np.column_stack([order.repeat(later), order[runs(following, later)]])
+
+
 def owners(counts: Array) -> Array:
     """For runs laid end to end, the number of the run that each element is in."""
     return np.repeat(np.arange(len(counts)), counts)

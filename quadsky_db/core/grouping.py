@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, pack, runs, unpack
+from quadsky_db.core.arrays import Array, distinct, pack, pairs_within, unpack
 
 Conflicts = Callable[[Array, Array], Array]
 LARGEST_CHECKED = 200  # records in a component whose every pair is checked for conflicts
@@ -66,10 +66,7 @@ def group(
 
 def _unlinked(rows: Array, root: Array, links: Array) -> Array:
     """The pairs of these rows that are in one component and have no link."""
-    rows = rows[np.argsort(root[rows], kind="stable")]
-    following = np.arange(len(rows)) + 1
-    later = np.searchsorted(root[rows], root[rows], side="right") - following
-    pairs = np.column_stack([rows.repeat(later), rows[runs(following, later)]])
+    pairs = rows[pairs_within(root[rows])]
     return pairs[~np.isin(pack(*pairs.T), pack(*links.T))]
 
 

@@ -14,14 +14,14 @@ from quadsky_db.core.similarity import scores
 from quadsky_db.core.vocabulary import CONTRASTS, KINDS, SOLE_KINDS
 
 KIND_BITS = {words.usual_form(word): 1 << n for n, text in enumerate(KINDS.values()) for word in words.split(text)}
-FACILITY, TRANSPORT, TRADE, SOLE, HOSPITALITY = (
+FACILITY, TRANSPORT, TRADE, SOLE, CLASHING = (
     sum(1 << list(KINDS).index(kind) for kind in kinds.split())
     for kinds in (
         "facility parking stop part",
         "transport",
         "food lodging home shop health worship",
         SOLE_KINDS,
-        "food lodging",
+        f"{SOLE_KINDS} food lodging",
     )
 )
 CONTRAST_BITS = {words.usual_form(word): 1 << n for n, text in enumerate(CONTRASTS) for word in text.split()}
@@ -115,7 +115,6 @@ class Names:
         low, high = np.sort([s.found / s.weight, t.found / t.weight], axis=0)
         ours, theirs = self.text[x], self.text[y]
         kinds_x, kinds_y, added = self.kinds[x], self.kinds[y], s.kinds | t.kinds
-        clashing = SOLE | HOSPITALITY
         acronym = (acronym_x & (self.core_count[x] == 1)) | (acronym_y & (self.core_count[y] == 1))
         same_name = (ours == theirs) | (self.sorted_text[x] == self.sorted_text[y])
         reordered = same_name & (self.digits[x] != self.digits[y]) & (self.digits[x] * self.digits[y] > 0)
@@ -149,7 +148,7 @@ class Names:
             "turned_round": (self.role[x] == "r") | (self.role[y] == "r"),
             "kinds_agree": kinds_x & kinds_y > 0,
             "kinds_differ": (kinds_x > 0) & (kinds_y > 0) & (kinds_x & kinds_y == 0),
-            "kinds_clash": (added & SOLE > 0) & (np.minimum(s.kinds & clashing, t.kinds & clashing) > 0),
+            "kinds_clash": (added & SOLE > 0) & (np.minimum(s.kinds & CLASHING, t.kinds & CLASHING) > 0),
             "kind_added": added > 0,
             "facility_added": added & FACILITY > 0,
             "station_added": added & TRANSPORT > 0,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, find
+from quadsky_db.core.arrays import Array, digest
 from quadsky_db.core.census import Census, census, tokens
 from quadsky_db.core.profile import profile
 from quadsky_db.pipeline.plan import Plan
@@ -30,15 +30,12 @@ def prepare(db: Database, plan: Plan, members: Stored, stages: Stages) -> Prepar
     records = entities.records(db, plan.names)
     reuse = not plan.full and plan.last["method_digest"] == plan.method_digest
     known = (members.at("entity_digest", records.ids) == records.digest) & reuse
-    lines, codes = members.profiles()
-    lines, codes = [*lines, ""], [*codes, b""]
-    at = find(members["key"], records.ids).tolist()
-    lines, codes = [lines[n] for n in at], [codes[n] for n in at]
+    lines, codes = members.profiles(records.ids)
     for rows in in_batches(np.flatnonzero(~known)):
         for row, fields in zip(rows.tolist(), entities.each(db, "record_fields", records.ids[rows]), strict=True):
             made = profile(*fields)
             lines[row], codes[row] = made.line(), tokens(made)
-        stages.advance(0.8 * rows[-1] / len(at))
+        stages.advance(0.8 * rows[-1] / len(lines))
     counted = census(codes, records.sites.lon, records.sites.lat)
     fingerprint = digest(counted.fingerprints(), records.digest)
     # Under a density limit a pair's blocking depends on every record near it.

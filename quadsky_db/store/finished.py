@@ -22,9 +22,7 @@ class Finished:
     pairs: Compared
 
     def profiles(self, db: Database, linkage: str) -> tuple[list[str], list[bytes]]:
-        members = stored(db, "member", linkage)
-        (lines, tokens), order = members.profiles(), find(members["key"], self.ids).tolist()
-        return [lines[n] for n in order], [tokens[n] for n in order]
+        return stored(db, "member", linkage).profiles(self.ids)
 
     def labels(self, listed: list[Row], matches: list[bool], judged: bool, a: Array, b: Array) -> Array:
         """For pairs of rows: 1, 0, or NaN where `evaluate` would not count a link. `listed` is from listed_pairs."""

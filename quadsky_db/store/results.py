@@ -51,12 +51,14 @@ class Stored:
         """A row for each pair. PostgreSQL sends four bytes of length before each number."""
         return self["similarities"][1::2].reshape(len(self["key"]), -1 if len(self["key"]) else 1)
 
-    def profiles(self) -> tuple[list[str], list[bytes]]:
-        """Each member's profile line and tokens. They can be taken once."""
+    def profiles(self, ids: Array) -> tuple[list[str], list[bytes]]:
+        """The profile line and tokens of each entity, empty for one that is no member. They can be taken once."""
         parts, self.parts = [part for part in self.parts if part["key"]], []
         joined, ends = b"".join(part["tokens"] for part in parts), offsets(self["token_bytes"]).tolist()
         lines = [line for part in parts for line in part["profiles"].split("\n")]
-        return lines, [joined[start:end] for start, end in pairwise(ends)]
+        codes = [joined[start:end] for start, end in pairwise(ends)]
+        at = find(self["key"], ids).tolist()
+        return [lines[n] if n >= 0 else "" for n in at], [codes[n] if n >= 0 else b"" for n in at]
 
 
 def stored(db: Database, table: str, linkage: str) -> Stored:
