@@ -1,17 +1,21 @@
 # make demo          set everything up, and link the bundled sample
 # make test          set everything up, and run the tests
+# make test-slow     the same for the tests on public data, of the benchmarks and on Dask
 # make test-desktop  the same for the tests in QGIS and Chromium
-# make lint          ruff and mypy
+# make lint          ruff, mypy and the import contracts
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test test-desktop lint system desktop-system
+.PHONY: demo test test-slow test-desktop lint system desktop-system
 
 demo: .venv/installed
 	$(BIN)/quadsky demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n 3
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -n 2 -m slow
 
 test-desktop: .venv/installed-dev | desktop-system
 	$(BIN)/pytest -m desktop
@@ -20,6 +24,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 system:
 	@[ "$(SYSTEM_PACKAGES)" = skip ] || sh scripts/install-system-packages

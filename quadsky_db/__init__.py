@@ -7,11 +7,11 @@ from quadsky_db.errors import InputError, QuadskyError, ServerError
 
 if TYPE_CHECKING:
     from quadsky_db.client import Client, connect
-    from quadsky_db.core.quadflex import quadflex
-    from quadsky_db.core.skyex import skyex_d, skyex_f, skyex_fes
-    from quadsky_db.core.skyrank import skyrank
+    from quadsky_db.core.paper.skyex import skyex_d, skyex_f, skyex_fes
+    from quadsky_db.core.paper.skyrank import skyrank
+    from quadsky_db.core.space.quadflex import quadflex
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Client",
     "InputError",
@@ -29,11 +29,11 @@ __all__ = [
 _HOMES = {
     "Client": "client",
     "connect": "client",
-    "quadflex": "core.quadflex",
-    "skyex_d": "core.skyex",
-    "skyex_f": "core.skyex",
-    "skyex_fes": "core.skyex",
-    "skyrank": "core.skyrank",
+    "quadflex": "core.space.quadflex",
+    "skyex_d": "core.paper.skyex",
+    "skyex_f": "core.paper.skyex",
+    "skyex_fes": "core.paper.skyex",
+    "skyrank": "core.paper.skyrank",
 }
 
 

@@ -2,16 +2,17 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from quadsky_db import inputs, truth
+from quadsky_db.core.stages.progress import Watcher
 from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
 from quadsky_db.pipeline import launching
-from quadsky_db.pipeline.progress import Watcher
+from quadsky_db.readers.options import Columns, ReadOptions
 from quadsky_db.server.cluster import Cluster
 from quadsky_db.settings import checked_name, parse
 from quadsky_db.store import schema
@@ -19,7 +20,6 @@ from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Row
 
 File = str | os.PathLike[str]
-Columns = Mapping[str, str | Sequence[str]]
 
 
 def connect(dsn: str | None = None) -> "Client":
@@ -66,9 +66,9 @@ class Client:
     ) -> dict[str, Any]:
         """Make a source equal to a file, DataFrame or GeoDataFrame."""
         source = checked_name("source", inputs.source_name(data) if source is None else source)
-        reading = {"mapping": mapping, "crs": crs, "layer": layer, "encoding": encoding, "skip_bad_rows": skip_bad_rows}
+        options = ReadOptions(mapping, crs, layer, encoding, skip_bad_rows)
         with self.db.transaction():
-            return launching.load(self.db, source, data, reading, replace, progress)
+            return launching.load(self.db, source, data, options, replace, progress)
 
     def link(
         self,
@@ -103,13 +103,7 @@ class Client:
         request = launching.Request(
             linkage=checked_name("linkage", name),
             data=data,
-            reading={
-                "mapping": mapping,
-                "crs": crs,
-                "layer": layer,
-                "encoding": encoding,
-                "skip_bad_rows": skip_bad_rows,
-            },
+            options=ReadOptions(mapping, crs, layer, encoding, skip_bad_rows),
             replace=replace,
             settings=chosen if data or chosen else None,
             labels={} if labels is None else truth.read(labels, warnings),

@@ -9,28 +9,28 @@ $python$;
 
 CREATE OR REPLACE FUNCTION quadsky.text_sim(a text, b text) RETURNS double precision
 IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 1000 LANGUAGE plpython3u AS $python$
-from quadsky_db.core.similarity import text_score
+from quadsky_db.core.paper.similarity import text_score
 return text_score(a, b)
 $python$;
 COMMENT ON FUNCTION quadsky.text_sim IS '1 - Levenshtein distance / longer length, ignoring case. Missing text scores 0.';
 
 CREATE OR REPLACE FUNCTION quadsky.address_sim(a text, b text) RETURNS double precision
 IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 1000 LANGUAGE plpython3u AS $python$
-from quadsky_db.core.similarity import address_score
+from quadsky_db.core.paper.similarity import address_score
 return address_score(a, b)
 $python$;
 COMMENT ON FUNCTION quadsky.address_sim IS 'After cleaning: 1 for equal, 0.9 where one has all the words of the other, else 0.';
 
 CREATE OR REPLACE FUNCTION quadsky.semantic_sim(a text[], b text[]) RETURNS double precision
 IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 5000 LANGUAGE plpython3u AS $python$
-import quadsky_db.core.similarity, quadsky_db.wordnet
-return quadsky_db.core.similarity.semantic_score(a, b, quadsky_db.wordnet.lineages)
+import quadsky_db.core.paper.similarity, quadsky_db.wordnet
+return quadsky_db.core.paper.similarity.semantic_score(a, b, quadsky_db.wordnet.lineages)
 $python$;
 COMMENT ON FUNCTION quadsky.semantic_sim IS 'The best Wu-Palmer score in WordNet between two lists of keywords.';
 
 CREATE OR REPLACE FUNCTION quadsky._same(kind text, a text, b text) RETURNS boolean
 IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 1000 LANGUAGE plpython3u AS $python$
-from quadsky_db.core.equality import same
+from quadsky_db.core.paper.equality import same
 return same(kind, a, b)
 $python$;
 
@@ -53,8 +53,8 @@ $python$;
 
 CREATE OR REPLACE FUNCTION quadsky._name_scores(name text, profiles text[]) RETURNS double precision[]
 IMMUTABLE STRICT PARALLEL SAFE LANGUAGE plpython3u AS $python$
-from quadsky_db.core.lookup import name_scores
-return name_scores(name, profiles)
+import quadsky_db.core.matching.lookup as lookup, quadsky_db.store.profiles as stored
+return lookup.name_scores(name, list(map(stored.name_cores, profiles)))
 $python$;
 
 -- PL/pgSQL cannot ask whether a commit is allowed, nor catch the refusal.

@@ -1,46 +1,13 @@
 -- Why two records are or are not linked. It reads only what the last run stored, so it works on every server.
 
--- The bits of pair.findings, as core/findings.py numbers them.
-CREATE OR REPLACE FUNCTION quadsky._findings() RETURNS TABLE ("position" integer, name text, words text)
-IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
-    VALUES
-        (0, 'unscored', 'The names have too little in common for the pair to be given a probability.'),
-        (1, 'by_decision', 'The pair is stored only because of a person''s decision.'),
-        (2, 'same_name', 'For: the names are the same, apart from case, accents, word order and legal forms.'),
-        (3, 'contained', 'For: one name is contained in the other.'),
-        (4, 'partly', 'Against: each name has words that the other lacks.'),
-        (5, 'spelt_alike', 'For: the names are spelt much alike.'),
-        (6, 'acronym', 'For: one name is the initials of the other.'),
-        (7, 'numbers_differ', 'Against: the names hold different numbers or letters.'),
-        (8, 'branch_numbers_differ', 'Against: the branches have different numbers or letters.'),
-        (9, 'inside_other', 'Against: one says that it is inside the other.'),
-        (10, 'kinds_differ', 'Against: the names state different kinds of place.'),
-        (11, 'facility_added', 'Against: one looks like a facility of the other, such as its car park or gym.'),
-        (12, 'namesakes_nearby', 'Against: other records nearby have this name too.'),
-        (13, 'same_category', 'For: the categories agree.'),
-        (14, 'categories_differ', 'Against: the categories are unrelated.'),
-        (15, 'same_phone', 'For: they have the same phone number, which few other records have.'),
-        (16, 'phones_differ', 'Against: the phone numbers differ.'),
-        (17, 'same_website', 'For: they have the same website, which few other records have.'),
-        (18, 'websites_differ', 'Against: the websites differ.'),
-        (19, 'same_address', 'For: street and house number agree.'),
-        (20, 'streets_differ', 'Against: the streets differ.'),
-        (21, 'house_numbers_differ', 'Against: the house numbers differ.'),
-        (22, 'units_differ', 'Against: the units differ.'),
-        (23, 'one_point_two_streets', 'Against: two streets on exactly one point suggest a geocoder''s stand-in position.'),
-        (24, 'same_source', 'Against: both come from one source, where duplicates seldom lie apart.'),
-        (25, 'opposites', 'Against: the names hold opposite words, such as east and west.'),
-        (26, 'characters_differ', 'Against: each name has characters that the other lacks.'),
-        (27, 'branches_differ', 'Against: the names end in different branches or remarks.'),
-        (28, 'name_missing', 'A name is missing, so the rest must decide.'),
-        (29, 'sizes_differ', 'Against: one is a much larger area than the other, and they are not named alike.')
-$$;
-
 CREATE OR REPLACE FUNCTION quadsky._why_compared(p quadsky.pair, run quadsky.run, decided boolean) RETURNS text
 STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT concat_ws(E'\n',
-        (SELECT string_agg(words, E'\n' ORDER BY words LIKE 'Against%', "position")
-         FROM quadsky._findings() WHERE p.findings >> "position" & 1 = 1),
+        CASE p.findings & 3 WHEN 1 THEN 'The names have too little in common for the pair to be given a probability.'
+                            WHEN 2 THEN 'The pair is stored only because of a person''s decision.' END,
+        (SELECT string_agg(says, E'\n' ORDER BY says LIKE 'Against%', "bit")
+         FROM quadsky.linkage AS l, jsonb_to_recordset(l.sentences) AS ("bit" integer, says text)
+         WHERE l.linkage = p.linkage AND p.findings >> "bit" & 1 = 1),
         (SELECT 'Similarities: ' || string_agg(regexp_replace(attribute, '=\w+$', '') || ' ' || round(p.similarities[n]::numeric, 2), ', ') || '.'
          FROM jsonb_array_elements_text(nullif(run.settings -> 'compare', 'null')) WITH ORDINALITY AS chosen (attribute, n)),
         CASE WHEN p.findings & 3 = 0 THEN format('The probability that they are one place is %s%%.', round(p.probability * 100)) END,

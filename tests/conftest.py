@@ -46,7 +46,12 @@ def cluster(home):
     made = Cluster()
     with closing(made.connect()) as db:
         assert db.value("has_python"), made.warnings
-        for statement in ("ALTER SYSTEM SET fsync = off", "SELECT pg_reload_conf()", "CREATE DATABASE installed"):
+        for statement in (
+            "ALTER SYSTEM SET fsync = off",
+            "ALTER SYSTEM SET full_page_writes = off",
+            "SELECT pg_reload_conf()",
+            "CREATE DATABASE installed",
+        ):
             db.script(statement)
     with closing(Connection(made.url("installed"))) as db:
         schema.install(db)
@@ -61,7 +66,7 @@ def new_database(cluster):
     def make(template="installed", options=""):
         names.append(f"test_{next(numbers)}")
         with closing(Connection(cluster.url("postgres"))) as admin:
-            admin.script(f"CREATE DATABASE {names[-1]} TEMPLATE {template} {options}")
+            admin.script(f"CREATE DATABASE {names[-1]} TEMPLATE {template} STRATEGY FILE_COPY {options}")
         return cluster.url(names[-1])
 
     yield make
@@ -103,3 +108,28 @@ def managed(new_database, new_role):
     with closing(Connection(as_owner(url))) as db:
         schema.install(db)
     return as_owner(url)
+
+
+@pytest.fixture
+def own_home(tmp_path, monkeypatch):
+    """Too long for a socket, with a space, and closed to other accounts."""
+    folder = tmp_path / ("a long name " * 8)
+    tmp_path.chmod(0o700)
+    monkeypatch.setenv("QUADSKY_HOME", str(folder))
+    monkeypatch.chdir(tmp_path)
+    yield folder
+    made = Cluster()
+    made.stop("immediate")
+    for left in (made.home.sockets, made.home.cluster):
+        shutil.rmtree(left, ignore_errors=True)
+
+
+@pytest.fixture
+def extensions(cluster):
+    """The folder where this machine's server reads extensions. Ours is taken away afterwards."""
+    target = cluster.binaries.extensions
+    if not os.access(target, os.W_OK) or (target / "quadsky.control").exists():
+        pytest.skip(f"{target} cannot be written, or has the extension already")
+    yield target
+    for file in target.glob("quadsky[.-]*"):
+        file.unlink()

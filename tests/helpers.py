@@ -5,11 +5,19 @@ import math
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
 
 import psycopg
 
+from quadsky_db import wordnet
 from quadsky_db.bench import city
+from quadsky_db.core import link as engine
+from quadsky_db.core.records import RecordLists
+from quadsky_db.core.stages.comparing import Workers
+from quadsky_db.readers.columns.recognition import recognise
+from quadsky_db.readers.rows import clean_row
+from quadsky_db.settings import parse
 
 ROOT = Path(__file__).parent.parent
 QUADSKY = [sys.executable, "-m", "quadsky_db"]
@@ -52,6 +60,33 @@ def link(client, sources, **options):
     return client.link({name: save(f"{name}.csv", rows) for name, rows in sources.items()}, **options)
 
 
+def in_memory(sources, decisions=None, **settings):
+    """Link lists of rows with no server. Gives the records and their linkage."""
+    records = RecordLists({name: [entity(row) for row in rows] for name, rows in sources.items()})
+    return records, engine.link(
+        records, parse(settings), records.answers(decisions or {}), workers=Workers(wordnet.lineages)
+    )
+
+
+def entity(row):
+    return clean_row(0, dict(row), None, _mapping(tuple(row)))
+
+
+@cache
+def _mapping(columns):
+    return recognise(columns, None, "rows", False)
+
+
+def links_of(records, linkage):
+    keys, found = records.keys(), linkage.pairs.take(linkage.classes.is_match)
+    return {(*keys[a], *keys[b]) for a, b in zip(found.a, found.b, strict=True)}
+
+
+def groups_of(records, linkage, only=None):
+    """As `groups`, of a linkage in memory."""
+    return _grouped(zip(map("".join, records.keys()), linkage.classes.place.tolist(), strict=True), only)
+
+
 def sql(where, text, *values):
     """Run a statement on a client's connection, or on a new one to a URL."""
     if isinstance(where, str):
@@ -79,8 +114,12 @@ def place_ids(where, linkage="default"):
 
 def groups(where, only=None, linkage="default"):
     """The places, such as {"a1 b1", "a2"}."""
+    return _grouped(place_ids(where, linkage).items(), only)
+
+
+def _grouped(places, only):
     found = {}
-    for key, number in sorted(place_ids(where, linkage).items()):
+    for key, number in sorted(places):
         if only is None or key in only:
             found.setdefault(number, []).append(key)
     return {" ".join(keys) for keys in found.values()}

@@ -6,8 +6,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from quadsky_db.baselines.problem import Answer, Problem, Result
-from quadsky_db.core import skyex
-from quadsky_db.core.skyrank import skylines
+from quadsky_db.core.paper import skyex
+from quadsky_db.core.paper.skyrank import skylines
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
 

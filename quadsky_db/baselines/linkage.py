@@ -10,16 +10,18 @@ import numpy as np
 from quadsky_db import wordnet
 from quadsky_db.baselines import scores
 from quadsky_db.baselines.problem import Answer, Pairs, Problem, Result
-from quadsky_db.core import similarity, skyex, verdicts
 from quadsky_db.core.arrays import Array
-from quadsky_db.core.census import census
-from quadsky_db.core.comparison import MAX_AT_SPOT, Tile
-from quadsky_db.core.quadflex import quadflex
-from quadsky_db.core.shapes import Sites
-from quadsky_db.core.skyrank import skylines
+from quadsky_db.core.matching.probabilities import rank
+from quadsky_db.core.matching.region import MAX_AT_SPOT, Region
+from quadsky_db.core.matching.term_frequencies import term_frequencies
+from quadsky_db.core.paper import similarity, skyex
+from quadsky_db.core.paper.skyrank import skylines
+from quadsky_db.core.places.classification import choose_cut, classify
+from quadsky_db.core.space.locations import Locations
+from quadsky_db.core.space.quadflex import quadflex
+from quadsky_db.core.stages.comparing import expected_pairs
 from quadsky_db.outputs.evaluation import located
 from quadsky_db.outputs.files import File
-from quadsky_db.pipeline.comparing import expected_pairs
 from quadsky_db.settings import Settings, parse
 from quadsky_db.store.database import Database
 from quadsky_db.store.finished import Finished, finished
@@ -46,10 +48,13 @@ def problem(
 
     texts = {row["entity_id"]: row for row in db.run("finished_texts", run["linkage"])}
     records = [texts[number] for number in result.ids.tolist()]
-    sites, (profiles, tokens) = Sites(result.lon, result.lat, result.lon * 0), result.profiles(db, run["linkage"])
+    locations, (profiles, tokens) = (
+        Locations(result.lon, result.lat, result.lon * 0),
+        result.profiles(db, run["linkage"]),
+    )
     distinct = np.isin(run["sources"], settings.no_duplicates)[result.source]
-    whole = Tile.whole(sites, result.source, distinct, census(tokens, result.lon, result.lat), profiles)
-    near = partial(Near, sites, records, labelled)
+    whole = Region.whole(locations, result.source, distinct, term_frequencies(tokens, result.lon, result.lat), profiles)
+    near = partial(Near, locations, records, labelled)
     pairs, published = labelled(result.pairs.a, result.pairs.b), near(settings.radius if settings.compare else 100)
 
     def extra() -> Iterator[Result]:
@@ -67,12 +72,12 @@ def problem(
     return Problem(result.pairs.similarities, settings.dimensions, pairs, extra, sweeps, warnings)
 
 
-def _automatic(result: Finished, settings: Settings, whole: Tile) -> Answer:
+def _automatic(result: Finished, settings: Settings, whole: Region) -> Answer:
     """Without the labels and decisions that the run itself may have had."""
     settings, nothing = replace(settings, cut="auto", level=None), np.full(len(result.pairs.a), np.nan)
-    ranking = verdicts.rank(result.pairs, result.source, nothing, settings)
-    cut = verdicts.choose_cut(ranking, nothing, settings)
-    judged = verdicts.judge(result.pairs, ranking, cut, nothing, whole, settings)
+    ranking = rank(result.pairs, result.source, nothing, settings, {})
+    cut = choose_cut(ranking, nothing, settings)
+    judged = classify(result.pairs, ranking, cut, nothing, whole, settings)
     return Answer(judged.is_match, f"k = {cut.k} of {ranking.sky.depth}")
 
 
@@ -80,15 +85,15 @@ def _automatic(result: Finished, settings: Settings, whole: Tile) -> Answer:
 class Near:
     """Every pair of points within a radius: the published methods get no help from the default preset's candidates."""
 
-    sites: Sites
+    locations: Locations
     records: list[dict[str, Any]]
     labelled: Callable[[Array, Array], Pairs]
     radius: float
 
     def __post_init__(self) -> None:
-        expected_pairs(self.sites, parse({"preset": "paper", "radius": self.radius}))
-        self.a, self.b = self.sites.pairs(self.radius, np.ones(len(self.records), bool), MAX_AT_SPOT).T
-        self.distance, self.pairs = self.sites.gaps(self.a, self.b), self.labelled(self.a, self.b)
+        expected_pairs(self.locations, parse({"preset": "paper", "radius": self.radius}))
+        self.a, self.b = self.locations.pairs(self.radius, np.ones(len(self.records), bool), MAX_AT_SPOT).T
+        self.distance, self.pairs = self.locations.gaps(self.a, self.b), self.labelled(self.a, self.b)
         self.categories = [record["categories"] or [] for record in self.records]
 
     def text(self, field: str) -> Array:
@@ -110,7 +115,7 @@ class Near:
         """The paper's preset under other blocking."""
         keep = self.distance <= radius
         if density:
-            keep[keep] = quadflex(self.sites.lon, self.sites.lat, radius, density).share_leaf(
+            keep[keep] = quadflex(self.locations.lon, self.locations.lat, radius, density).share_leaf(
                 self.a[keep], self.b[keep]
             )
         labels, matches = self.pairs.labels[keep], np.nansum(self.pairs.labels) + self.pairs.missed

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from quadsky_db.core.arrays import Array, firsts, objects
-from quadsky_db.core.similarity import Lineages, plain_words
+from quadsky_db.core.paper.similarity import Lineages, plain_words
 
 KARAM_METRES = 5.0
 RELIABILITY = 0.8  # how much of its mass each of Karam's similarities commits

@@ -13,10 +13,10 @@ from scipy.spatial import cKDTree
 
 from quadsky_db.baselines import quadtree
 from quadsky_db.bench.timing import timed
-from quadsky_db.core import earth
 from quadsky_db.core.arrays import Array, pack
-from quadsky_db.core.quadflex import quadflex
-from quadsky_db.core.sweep import Sweep
+from quadsky_db.core.space import earth
+from quadsky_db.core.space.quadflex import quadflex
+from quadsky_db.core.space.sweep import Sweep
 from quadsky_db.errors import InputError, ServerError
 from quadsky_db.store.database import Database, query
 from quadsky_db.store.packed import unpacked

@@ -7,51 +7,51 @@ from scipy.optimize import lsq_linear
 
 from quadsky_db import wordnet
 from quadsky_db.bench.labelled import Labelled
-from quadsky_db.core import scoring
 from quadsky_db.core.arrays import Array, sigmoid
-from quadsky_db.core.candidates import candidates
-from quadsky_db.core.comparison import blocked, evidence_of
-from quadsky_db.core.weights import DEFAULT, Table, Weights
+from quadsky_db.core.matching.candidates import candidates
+from quadsky_db.core.matching.evidence import EVIDENCE, TOPICS, Weights
+from quadsky_db.core.matching.evidence.entry import Rule
+from quadsky_db.core.matching.probabilities import RIVALS, rival_evidence
+from quadsky_db.core.matching.region import blocked, evidence_of
+from quadsky_db.core.stages.preparing import prepare
+from quadsky_db.core.stages.progress import Progress
 from quadsky_db.settings import parse
 
 RIDGE = 2.0
 RULES = ("numbers_differ", "branch_numbers_differ", "inside_other", "one_point_two_streets")
 Examples = list[tuple[dict[str, Array], Array]]
+Table = dict[str, tuple[float, Rule]]
 
 
 def fit(sets: Sequence[Labelled]) -> Weights:
-    """Only the rules and the fixed weights are taken from the shipped table."""
+    """Only the rules and the fixed weights are taken from the shipped entries."""
     settings = parse(None)
     examples: Examples = []
     for each in sets:
-        tile = each.tile
-        a, b, distance = blocked(tile, settings, *candidates(tile.sites, tile.census, settings.radius, tile.own))
+        region = prepare(each.records, settings, None, Progress()).as_region()
+        region.shapes = each.records.shapes_among(np.arange(len(each.records)))
+        a, b, distance = blocked(
+            region, settings, *candidates(region.locations, region.frequencies, settings.radius, region.own)
+        )
         labels = each.labels(a, b)
-        for part, evidence in evidence_of(tile, a, b, distance, wordnet.lineages):
+        for part, measured in evidence_of(region, a, b, distance, wordnet.lineages):
             # A rule settles these pairs, and the other weights must not bend to undo it.
-            ruled = sum(evidence[name] for name in RULES) > 0
-            examples.append((evidence, np.where(ruled, np.nan, labels[part])))
-    own = regress(DEFAULT.what | DEFAULT.where, examples)
-    weights = Weights(
-        {name: own[name] for name in DEFAULT.what}, {name: own[name] for name in DEFAULT.where}, DEFAULT.rivals
-    )
+            ruled = sum(measured[name] for name in RULES) > 0
+            examples.append((measured, np.where(ruled, np.nan, labels[part])))
+    weights = regress({entry.name: (entry.weight, entry.rule) for entry in EVIDENCE}, examples)
     examples = []
     for each in sets:
-        pairs = each.compared(weights)
-        pairs = pairs.take(pairs.what + pairs.where >= scoring.HOPELESS)
-        evidence = scoring.rival_evidence(pairs.a, pairs.b, each.tile.source, pairs.what.astype(float), pairs.where)
-        examples.append((evidence, each.labels(pairs.a, pairs.b)))
-    return weights._replace(rivals=regress(DEFAULT.rivals, examples))
+        pairs = each.linked(weights).pairs
+        measured = rival_evidence(pairs.a, pairs.b, each.records.source, pairs.what.astype(float), pairs.where)
+        examples.append((measured, each.labels(pairs.a, pairs.b)))
+    return weights | regress(RIVALS, examples)
 
 
-def regress(table: Table, examples: Examples) -> Table:
+def regress(table: Table, examples: Examples) -> dict[str, float]:
     """Newton steps, each a least-squares problem with bounds."""
     labels = np.concatenate([y for _, y in examples])
     known = ~np.isnan(labels)
-    columns = {
-        name: np.concatenate([np.ones(len(y)) if name == "base" else found[name] for found, y in examples])[known]
-        for name in table
-    }
+    columns = {name: np.concatenate([found[name] for found, _ in examples])[known] for name in table}
     free = [name for name, (_, rule) in table.items() if rule != "fixed"]
     offset = sum(weight * columns[name] for name, (weight, rule) in table.items() if rule == "fixed")
     x, rules = (
@@ -59,7 +59,7 @@ def regress(table: Table, examples: Examples) -> Table:
         np.array([table[name][1] for name in free]),
     )
     bounds = np.where(rules == "+", 0, -np.inf), np.where(rules == "-", 0, np.inf)
-    ridge, weight = np.array([1e-6 if name == "base" else RIDGE for name in free]), np.zeros(len(free))
+    ridge, weight = np.array([1e-6 if name.endswith("base") else RIDGE for name in free]), np.zeros(len(free))
 
     def loss(trial: Array) -> float:
         z = offset + x @ trial
@@ -75,14 +75,16 @@ def regress(table: Table, examples: Examples) -> Table:
         weight += step
         if np.abs(step).max() < 1e-4:
             break
-    return table | {name: (round(float(w), 2) + 0.0, table[name][1]) for name, w in zip(free, weight, strict=True)}
+    fitted = {name: round(float(w), 2) + 0.0 for name, w in zip(free, weight, strict=True)}
+    return {name: fitted.get(name, shipped) for name, (shipped, _) in table.items()}
 
 
-def as_source(weights: Weights) -> str:
-    """The three tables as `core/weights.py` holds them."""
+def as_tables(weights: Weights) -> str:
+    """Each topic's weights and rules. Those that are not given are the shipped ones."""
+    tables = {topic: {entry.name: (entry.weight, entry.rule) for entry in entries} for topic, entries in TOPICS.items()}
     return "\n\n".join(
-        f"{title.upper()}: Table = {{\n"
-        + "".join(f'    "{n}": ({w}, "{rule}"),\n' for n, (w, rule) in table.items())
+        f"{title.upper()} = {{\n"
+        + "".join(f'    "{n}": ({weights.get(n, w)}, "{rule}"),\n' for n, (w, rule) in table.items())
         + "}"
-        for title, table in weights._asdict().items()
+        for title, table in [*tables.items(), ("rivals", RIVALS)]
     )

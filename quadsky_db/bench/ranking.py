@@ -7,7 +7,7 @@ import numpy as np
 
 from quadsky_db.bench.timing import medians
 from quadsky_db.core.arrays import Array
-from quadsky_db.core.skyex import skyex_d
+from quadsky_db.core.paper.skyex import skyex_d
 
 PAPER_PAIRS = 777_452
 

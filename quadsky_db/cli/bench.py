@@ -38,8 +38,8 @@ def blocking(
                 raise InputError(
                     f"There is no source {min(missing)!r} with entities. Load it with `quadsky load` first."
                 )
-            sites = records(client.db, sorted(set(sources))).sites
-            points = [(sites.lon, sites.lat)]
+            locations = records(client.db, sorted(set(sources))).locations
+            points = [(locations.lon, locations.lat)]
         else:
             points = [random_points(each) for each in size or (2000, 20_000, 60_000)]
         rows = [row for lon, lat in points for row in race(client.db, lon, lat, radius, density, repeats)]
@@ -109,7 +109,7 @@ def fit(folders: Folders) -> None:
     from quadsky_db.bench import fit as fitting
     from quadsky_db.bench.labelled import Labelled
 
-    common.say(fitting.as_source(fitting.fit([Labelled(folder) for folder in folders])))
+    common.say(fitting.as_tables(fitting.fit([Labelled(folder) for folder in folders])))
 
 
 def _show(tables: dict[str, list[dict[str, Any]]], as_json: bool) -> None:

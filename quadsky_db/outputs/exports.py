@@ -3,13 +3,12 @@
 import csv
 import json
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import atomic
+from quadsky_db.outputs.table import Table
 from quadsky_db.store.database import Database, Row, query
 
 COLUMNS = {
@@ -24,15 +23,6 @@ IDS = ("id_a", "id_b", "source_id")
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _NUMBER = re.compile(r"-\d+([.,]\d+)?([eE][-+]?\d+)?")
 _PLAIN_ID = re.compile(r"-[\w.-]*")  # ids must join back to the input, and such a one can call nothing
-
-
-@dataclass
-class Table:
-    name: str
-    kinds: dict[str, str]  # each column's Arrow type
-    geometry_type: str
-    batches: Iterator[list[Row]]  # each row has the columns and, as WKB, "geometry"
-    count: int = 0
 
 
 def export(db: Database, run: dict[str, Any], what: str, path: Path) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
-from quadsky_db.core.earth import EQUATOR
+from quadsky_db.core.space.earth import EQUATOR
 from quadsky_db.outputs.files import atomic
 from quadsky_db.outputs.styles import LAYERS, add, style
 from quadsky_db.store.connection import Connection

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from quadsky_db.core.arrays import Array
-from quadsky_db.core.skyex import DistanceCut, LabelledCut
-from quadsky_db.core.skyrank import Skylines
+from quadsky_db.core.paper.skyex import DistanceCut, LabelledCut
+from quadsky_db.core.paper.skyrank import Skylines
 from quadsky_db.outputs.figures import BLUE, GREEN, GREY, INK, ORANGE, figure
 from quadsky_db.outputs.styles import CONFIDENCE, SOURCE_COLOURS
 

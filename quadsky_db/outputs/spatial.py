@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.exports import Table
+from quadsky_db.outputs.table import Table
 
 DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON"}
 

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,11 +10,12 @@ from typing import Any
 from psycopg.errors import Diagnostic
 
 from quadsky_db import inputs, readers
+from quadsky_db.core.stages.progress import Watcher
 from quadsky_db.errors import InputError, QuadskyError, ServerError
 from quadsky_db.pipeline.plan import read_tables
-from quadsky_db.pipeline.progress import Watcher, without_collection
+from quadsky_db.pipeline.progress import NOTICE, without_collection
+from quadsky_db.readers.options import ReadOptions
 from quadsky_db.records import Entity, Rejected
-from quadsky_db.server.calls import PROGRESS
 from quadsky_db.store import loading
 from quadsky_db.store.connection import Connection
 from quadsky_db.truth import Truth
@@ -26,7 +27,7 @@ PLACES = ("auto", "server", "client")
 class Request:
     linkage: str
     data: dict[str, Any]  # each source's input, or None where it is loaded already
-    reading: dict[str, Any]  # options for the readers
+    options: ReadOptions
     replace: bool
     settings: dict[str, Any] | None  # None keeps the stored settings and labels
     labels: Truth
@@ -47,7 +48,7 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
     if request.scheduler:
         from quadsky_db.pipeline.distributed import on_cluster
 
-        with on_cluster(request.scheduler, db.dsn) as remote:
+        with on_cluster(request.scheduler, db.dsn, request.linkage) as remote:
             with db.transaction():
                 loaded, seconds = _load(db, request)
                 stored = db.run("open_linkage", request.linkage, None, None)[0]["sources"]
@@ -71,7 +72,7 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
 
 @without_collection()
 def load(
-    db: Connection, source: str, data: Any, reading: Mapping[str, Any], replace: bool, watcher: Watcher | None
+    db: Connection, source: str, data: Any, options: ReadOptions, replace: bool, watcher: Watcher | None
 ) -> dict[str, Any]:
     def watched(rows: Iterator[Entity | Rejected], watcher: Watcher) -> Iterator[Entity | Rejected]:
         for count, row in enumerate(rows):
@@ -80,7 +81,7 @@ def load(
             yield row
         watcher(f"load {source}", 1)
 
-    opened = readers.read(data, **reading)
+    opened = readers.read(data, options)
     if watcher:
         opened.rows = watched(opened.rows, watcher)
     if not db.value("add_file_source", source, inputs.origin(data), replace):
@@ -98,7 +99,7 @@ def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float
         if request.data[name] is None:
             db.run("lock_sources", [name])
         else:
-            loaded.append(load(db, name, request.data[name], request.reading, request.replace, request.watcher))
+            loaded.append(load(db, name, request.data[name], request.options, request.replace, request.watcher))
     return loaded, round(time.perf_counter() - start, 3)
 
 
@@ -117,8 +118,8 @@ def _compute(db: Connection, request: Request, in_server: bool, remote: Any) -> 
         }
 
     def relay(notice: Diagnostic) -> None:
-        if watcher and (message := notice.message_primary or "").startswith(PROGRESS):
-            stage, share = message.removeprefix(PROGRESS).split()
+        if watcher and (message := notice.message_primary or "").startswith(NOTICE):
+            stage, share = message.removeprefix(NOTICE).split()
             watcher(stage, float(share))
 
     db.raw.add_notice_handler(relay)

@@ -1,33 +1,24 @@
-"""Timing a run's stages, and telling whoever watches."""
+"""What a long run needs round it: a way to be cancelled, and no garbage collection."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from time import perf_counter
 
+from quadsky_db.core.stages.progress import Progress, Watcher
 from quadsky_db.store.database import Database
 
-Watcher = Callable[[str, float], None]  # the stage, and the share of it that is done
+NOTICE = "quadsky progress: "  # how a run inside the server tells its client
 
 
-class Stages:
+class Cancellable(Progress):
+    """A run inside the server notices a cancel only when it calls the database."""
+
     def __init__(self, db: Database, watcher: Watcher | None = None) -> None:
-        self.db, self.watcher = db, watcher
-        self.seconds: dict[str, float] = {}
-        self._current = ""
-
-    @contextmanager
-    def __call__(self, name: str) -> Iterator[None]:
-        self._current, start = name, perf_counter()
-        self.advance(0)
-        yield
-        self.advance(1)
-        self.seconds[name] = round(self.seconds.get(name, 0) + perf_counter() - start, 3)
+        super().__init__(watcher)
+        self.db = db
 
     def advance(self, share: float) -> None:
-        """Also the point at which a run inside the server can be cancelled."""
-        if self.watcher:
-            self.watcher(self._current, share)
+        super().advance(share)
         self.db.run("still_wanted")
 
 

@@ -1,21 +1,27 @@
-"""A run's stages in order. It is the same code on a client's connection and inside the server."""
+"""A stored run: reading, `core.link`, and writing. The same code serves a client and the server."""
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quadsky_db.core import skyex, verdicts
-from quadsky_db.core.comparison import Tile
+from quadsky_db import wordnet
+from quadsky_db.core import link as engine
+from quadsky_db.core.matching import evidence
+from quadsky_db.core.paper import skyex
+from quadsky_db.core.stages.comparing import Workers
+from quadsky_db.core.stages.preparing import Earlier
+from quadsky_db.core.stages.progress import Progress, Watcher
 from quadsky_db.pipeline import placing, writing
-from quadsky_db.pipeline.comparing import Remote, compare_all, with_decided
-from quadsky_db.pipeline.labelling import pair_labels
 from quadsky_db.pipeline.plan import Plan, count_entities, open_plan, read_tables
-from quadsky_db.pipeline.preparing import position_warnings, prepare
-from quadsky_db.pipeline.progress import Stages, Watcher, without_collection
+from quadsky_db.pipeline.progress import Cancellable, without_collection
+from quadsky_db.store import entities
 from quadsky_db.store.database import Database
 from quadsky_db.store.results import stored
+
+if TYPE_CHECKING:
+    from quadsky_db.pipeline.distributed import DaskWorkers
 
 CURVE_POINTS = 500
 
@@ -27,10 +33,10 @@ def link(
     sources: Sequence[str] | None,
     settings: Mapping[str, Any] | None,
     watcher: Watcher | None = None,
-    remote: Remote | None = None,
+    remote: "DaskWorkers | None" = None,
 ) -> dict[str, Any]:
     """Compute a linkage in the open transaction, and return its row of the table `run`."""
-    plan, stages = open_plan(db, linkage, sources, settings), Stages(db, watcher)
+    plan, stages = open_plan(db, linkage, sources, settings), Cancellable(db, watcher)
     with stages("read"):
         if remote is None:  # workers see only what is committed, so their tables were read beforehand
             plan.warnings += read_tables(db, plan.sources)
@@ -46,51 +52,53 @@ def link(
     return json.loads(db.value("last_run", linkage)) | {"seconds": stages.seconds}
 
 
-def _compute(db: Database, plan: Plan, run_id: int, stages: Stages, remote: Remote | None) -> dict[str, Any]:
+def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "DaskWorkers | None") -> dict[str, Any]:
     settings, linkage = plan.settings, plan.linkage
-    with stages("prepare"):
-        members = stored(db, "member", linkage)
-        prepared = prepare(db, plan, members, stages)
-        records = prepared.records
-        plan.warnings += position_warnings(records, plan.names)
+    with stages("read"):
+        records, members, old_pairs = (
+            entities.records(db, plan.names),
+            stored(db, "member", linkage),
+            stored(db, "pair", linkage),
+        )
+        records.spellings, earlier = plan.spellings(), None
+        if not plan.full and plan.last["method_digest"] == plan.method_digest:
+            records.reuse(members)
+            earlier = Earlier(members.at("fingerprint", records.ids), old_pairs.pairs(records.ids))
+    workers = remote or Workers(wordnet.lineages)
+    found = engine.link(
+        records,
+        settings,
+        records.answers(),
+        records.answers(linkage),
+        earlier=earlier,
+        workers=workers,
+        progress=stages,
+    )
     with stages("block"):
         writing.write_blocks(db, plan, records)
-    with stages("compare"):
-        old_pairs = stored(db, "pair", linkage)
-        pairs, decisions = with_decided(db, compare_all(db, plan, prepared, old_pairs, stages, remote), prepared)
-    with stages("rank"):
-        ranking = verdicts.rank(pairs, records.source, decisions, settings)
-        cut = verdicts.choose_cut(ranking, pair_labels(db, plan, prepared, pairs, decisions), settings)
-    with stages("group"):
-        whole = Tile.whole(records.sites, records.source, prepared.distinct_source, prepared.census, prepared.profiles)
-        judged = verdicts.judge(pairs, ranking, cut, decisions, whole, settings)
-        place_id = placing.place_ids(db, linkage, run_id, records, judged.place, members)
-        if contradicted := int(((decisions == 1) & ~judged.is_match).sum()):
-            plan.warnings.append(
-                f"{contradicted:,} decisions for a match contradict decisions against, which were followed."
-            )
     with stages("write"):
-        placing.write_members(db, linkage, prepared, place_id, members, stages)
+        place_id = placing.place_ids(db, linkage, run_id, records, found.classes.place, members)
+        placing.write_members(db, linkage, records, found.prepared.fingerprint, place_id, members, stages)
         places = placing.write_places(db, linkage, records, place_id)
-        writing.write_pairs(
-            db, plan, prepared, pairs, ranking, judged, old_pairs, remote.job if remote else None, stages
-        )
-        writing.write_lines(db, plan, records, pairs, ranking, judged, place_id)
+        writing.write_pairs(db, plan, records, found, old_pairs, remote.job if remote else None, stages)
+        writing.write_lines(db, plan, records, found, place_id)
+        db.run("write_sentences", linkage, json.dumps(evidence.sentences()))
+    stale, classes = found.prepared.stale, found.classes
     return {
         "sources": plan.names,
         "settings": settings.as_json(),
-        "mode": "full" if prepared.stale.all() else "incremental",
+        "mode": "full" if stale.all() else "incremental",
         "entities": len(records.ids),
         "set_aside": sum(source["set_aside"] for source in plan.sources),
-        "compared": int(prepared.stale.sum()),
-        "pairs": len(pairs.a),
-        "levels": ranking.sky.depth,
-        "k": cut.k,
-        "links": int(judged.is_match.sum()),
+        "compared": int(stale.sum()),
+        "pairs": len(found.pairs.a),
+        "levels": found.ranking.sky.depth,
+        "k": classes.cut.k,
+        "links": int(classes.is_match.sum()),
         "places": places,
-        "doubtful": int((judged.doubt > 0).sum()),
-        "cut": _curve(cut, settings.cut),
-        "warnings": plan.warnings,
+        "doubtful": int((classes.doubt > 0).sum()),
+        "cut": _curve(classes.cut, settings.cut),
+        "warnings": plan.warnings + found.warnings,
     }
 
 

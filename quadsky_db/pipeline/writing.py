@@ -3,20 +3,18 @@
 import numpy as np
 
 from quadsky_db.core.arrays import Array, batches, digest, offsets, owners, pack, runs, sum_by
-from quadsky_db.core.comparison import Compared
-from quadsky_db.core.quadflex import quadflex
-from quadsky_db.core.verdicts import Ranking, Verdicts
+from quadsky_db.core.link import Linkage
+from quadsky_db.core.space.quadflex import quadflex
+from quadsky_db.core.stages.progress import Progress
 from quadsky_db.pipeline.plan import Plan
-from quadsky_db.pipeline.preparing import Prepared
-from quadsky_db.pipeline.progress import Stages
 from quadsky_db.store.database import Database
-from quadsky_db.store.entities import Records
+from quadsky_db.store.entities import StoredRecords
 from quadsky_db.store.results import Stored, in_batches, stored
 
 
-def write_blocks(db: Database, plan: Plan, records: Records) -> None:
+def write_blocks(db: Database, plan: Plan, records: StoredRecords) -> None:
     settings, old = plan.settings, stored(db, "block", plan.linkage)
-    tree = quadflex(records.sites.lon, records.sites.lat, settings.radius, settings.density)
+    tree = quadflex(records.locations.lon, records.locations.lat, settings.radius, settings.density)
     leaves, bounds = tree.leaves, tree.bounds()
     ids, starts = records.ids[leaves.members], offsets(leaves.size)
     cell = digest(*bounds)
@@ -42,23 +40,22 @@ def write_blocks(db: Database, plan: Plan, records: Records) -> None:
 def write_pairs(
     db: Database,
     plan: Plan,
-    prepared: Prepared,
-    pairs: Compared,
-    ranking: Ranking,
-    verdicts: Verdicts,
+    records: StoredRecords,
+    found: Linkage,
     old: Stored,
     staged_by: int | None,
-    stages: Stages,
+    stages: Progress,
 ) -> None:
-    """With `staged_by`, the findings of the pairs that were compared anew are in tile_pair, under that job."""
-    a, b, table = prepared.records.ids[pairs.a], prepared.records.ids[pairs.b], ranking.similarities
-    level, probability, is_match = verdicts.cut.levels, ranking.probability, verdicts.is_match
+    """With `staged_by`, the reasons of the pairs that were compared anew are in tile_pair, under that job."""
+    prepared, pairs, ranking, classes = found.prepared, found.pairs, found.ranking, found.classes
+    a, b, table = records.ids[pairs.a], records.ids[pairs.b], ranking.similarities
+    level, probability, is_match = classes.cut.levels, ranking.probability, classes.is_match
     method = np.full(len(a), plan.method_digest)
     ends = prepared.fingerprint[pairs.a], prepared.fingerprint[pairs.b]
-    content = digest(method, *ends, pairs.findings & 3, pairs.what, pairs.where, level, probability, is_match, *table.T)
-    findings = pairs.findings
+    content = digest(method, *ends, pairs.reasons & 3, pairs.what, pairs.where, level, probability, is_match, *table.T)
+    reasons = pairs.reasons
     if staged_by is not None:
-        findings = np.where((prepared.stale[pairs.a] | prepared.stale[pairs.b]) & (findings & 3 == 0), -1, findings)
+        reasons = np.where((prepared.stale[pairs.a] | prepared.stale[pairs.b]) & (reasons & 3 == 0), -1, reasons)
     rows = old.outdated(pack(a, b), content)
     rows = rows[np.argsort(pack(a, b)[rows])]
     for done, n in enumerate(in_batches(rows, 50_000)):
@@ -69,7 +66,7 @@ def write_pairs(
             content[n],
             a[n],
             b[n],
-            findings[n],
+            reasons[n],
             *measures,
             level[n],
             probability[n],
@@ -82,20 +79,19 @@ def write_pairs(
     db.run("clear_tile_pairs", plan.linkage)
 
 
-def write_lines(
-    db: Database, plan: Plan, records: Records, pairs: Compared, ranking: Ranking, verdicts: Verdicts, place_id: Array
-) -> None:
+def write_lines(db: Database, plan: Plan, records: StoredRecords, found: Linkage, place_id: Array) -> None:
     """The links and the doubtful pairs, as the views show them."""
-    old, shown = stored(db, "pair_line", plan.linkage), np.flatnonzero(verdicts.is_match | (verdicts.doubt > 0))
+    pairs, ranking, classes = found.pairs, found.ranking, found.classes
+    old, shown = stored(db, "pair_line", plan.linkage), np.flatnonzero(classes.is_match | (classes.doubt > 0))
     a, b = pairs.a[shown], pairs.b[shown]
     columns = [
         records.ids[a],
         records.ids[b],
-        verdicts.cut.levels[shown],
+        classes.cut.levels[shown],
         ranking.probability[shown],
         pairs.distance[shown].astype(float).round(2),
-        verdicts.is_match[shown],
-        verdicts.doubt[shown],
+        classes.is_match[shown],
+        classes.doubt[shown],
         place_id[a] * (place_id[a] == place_id[b]),
     ]
     key, content = pack(*columns[:2]), digest(records.digest[a], records.digest[b], *columns)

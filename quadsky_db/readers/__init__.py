@@ -3,6 +3,7 @@
 Each format's library is imported when a file of that format is opened, and no sooner.
 """
 
+from quadsky_db.readers.options import ReadOptions
 from quadsky_db.readers.reading import read, source_name, text_rows
 
-__all__ = ["read", "source_name", "text_rows"]
+__all__ = ["ReadOptions", "read", "source_name", "text_rows"]

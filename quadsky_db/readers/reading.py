@@ -3,15 +3,16 @@
 import os
 import re
 import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns import LOCATION, by_field, from_osm, grid_axes, recognise
-from quadsky_db.readers.formats import DATA_SUFFIXES, open_path
-from quadsky_db.readers.projection import Projection, projection
+from quadsky_db.readers.columns.recognition import LOCATION, by_field, from_osm, grid_axes, recognise
+from quadsky_db.readers.formats.detection import DATA_SUFFIXES, open_path
+from quadsky_db.readers.options import AS_IT_IS, ReadOptions
+from quadsky_db.readers.positions.projection import Projection, projection
 from quadsky_db.readers.rows import Cleaner
 from quadsky_db.readers.table import Request, Row, Table, listing
 from quadsky_db.readers.values import BadRow, as_typed, safe_text
@@ -27,24 +28,16 @@ def source_name(path: str | os.PathLike[str]) -> str:
     return safe_text(stem if stem and stem != file.name else file.stem)
 
 
-def read(
-    data: Any,
-    *,
-    mapping: Mapping[str, str | Sequence[str]] | None = None,
-    crs: Any = None,
-    layer: str | None = None,
-    encoding: str | None = None,
-    skip_bad_rows: bool = False,
-) -> Reading:
+def read(data: Any, options: ReadOptions = AS_IT_IS) -> Reading:
     """Open a path, DataFrame or GeoDataFrame. Faults of single rows are raised as `rows` reaches them."""
     is_path = isinstance(data, (str, os.PathLike))
     label = safe_text(os.fspath(data)) if is_path else f"the {type(data).__name__}"
-    request = Request(label, by_field(mapping), crs, layer, encoding)
+    request = Request(label, options, by_field(options.mapping))
     with _system_errors(label), request.cleanup:
         if is_path:
             table = open_path(Path(data).expanduser(), request)
         else:
-            from quadsky_db.readers.frames import open_frame
+            from quadsky_db.readers.formats.frames import open_frame
 
             table = open_frame(data, request)
         chosen, system = _settle(table, request)
@@ -56,7 +49,7 @@ def read(
 
     def rows() -> Iterator[Entity | Rejected]:
         with _system_errors(label), request.cleanup:
-            yield from _clean(table, cleaner, request, skip_bad_rows)
+            yield from _clean(table, cleaner, request)
         columns[:] = [column for column in table.columns if column not in hidden]
 
     reading = Reading(label, rows(), chosen, columns, "id" not in chosen, request.warnings)
@@ -84,19 +77,19 @@ def _settle(table: Table, request: Request) -> tuple[dict[str, list[str]], Proje
     if by_columns and table.geometry is not None:
         table.rows = ((n, values, own if isinstance(own, BadRow) else None) for n, values, own in table.rows)
     try:
-        system = projection(request.crs if request.crs is not None or by_columns else table.crs)
+        system = projection(request.options.crs if request.options.crs is not None or by_columns else table.crs)
     except InputError as error:
         raise InputError(f"{request.label}: {error}") from None
 
     chosen = recognise(table.columns, overrides, request.label, table.geometry is not None)
     if system and system.projected and "lon" in chosen and "geometry" not in chosen and not by_columns:
         chosen.update(grid_axes(table.columns))
-    if request.crs is not None and table.crs is not None and not by_columns:
-        request.warn(f"--crs {request.crs} takes the place of the reference system that the input declares.")
+    if request.options.crs is not None and table.crs is not None and not by_columns:
+        request.warn(f"--crs {request.options.crs} takes the place of the reference system that the input declares.")
     return chosen, system
 
 
-def _clean(table: Table, cleaner: Cleaner, request: Request, skip_bad_rows: bool) -> Iterator[Entity | Rejected]:
+def _clean(table: Table, cleaner: Cleaner, request: Request) -> Iterator[Entity | Rejected]:
     rows = table.rows
     # Exports of OpenStreetMap are full of benches and bins, which would only slow the search down.
     needed = cleaner.columns["name"] if table.geometry is not None and from_osm(table.columns) else None
@@ -110,7 +103,7 @@ def _clean(table: Table, cleaner: Cleaner, request: Request, skip_bad_rows: bool
         try:
             row = clean(number, values, geometry)
         except BadRow as bad:
-            if not skip_bad_rows:
+            if not request.options.skip_bad_rows:
                 raise InputError(
                     f"{request.label}, {table.unit} {number}: {bad.detail}. --skip-bad-rows sets such rows aside."
                 ) from None

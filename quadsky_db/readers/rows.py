@@ -6,13 +6,15 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from quadsky_db.readers import fields, limits
-from quadsky_db.readers.columns import FIELDS, LOCATION
-from quadsky_db.readers.coordinates import coordinate
-from quadsky_db.readers.geometry import Location, locate, point
-from quadsky_db.readers.projection import Projection
+from quadsky_db.readers import limits
+from quadsky_db.readers.columns import fields
+from quadsky_db.readers.columns.headings import DEGREES, GRID, ROW_COUNTERS, key
+from quadsky_db.readers.columns.recognition import FIELDS, LOCATION
+from quadsky_db.readers.positions.coordinates import coordinate
+from quadsky_db.readers.positions.geometry import locate
+from quadsky_db.readers.positions.points import Location, point
+from quadsky_db.readers.positions.projection import Projection
 from quadsky_db.readers.values import BadRow, as_typed, json_row, shown, tidy
-from quadsky_db.readers.vocabulary import DEGREES, GRID, ROW_COUNTERS, key
 from quadsky_db.records import Entity, Rejected
 
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
+from quadsky_db.readers.options import AS_IT_IS, ReadOptions
 from quadsky_db.readers.values import BadRow, safe_text
 
 # A row's number, its columns as JSON values, and its own geometry (WKB or GeoJSON) or why it is unreadable.
@@ -20,10 +21,8 @@ class Request:
     """The user's options for one input, and what opening it leaves behind."""
 
     label: str
-    mapping: dict[str, list[str]] = field(default_factory=dict)
-    crs: Any = None
-    layer: str | None = None
-    encoding: str | None = None
+    options: ReadOptions = AS_IT_IS
+    mapping: dict[str, list[str]] = field(default_factory=dict)  # the options' own, by the fields' proper names
     warnings: list[str] = field(default_factory=list)
     cleanup: ExitStack = field(default_factory=ExitStack)
 
@@ -38,17 +37,18 @@ class Request:
 
     def choose(self, names: Sequence[str], noun: str) -> str:
         """The layer, sheet or file that --layer names, or else the only one."""
+        layer = self.options.layer
         if not names:
             raise InputError(f"{self.label} holds no {noun} to read places from.")
-        if self.layer is None:
+        if layer is None:
             if len(names) == 1:
                 return names[0]
             raise InputError(f"{self.label} holds several {noun}s: {listing(names)}. Choose one with --layer NAME.")
-        if self.layer in names:
-            return self.layer
-        alike = [name for name in names if self.layer.casefold() in (name.casefold(), Path(name).stem.casefold())]
+        if layer in names:
+            return layer
+        alike = [name for name in names if layer.casefold() in (name.casefold(), Path(name).stem.casefold())]
         if len(alike) != 1:
-            raise InputError(f"{self.label} has no {noun} {self.layer!r}. Give --layer one of: {listing(names)}.")
+            raise InputError(f"{self.label} has no {noun} {layer!r}. Give --layer one of: {listing(names)}.")
         return alike[0]
 
 

@@ -12,7 +12,6 @@ from quadsky_db.errors import InputError, QuadskyError
 from quadsky_db.store.database import Argument, Database, Row
 
 LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "phonenumbers", "rapidfuzz", "shapely")
-PROGRESS = "quadsky progress: "
 
 
 class Backend(Database):
@@ -44,9 +43,10 @@ def read_source(plpy: Any, source: str) -> None:
 
 def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | None, show_progress: bool) -> str:
     from quadsky_db.pipeline import run
+    from quadsky_db.pipeline.progress import NOTICE
 
     def watcher(stage: str, share: float) -> None:
-        plpy.info(f"{PROGRESS}{stage} {share:.3f}")
+        plpy.info(f"{NOTICE}{stage} {share:.3f}")
 
     with _as_sql_errors(plpy):
         summary = run.link(

@@ -1,66 +1,96 @@
-"""Reading a linkage's entities in bulk."""
+"""A linkage's records, read from the table `entity` in bulk."""
 
 import json
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, find, owners
-from quadsky_db.core.shapes import Sites
+from quadsky_db.core.matching.term_frequencies import tokens
+from quadsky_db.core.records import Answers, Records
+from quadsky_db.core.space.locations import Locations
+from quadsky_db.core.text.profile import Profile, profile
+from quadsky_db.settings import Settings
+from quadsky_db.store import fnn
 from quadsky_db.store.database import Database
 from quadsky_db.store.packed import unpacked
+from quadsky_db.store.profiles import PackedProfiles, pack_profile
+from quadsky_db.store.results import BATCH, Stored, in_batches
 
-BATCH = 20_000
 
-
-@dataclass(frozen=True)
-class Records:
-    """Every entity of a linkage, by source name and then by id, so that the order of loading changes nothing."""
-
-    ids: Array
-    digest: Array
+@dataclass
+class StoredRecords(Records):
+    db: Database
+    sources: list[str]
     source: Array
-    sites: Sites
+    locations: Locations
+    digest: Array
+    ids: Array
+    spellings: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the users' columns of compared attributes
+    lines: list[str] = field(default_factory=list)  # packed profiles; empty for one that is yet to be made
+    tokens: list[bytes] = field(default_factory=list)
 
     def rows(self, ids: Array) -> Array:
         """The row of each entity id, or -1."""
         return find(self.ids, ids)
 
+    def portable(self, rows: Array) -> tuple[Any, ...]:
+        """All that another process needs, beside a connection of its own, to make these rows into `StoredRecords`."""
+        return (
+            self.sources,
+            self.source[rows],
+            self.locations.take(rows),
+            self.digest[rows],
+            self.ids[rows],
+            self.spellings,
+        )
 
-def records(db: Database, sources: Sequence[str]) -> Records:
+    def reuse(self, members: Stored) -> None:
+        """Take the profiles that the last run made of records which have not changed since."""
+        unchanged = members.at("entity_digest", self.ids) == self.digest
+        self.lines, self.tokens = members.profiles(np.where(unchanged, self.ids, -1))
+
+    def answers(self, labels_of: str | None = None) -> Answers:
+        """The decisions, or a linkage's labels."""
+        found = unpacked(self.db.run("answers", labels_of), {"a": "i4", "b": "i4", "is_match": "u1"})
+        return Answers.of_rows(self.rows(found["a"]), self.rows(found["b"]), found["is_match"])
+
+    def standardised(self, advance: Callable[[float], None]) -> tuple[Sequence[Profile], Sequence[bytes]]:
+        if not self.lines:
+            self.lines, self.tokens = [""] * len(self), [b""] * len(self)
+        for rows in in_batches(np.flatnonzero([not line for line in self.lines])):
+            for row, fields in zip(rows.tolist(), self.fields(rows), strict=True):
+                made = profile(*fields)
+                self.lines[row], self.tokens[row] = pack_profile(made), tokens(made)
+            advance(0.8 * rows[-1] / len(self))
+        return PackedProfiles(self.lines), self.tokens
+
+    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+        return each(self.db, "record_fields", self.ids[rows])
+
+    def shapes(self, rows: Array) -> Iterable[bytes]:
+        return map(bytes.fromhex, each(self.db, "record_shapes", self.ids[rows], size=500))
+
+    def values(self, rows: Array, attribute: str) -> Iterable[Any]:
+        return each(self.db, "record_values", self.ids[rows], attribute, list(self.spellings[attribute]))
+
+    def near_pairs(self, rows: Array, active: Array, settings: Settings) -> Array | None:
+        if settings.blocker == "quadflex":
+            return None
+        return fnn.near(self.db, self.locations.take(rows), active, settings.radius, settings.blocker)
+
+
+def records(db: Database, sources: Sequence[str]) -> StoredRecords:
     parts = [db.run("records", source)[0] for source in sources]
     found = unpacked(parts, {"entity_id": "i4", "digest": "i8", "lon": "f8", "lat": "f8", "reach": "f8"})
     source = owners(np.array([len(part["entity_id"] or b"") // 4 for part in parts]))
-    sites = Sites(found["lon"], found["lat"], found["reach"])
-    return Records(found["entity_id"].astype(np.int64), found["digest"], source, sites)
+    locations = Locations(found["lon"], found["lat"], found["reach"])
+    return StoredRecords(db, list(sources), source, locations, found["digest"], found["entity_id"].astype(np.int64))
 
 
 def each(db: Database, name: str, ids: Array, *values: Any, size: int = BATCH) -> Iterator[Any]:
     """What one of the record_ queries gives for each id."""
-    for start in range(0, len(ids), size):
-        yield from json.loads(db.value(name, ids[start : start + size], *values))
-
-
-def shapes(db: Database, ids: Array, rows: Array) -> dict[int, bytes]:
-    return dict(zip(rows.tolist(), map(bytes.fromhex, each(db, "record_shapes", ids[rows], size=500)), strict=True))
-
-
-def values(db: Database, ids: Array, attribute: str, spellings: Sequence[str]) -> list[Any]:
-    """Text, a list of texts, or None for each id."""
-
-    def text(value: Any) -> Any:
-        if isinstance(value, list):
-            return [item if isinstance(item, str) else json.dumps(item) for item in value if item is not None]
-        return value if value is None or isinstance(value, str) else json.dumps(value)
-
-    return [text(value) for value in each(db, "record_values", ids, attribute, list(spellings))]
-
-
-def answers(db: Database, linked: Records, labels_of: str | None = None) -> tuple[Array, Array, Array, int]:
-    """The decisions, or a linkage's labels: rows a < b, 1 or 0, and how many name a record that is not here."""
-    found = unpacked(db.run("answers", labels_of), {"a": "i4", "b": "i4", "is_match": "u1"})
-    a, b = np.sort([linked.rows(found["a"]), linked.rows(found["b"])], axis=0)
-    here = (a >= 0) & (a != b)
-    return a[here], b[here], found["is_match"][here].astype(float), int((~here).sum())
+    for part in in_batches(ids, size):
+        yield from json.loads(db.value(name, part, *values))

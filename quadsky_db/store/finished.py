@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, find, pack, unpack
-from quadsky_db.core.comparison import Compared
+from quadsky_db.core.arrays import Array, find, pack
+from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.store.database import Database, Row
 from quadsky_db.store.packed import unpacked
+from quadsky_db.store.profiles import PackedProfiles
 from quadsky_db.store.results import stored
 
 
@@ -19,10 +20,11 @@ class Finished:
     source: Array
     lon: Array
     lat: Array
-    pairs: Compared
+    pairs: Pairs
 
-    def profiles(self, db: Database, linkage: str) -> tuple[list[str], list[bytes]]:
-        return stored(db, "member", linkage).profiles(self.ids)
+    def profiles(self, db: Database, linkage: str) -> tuple[PackedProfiles, list[bytes]]:
+        lines, tokens = stored(db, "member", linkage).profiles(self.ids)
+        return PackedProfiles(lines), tokens
 
     def labels(self, listed: list[Row], matches: list[bool], judged: bool, a: Array, b: Array) -> Array:
         """For pairs of rows: 1, 0, or NaN where `evaluate` would not count a link. `listed` is from listed_pairs."""
@@ -38,7 +40,5 @@ class Finished:
 
 def finished(db: Database, linkage: str) -> Finished:
     members = unpacked(db.run("finished_members", linkage), {"id": "i4", "source": "i8", "lon": "f8", "lat": "f8"})
-    old = stored(db, "pair", linkage)
-    a, b = (find(members["id"], ids) for ids in unpack(old["key"]))
-    pairs = Compared(a, b, old["distance"], old["findings"], old["what"], old["where"], old.similarities())
-    return Finished(members["id"], members["source"] - 1, members["lon"], members["lat"], Compared.join([pairs]))
+    pairs = stored(db, "pair", linkage).pairs(members["id"])
+    return Finished(members["id"], members["source"] - 1, members["lon"], members["lat"], Pairs.join([pairs]))

@@ -189,7 +189,7 @@ def _as_json(row: Entity) -> str:
     values = row._asdict()
     values.update(row_number=None, attributes=dict(sorted(row.attributes.items())), reach=0)
     if row.shape is not None:
-        from quadsky_db.core.shapes import reach
+        from quadsky_db.core.space.locations import extent
 
-        values.update(shape=row.shape.hex(), reach=reach(row.shape, row.lon, row.lat))
+        values.update(shape=row.shape.hex(), reach=extent(row.shape, row.lon, row.lat))
     return _encode(values)

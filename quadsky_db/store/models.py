@@ -111,6 +111,7 @@ class Linkage(Base):
     run_id: Mapped[Big | None]
     method_digest: Mapped[Big | None]
     input_digest: Mapped[Big | None]
+    sentences: Mapped[Json | None]
 
 
 class Schedule(Base):

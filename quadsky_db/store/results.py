@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, find, offsets
+from quadsky_db.core.arrays import Array, find, offsets, unpack
+from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.store.database import Database, Row, query, quoted
 from quadsky_db.store.packed import unpacked
 
@@ -50,6 +51,12 @@ class Stored:
     def similarities(self) -> Array:
         """A row for each pair. PostgreSQL sends four bytes of length before each number."""
         return self["similarities"][1::2].reshape(len(self["key"]), -1 if len(self["key"]) else 1)
+
+    def pairs(self, ids: Array) -> Pairs:
+        """The stored pairs of these entities, as their positions."""
+        a, b = (find(ids, end) for end in unpack(self["key"]))
+        found = Pairs(a, b, self["distance"], self["findings"], self["what"], self["where"], self.similarities())
+        return found.take((a >= 0) & (b >= 0))
 
     def profiles(self, ids: Array) -> tuple[list[str], list[bytes]]:
         """The profile line and tokens of each entity, empty for one that is no member. They can be taken once."""

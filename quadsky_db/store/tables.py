@@ -5,7 +5,7 @@ from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns import LOCATION, by_field, recognise
+from quadsky_db.readers.columns.recognition import LOCATION, by_field, recognise
 from quadsky_db.readers.limits import ID_CHARACTERS
 from quadsky_db.readers.rows import clean_row
 from quadsky_db.store.database import Database, Row, query, quoted, text_digest

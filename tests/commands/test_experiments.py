@@ -2,7 +2,10 @@ import json
 import sys
 from pathlib import Path
 
+import pytest
 from helpers import link, quadsky, save, save_truth, town
+
+pytestmark = pytest.mark.slow
 
 
 def as_json(*arguments):

@@ -1,27 +1,9 @@
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
 from helpers import QUADSKY, ROOT, one, quadsky, sql
-
-from quadsky_db.server.cluster import Cluster
-
-
-@pytest.fixture
-def own_home(tmp_path, monkeypatch):
-    """Too long for a socket, with a space, and closed to other accounts."""
-    folder = tmp_path / ("a long name " * 8)
-    tmp_path.chmod(0o700)
-    monkeypatch.setenv("QUADSKY_HOME", str(folder))
-    monkeypatch.chdir(tmp_path)
-    yield folder
-    made = Cluster()
-    made.stop("immediate")
-    for left in (made.home.sockets, made.home.cluster):
-        shutil.rmtree(left, ignore_errors=True)
 
 
 def test_it_starts_once_keeps_its_data_and_is_private(own_home):

@@ -12,6 +12,8 @@ from helpers import eventually, link, make_table, one, quadsky, result, sql, tow
 
 from quadsky_db import connect
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("dask")]
+
 TOWN = town(3000)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from dumps import definition, everything, tool
 from helpers import ROOT, link, links, make_table, one, place, place_ids, quadsky, result, sql, town
 from sqlalchemy import create_engine, func, select
 from sqlalchemy.orm import Session
@@ -16,24 +17,7 @@ from quadsky_db import ServerError, __version__, connect, resources
 from quadsky_db.store import extension, models, schema
 from quadsky_db.store.connection import Connection
 
-
-def tool(cluster, name, *arguments):
-    return subprocess.run(
-        [cluster.binaries.folder / name, *arguments], check=True, capture_output=True, text=True
-    ).stdout
-
-
-def definition(cluster, url):
-    return [
-        line
-        for line in tool(cluster, "pg_dump", "--schema-only", "-n", "quadsky", url).splitlines()
-        if "restrict " not in line
-    ]
-
-
-def everything(url):
-    tables = [table.fullname for table in models.Base.metadata.tables.values()]
-    return {name: sorted(sql(url, f"SELECT t::text FROM {name} AS t")) for name in tables}
+pytestmark = pytest.mark.xdist_group("extension")  # the server's folder of extensions is the whole machine's
 
 
 def fill(url):
@@ -49,7 +33,7 @@ def fill(url):
 
 
 @pytest.fixture
-def extension_files(cluster, home):
+def extension_files(extensions, home):
     """The install script's files, put where this machine's server reads them, and taken away afterwards."""
     folder = home / "server"
     settings = {
@@ -61,14 +45,9 @@ def extension_files(cluster, home):
         ["sh", ROOT / "scripts/install-into-server", folder], env=os.environ | settings, check=True, capture_output=True
     )
     assert (folder / "python/quadsky_db/server/calls.py").exists()
-    target = cluster.binaries.extensions
-    if not os.access(target, os.W_OK) or (target / "quadsky.control").exists():
-        pytest.skip(f"{target} cannot be written, or has the extension already")
     for file in (folder / "files").iterdir():
-        shutil.copy(file, target)
-    yield target
-    for file in target.glob("quadsky[.-]*"):
-        file.unlink()
+        shutil.copy(file, extensions)
+    return extensions
 
 
 def test_the_models_agree_with_the_migrations(client):

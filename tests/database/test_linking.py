@@ -6,7 +6,7 @@ from forms import FORMS
 from helpers import groups, link, links, one, place, result, save, save_truth, sql, town
 
 from quadsky_db import InputError, connect, skyex_f, skyrank
-from quadsky_db.pipeline import comparing
+from quadsky_db.core.stages import comparing
 
 TOWN = town(600)
 INN = {"a": [place(1, "Wrenfield Arms")], "b": [place(1, "Wrenfield Arms", 9)]}
@@ -29,6 +29,7 @@ def test_every_cut_works_under_either_preset(client, preset, cut):
 
 def test_the_papers_preset_stores_every_pair_in_the_radius_with_the_sql_similarities(client):
     link(client, TOWN, preset="paper", level=2)
+    sql(client, "CREATE INDEX ON quadsky.entity USING gist (geom); ANALYZE; SET jit = off")
     stored, expected, wrong = sql(
         client,
         """SELECT count(p.level), count(*) FILTER (WHERE ST_DWithin(a.geom::geography, b.geom::geography, 100)),
@@ -47,12 +48,12 @@ def test_the_papers_preset_stores_every_pair_in_the_radius_with_the_sql_similari
 
 
 @pytest.mark.parametrize("options", [{}, {"preset": "paper"}, {"preset": "paper", "density": 0.5}, {"density": 0.05}])
-def test_tiles_and_blockers_change_nothing(client, monkeypatch, options):
+def test_regions_and_blockers_change_nothing(client, monkeypatch, options):
     link(client, TOWN, **options)
     for blocker in ("fnn-gist", "fnn-spgist"):
         client.link("a", "b", name=blocker, blocker=blocker, **options)
         assert result(client, blocker) == result(client)
-    monkeypatch.setattr(comparing, "TILE_RECORDS", 40)
+    monkeypatch.setattr(comparing, "REGION_RECORDS", 40)
     client.link("a", "b", name="tiled", compute="client", **options)
     assert result(client, "tiled") == result(client)
 

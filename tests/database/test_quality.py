@@ -5,6 +5,8 @@ from helpers import links, one, quadsky, sql
 
 from quadsky_db import connect
 
+pytestmark = pytest.mark.slow
+
 
 def score(client, folder, judged=False, **options):
     client.link([file for file in sorted(folder.iterdir()) if file.stem != "truth"], **options)

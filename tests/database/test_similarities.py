@@ -1,5 +1,5 @@
 import pytest
-from helpers import one, sql
+from helpers import one
 
 
 @pytest.fixture(scope="module")
@@ -44,9 +44,3 @@ def db(cluster):
 )
 def test_worked_examples(db, function, a, b, expected):
     assert one(db, f"SELECT quadsky.{function}(%s, %s)", a, b) == pytest.approx(expected, abs=5e-5)
-
-
-def test_explain_has_words_for_every_finding(db):
-    from quadsky_db.core.findings import FINDINGS
-
-    assert sql(db, 'SELECT "position", name FROM quadsky._findings()') == list(enumerate(FINDINGS))

@@ -10,7 +10,7 @@ class Loaded:
     """An input, read to its end."""
 
     def __init__(self, data, **options):
-        reading = readers.read(data, **options)
+        reading = readers.read(data, readers.ReadOptions(**options))
         self.rows = list(reading.rows)
         self.entities = [row for row in self.rows if isinstance(row, Entity)]
         self.set_aside = [(row.row_number, row.reason) for row in self.rows if isinstance(row, Rejected)]

@@ -55,3 +55,6 @@ SELECT quadsky._link($1, $2::text[], $3::jsonb, $4::boolean)
 -- name: still_wanted
 -- PL/Python notices a cancel only when it calls the database.
 SELECT 1
+
+-- name: write_sentences
+UPDATE quadsky.linkage SET sentences = $2::jsonb WHERE linkage = $1

@@ -9,10 +9,6 @@ FROM (SELECT entity_id, digest, lon, lat, reach FROM quadsky.entity WHERE source
 SELECT json_agg(json_build_array(name, alt_names, address, postcode, categories, phone, website))::text
 FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
 
--- name: record_sites
-SELECT json_agg(json_build_array(lon, lat, reach))::text
-FROM unnest($1::integer[]) AS id, LATERAL (SELECT lon, lat, reach FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
-
 -- name: record_shapes
 SELECT json_agg(encode(ST_AsBinary(geom), 'hex'))::text
 FROM unnest($1::integer[]) AS id, LATERAL (SELECT geom FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e

@@ -1,0 +1,1 @@
+"""Candidate pairs, the evidence about each, and its probability."""

@@ -1,0 +1,42 @@
+"""The default preset's candidates: records within the radius that have enough tokens in common."""
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, pack, unpack
+from quadsky_db.core.matching.term_frequencies import HINT, RAREST, WORD, TermFrequencies
+from quadsky_db.core.space.locations import Locations
+
+CROWDED = 5  # a token on more than 32 records nearby is followed only to CLOSE
+CLOSE = 125.0  # metres
+MAX_ALIKE_AT_SPOT = 1000
+ENOUGH_CLOSE, ENOUGH_FAR = 0.25, 0.5  # the share of the shorter name's weight
+
+
+def candidates(locations: Locations, frequencies: TermFrequencies, radius: float, active: Array) -> tuple[Array, Array]:
+    """Rows a < b, of which at least one is active."""
+    owner, role = frequencies.tokens.owner, frequencies.tokens.codes & 3
+    key = frequencies.tokens.codes >> 2
+    weight = np.where(role == WORD, frequencies.overall, RAREST).astype(float)
+    wanted = np.isin(key, key[active[owner]]) if not active.all() else np.ones(len(key), bool)
+
+    def sharing(tokens: Array, metres: float) -> Array:
+        found = tokens[
+            locations.take(owner[tokens]).pairs(metres, active[owner[tokens]], MAX_ALIKE_AT_SPOT, key[tokens])
+        ]
+        # Two hints are no reason to compare, unless they are close: initials coincide often.
+        return found[
+            (owner[found[:, 0]] != owner[found[:, 1]]) & ((role[found] != HINT).any(axis=1) | (metres <= CLOSE))
+        ]
+
+    close, far = sharing(np.flatnonzero(wanted), min(CLOSE, radius)), np.empty((0, 2), np.int64)
+    if radius > CLOSE:
+        far = sharing(np.flatnonzero(wanted & (frequencies.nearby < CROWDED)), radius)
+        far = far[locations.gaps(*owner[far].T) > CLOSE]
+    total = np.bincount(owner, weight * (role == WORD), len(active))
+    kept = []
+    for found, enough in ((close, ENOUGH_CLOSE), (far, ENOUGH_FAR)):
+        pairs, which = np.unique(pack(*owner[found].T), return_inverse=True)
+        a, b = unpack(pairs)
+        shared = np.bincount(which, np.minimum(*weight[found].T), len(pairs))
+        kept.append(pairs[shared >= np.minimum(enough * np.minimum(total[a], total[b]), 2 * RAREST)])
+    return unpack(np.sort(np.concatenate(kept)))

@@ -1,0 +1,66 @@
+"""Every piece of evidence about a pair. Each is one entry: how it is measured, its weight, and what it says.
+
+Entries are measured in this order, so each may use those before it. Whatever is missing counts neither way.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array
+from quadsky_db.core.matching.comparison import Comparison
+from quadsky_db.core.matching.evidence.contacts import CONTACTS
+from quadsky_db.core.matching.evidence.entry import Evidence, Topic
+from quadsky_db.core.matching.evidence.kinds import KINDS
+from quadsky_db.core.matching.evidence.names import NAMES
+from quadsky_db.core.matching.evidence.position import ADDRESSES, DISTANCES
+
+TOPICS: dict[Topic, tuple[Evidence, ...]] = {
+    "name": NAMES,
+    "kind": KINDS,
+    "contact": CONTACTS,
+    "address": ADDRESSES,
+    "distance": DISTANCES,
+}
+EVIDENCE = tuple(entry for entries in TOPICS.values() for entry in entries)
+Weights = Mapping[str, float]  # by the entries' names, to use in place of their own
+
+# A pair's reasons are bits: these two, and then one for each entry that `explain` may mention.
+UNSCORED, BY_DECISION = 1, 2
+BITS = {entry.name: n for n, entry in enumerate((entry for entry in EVIDENCE if entry.above is not None), 2)}
+
+
+def measure(comparison: Comparison) -> dict[str, Array]:
+    for entry in EVIDENCE:
+        comparison.measured[entry.name] = entry.measure(comparison)
+    return comparison.measured
+
+
+def weigh(topic: Topic, measured: Mapping[str, Array], weights: Weights) -> Array:
+    """Term by term, since a matrix product may round a pair differently according to its neighbours in the array."""
+    total = np.zeros(len(measured["base"]))
+    for entry in TOPICS[topic]:
+        total += weights.get(entry.name, entry.weight) * measured[entry.name]
+    return total
+
+
+def reasons(measured: Mapping[str, Array]) -> Array:
+    bits = np.zeros(len(measured["base"]), np.int64)
+    for entry in EVIDENCE:
+        if entry.above is not None:
+            bits |= (measured[entry.name] > entry.above) * (1 << BITS[entry.name])
+    return bits
+
+
+def in_conflict(measured: Mapping[str, Array]) -> Array:
+    return np.any([measured[entry.name] > 0 for entry in EVIDENCE if entry.conflict], axis=0)
+
+
+def sentences() -> list[dict[str, object]]:
+    """What each bit says. A run stores this, so that its pairs can be explained in SQL, and by any later version."""
+    return [
+        {"bit": BITS[entry.name], "topic": topic, "says": f"{'For' if entry.weight > 0 else 'Against'}: {entry.says}."}
+        for topic, entries in TOPICS.items()
+        for entry in entries
+        if entry.above is not None
+    ]

@@ -1,0 +1,218 @@
+"""Two records' names, compared word by word, each word weighed by its rarity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from rapidfuzz.distance import Indel
+
+from quadsky_db.core.arrays import Array, best_of, objects, offsets, owners, pack, runs, text_codes, unpack
+from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.matching.term_frequencies import NAME, RAREST, TermFrequencies, initials
+from quadsky_db.core.paper.similarity import scores
+from quadsky_db.core.text import words
+from quadsky_db.core.text.lexicon import CONTRASTS, KINDS, SOLE_KINDS
+from quadsky_db.core.text.names import Name
+
+KIND_BITS = {words.usual_form(word): 1 << n for n, text in enumerate(KINDS.values()) for word in words.split(text)}
+FACILITY, TRANSPORT, TRADE, SOLE, CLASHING = (
+    sum(1 << list(KINDS).index(kind) for kind in kinds.split())
+    for kinds in (
+        "facility parking stop part",
+        "transport",
+        "food lodging home shop health worship",
+        SOLE_KINDS,
+        f"{SOLE_KINDS} food lodging",
+    )
+)
+CONTRAST_BITS = {words.usual_form(word): 1 << n for n, text in enumerate(CONTRASTS) for word in text.split()}
+UNSPACED_WEIGHT = 0.6  # of two characters in a script without spaces, where one word gives several such pairs
+KIND_WEIGHT = 0.5  # the most that a word such as "hotel" weighs, even in a file too small to show that it is common
+REST_WEIGHT = 0.5  # of a word in a branch suffix or remark
+
+
+class Side(NamedTuple):
+    """One name of each pair, seen from the other."""
+
+    weight: Array
+    found: Array
+    core_share: Array
+    distinctive: Array  # weight of the words found, less for those that are common nearby
+    extra: Array  # weight of the core words that neither the other's name nor an address explains
+    first: Array
+    last: Array
+    marks: Array  # numbers and lone letters that the other lacks
+    core_marks: Array
+    kinds: Array  # bits of the kinds that only this name states
+    rest_missing: Array
+    rest_found: Array
+    branch: Array  # words of the rest that neither the other's name nor an address explains
+    contrasts: Array  # bits of the sets of opposites from which it has a word that the other lacks
+    characters: Array  # pairs of unspaced characters that the other lacks
+
+    @property
+    def share(self) -> Array:
+        """Of its weight, how much the other name has too."""
+        return self.found / self.weight
+
+    def take(self, which: Array) -> "Side":
+        return Side(*(column[which] for column in self))
+
+
+@dataclass(frozen=True)
+class NamePairs:
+    """Names x and y of `names`, for the pairs of records at `named`. `s` is x seen from y, and `t` the reverse."""
+
+    names: "Names"
+    named: Array
+    x: Array
+    y: Array
+    s: Side
+    t: Side
+    spelling: Array  # likeness of the cores, letter by letter
+
+    def least(self, field: str) -> Array:
+        return np.minimum(getattr(self.s, field), getattr(self.t, field))
+
+    def most(self, field: str) -> Array:
+        return np.maximum(getattr(self.s, field), getattr(self.t, field))
+
+    def both(self, column: str) -> tuple[Array, Array]:
+        """A column of `names`, for x and for y."""
+        values = getattr(self.names, column)
+        return values[self.x], values[self.y]
+
+    def texts_score(self, scorer: Any) -> Array:
+        return scores(scorer, *self.both("text"))
+
+    @cached_property
+    def same(self) -> Array:
+        return np.equal(*self.both("text")) | np.equal(*self.both("sorted_text"))
+
+    @cached_property
+    def kinds_added(self) -> Array:
+        """Bits of the kinds that only one of the names states."""
+        return self.s.kinds | self.t.kinds
+
+
+class Names:
+    """Every name of some records, as arrays of words."""
+
+    def __init__(self, names: Sequence[Sequence[Name]], frequencies: TermFrequencies, locality: CodeLists) -> None:
+        self.forms = np.fromiter(map(len, names), np.int64, len(names))
+        parts = [form for each in names for form in each]
+        self.record, self.locality = owners(self.forms), locality
+        self.role = np.array([part.role for part in parts], "U6")
+        cores, rests = [part.core for part in parts], [part.qualifier for part in parts]
+        every = [core + rest for core, rest in zip(cores, rests, strict=True)]
+        self.core_text, self.text = objects(["".join(w) for w in cores]), objects(["".join(w) for w in every])
+        self.sorted_text = objects([" ".join(sorted(w)) for w in every])
+        numerals = ([word for word in each if word.isdigit()] for each in every)
+        self.digits = text_codes(" ".join(each) * (len(each) > 1) for each in numerals) >> 1  # of several, in order
+        self.initials = text_codes(map(initials, cores))
+        self.core_count = np.array([len(core) for core in cores], np.int64)
+
+        numbers: dict[str, int] = {}
+        self.word = np.array([numbers.setdefault(w, len(numbers)) for each in every for w in each], np.int64)
+        self.spelling = objects(list(numbers))
+        self.lists = CodeLists(np.array([len(each) for each in every], np.int64), text_codes(numbers)[self.word])
+        self.stem = text_codes(map(words.stem, numbers))[self.word]
+        self.length = np.array([len(w) for w in numbers], np.int64)[self.word]
+        self.mark = np.array([len(w) == 1 or not w.rstrip("~").isalpha() for w in numbers], bool)[self.word]
+        self.kind = np.array([KIND_BITS.get(w, 0) for w in numbers], np.int64)[self.word]
+        self.contrast = np.array([CONTRAST_BITS.get(w, 0) for w in numbers], np.int64)[self.word]
+        self.unspaced = np.array([w[-1] == "~" for w in numbers], bool)[self.word]
+        form = self.lists.owner
+        self.nth = np.arange(len(form)) - self.lists.starts[form]
+        self.core = self.nth < self.core_count[form]
+        at = frequencies.tokens.position(self.record[form], self.stem & ~3)
+        self.rarity = np.minimum(frequencies.overall[at] / RAREST, np.where(self.kind > 0, KIND_WEIGHT, 1))
+        self.rarity *= np.where(self.unspaced, UNSPACED_WEIGHT, 1)
+        self.nearby = frequencies.nearby[at]
+        self.weight = self.rarity * np.where(self.core, 1, REST_WEIGHT)
+        self.kinds = np.zeros(len(parts), np.int64)
+        np.bitwise_or.at(self.kinds, form, self.kind * self.core)
+        at = frequencies.tokens.position(self.record, text_codes(self.core_text) & ~3 | NAME)
+        self.namesakes, self.namesakes_nearby = frequencies.overall[at], frequencies.nearby[at]
+
+    def compare(self, a: Array, b: Array) -> "NamePairs":
+        """For each pair of records that both have a name, the two names that agree best."""
+        count, at = self.forms[a] * self.forms[b], offsets(self.forms)
+        pair, nth = owners(count), runs(np.zeros(len(a), np.int64), count)
+        x, y = at[a][pair] + nth // self.forms[b][pair], at[b][pair] + nth % self.forms[b][pair]
+        as_written = np.isin(self.role, ("plain", "guest"))
+        pair, x, y = (column[as_written[x] | as_written[y]] for column in (pair, x, y))
+        same_core = self.core_text[x] == self.core_text[y]
+        s, t = self._side(x, y, same_core, self.abbreviates(y, x)), self._side(y, x, same_core, self.abbreviates(x, y))
+        spelling = scores(Indel.normalized_similarity, self.core_text[x], self.core_text[y])
+        turned = (self.role[x] == "turned") | (self.role[y] == "turned")
+        best = best_of(pair, s.share + t.share - turned / 10, spelling)
+        return NamePairs(self, pair[best], x[best], y[best], s.take(best), t.take(best), spelling[best])
+
+    def abbreviates(self, x: Array, y: Array) -> Array:
+        """Whether a word of x is the initials of y. Two initials count only as a whole name."""
+        enough = (self.core_count[y] > 2) | ((self.core_count[y] == 2) & (self.core_count[x] == 1))
+        at = self.lists.position(x, self.initials[y])
+        return enough & (at >= 0) & self.core[at] & (self.lists.position(y, self.initials[y]) < 0)
+
+    def _side(self, x: Array, y: Array, same_core: Array, abbreviated: Array) -> Side:
+        pair, at = self.lists.spread(x)
+        other, core, weight = y[pair], self.core[at], self.weight[at]
+        match = (self.lists.position(other, self.lists.codes[at]) >= 0) | (same_core[pair] & core)
+        found = np.maximum(match, 0.9 * ((abbreviated[pair] & core) | (self.lists.codes[at] == self.initials[other])))
+        loose = np.flatnonzero((found == 0) & ~self.mark[at] & ~self.unspaced[at] & (self.contrast[at] == 0))
+        found[loose] = self._loose_match(at[loose], other[loose])
+        missing = found == 0
+        placed = (self.locality.position(self.record[other], self.stem[at]) >= 0) | (
+            self.locality.position(self.record[x][pair], self.stem[at]) >= 0
+        )
+        extra, start = weight * (missing & core & ~placed), offsets(self.lists.counts[x])[:-1]
+        kinds, contrasts = np.zeros((2, len(x)), np.int64)
+        np.bitwise_or.at(kinds, pair, self.kind[at] * (missing & core))
+        np.bitwise_or.at(contrasts, pair, self.contrast[at] * missing)
+
+        def total(values: Array) -> Array:
+            return np.bincount(pair, values, len(x))
+
+        return Side(
+            weight=total(weight),
+            found=total(weight * found),
+            core_share=total(weight * found * core) / total(weight * core),
+            distinctive=total(weight * found / (1 + self.nearby[at])),
+            extra=total(extra),
+            first=found[start],
+            last=found[start + self.core_count[x] - 1],
+            marks=total(missing & self.mark[at]),
+            core_marks=total(missing & self.mark[at] & core),
+            kinds=kinds & ~self.kinds[y],
+            rest_missing=total(missing & ~core),
+            rest_found=total(~missing & ~core),
+            branch=total(missing & ~core & ~placed),
+            contrasts=contrasts,
+            characters=total(missing & core & self.unspaced[at]),
+        )
+
+    def _loose_match(self, at: Array, other: Array) -> Array:
+        """How well each word matches the other name when misspelt, cut short, or joined to a neighbour."""
+        which, theirs = self.lists.spread(other)
+        ours = at[which]
+        shorter = np.minimum(self.length[ours], self.length[theirs])
+        fit = (shorter >= 3) & ~self.mark[theirs]
+        combinations, inverse = np.unique(pack(self.word[ours[fit]], self.word[theirs[fit]]), return_inverse=True)
+        left, right = (self.spelling[word] for word in unpack(combinations))
+        alike = scores(Indel.normalized_similarity, left, right)
+        alike *= alike > 0.4
+        maybe = np.flatnonzero((alike > 0) & (alike < 0.8))
+        prefix = [u.startswith(v) or v.startswith(u) for u, v in zip(left[maybe], right[maybe], strict=True)]
+        alike[maybe] = np.where(prefix, 0.7, alike[maybe] * (alike[maybe] >= 0.75) * 0.8)
+        result = np.zeros(len(at))
+        np.maximum.at(result, which[fit], alike[inverse])
+        spelt = self.spelling[self.word[at]]
+        short = np.flatnonzero((self.length[at] < 4) & (self.nth[at] + 1 < self.lists.counts[self.lists.owner[at]]))
+        spelt[short] += self.spelling[self.word[at[short] + 1]]
+        inside = [
+            len(word) > 3 and word in text for word, text in zip(spelt.tolist(), self.text[other].tolist(), strict=True)
+        ]
+        return np.maximum(result, 0.9 * np.array(inside, bool))

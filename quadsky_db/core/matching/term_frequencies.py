@@ -1,0 +1,99 @@
+"""Tokens by which records find each other, and how common each is: in all the data, and nearby.
+
+Counts are kept in coarse steps. A record's comparisons depend on other records only through these steps, so a later run
+need compare again only the records whose own text or steps have changed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from struct import pack
+from zlib import crc32
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, digest, in_threads, sum_by
+from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.space.sweep import Sweep
+from quadsky_db.core.text.contacts import PHONE_DIGITS
+from quadsky_db.core.text.profile import Profile
+from quadsky_db.core.text.words import stem
+
+# A token's last two bits say what it stands for.
+WORD, HINT, NAME, CONTACT = range(4)
+NEIGHBOURHOOD = 300.0  # metres
+SMALLEST_CORPUS = 4096  # fewer rows than this cannot show that a word is common
+RAREST = 8
+
+
+def token(text: str, role: int) -> int:
+    return crc32(text.encode()) & ~3 | role
+
+
+@lru_cache(maxsize=1 << 16)
+def _word_token(word: str) -> int:
+    return token(stem(word), WORD)
+
+
+def initials(core: Sequence[str]) -> str:
+    return "".join([word[0] for word in core]) if len(core) > 1 else ""
+
+
+def tokens(record: Profile) -> bytes:
+    """The stems of a record's names, hints that catch joined words and acronyms, its whole names and its contacts."""
+    found: set[int] = set()
+    hints: list[str] = []
+    for _, core, qualifier in record.names:
+        found.update(map(_word_token, core + qualifier))
+        joined = "".join(core)
+        found.add(token(joined, NAME))
+        hints += (joined[:5], initials(core)[:5], "<" + joined[:3], joined[-4:] + ">")
+    found.update([code | HINT for hint in hints if len(hint) > 2 and (code := crc32(hint.encode()) & ~3) not in found])
+    if record.phone:
+        found.add(token(record.phone[-PHONE_DIGITS:], CONTACT))
+    if record.website:
+        found.add(token(record.website, CONTACT))
+    return pack(f"<{len(found)}I", *sorted(found))
+
+
+@dataclass(frozen=True)
+class TermFrequencies:
+    """Each record's tokens. `overall` is a word's rarity from 1 to 8, and the doublings of any other token's count."""
+
+    tokens: CodeLists
+    overall: Array
+    nearby: Array  # doublings of the count nearby: 0 for up to 2 records, 1 for up to 4, and so on
+
+    def take(self, rows: Array) -> "TermFrequencies":
+        at = self.tokens.spread(rows)[1]
+        return TermFrequencies(
+            CodeLists(self.tokens.counts[rows], self.tokens.codes[at]), self.overall[at], self.nearby[at]
+        )
+
+    def fingerprints(self) -> Array:
+        return sum_by(self.tokens.owner, digest(self.tokens.codes, self.overall, self.nearby), len(self.tokens.counts))
+
+
+def term_frequencies(record_tokens: Sequence[bytes], lon: Array, lat: Array) -> TermFrequencies:
+    codes = np.frombuffer(b"".join(record_tokens), "<u4")
+    lists = CodeLists(np.fromiter(map(len, record_tokens), np.int64) // 4, codes)
+    overall, nearby = np.zeros(len(codes), np.int8), np.zeros(len(codes), np.int8)
+    corpus = np.floor(np.log2(max(len(lon), SMALLEST_CORPUS)))
+    shares = 1 + len(codes) // 200_000
+    share, owner = (codes >> 2) % shares, lists.owner
+
+    def count(number: int) -> None:
+        at = np.flatnonzero((share == number) & (codes & 3 != HINT))
+        _, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
+        steps = _doublings(total)[kind]
+        overall[at] = np.where(codes[at] & 3 == WORD, np.clip(corpus - steps - 3, 1, RAREST), np.minimum(steps, 4))
+        at, kind = at[steps > 0], kind[steps > 0]
+        near = Sweep(lon[owner[at]], lat[owner[at]], NEIGHBOURHOOD, kind).work(np.ones(len(at), bool))
+        nearby[at] = np.minimum(_doublings(near), 6)
+
+    in_threads(count, range(shares))
+    return TermFrequencies(lists, overall, nearby)
+
+
+def _doublings(count: Array) -> Array:
+    return np.frexp(np.maximum(count - 1, 1))[1] - 1

@@ -1,0 +1,1 @@
+"""The paper's similarities, SkyRank and the SkyEx cuts."""

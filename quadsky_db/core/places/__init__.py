@@ -1,0 +1,1 @@
+"""Links, their clusters, lasting ids and the best record of each place."""

@@ -1,0 +1,34 @@
+"""Lasting place ids."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, best_of, distinct, locate, pack, unpack
+
+
+class Succession(NamedTuple):
+    inherited: Array  # for each new place, the old id that it keeps, or 0
+    merged: Array  # (old id, new place): the id now resolves to that place
+    split: Array  # (old id, new place): some of its records went there, but not the id
+    removed: Array  # old ids with no record left
+
+
+def succession(place: Array, old_id: Array, age: Array, old_ids: Array) -> Succession:
+    """`place` numbers each record's new place from 0, `old_id` is its former id or 0, and a lower `age` is older.
+
+    An id follows most of its records, or else the oldest. A place that several ids follow keeps the lowest.
+    """
+    had = old_id > 0
+    moves, which, count = np.unique(pack(old_id[had], place[had]), return_inverse=True, return_counts=True)
+    oldest = np.full(len(moves), np.iinfo(np.int64).max)
+    np.minimum.at(oldest, which, age[had])
+    former, now = unpack(moves)
+    heirs = best_of(former, count, -oldest)
+    keepers = heirs[best_of(now[heirs], -former[heirs])]
+    inherited = np.zeros(int(place.max(initial=-1)) + 1, np.int64)
+    inherited[now[keepers]] = former[keepers]
+    fate = np.zeros(len(moves), np.int8)
+    fate[heirs], fate[keepers] = 1, 2
+    table, old_ids = np.column_stack([former, now]), distinct(old_ids)
+    return Succession(inherited, table[fate == 1], table[fate == 0], old_ids[locate(former, old_ids) < 0])

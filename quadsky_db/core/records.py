@@ -1,0 +1,124 @@
+"""The records that a linkage is about, wherever they are kept."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, owners
+from quadsky_db.core.matching.term_frequencies import tokens
+from quadsky_db.core.space.locations import Locations, extent
+from quadsky_db.core.text.profile import Profile, profile
+from quadsky_db.records import Entity
+from quadsky_db.settings import FIELD_METHODS, Settings
+
+Key = tuple[str, str]  # source, id
+
+
+class Answers(NamedTuple):
+    """People's decisions, or labels: rows a < b, and 1 or 0."""
+
+    a: Array
+    b: Array
+    is_match: Array
+    unknown: int = 0  # those that name a record which is not here
+
+    @staticmethod
+    def of_rows(a: Array, b: Array, is_match: Array) -> "Answers":
+        """The rows may come in either order, and are -1 for a record that is not here."""
+        a, b = np.sort([a, b], axis=0).astype(np.int64)
+        here = (a >= 0) & (a != b)
+        return Answers(a[here], b[here], is_match[here].astype(float), int((~here).sum()))
+
+
+NO_ANSWERS = Answers(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+
+
+class Records(ABC):
+    """Rows are ordered by source name and then by id, so that the order of loading changes nothing."""
+
+    sources: list[str]
+    source: Array  # each row's position in `sources`
+    locations: Locations
+    digest: Array  # of each row's content
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    @abstractmethod
+    def standardised(self, advance: Callable[[float], None]) -> tuple[Sequence[Profile], Sequence[bytes]]:
+        """Every record's profile and tokens."""
+
+    @abstractmethod
+    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+        """The arguments of `profile`, for each of some rows."""
+
+    @abstractmethod
+    def shapes(self, rows: Array) -> Iterable[bytes]:
+        """The WKB of rows that are lines or polygons."""
+
+    @abstractmethod
+    def values(self, rows: Array, attribute: str) -> Iterable[Any]:
+        """A field, or else the user's own column of that name in any case, as JSON values."""
+
+    def near_pairs(self, rows: Array, active: Array, settings: Settings) -> Array | None:
+        """The pairs of these rows within the radius, where the settings ask for a blocker that the keeper has."""
+        return None
+
+    def shapes_among(self, rows: Array) -> dict[int, bytes]:
+        """By position in `rows`."""
+        shaped = np.flatnonzero(self.locations.extent[rows] > 0)
+        return dict(zip(shaped.tolist(), self.shapes(rows[shaped]), strict=True))
+
+    def texts(self, rows: Array, attribute: str) -> list[Any]:
+        """`values` as text, lists of text or None."""
+
+        def text(value: Any) -> Any:
+            if isinstance(value, list):
+                return [item if isinstance(item, str) else json.dumps(item) for item in value if item is not None]
+            return value if value is None or isinstance(value, str) else json.dumps(value)
+
+        return [text(value) for value in self.values(rows, attribute)]
+
+
+class RecordLists(Records):
+    """Records in memory: a list of entities for each source."""
+
+    def __init__(self, lists: Mapping[str, Iterable[Entity]]) -> None:
+        self.sources = sorted(lists)
+        ordered = [sorted(lists[name], key=lambda entity: entity.source_id) for name in self.sources]
+        self.entities = [entity for each in ordered for entity in each]
+        self.source = owners(np.array([len(each) for each in ordered], np.int64))
+        places = [(e.lon, e.lat, extent(e.shape, e.lon, e.lat) if e.shape else 0) for e in self.entities]
+        self.locations = Locations(*np.array(places, float).reshape(-1, 3).T.copy())
+        self.digest = np.zeros(len(places), np.int64)
+
+    def keys(self) -> list[Key]:
+        return [(self.sources[n], e.source_id) for n, e in zip(self.source.tolist(), self.entities, strict=True)]
+
+    def answers(self, given: Mapping[tuple[Key, Key], bool]) -> Answers:
+        row = {key: n for n, key in enumerate(self.keys())} if given else {}
+        listed = [(row.get(a, -1), row.get(b, -1), match) for (a, b), match in given.items()]
+        return Answers.of_rows(*np.array(listed, np.int64).reshape(-1, 3).T)
+
+    def standardised(self, advance: Callable[[float], None]) -> tuple[Sequence[Profile], Sequence[bytes]]:
+        profiles = [profile(*fields) for fields in self.fields(np.arange(len(self)))]
+        return profiles, list(map(tokens, profiles))
+
+    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+        return ((e.name, e.alt_names, e.address, e.postcode, e.categories, e.phone, e.website) for e in self._at(rows))
+
+    def shapes(self, rows: Array) -> Iterable[bytes]:
+        return (entity.shape or b"" for entity in self._at(rows))
+
+    def values(self, rows: Array, attribute: str) -> Iterable[Any]:
+        if attribute in FIELD_METHODS:
+            return (getattr(entity, attribute) for entity in self._at(rows))
+        columns = {column for entity in self._at(rows) for column in entity.attributes}
+        spelt = sorted(column for column in columns if column.casefold() == attribute.casefold())
+        return (next((e.attributes[c] for c in spelt if c in e.attributes), None) for e in self._at(rows))
+
+    def _at(self, rows: Array) -> Iterable[Entity]:
+        return map(self.entities.__getitem__, rows.tolist())

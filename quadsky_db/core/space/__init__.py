@@ -1,0 +1,1 @@
+"""Where records are: ground metres, shapes, blocking and regions."""

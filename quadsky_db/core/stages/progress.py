@@ -1,0 +1,26 @@
+"""Timing the stages, and telling whoever watches."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+Watcher = Callable[[str, float], None]  # the stage, and the share of it that is done
+
+
+class Progress:
+    def __init__(self, watcher: Watcher | None = None) -> None:
+        self.watcher = watcher
+        self.seconds: dict[str, float] = {}
+        self._current = ""
+
+    @contextmanager
+    def __call__(self, stage: str) -> Iterator[None]:
+        self._current, start = stage, perf_counter()
+        self.advance(0)
+        yield
+        self.advance(1)
+        self.seconds[stage] = round(self.seconds.get(stage, 0) + perf_counter() - start, 3)
+
+    def advance(self, share: float) -> None:
+        if self.watcher:
+            self.watcher(self._current, share)

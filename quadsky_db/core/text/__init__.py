@@ -1,0 +1,1 @@
+"""Names, addresses and contacts, parsed into typed values."""

@@ -1,0 +1,1 @@
+"""One module a file format. Each reduces a file to a `Table`."""

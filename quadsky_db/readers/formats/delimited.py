@@ -1,0 +1,123 @@
+"""CSV, TSV and the like."""
+
+import csv
+import io
+import re
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from itertools import chain, islice
+from pathlib import Path
+
+from quadsky_db.errors import InputError
+from quadsky_db.readers import limits
+from quadsky_db.readers.formats.decoding import find_encoding, open_text
+from quadsky_db.readers.formats.header import SEARCHED_ROWS, Cells, find_header, note_titles, with_header
+from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.values import BadRow, shown
+
+_BLOCK = 2**16
+_DELIMITERS = ",;\t|"
+_SPREADSHEET_TEXT = re.compile(r'="([^"]*)"')  # how exports keep the zeros of ="007"
+
+
+def open_delimited(path: Path, request: Request) -> Table:
+    # The limit is the whole process's, and by default too low for a polygon in WKT.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.RECORD_CHARACTERS))
+    encoding = find_encoding(path, request)
+    lines = chain.from_iterable(request.cleanup.enter_context(closing(_blocks(path, encoding, request.label))))
+    head = list(islice(lines, SEARCHED_ROWS))
+    if not any(line.strip(_DELIMITERS + ' "\r\n') for line in head):
+        raise InputError(f"{request.label} is empty at the top. It needs a header row that names its columns.")
+
+    def rank(delimiter: str) -> tuple[tuple[int, int], int]:
+        return find_header([_split_leniently(line, delimiter) for line in head], request)
+
+    ranks = {delimiter: rank(delimiter) for delimiter in _DELIMITERS if any(delimiter in line for line in head)}
+    delimiter = max(ranks, key=lambda delimiter: ranks[delimiter][0], default=",")
+
+    records = _records(chain(head, lines), delimiter, request)
+    top = list(islice(records, SEARCHED_ROWS))
+    rows = [[] if isinstance(cells, BadRow) else cells for _, cells in top]
+    position = find_header(rows, request)[1]
+    if not any(cell.strip() for cell in rows[position]):
+        raise InputError(f"{request.label} has no readable header row. Check the quotes on its first lines.")
+    note_titles(
+        [[cells] if isinstance(cells, BadRow) else cells for _, cells in top[:position]],
+        top[position][0],
+        "line",
+        request,
+    )
+    return Table(*with_header(rows[position], chain(top[position + 1 :], records), request))
+
+
+def _blocks(path: Path, encoding: str, label: str) -> Generator[list[str], None, None]:
+    """The file's lines, many at a time, since a block is checked as quickly as one line."""
+    with open_text(path, encoding) as file:
+        number, limit = 0, limits.RECORD_CHARACTERS
+        while block := file.read(_BLOCK) + file.readline(limit + 1):
+            lines = io.StringIO(block, newline="").readlines()
+            number += len(lines)
+            if len(lines[-1]) > limit:
+                raise InputError(f"{label}, line {number} is over the limit of {limit:,} characters. Shorten it.")
+            if "\0" in block or "\ufeff" in block or "\x1a" in block:
+                lines = [line.replace("\0", "").lstrip("\ufeff\x1a") for line in lines]
+            yield lines
+
+
+def _records(lines: Iterator[str], delimiter: str, request: Request) -> Iterator[Cells]:
+    """Each record's first line number and cells. A broken quote costs one line, not the rest of the file."""
+    waiting: list[str] = []  # lines to read again, the next one last
+    taken: list[str] = []
+
+    def feed() -> Iterator[str]:
+        while waiting:
+            taken.append(waiting.pop())
+            yield taken[-1]
+        for line in lines:
+            taken.append(line)
+            yield line
+
+    number, width, warned = 1, 0, False
+    while True:
+        try:
+            for cells in csv.reader(feed(), delimiter=delimiter, strict=True, skipinitialspace=True):
+                if '="' in taken[0]:
+                    cells = [match[1] if (match := _SPREADSHEET_TEXT.fullmatch(cell)) else cell for cell in cells]
+                if len(taken) > 1 and not warned and _look_like_rows(taken, delimiter, width):
+                    warned = True
+                    request.warn(
+                        f"quotes join lines {number} to {number + len(taken) - 1} into one row, though each looks "
+                        "like a row of its own. If they are, double or remove the stray quotes."
+                    )
+                width = len(cells) or width
+                yield number, cells
+                number += len(taken)
+                taken.clear()
+            return
+        except csv.Error:
+            yield number, _mend(taken[0], delimiter)
+            number += 1
+            waiting.extend(reversed(taken[1:]))
+            taken.clear()
+
+
+def _look_like_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    return width > 1 and all(line.count(delimiter) >= width - 1 for line in lines if line.strip())
+
+
+def _mend(line: str, delimiter: str) -> list[str] | BadRow:
+    """Read a line with backslashes before its quotes, spaces after them, or quotes that are part of the text."""
+    line = line.rstrip("\r\n")
+    trimmed = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', line)
+    escape = "\\" if '\\"' in line else None
+    try:
+        return next(csv.reader([trimmed], delimiter=delimiter, escapechar=escape, strict=True, skipinitialspace=True))
+    except csv.Error:
+        cells = line.split(delimiter)
+    if any(cell.count('"') % 2 for cell in cells if cell.lstrip().startswith('"')):
+        return BadRow("unbalanced quotes", f"a quote in {shown(line)} is not closed. Close it, or double it")
+    return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in cells]
+
+
+def _split_leniently(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])

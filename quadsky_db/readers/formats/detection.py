@@ -1,0 +1,87 @@
+"""Tell a file's format from its content, whatever its name, and hand it to that format's reader."""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from quadsky_db.errors import InputError
+from quadsky_db.readers.formats.decoding import marked_encoding
+from quadsky_db.readers.table import Request, Table
+
+DATA_SUFFIXES = (
+    *("csv", "tsv", "tab", "psv", "txt", "xls", "xlsx", "xlsm", "xlsb", "ods"),
+    *("json", "jsonl", "ndjson", "geojson", "geojsonl", "geojsons", "geojsonseq"),
+    *("gpkg", "shp", "fgb", "parquet", "geoparquet", "pq", "osm", "pbf", "xml", "gz", "bz2", "xz", "zip"),
+)
+SHAPEFILE_PARTS = ("shp", "shx", "dbf", "prj", "cpg")
+
+
+class Format(NamedTuple):
+    reader: str  # a function in `readers`, imported when a file needs it, that takes a path and a request
+    signature: bytes | None = None  # a pattern for the first bytes; formats of text are told apart by `format_of`
+    has_layers: bool = False
+
+
+FORMATS = {
+    "compressed": Format("formats.archives.open_compressed", rb"\x1f\x8b|BZh[1-9]1AY&SY|\xfd7zXZ\x00", True),
+    "zip": Format("formats.archives.open_zip", rb"PK\x03\x04|PK\x05\x06", True),
+    "workbook": Format("formats.workbooks.open_workbook", rb"\xd0\xcf\x11\xe0", True),
+    "parquet": Format("formats.parquet.open_parquet", rb"PAR1[\x00-\x1f]"),
+    "geopackage": Format("formats.layers.open_geopackage", rb"SQLite format 3\x00", True),
+    "flatgeobuf": Format("formats.layers.open_flatgeobuf", rb"fgb\x03fgb....\x00", True),
+    "shapefile": Format("formats.layers.open_shapefile", rb"\x00\x00\x27\x0a", True),
+    "pbf": Format("osm.pbf.open_pbf", rb"\x00\x00...\x09OSMHeader"),
+    "osm": Format("osm.text.open_xml"),
+    "json": Format("formats.geojson.open_json"),
+    "delimited": Format("formats.delimited.open_delimited"),
+}
+_SUPPORTED = "Save it as CSV, Excel, GeoJSON, GeoPackage, Shapefile, FlatGeobuf, GeoParquet or OSM."
+
+
+def open_path(path: Path, request: Request) -> Table:
+    chosen = FORMATS[format_of(path, request)]
+    if request.options.layer is not None and not chosen.has_layers:
+        request.warn("this format has no layers, so --layer has no effect.")
+    module, function = chosen.reader.rsplit(".", 1)
+    reader: Callable[[Path, Request], Table] = getattr(import_module(f"quadsky_db.readers.{module}"), function)
+    return reader(path, request)
+
+
+def format_of(path: Path, request: Request) -> str:
+    if not path.is_file():
+        if path.is_dir():
+            raise InputError(f"{request.label} is a folder. Name a file in it.")
+        if path.exists():
+            raise InputError(f"{request.label} is a pipe or a device. Save its content to a file first.")
+        cure = "Download it first." if re.match(r"\w{2,}:/", str(path)) else "Check the path."
+        raise InputError(f"{request.label}: no such file. {cure}")
+    with path.open("rb") as file:
+        head = file.read(4096)
+    for kind, each in FORMATS.items():
+        if each.signature and re.match(each.signature, head, re.DOTALL):
+            return "workbook" if kind == "zip" and _is_workbook(path) else kind
+    if path.suffix.lower() in (".dbf", ".shx", ".prj"):
+        raise InputError(f"{request.label} is one part of a Shapefile. Name the .shp file instead.")
+
+    text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip(" \t\r\n\x1e\ufeff")
+    if re.match(r'\{\s*["}]|\[\s*[{\]]', text) or ("json" in path.suffix.lower() and re.search(r"(?m)^[{\[]", text)):
+        return "json"
+    if re.match(r"<[?!]|<\w[^>,;\t]*>\s*<|<osm\s", text):
+        if re.search(r"<osm[\s>]", text):
+            return "osm"
+        raise InputError(f"{request.label} is XML or HTML, and not OpenStreetMap data. {_SUPPORTED}")
+    if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text)) > max(2, len(text) / 50):
+        raise InputError(f"{request.label} is not in a format that can be read. {_SUPPORTED}")
+    return "delimited"
+
+
+def _is_workbook(path: Path) -> bool:
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(archive.namelist())
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
+        return False

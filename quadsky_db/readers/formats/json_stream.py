@@ -1,0 +1,126 @@
+"""Walk a JSON file one record at a time, so that memory follows the largest record and not the file."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TextIO
+
+from quadsky_db.errors import InputError
+from quadsky_db.readers import limits
+from quadsky_db.readers.formats.decoding import open_text
+
+_CHUNK = 2**18
+_CONTENT = re.compile(r"[^ \t\r\n\x1e\ufeff]")  # \x1e separates the texts of a GeoJSON sequence
+_LISTS = ("features", "elements")
+_DECODER = json.JSONDecoder(strict=False)
+
+
+def json_records(path: Path, encoding: str, label: str, envelope: dict[str, Any]) -> Iterator[Any]:
+    """The items of a top-level array, of a "features" or "elements" array, or of a file of JSON lines.
+
+    The members around such an array, and its name, are put in `envelope`.
+    """
+    with open_text(path, encoding) as file:
+        stream = _Stream(file, label)
+        alone = False
+        while opening := stream.peek():
+            if opening == "[":
+                yield from stream.items()
+            elif alone:
+                record = stream.value()
+                collected = record.get("features") if isinstance(record, dict) else None
+                yield from collected if isinstance(collected, list) else [record]
+            else:
+                members: dict[str, Any] = {}
+                alone = True
+                for name in stream.names():
+                    if name in _LISTS and stream.peek() == "[":
+                        alone, members[name] = False, None
+                        yield from stream.items()
+                    else:
+                        members[name] = stream.value()
+                if alone:
+                    yield members
+                else:
+                    envelope.update(members)
+
+
+class _Stream:
+    def __init__(self, file: TextIO, label: str) -> None:
+        self.file, self.label = file, label
+        self.text, self.at, self.lines_before = "", 0, 0
+
+    def peek(self) -> str:
+        """The next character that is not white space; empty at the end."""
+        while not (found := _CONTENT.search(self.text, self.at)):
+            self.at = len(self.text)
+            if not self._read_more():
+                return ""
+        self.at = found.start()
+        return found[0]
+
+    def value(self) -> Any:
+        self.peek()
+        while True:
+            try:
+                value, end = _DECODER.raw_decode(self.text, self.at)
+            except json.JSONDecodeError as error:
+                may_go_on = error.pos > len(self.text) - 20 or error.msg.startswith("Unterminated")
+                if not (may_go_on and self._read_more()):
+                    raise self._broken(error.msg.removesuffix(" at"), error.pos) from None
+            except (RecursionError, ValueError):
+                raise self._broken("a value is too deep or a number too long", self.at) from None
+            else:
+                # A number near the end of the buffer may have more digits to come.
+                if end < len(self.text) - 2 or not self._read_more():
+                    self.at = end
+                    return value
+
+    def items(self) -> Iterator[Any]:
+        for _ in self._entries("[", "]"):
+            yield self.value()
+
+    def names(self) -> Iterator[str]:
+        """The names of an object's members. The caller reads each value."""
+        for _ in self._entries("{", "}"):
+            if self.peek() != '"':
+                raise self._broken("expecting a name in double quotes", self.at)
+            name = self.value()
+            self._expect(":")
+            yield name
+
+    def _entries(self, opening: str, closing: str) -> Iterator[None]:
+        self._expect(opening)
+        while self.peek() != closing:
+            yield
+            if self.peek() != closing:
+                self._expect(",")
+        self.at += 1
+
+    def _expect(self, character: str) -> None:
+        if self.peek() != character:
+            raise self._broken(f"expecting {character!r}", self.at)
+        self.at += 1
+
+    def _read_more(self) -> bool:
+        held = len(self.text) - self.at
+        if held > limits.RECORD_CHARACTERS:
+            raise InputError(
+                f"{self.label}, line {self._line(self.at)}: a record is over the limit of "
+                f"{limits.RECORD_CHARACTERS:,} characters. Simplify or remove it."
+            )
+        more = self.file.read(max(_CHUNK, held))
+        if more:
+            self.lines_before += self.text.count("\n", 0, self.at)
+            self.text, self.at = self.text[self.at :] + more, 0
+        return bool(more)
+
+    def _line(self, position: int) -> int:
+        return self.lines_before + self.text.count("\n", 0, position) + 1
+
+    def _broken(self, cause: str, position: int) -> InputError:
+        return InputError(
+            f"{self.label}, line {self._line(position)} is not valid JSON: {cause[0].lower()}{cause[1:]}. "
+            "Correct it, or export the file again if it is cut short."
+        )

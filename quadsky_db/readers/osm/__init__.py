@@ -1,0 +1,1 @@
+"""OpenStreetMap data, as XML, PBF or Overpass JSON."""

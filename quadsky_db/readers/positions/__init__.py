@@ -1,0 +1,1 @@
+"""Coordinates, geometries and reference systems."""
