@@ -21,6 +21,7 @@ class Entity(NamedTuple):
     lon: float  # of a line or polygon: a point on it
     lat: float
     shape: bytes | None  # valid two-dimensional WKB; None for a single point
+    brand: str | None = None
 
 
 class Rejected(NamedTuple):

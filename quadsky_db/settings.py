@@ -24,14 +24,15 @@ FIELD_METHODS = {
     "postcode": "exact",
 }
 PAPER = ("name", "address", "categories")
-MAX_RADIUS = 10_000
+RELEARN = ("auto", "always", "never")
+MAX_RADIUS = 50_000
 MAX_COMPARISONS = 16
 
 
 @dataclass(frozen=True)
 class Settings:
     preset: str
-    radius: float
+    radius: float | None  # None follows the data
     density: float | None
     cut: str
     level: int | None
@@ -39,6 +40,12 @@ class Settings:
     compare: tuple[tuple[str, str], ...]  # (attribute, method); empty for the default preset's own evidence
     no_duplicates: tuple[str, ...]
     blocker: str
+    relearn: str
+
+    @property
+    def word_radius(self) -> float:
+        """Within it, records are compared for a word in common, or all are if attributes were chosen."""
+        return self.radius or 1000.0
 
     @property
     def dimensions(self) -> list[str]:
@@ -66,7 +73,7 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
     level = _number(values, "level", 0, 2**31 - 1, whole=True)
     return Settings(
         preset=preset,
-        radius=_number(values, "radius", 0.01, MAX_RADIUS) or (100.0 if compare else 1000.0),
+        radius=_number(values, "radius", 0.01, MAX_RADIUS) or (100.0 if compare else None),
         density=_number(values, "density", 1e-6, 1e9),
         cut="fixed" if level is not None else _choice(values, "cut", CUTS, "skyex-d" if compare else "auto"),
         level=None if level is None else int(level),
@@ -74,6 +81,7 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
         compare=compare,
         no_duplicates=tuple(sorted(set(_texts("no_duplicates", values.get("no_duplicates", ()))))),
         blocker=_choice(values, "blocker", BLOCKERS, "quadflex"),
+        relearn=_choice(values, "relearn", RELEARN, "auto"),
     )
 
 

@@ -45,10 +45,16 @@ def read(path: str | PathLike[str], warnings: list[str] | None = None) -> Truth:
     return truth
 
 
-def score(links: Collection[Pair], truth: Truth, judged: bool = False) -> dict[str, float]:
-    """An unlisted link is wrong, unless `judged`. Links inside a source count only where the truth lists such pairs."""
+def score(links: Collection[Pair], truth: Truth, judged: bool = False, known: bool = False) -> dict[str, float]:
+    """An unlisted link is wrong, unless `judged`. Links inside a source count only where the truth lists such pairs.
+
+    With `known`, a link counts only if one of its records has a listed match.
+    """
     within = {a[0] for a, b in truth if a[0] == b[0]}
     counted = [p for p in links if p in truth or (not judged and (p[0][0] != p[1][0] or p[0][0] in within))]
+    if known:
+        matched = {key for pair, match in truth.items() if match for key in pair}
+        counted = [p for p in counted if not matched.isdisjoint(p)]
     return measures(sum(truth.get(p, False) for p in counted), len(counted), sum(truth.values()))
 
 

@@ -29,8 +29,8 @@ def folder() -> Path:
         if os.path.isfile(os.path.join(place, "data.noun")):
             return Path(place).resolve()
     raise ServerError(
-        "Comparing categories needs WordNet 3.0, which was not found. Install it (apt install wordnet-base), "
-        "or set QUADSKY_WORDNET to the folder that holds data.noun."
+        "Comparing categories by their meaning needs WordNet 3.0, which was not found. "
+        "Install it (apt install wordnet-base), or set QUADSKY_WORDNET to the folder that holds data.noun."
     )
 
 

@@ -43,7 +43,9 @@ COMMENT ON TABLE quadsky.schedule IS 'When each linkage runs, and whether pg_cro
 COMMENT ON TABLE quadsky.run IS 'The last runs of each linkage: settings, counts, seconds a stage, and errors.';
 COMMENT ON TABLE quadsky.block IS 'The QuadFlex leaves, with the entities of each.';
 COMMENT ON TABLE quadsky.pair IS 'The compared pairs, with similarities, skyline level and label.';
-COMMENT ON TABLE quadsky.place_history IS 'Each merge, split and removal of a place.';
+COMMENT ON TABLE quadsky.place_history IS 'Each merge, split, removal and return of a place.';
+COMMENT ON TABLE quadsky.model IS 'What each linkage has learnt from its data. run.learnt has it in words.';
+COMMENT ON TABLE quadsky.former_place IS 'Internal: the place id that a record had before it went missing or was moved.';
 COMMENT ON TABLE quadsky.member IS 'Internal: read linked_entities.';
 COMMENT ON TABLE quadsky.place IS 'Internal: read places.';
 COMMENT ON TABLE quadsky.pair_line IS 'Internal: read links and review_queue.';

@@ -56,6 +56,7 @@ BEGIN
     FROM quadsky.linkage WHERE drop_source.source = ANY (sources);
     DELETE FROM quadsky.entity WHERE source = drop_source.source;
     DELETE FROM quadsky.set_aside WHERE source = drop_source.source;
+    DELETE FROM quadsky.former_place WHERE source = drop_source.source;
     DELETE FROM quadsky.decision WHERE drop_source.source IN (source_a, source_b);
 END $$;
 COMMENT ON FUNCTION quadsky.drop_source IS 'Forget a source, its entities and the decisions about them. The user''s table stays.';

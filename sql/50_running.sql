@@ -79,7 +79,10 @@ STABLE STRICT PARALLEL SAFE LANGUAGE sql SET search_path FROM CURRENT AS $$
     WITH RECURSIVE chain (id) AS (
         SELECT resolve_place.place_id
         UNION
-        SELECT h.successor_id::bigint FROM chain JOIN quadsky.place_history AS h ON h.place_id = chain.id AND h.event = 'merged'
+        SELECT h.successor_id::bigint FROM chain, LATERAL (
+            SELECT event, successor_id FROM quadsky.place_history AS h
+            WHERE h.place_id = chain.id AND event <> 'split' ORDER BY event_id DESC LIMIT 1
+        ) AS h WHERE h.event = 'merged'
     )
     SELECT p.place_id FROM chain JOIN quadsky.place AS p ON p.place_id = chain.id
 $$;

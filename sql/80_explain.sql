@@ -1,34 +1,60 @@
 -- Why two records are or are not linked. It reads only what the last run stored, so it works on every server.
 
-CREATE OR REPLACE FUNCTION quadsky._why_compared(p quadsky.pair, run quadsky.run, decided boolean) RETURNS text
+-- The parts of a pair's match weight, each with the sentences of its evidence. Version 0.1.0 stored no parts.
+CREATE OR REPLACE FUNCTION quadsky._evidence(p quadsky.pair, weighed boolean) RETURNS text
 STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
-    SELECT concat_ws(E'\n',
-        CASE p.findings & 3 WHEN 1 THEN 'The names have too little in common for the pair to be given a probability.'
-                            WHEN 2 THEN 'The pair is stored only because of a person''s decision.' END,
-        (SELECT string_agg(says, E'\n' ORDER BY says LIKE 'Against%', "bit")
-         FROM quadsky.linkage AS l, jsonb_to_recordset(l.sentences) AS ("bit" integer, says text)
-         WHERE l.linkage = p.linkage AND p.findings >> "bit" & 1 = 1),
-        (SELECT 'Similarities: ' || string_agg(regexp_replace(attribute, '=\w+$', '') || ' ' || round(p.similarities[n]::numeric, 2), ', ') || '.'
-         FROM jsonb_array_elements_text(nullif(run.settings -> 'compare', 'null')) WITH ORDINALITY AS chosen (attribute, n)),
-        CASE WHEN p.findings & 3 = 0 THEN format('The probability that they are one place is %s%%.', round(p.probability * 100)) END,
-        CASE WHEN p.findings & 3 = 0 AND p.what_score + p.where_score > 0 AND p.probability < 0.5
-             THEN 'Against: one of them has a better match, or several look-alikes, nearby.' END,
-        format('The pair is on skyline level %s, and the cut takes %s.', p.level,
-               CASE run.k WHEN 0 THEN 'no level' ELSE 'the levels up to ' || run.k END),
-        CASE
-            WHEN decided THEN NULL
-            WHEN NOT p.is_match AND CASE run.settings ->> 'cut' WHEN 'auto' THEN p.probability >= 0.5 ELSE p.level <= run.k END
-                THEN 'The link was refused, because it would join two places whose other records do not agree.'
-            WHEN p.is_match <> (p.level <= run.k) THEN 'Near the cut, the probability settles it.'
-        END)
+    WITH said AS (
+        SELECT part, string_agg(CASE WHEN weighed THEN repeat(' ', 9) ELSE '' END || says, E'\n' ORDER BY says LIKE 'Against%', "bit") AS lines
+        FROM quadsky.linkage AS l, jsonb_to_recordset(l.sentences) AS ("bit" integer, part integer, says text)
+        WHERE l.linkage = p.linkage AND p.findings >> "bit" & 1 = 1 GROUP BY part
+    ), parts AS (
+        SELECT part, weight, to_char(weight / 100.0, 'S990.00') || '  ' || title AS heading
+        FROM unnest(p.weights, ARRAY[
+            'Names', 'What tells neighbours apart', 'Kinds of place', 'Contacts, brands and codes', 'Addresses',
+            'Distance, against how far apart matches lie and how crowded it is here',
+            'How often records of these sources have a partner', 'The two records'' other candidates, and past decisions'
+        ]) WITH ORDINALITY AS u (weight, title, part) WHERE weighed
+    )
+    SELECT string_agg(concat_ws(E'\n', heading, lines), E'\n' ORDER BY part)
+    FROM said FULL JOIN parts USING (part) WHERE weight <> 0 OR lines IS NOT NULL
 $$;
+
+CREATE OR REPLACE FUNCTION quadsky._why_compared(p quadsky.pair, run quadsky.run, decided boolean) RETURNS text
+STABLE LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    chosen boolean := run.settings -> 'compare' <> 'null';
+    by_level boolean := run.settings ->> 'cut' <> 'auto';
+    weighed boolean := p.findings & 3 = 0 AND NOT (chosen AND by_level);
+    total numeric := (SELECT sum(weight) / 100.0 FROM unnest(p.weights) AS weight);
+    likely boolean := coalesce(total >= 0, p.probability >= 0.5);
+    -- Rounded so as to stay on the verdict's side of a half, and short of certainty.
+    percent integer := greatest(least(round(p.probability * 100), CASE WHEN likely THEN 99 ELSE 49 END), 1);
+BEGIN
+    RETURN concat_ws(E'\n',
+        CASE WHEN p.findings & 2 = 2 THEN 'The pair is stored only because of a person''s decision.'
+             WHEN p.findings & 1 = 1 AND NOT by_level THEN 'The names have too little in common for the pair to be given a probability.' END,
+        CASE WHEN weighed OR p.weights IS NULL THEN quadsky._evidence(p, total IS NOT NULL) END,
+        CASE WHEN weighed THEN concat(
+            to_char(total, 'S990.00') || E'  In all, as log-odds\n',
+            format('%s they are one place is %s%s%%.',
+                   CASE WHEN decided THEN 'By the evidence alone, the probability that' ELSE 'The probability that' END,
+                   CASE WHEN p.probability > 0.99 THEN 'over ' WHEN p.probability < 0.01 THEN 'under ' ELSE '' END, percent),
+            CASE WHEN NOT by_level AND NOT decided AND total IS NOT NULL THEN ' A link takes 50%.' END) END,
+        (SELECT 'Similarities: ' || string_agg(regexp_replace(attribute, '=\w+$', '') || ' ' || round(p.similarities[n]::numeric, 2), ', ') || '.'
+         FROM jsonb_array_elements_text(nullif(run.settings -> 'compare', 'null')) WITH ORDINALITY AS u (attribute, n)),
+        format('The pair is on skyline level %s%s.', p.level, CASE
+            WHEN NOT by_level THEN '' WHEN run.k = 0 THEN ', and the cut takes no level'
+            ELSE ', and the cut takes the levels up to ' || run.k END),
+        CASE WHEN NOT decided AND NOT p.is_match AND CASE WHEN by_level THEN p.level <= run.k ELSE likely END
+             THEN 'The link was refused, because it would join two places whose other records do not agree.' END);
+END $$;
 
 -- For a pair that was not kept. A profile starts with "role/name words/branch words".
 CREATE OR REPLACE FUNCTION quadsky._how_names_differ(profile_a text, profile_b text) RETURNS text
 IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT CASE
         WHEN a = '{}' OR b = '{}' THEN 'Against: a name is missing.'
-        WHEN a @> b AND b @> a THEN 'For: the names are the same.'
+        WHEN a @> b AND b @> a THEN 'The names are the same, which is not enough here.'
         WHEN EXISTS (SELECT FROM unnest(a) AS word WHERE word ~ '^.$|\d' AND word <> ALL (b))
          AND EXISTS (SELECT FROM unnest(b) AS word WHERE word ~ '^.$|\d' AND word <> ALL (a))
             THEN 'Against: the names hold different numbers or letters.'
@@ -47,7 +73,7 @@ IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
             THEN format('They were never compared, because %s is declared free of duplicates.', one_source)
         WHEN settings -> 'compare' <> 'null'
             THEN 'They were never compared, because the density limit put them in different blocks.'
-        ELSE 'They have too little in common for this distance, so they were never compared in full or were dropped as hopeless.'
+        ELSE 'They have too little in common for this distance, so their probability is under 1%.'
             || CASE WHEN settings -> 'density' <> 'null' THEN ' The density limit may also have parted them.' ELSE '' END
     END
 $$;
@@ -98,7 +124,9 @@ BEGIN
                  WHEN word.decided_at > run.started_at THEN ' The next run will follow that.'
                  ELSE ' That contradicts another decision, which keeps them apart.' END) END,
         CASE WHEN p.level IS NULL THEN quadsky._how_names_differ(split_part(a.profile, E'\t', 1), split_part(b.profile, E'\t', 1)) END,
-        CASE WHEN p.level IS NULL THEN quadsky._why_not_compared(CASE a.source WHEN b.source THEN a.source END, metres, run.settings)
+        CASE WHEN p.level IS NULL THEN quadsky._why_not_compared(CASE a.source WHEN b.source THEN a.source END, metres, run.settings || coalesce((
+                 SELECT jsonb_build_object('radius', radius) FROM jsonb_to_recordset(run.matched) AS m (source text, other_source text, radius float)
+                 WHERE (m.source, m.other_source) IN ((a.source, b.source), (b.source, a.source))), '{}'))
              ELSE quadsky._why_compared(p, run, word.is_match IS NOT NULL) END);
 END $$;
 COMMENT ON FUNCTION quadsky.explain IS 'Why two records are or are not linked, in plain words.';

@@ -1,10 +1,11 @@
-"""A linkage keeps the sentences that explain its stored pairs."""
+"""What a linkage learns, what explains its pairs, and the place ids that its records once had."""
 
 import json
+from typing import Any
 
 from alembic import op
-from sqlalchemy import Column
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy import BigInteger, Column, DateTime, Double, ForeignKey, Integer, SmallInteger, Text
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 revision = "0002"
 down_revision = "0001"
@@ -42,8 +43,39 @@ SENTENCES = (
 )
 
 
+def table_of_linkage(table: str, *keys: str, nullable: tuple[str, ...] = (), **kinds: Any) -> None:
+    op.create_table(
+        table,
+        Column("linkage", Text, ForeignKey("quadsky.linkage.linkage", ondelete="CASCADE"), primary_key=True),
+        *(Column(key, Text, primary_key=True) for key in keys),
+        *(Column(column, kind, nullable=column in nullable) for column, kind in kinds.items()),
+        schema="quadsky",
+    )
+
+
+def add_columns(table: str, **kinds: Any) -> None:
+    for name, kind in kinds.items():
+        op.add_column(table, Column(name, kind), schema="quadsky")
+
+
 def upgrade() -> None:
-    op.add_column("linkage", Column("sentences", JSONB), schema="quadsky")
+    add_columns("entity", brand=Text)
+    add_columns("linkage", sentences=JSONB)
+    add_columns("pair", weights=ARRAY(SmallInteger))
+    add_columns("run", matched=JSONB, learnt=ARRAY(Text), learnt_because=Text)
+    table_of_linkage(
+        "model",
+        version=Text,
+        settings_digest=BigInteger,
+        learnt_at=DateTime(timezone=True),
+        new_records=BigInteger,
+        parameters=JSONB,
+    )
+    table_of_linkage(
+        "former_place", "source", "source_id", nullable=("name",), place_id=Integer, name=Text, lon=Double, lat=Double
+    )
     op.execute("DROP FUNCTION IF EXISTS quadsky._findings()")
     said = json.dumps([{"bit": bit, "says": says} for bit, says in enumerate(SENTENCES, 2)])
-    op.execute(f"UPDATE quadsky.linkage SET sentences = $json${said}$json$".replace(":", "\\:"))
+    # Every run of these linkages has equalled a first run, and goes on doing so.
+    change = f"""sentences = $json${said}$json$, settings = settings || '{{"relearn": "always"}}'"""
+    op.execute(f"UPDATE quadsky.linkage SET {change}".replace(":", "\\:"))

@@ -1,5 +1,6 @@
 """A finished linkage as a problem, with the methods and sweeps that need its records."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -11,9 +12,9 @@ from quadsky_db import wordnet
 from quadsky_db.baselines import scores
 from quadsky_db.baselines.problem import Answer, Pairs, Problem, Result
 from quadsky_db.core.arrays import Array
-from quadsky_db.core.matching.probabilities import rank
+from quadsky_db.core.matching.model import Model
+from quadsky_db.core.matching.probabilities import pair_log_odds, rank
 from quadsky_db.core.matching.region import MAX_AT_SPOT, Region
-from quadsky_db.core.matching.term_frequencies import term_frequencies
 from quadsky_db.core.paper import similarity, skyex
 from quadsky_db.core.paper.skyrank import skylines
 from quadsky_db.core.places.classification import choose_cut, classify
@@ -52,10 +53,13 @@ def problem(
         Locations(result.lon, result.lat, result.lon * 0),
         result.profiles(db, run["linkage"]),
     )
-    distinct = np.isin(run["sources"], settings.no_duplicates)[result.source]
-    whole = Region.whole(locations, result.source, distinct, term_frequencies(tokens, result.lon, result.lat), profiles)
+    kept = db.run("kept_model", run["linkage"], [])
+    model = Model.from_json(json.loads(kept[0]["parameters"])) if kept else None
+    whole = Region.whole(
+        locations, run["sources"], result.source, profiles, tokens, model and replace(model, taught=(0, 0, 0, 0))
+    )
     near = partial(Near, locations, records, labelled)
-    pairs, published = labelled(result.pairs.a, result.pairs.b), near(settings.radius if settings.compare else 100)
+    pairs, published = labelled(result.pairs.a, result.pairs.b), near(settings.word_radius if settings.compare else 100)
 
     def extra() -> Iterator[Result]:
         yield pairs.result("Automatic cut", "skyline", False, partial(_automatic, result, settings, whole))
@@ -63,7 +67,7 @@ def problem(
 
     def sweeps() -> list[Result]:
         widest = max(
-            parse({"radius": radius}).radius for radius in (*radii, published.radius, *(() if radii else RADII))
+            parse({"radius": radius}).word_radius for radius in (*radii, published.radius, *(() if radii else RADII))
         )
         wide = published if widest == published.radius else near(widest)
         by_density = [wide.swept(published.radius, parse({"density": d}).density) for d in densities or DENSITIES]
@@ -75,7 +79,8 @@ def problem(
 def _automatic(result: Finished, settings: Settings, whole: Region) -> Answer:
     """Without the labels and decisions that the run itself may have had."""
     settings, nothing = replace(settings, cut="auto", level=None), np.full(len(result.pairs.a), np.nan)
-    ranking = rank(result.pairs, result.source, nothing, settings, {})
+    log_odds = pair_log_odds(result.pairs, whole.sources, result.source, nothing, whole.model, {})
+    ranking = rank(result.pairs, result.source, log_odds, whole.model, settings)
     cut = choose_cut(ranking, nothing, settings)
     judged = classify(result.pairs, ranking, cut, nothing, whole, settings)
     return Answer(judged.is_match, f"k = {cut.k} of {ranking.sky.depth}")

@@ -1,50 +1,54 @@
 """Refitting the default preset's weights: two logistic regressions that obey each row's rule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from quadsky_db import wordnet
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.core.arrays import Array, sigmoid
-from quadsky_db.core.matching.candidates import candidates
 from quadsky_db.core.matching.evidence import EVIDENCE, TOPICS, Weights
 from quadsky_db.core.matching.evidence.entry import Rule
-from quadsky_db.core.matching.probabilities import RIVALS, rival_evidence
-from quadsky_db.core.matching.region import blocked, evidence_of
-from quadsky_db.core.stages.preparing import prepare
+from quadsky_db.core.matching.region import blocked, candidate_pairs, comparisons
+from quadsky_db.core.matching.rivals import RIVALS, rival_evidence
+from quadsky_db.core.stages.preparing import standardise
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.settings import parse
 
 RIDGE = 2.0
-RULES = ("numbers_differ", "branch_numbers_differ", "inside_other", "one_point_two_streets")
+RULES = ("numbers_differ", "branch_numbers_differ", "inside_other", "one_point_two_streets", "named_after")
 Examples = list[tuple[dict[str, Array], Array]]
 Table = dict[str, tuple[float, Rule]]
 
 
 def fit(sets: Sequence[Labelled]) -> Weights:
-    """Only the rules and the fixed weights are taken from the shipped entries."""
-    settings = parse(None)
+    """Only the rules and the fixed weights are taken from the shipped entries.
+
+    Sets whose own calibration replaces the prior weights say nothing about those, and are left out.
+    """
+    sets = [each for each in sets if not each.is_calibrated] or sets
+    weights = regress(
+        {entry.name: (entry.weight, entry.rule) for entry in EVIDENCE}, [e for s in sets for e in _examples(s)]
+    )
     examples: Examples = []
     for each in sets:
-        region = prepare(each.records, settings, None, Progress()).as_region()
-        region.shapes = each.records.shapes_among(np.arange(len(each.records)))
-        a, b, distance = blocked(
-            region, settings, *candidates(region.locations, region.frequencies, settings.radius, region.own)
-        )
-        labels = each.labels(a, b)
-        for part, measured in evidence_of(region, a, b, distance, wordnet.lineages):
-            # A rule settles these pairs, and the other weights must not bend to undo it.
-            ruled = sum(measured[name] for name in RULES) > 0
-            examples.append((measured, np.where(ruled, np.nan, labels[part])))
-    weights = regress({entry.name: (entry.weight, entry.rule) for entry in EVIDENCE}, examples)
-    examples = []
-    for each in sets:
         pairs = each.linked(weights).pairs
-        measured = rival_evidence(pairs.a, pairs.b, each.records.source, pairs.what.astype(float), pairs.where)
+        measured = rival_evidence(pairs.a, pairs.b, each.records.source, pairs.what, pairs.where)
         examples.append((measured, each.labels(pairs.a, pairs.b)))
     return weights | regress(RIVALS, examples)
+
+
+def _examples(each: Labelled) -> Iterator[tuple[dict[str, Array], Array]]:
+    """The weights are the prior, so they are fitted on evidence that nothing learnt has moved."""
+    settings, region = parse(None), standardise(each.records, None, Progress())
+    region.shapes = each.records.shapes_among(region.rows)
+    a, b, distance = blocked(region, settings, *candidate_pairs(region, settings))
+    labels = each.labels(a, b)
+    counted = ~np.isnan(labels)
+    for part, comparison in comparisons(region, a[counted], b[counted], distance[counted]):
+        # A rule settles these pairs, and the other weights must not bend to undo it.
+        ruled = sum(comparison[name] for name in RULES) > 0
+        yield comparison.measured, np.where(ruled, np.nan, labels[counted][part])
 
 
 def regress(table: Table, examples: Examples) -> dict[str, float]:

@@ -1,26 +1,27 @@
 """A labelled data set in memory: a folder with one file a source, and truth.csv."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from quadsky_db import readers, wordnet
+from quadsky_db import readers
 from quadsky_db.core.arrays import Array, pack
 from quadsky_db.core.link import Linkage, link
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.records import RecordLists
-from quadsky_db.core.stages.comparing import Workers
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity
 from quadsky_db.settings import parse
-from quadsky_db.truth import Pair, Truth, read
+from quadsky_db.truth import Pair, Truth, read, score
 
 
 @dataclass
 class Labelled:
     folder: Path
+    scoring: str = "all"  # "judged": only listed pairs count; "known": only pairs of a record with a listed match
 
     @property
     def city(self) -> str:
@@ -39,8 +40,8 @@ class Labelled:
 
     @cached_property
     def judged(self) -> bool:
-        """A truth that lists pairs inside one source is taken as partial: only the pairs it lists count."""
-        return any(a[0] == b[0] for a, b in self.truth)
+        """Whether only the listed pairs count. A truth that lists pairs inside one source is taken to be so partial."""
+        return self.scoring == "judged" or any(a[0] == b[0] for a, b in self.truth)
 
     @cached_property
     def records(self) -> RecordLists:
@@ -52,11 +53,21 @@ class Labelled:
         listed, source = self.records.answers(self.truth), self.records.source
         keys, wanted = pack(listed.a, listed.b), pack(a, b)
         counted = np.isin(wanted, keys) if self.judged else source[a] != source[b]
+        if self.scoring == "known":
+            matched = np.concatenate([listed.a, listed.b])[np.tile(listed.is_match == 1, 2)]
+            counted &= np.isin(a, matched) | np.isin(b, matched)
         return np.where(counted, np.isin(wanted, keys[listed.is_match == 1]), np.nan)
 
     def linked(self, weights: Weights) -> Linkage:
         """A run with no options under these weights. The truth is not read."""
-        return link(self.records, parse(None), weights=weights, workers=Workers(wordnet.lineages))
+        return link(self.records, parse(None), weights=weights)
+
+    @cached_property
+    def is_calibrated(self) -> bool:
+        return any(each.trust for each in self.linked({}).model.calibrations)
+
+    def score(self, links: Collection[Pair]) -> dict[str, float]:
+        return score(links, self.truth, self.judged, self.scoring == "known")
 
     def links(self, weights: Weights) -> set[Pair]:
         found, keys = self.linked(weights), self.records.keys()

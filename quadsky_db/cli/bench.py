@@ -12,6 +12,10 @@ app = Typer(help="Measure speed and quality against peers.", no_args_is_help=Tru
 
 Repeats = Annotated[int, Option(metavar="N", min=1, help="Times are medians of this many runs.")]
 Peer = Annotated[str | None, Option(metavar="COMMAND", help="A rival, run as: COMMAND FOLDER LINKS.csv")]
+Judged = Annotated[list[str] | None, Option(metavar="FOLDER", help="There, only listed pairs count. Repeatable.")]
+Known = Annotated[
+    list[str] | None, Option(metavar="FOLDER", help="There, only records with a listed match count. Repeatable.")
+]
 Folders = Annotated[
     list[Path], Argument(exists=True, file_okay=False, help="Each has one file a source, and truth.csv.")
 ]
@@ -95,21 +99,35 @@ def link(
 
 
 @app.command()
-def quality(folders: Folders, peer: Peer = None, as_json: common.Json = False, dsn: common.Dsn = None) -> None:
+def quality(
+    folders: Folders,
+    peer: Peer = None,
+    judged: Judged = None,
+    known: Known = None,
+    as_json: common.Json = False,
+    dsn: common.Dsn = None,
+) -> None:
     """F1 of the default preset, also with each city left out of the fit, beside the paper's preset and a peer."""
-    from quadsky_db.bench.labelled import Labelled
-    from quadsky_db.bench.quality import table
+    from quadsky_db.bench.quality import tables
 
     with common.client(dsn) as client:
-        _show({"quality": table(client.url, [Labelled(folder) for folder in folders], peer)}, as_json)
+        _show(tables(client.url, _labelled(folders, judged, known), peer), as_json)
 
 
-def fit(folders: Folders) -> None:
-    """Refit the default preset's table of weights, and print it."""
+def fit(folders: Folders, judged: Judged = None, known: Known = None) -> None:
+    """Refit the default preset's weights, and print them."""
     from quadsky_db.bench import fit as fitting
+
+    common.say(fitting.as_tables(fitting.fit(_labelled(folders, judged, known))))
+
+
+def _labelled(folders: list[Path], judged: list[str] | None, known: list[str] | None) -> list[Any]:
     from quadsky_db.bench.labelled import Labelled
 
-    common.say(fitting.as_tables(fitting.fit([Labelled(folder) for folder in folders])))
+    scoring = {Path(name).name: how for how, names in (("judged", judged), ("known", known)) for name in names or ()}
+    if unknown := set(scoring) - {folder.name for folder in folders}:
+        raise InputError(f"--judged or --known names {min(unknown)!r}, which is not among the folders.")
+    return [Labelled(folder, scoring.get(folder.name, "all")) for folder in folders]
 
 
 def _show(tables: dict[str, list[dict[str, Any]]], as_json: bool) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from quadsky_db.errors import InputError
+from quadsky_db.wording import FIRST_MODEL, outcome
 
 if TYPE_CHECKING:
     from quadsky_db.client import Client
@@ -101,6 +102,23 @@ def say_table(rows: Sequence[dict[str, Any]], columns: Sequence[str] | None = No
                 f"{text:{align}{width}}" for text, align, width in zip(line, aligns, widths, strict=True)
             ).rstrip()
         )
+
+
+def say_outcome(summary: dict[str, Any]) -> None:
+    """What matched, and what was learnt."""
+    for row in summary["matched"] or ():
+        say(outcome(row))
+    if learnt := summary["learnt"]:
+        why = summary.get("learnt_because", FIRST_MODEL)
+        say(
+            "Learnt in an earlier run:"
+            if why is None
+            else "Learnt:"
+            if why == FIRST_MODEL
+            else f"Learnt again, because {why}:"
+        )
+        for line in learnt[:10] + [f"… and {len(learnt) - 10} more, which --json gives."] * (len(learnt) > 10):
+            say(f"  {line}")
 
 
 @contextmanager

@@ -18,7 +18,8 @@ def link(
     ] = None,
     preset: Annotated[str | None, Option(metavar="default|paper", help="Which evidence, radius and cut.")] = None,
     radius: Annotated[
-        float | None, Option(metavar="M", help="Search radius in metres. Default: 1000; paper: 100.")
+        float | None,
+        Option(metavar="M", help="Search radius in metres. Default: learnt, from 1,000 to 50,000; paper: 100."),
     ] = None,
     density: Annotated[
         float | None, Option(metavar="D", help="Split blocks above this many entities per 1,000 m².")
@@ -40,7 +41,8 @@ def link(
     blocker: Annotated[
         str | None, Option(metavar="quadflex|fnn-gist|fnn-spgist", help="How near pairs are found.")
     ] = None,
-    full: Annotated[bool, Option("--full", help="Compare every record again.")] = False,
+    relearn: Annotated[str | None, Option(metavar="auto|always|never", help="When the model is learnt again.")] = None,
+    full: Annotated[bool, Option("--full", help="Learn the model and compare every record again.")] = False,
     compute: Annotated[str, Option(metavar="auto|server|client", help="Where to compute.")] = "auto",
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Compare on this Dask cluster.")] = None,
     columns: common.Map = None,
@@ -71,6 +73,7 @@ def link(
             compare=compare or None,
             no_duplicates=no_duplicates or None,
             blocker=blocker,
+            relearn=relearn,
             mapping=common.mapping(columns),
             crs=crs,
             layer=layer,
@@ -103,3 +106,5 @@ def show(summary: dict[str, Any], out: str | None = None) -> None:
         common.say(f"  {key:<9}{summary[key]:>10,}  {note}".rstrip())
     stages = ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in summary["seconds"].items())
     common.say(f"  {'seconds':<9}{sum(summary['seconds'].values()):>10.2f}  {stages}")
+    common.say()
+    common.say_outcome(summary)

@@ -3,17 +3,20 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, owners
+from quadsky_db.core.matching.codes import ID
 from quadsky_db.core.matching.term_frequencies import tokens
 from quadsky_db.core.space.locations import Locations, extent
 from quadsky_db.core.text.profile import Profile, profile
 from quadsky_db.records import Entity
-from quadsky_db.settings import FIELD_METHODS, Settings
+from quadsky_db.settings import FIELD_METHODS
 
+_FIELDS = attrgetter("name", "alt_names", "address", "postcode", "categories", "phone", "website", "brand")
 Key = tuple[str, str]  # source, id
 
 
@@ -63,14 +66,24 @@ class Records(ABC):
     def values(self, rows: Array, attribute: str) -> Iterable[Any]:
         """A field, or else the user's own column of that name in any case, as JSON values."""
 
-    def near_pairs(self, rows: Array, active: Array, settings: Settings) -> Array | None:
-        """The pairs of these rows within the radius, where the settings ask for a blocker that the keeper has."""
+    @abstractmethod
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+        """The user's own columns, or some of them, and the record's id under `codes.ID`."""
+
+    def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:
+        """The pairs of these rows within the radius, where the keeper has that blocker."""
         return None
 
     def shapes_among(self, rows: Array) -> dict[int, bytes]:
         """By position in `rows`."""
         shaped = np.flatnonzero(self.locations.extent[rows] > 0)
         return dict(zip(shaped.tolist(), self.shapes(rows[shaped]), strict=True))
+
+    def distances(self, a: Array, b: Array) -> Array:
+        ends = np.union1d(a, b)
+        return self.locations.take(ends).distances(
+            np.searchsorted(ends, a), np.searchsorted(ends, b), self.shapes_among(ends)
+        )
 
     def texts(self, rows: Array, attribute: str) -> list[Any]:
         """`values` as text, lists of text or None."""
@@ -108,7 +121,7 @@ class RecordLists(Records):
         return profiles, list(map(tokens, profiles))
 
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
-        return ((e.name, e.alt_names, e.address, e.postcode, e.categories, e.phone, e.website) for e in self._at(rows))
+        return map(_FIELDS, self._at(rows))
 
     def shapes(self, rows: Array) -> Iterable[bytes]:
         return (entity.shape or b"" for entity in self._at(rows))
@@ -119,6 +132,9 @@ class RecordLists(Records):
         columns = {column for entity in self._at(rows) for column in entity.attributes}
         spelt = sorted(column for column in columns if column.casefold() == attribute.casefold())
         return (next((e.attributes[c] for c in spelt if c in e.attributes), None) for e in self._at(rows))
+
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+        return (entity.attributes | {ID: entity.source_id} for entity in self._at(rows))
 
     def _at(self, rows: Array) -> Iterable[Entity]:
         return map(self.entities.__getitem__, rows.tolist())

@@ -92,6 +92,6 @@ def compare_region(version: str, dsn: str, linkage: str, job: int, work: tuple[T
         for n in in_batches(np.arange(len(found.a))):
             part = found.take(n)
             ends, table = (records.ids[part.a], records.ids[part.b]), part.similarities
-            measures = part.reasons, part.distance, part.what, part.where
+            measures = part.reasons, part.distance, part.what.round(2), part.where.round(2)
             db.run("write_tile_pairs", linkage, job, *ends, *measures, table, table.shape[1])
     return found._replace(reasons=found.reasons & UNSCORED)

@@ -4,7 +4,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, digest, sum_by, text_codes
 from quadsky_db.core.places.best_record import best_records
-from quadsky_db.core.places.lasting_ids import succession
+from quadsky_db.core.places.lasting_ids import homecoming, succession
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
@@ -15,18 +15,27 @@ from quadsky_db.store.results import Stored, in_batches, stored
 def place_ids(
     db: Database, linkage: str, run_id: int, records: StoredRecords, lowest_row: Array, members: Stored
 ) -> Array:
-    """Each record's place id. Merges, splits and removals are recorded."""
+    """Each record's place id. Merges, splits, removals and returns are recorded."""
     place = (np.cumsum(lowest_row == np.arange(len(lowest_row))) - 1)[lowest_row]
-    heirs = succession(place, members.at("place_id", records.ids), records.ids, members["place_id"])
+    had, former = members.at("place_id", records.ids), np.zeros(len(records), np.int64)
+    remembered = unpacked(db.run("former_places", linkage), {"entity_id": "i4", "place_id": "i4"})
+    rows = records.rows(remembered["entity_id"])
+    former[rows[rows >= 0]] = remembered["place_id"][rows >= 0]
+    heirs = succession(place, homecoming(place, had, former, members["place_id"]), records.ids, members["place_id"])
     ids, new = heirs.inherited, heirs.inherited == 0
     ids[new] = unpacked(db.run("new_place_ids", int(new.sum())), {"id": "i8"})["id"]
-    for event, former, successor in (
+    restored = np.setdiff1d(ids[~new], members["place_id"])
+    for event, subject, successor in (
+        ("restored", restored, restored * 0),
         ("merged", heirs.merged[:, 0], ids[heirs.merged[:, 1]]),
         ("split", heirs.split[:, 0], ids[heirs.split[:, 1]]),
         ("removed", heirs.removed, heirs.removed * 0),
     ):
-        if len(former):
-            db.run("write_history", linkage, run_id, event, former, successor)
+        if len(subject):
+            db.run("write_history", linkage, run_id, event, subject, successor)
+    left = np.append(ids[place], 0)[records.rows(members["key"])] != members["place_id"]
+    for fids in in_batches(members["fid"][left]):
+        db.run("remember_places", fids)
     return ids[place]
 
 

@@ -27,11 +27,16 @@ class Plan:
 
     @property
     def method_digest(self) -> int:
-        """Of all that a stored comparison depends on, apart from its two records."""
+        """Of all that a stored comparison depends on, apart from its two records and the model."""
         s = self.settings
         return text_digest(
             repr([__version__, s.radius, s.density, s.compare, s.no_duplicates, s.blocker, self.spellings()])
         )
+
+    @property
+    def model_digest(self) -> int:
+        """Of what a model is learnt under."""
+        return text_digest(repr([self.names, self.settings.radius, self.settings.compare, self.settings.no_duplicates]))
 
     def input_digest(self, db: Database) -> int:
         """Of all that the result depends on."""

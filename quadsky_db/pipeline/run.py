@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quadsky_db import wordnet
+from quadsky_db import __version__, wordnet
 from quadsky_db.core import link as engine
+from quadsky_db.core import summary as plain
 from quadsky_db.core.matching import evidence
 from quadsky_db.core.paper import skyex
 from quadsky_db.core.stages.comparing import Workers
@@ -16,6 +17,7 @@ from quadsky_db.core.stages.progress import Progress, Watcher
 from quadsky_db.pipeline import placing, writing
 from quadsky_db.pipeline.plan import Plan, count_entities, open_plan, read_tables
 from quadsky_db.pipeline.progress import Cancellable, without_collection
+from quadsky_db.pipeline.relearning import keep_model, kept_model
 from quadsky_db.store import entities
 from quadsky_db.store.database import Database
 from quadsky_db.store.results import stored
@@ -44,7 +46,9 @@ def link(
         inputs, run_id = plan.input_digest(db), db.value("new_run_id")
     last = db.value("last_run", linkage) if inputs == plan.last["input_digest"] and not plan.full else None
     summary = (
-        json.loads(last) | {"mode": "unchanged", "compared": 0} if last else _compute(db, plan, run_id, stages, remote)
+        json.loads(last) | {"mode": "unchanged", "compared": 0, "learnt_because": None}
+        if last
+        else _compute(db, plan, run_id, stages, remote)
     )
     summary |= {"run_id": run_id, "started_at": plan.last["started_at"], "seconds": stages.seconds}
     db.run("record_run", linkage, summary, plan.method_digest, inputs)
@@ -61,21 +65,19 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "D
             stored(db, "pair", linkage),
         )
         records.spellings, earlier = plan.spellings(), None
-        if not plan.full and plan.last["method_digest"] == plan.method_digest:
+        if not plan.full and plan.last["version"] == __version__:
             records.reuse(members)
+        if not plan.full and plan.last["method_digest"] == plan.method_digest:
             earlier = Earlier(members.at("fingerprint", records.ids), old_pairs.pairs(records.ids))
+        answers = records.answers(), records.answers(linkage)
+    with stages("prepare"):
+        records.standardised(stages.advance)
+        kept = kept_model(db, plan, len(records), records.new)
     workers = remote or Workers(wordnet.lineages)
-    found = engine.link(
-        records,
-        settings,
-        records.answers(),
-        records.answers(linkage),
-        earlier=earlier,
-        workers=workers,
-        progress=stages,
-    )
+    found = engine.link(records, settings, *answers, kept.model, earlier=earlier, workers=workers, progress=stages)
+    radius = found.model.radius(settings)
     with stages("block"):
-        writing.write_blocks(db, plan, records)
+        writing.write_blocks(db, plan, records, radius)
     with stages("write"):
         place_id = placing.place_ids(db, linkage, run_id, records, found.classes.place, members)
         placing.write_members(db, linkage, records, found.prepared.fingerprint, place_id, members, stages)
@@ -83,10 +85,12 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "D
         writing.write_pairs(db, plan, records, found, old_pairs, remote.job if remote else None, stages)
         writing.write_lines(db, plan, records, found, place_id)
         db.run("write_sentences", linkage, json.dumps(evidence.sentences()))
-    stale, classes = found.prepared.stale, found.classes
+        if kept.model is None:
+            keep_model(db, plan, found.model)
+    stale, classes = found.prepared.whole.stale, found.classes
     return {
         "sources": plan.names,
-        "settings": settings.as_json(),
+        "settings": settings.as_json() | {"radius": radius},
         "mode": "full" if stale.all() else "incremental",
         "entities": len(records.ids),
         "set_aside": sum(source["set_aside"] for source in plan.sources),
@@ -99,6 +103,9 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "D
         "doubtful": int((classes.doubt > 0).sum()),
         "cut": _curve(classes.cut, settings.cut),
         "warnings": plan.warnings + found.warnings,
+        "matched": plain.matched(found, settings),
+        "learnt": plain.learnt(found.model),
+        "learnt_because": kept.why_not,
     }
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, batches, digest, offsets, owners, pack, runs, sum_by
 from quadsky_db.core.link import Linkage
+from quadsky_db.core.matching.pairs import in_hundredths
 from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.pipeline.plan import Plan
@@ -12,9 +13,9 @@ from quadsky_db.store.entities import StoredRecords
 from quadsky_db.store.results import Stored, in_batches, stored
 
 
-def write_blocks(db: Database, plan: Plan, records: StoredRecords) -> None:
+def write_blocks(db: Database, plan: Plan, records: StoredRecords, radius: float) -> None:
     settings, old = plan.settings, stored(db, "block", plan.linkage)
-    tree = quadflex(records.locations.lon, records.locations.lat, settings.radius, settings.density)
+    tree = quadflex(records.locations.lon, records.locations.lat, radius, settings.density)
     leaves, bounds = tree.leaves, tree.bounds()
     ids, starts = records.ids[leaves.members], offsets(leaves.size)
     cell = digest(*bounds)
@@ -50,16 +51,20 @@ def write_pairs(
     prepared, pairs, ranking, classes = found.prepared, found.pairs, found.ranking, found.classes
     a, b, table = records.ids[pairs.a], records.ids[pairs.b], ranking.similarities
     level, probability, is_match = classes.cut.levels, ranking.probability, classes.is_match
+    what, where = pairs.what.round(2), pairs.where.round(2)
+    weights = np.column_stack([pairs.weights, in_hundredths(ranking.log_odds - what - where)])
     method = np.full(len(a), plan.method_digest)
     ends = prepared.fingerprint[pairs.a], prepared.fingerprint[pairs.b]
-    content = digest(method, *ends, pairs.reasons & 3, pairs.what, pairs.where, level, probability, is_match, *table.T)
+    content = digest(method, *ends, pairs.reasons & 3, *weights.T, level, is_match, *table.T)
     reasons = pairs.reasons
     if staged_by is not None:
-        reasons = np.where((prepared.stale[pairs.a] | prepared.stale[pairs.b]) & (reasons & 3 == 0), -1, reasons)
+        reasons = np.where(
+            (prepared.whole.stale[pairs.a] | prepared.whole.stale[pairs.b]) & (reasons & 3 == 0), -1, reasons
+        )
     rows = old.outdated(pack(a, b), content)
     rows = rows[np.argsort(pack(a, b)[rows])]
     for done, n in enumerate(in_batches(rows, 50_000)):
-        measures = (_decimal(pairs.distance[n]), _decimal(pairs.what[n]), _decimal(pairs.where[n]))
+        measures = (_decimal(pairs.distance[n]), what[n], where[n])
         db.run(
             "write_pair",
             plan.linkage,
@@ -74,6 +79,8 @@ def write_pairs(
             table.shape[1],
             staged_by,
             is_match[n],
+            weights[n],
+            weights.shape[1],
         )
         stages.advance(0.5 + 0.4 * done * 50_000 / len(rows))
     db.run("clear_tile_pairs", plan.linkage)

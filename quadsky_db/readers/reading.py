@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns.recognition import LOCATION, by_field, from_osm, grid_axes, recognise
+from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, by_field, from_osm, grid_axes, recognise
 from quadsky_db.readers.formats.detection import DATA_SUFFIXES, open_path
 from quadsky_db.readers.options import AS_IT_IS, ReadOptions
+from quadsky_db.readers.osm.tags import may_go_unnamed
 from quadsky_db.readers.positions.projection import Projection, projection
 from quadsky_db.readers.rows import Cleaner
 from quadsky_db.readers.table import Request, Row, Table, listing
@@ -82,6 +83,8 @@ def _settle(table: Table, request: Request) -> tuple[dict[str, list[str]], Proje
         raise InputError(f"{request.label}: {error}") from None
 
     chosen = recognise(table.columns, overrides, request.label, table.geometry is not None)
+    if "name" not in chosen and "name" not in overrides:
+        request.warn(NO_NAME)
     if system and system.projected and "lon" in chosen and "geometry" not in chosen and not by_columns:
         chosen.update(grid_axes(table.columns))
     if request.options.crs is not None and table.crs is not None and not by_columns:
@@ -93,11 +96,14 @@ def _clean(table: Table, cleaner: Cleaner, request: Request) -> Iterator[Entity 
     rows = table.rows
     # Exports of OpenStreetMap are full of benches and bins, which would only slow the search down.
     needed = cleaner.columns["name"] if table.geometry is not None and from_osm(table.columns) else None
+    # One with no column of kinds is of a single kind, which was asked for.
+    needed = needed and cleaner.columns["categories"] and needed + cleaner.columns["brand"]
     if cleaner.projected and cleaner.lon and cleaner.lat:
         rows = _watch_for_degrees(rows, cleaner.lon, cleaner.lat, request)
     clean, nameless, named = cleaner.clean, False, False
     for number, values, geometry in rows:
-        if needed and not isinstance(geometry, BadRow) and not any(as_typed(values.get(name)) for name in needed):
+        unnamed = needed and not any(as_typed(values.get(name)) for name in needed)
+        if unnamed and not isinstance(geometry, BadRow) and not may_go_unnamed(values):
             yield cleaner.reject(number, values, "OpenStreetMap feature with no name")
             continue
         try:

@@ -89,6 +89,7 @@ class Cleaner:
             lon,
             lat,
             shape,
+            fields.first(values, columns["brand"], "brand") if columns["brand"] else None,
         )
 
     def reject(self, number: int, values: dict[str, Any], reason: str) -> Rejected:

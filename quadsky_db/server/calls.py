@@ -10,6 +10,7 @@ from typing import Any
 from quadsky_db import __version__
 from quadsky_db.errors import InputError, QuadskyError
 from quadsky_db.store.database import Argument, Database, Row
+from quadsky_db.wording import outcome
 
 LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "phonenumbers", "rapidfuzz", "shapely")
 
@@ -52,6 +53,8 @@ def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | Non
         summary = run.link(
             Backend(plpy), linkage, sources, json.loads(settings or "null"), watcher if show_progress else None
         )
+    for row in summary["matched"] or ():
+        plpy.notice(outcome(row))
     for warning in summary["warnings"]:
         plpy.warning(warning)
     return json.dumps(summary)

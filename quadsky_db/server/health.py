@@ -82,6 +82,6 @@ def _database(db: Connection) -> Iterator[Check]:
     try:
         db.run("try_wordnet") if in_server else wordnet.folder()
     except QuadskyError as error:
-        yield Check("fail", "WordNet", str(error))
+        yield Check("note", "WordNet", f"Only the paper's preset and semantic_sim need it. {error}")
     else:
         yield Check("ok", "WordNet", "found")

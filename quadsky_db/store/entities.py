@@ -12,7 +12,6 @@ from quadsky_db.core.matching.term_frequencies import tokens
 from quadsky_db.core.records import Answers, Records
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.text.profile import Profile, profile
-from quadsky_db.settings import Settings
 from quadsky_db.store import fnn
 from quadsky_db.store.database import Database
 from quadsky_db.store.packed import unpacked
@@ -29,8 +28,11 @@ class StoredRecords(Records):
     digest: Array
     ids: Array
     spellings: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the users' columns of compared attributes
-    lines: list[str] = field(default_factory=list)  # packed profiles; empty for one that is yet to be made
+    lines: list[str] = field(default_factory=list)  # packed profiles
     tokens: list[bytes] = field(default_factory=list)
+    outdated: Array | None = None  # the rows whose line and tokens are yet to be made
+    unpacked: dict[int, Profile] = field(default_factory=dict)  # some that were just made, to save unpacking them
+    new: int = 0  # how many profiles differ from the last run's
 
     def rows(self, ids: Array) -> Array:
         """The row of each entity id, or -1."""
@@ -48,9 +50,9 @@ class StoredRecords(Records):
         )
 
     def reuse(self, members: Stored) -> None:
-        """Take the profiles that the last run made of records which have not changed since."""
-        unchanged = members.at("entity_digest", self.ids) == self.digest
-        self.lines, self.tokens = members.profiles(np.where(unchanged, self.ids, -1))
+        """Take the profiles that the last run made, for the records that have not changed since."""
+        self.lines, self.tokens = members.profiles(self.ids)
+        self.outdated = members.at("entity_digest", self.ids) != self.digest
 
     def answers(self, labels_of: str | None = None) -> Answers:
         """The decisions, or a linkage's labels."""
@@ -58,14 +60,19 @@ class StoredRecords(Records):
         return Answers.of_rows(self.rows(found["a"]), self.rows(found["b"]), found["is_match"])
 
     def standardised(self, advance: Callable[[float], None]) -> tuple[Sequence[Profile], Sequence[bytes]]:
-        if not self.lines:
-            self.lines, self.tokens = [""] * len(self), [b""] * len(self)
-        for rows in in_batches(np.flatnonzero([not line for line in self.lines])):
+        if self.outdated is None:
+            self.lines, self.tokens, self.outdated = [""] * len(self), [b""] * len(self), np.ones(len(self), bool)
+        for rows in in_batches(np.flatnonzero(self.outdated)):
             for row, fields in zip(rows.tolist(), self.fields(rows), strict=True):
                 made = profile(*fields)
-                self.lines[row], self.tokens[row] = pack_profile(made), tokens(made)
+                line = pack_profile(made)
+                self.new += line != self.lines[row]
+                self.lines[row], self.tokens[row] = line, tokens(made)
+                if len(self.unpacked) < BATCH:
+                    self.unpacked[row] = made
             advance(0.8 * rows[-1] / len(self))
-        return PackedProfiles(self.lines), self.tokens
+        self.outdated[:] = False
+        return PackedProfiles(self.lines, self.unpacked), self.tokens
 
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
         return each(self.db, "record_fields", self.ids[rows])
@@ -76,10 +83,11 @@ class StoredRecords(Records):
     def values(self, rows: Array, attribute: str) -> Iterable[Any]:
         return each(self.db, "record_values", self.ids[rows], attribute, list(self.spellings[attribute]))
 
-    def near_pairs(self, rows: Array, active: Array, settings: Settings) -> Array | None:
-        if settings.blocker == "quadflex":
-            return None
-        return fnn.near(self.db, self.locations.take(rows), active, settings.radius, settings.blocker)
+    def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:
+        return None if blocker == "quadflex" else fnn.near(self.db, self.locations.take(rows), active, radius, blocker)
+
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+        return each(self.db, "record_columns", self.ids[rows], only and list(only))
 
 
 def records(db: Database, sources: Sequence[str]) -> StoredRecords:

@@ -188,6 +188,8 @@ class Loader:
 def _as_json(row: Entity) -> str:
     values = row._asdict()
     values.update(row_number=None, attributes=dict(sorted(row.attributes.items())), reach=0)
+    if row.brand is None:
+        del values["brand"]  # so that a row keeps the digest that it had before there were brands
     if row.shape is not None:
         from quadsky_db.core.space.locations import extent
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from geoalchemy2 import Geometry, WKBElement
 from sqlalchemy import REAL, BigInteger, DateTime, Double, ForeignKey, Index, MetaData, Text, text
-from sqlalchemy.dialects.postgresql import ARRAY, INTEGER, JSONB
+from sqlalchemy.dialects.postgresql import ARRAY, INTEGER, JSONB, SMALLINT
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 Key = Annotated[int, mapped_column(primary_key=True)]
@@ -73,6 +73,7 @@ class Entity(Base):
     lat: Mapped[float]
     reach: Mapped[float]
     digest: Mapped[Big]
+    brand: Mapped[str | None]
 
 
 class SetAside(Base):
@@ -114,6 +115,27 @@ class Linkage(Base):
     sentences: Mapped[Json | None]
 
 
+class Model(Base):
+    __tablename__ = "model"
+    linkage: Mapped[LinkageKey]
+    version: Mapped[str]
+    settings_digest: Mapped[Big]
+    learnt_at: Mapped[datetime]
+    new_records: Mapped[Big]
+    parameters: Mapped[Json]
+
+
+class FormerPlace(Base):
+    __tablename__ = "former_place"
+    linkage: Mapped[LinkageKey]
+    source: Mapped[TextKey]
+    source_id: Mapped[TextKey]
+    place_id: Mapped[int]
+    name: Mapped[str | None]
+    lon: Mapped[float]
+    lat: Mapped[float]
+
+
 class Schedule(Base):
     __tablename__ = "schedule"
     linkage: Mapped[LinkageKey]
@@ -147,6 +169,9 @@ class Run(Base):
     cut: Mapped[Json | None]
     warnings: Mapped[list[str] | None]
     error: Mapped[str | None]
+    matched: Mapped[Json | None]
+    learnt: Mapped[list[str] | None]
+    learnt_because: Mapped[str | None]
 
 
 class Block(Base):
@@ -179,6 +204,7 @@ class Pair(Comparison, Base):
     probability: Mapped[Real]
     is_match: Mapped[bool]
     digest: Mapped[Big]
+    weights: Mapped[list[int] | None] = mapped_column(ARRAY(SMALLINT))
 
 
 class TilePair(Comparison, Base):

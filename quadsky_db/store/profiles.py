@@ -4,26 +4,26 @@ Tabs part the fields and spaces the words. The first field, which SQL reads too,
 "role/core/qualifier".
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from quadsky_db.core.text.addresses import Address
 from quadsky_db.core.text.names import Name, Role
 from quadsky_db.core.text.profile import Profile
 
-_LETTERS: dict[Role, str] = {"plain": "n", "guest": "h", "script": "p", "turned": "r"}
+_LETTERS: dict[Role, str] = {"plain": "n", "guest": "h", "script": "p", "turned": "r", "brand": "b"}
 _ROLES = {letter: role for role, letter in _LETTERS.items()}
 
 
 class PackedProfiles(Sequence[Profile]):
-    def __init__(self, lines: list[str]) -> None:
-        self.lines = lines
+    def __init__(self, lines: list[str], unpacked: Mapping[int, Profile] | None = None) -> None:
+        self.lines, self.unpacked = lines, unpacked or {}
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def __getitem__(self, row: Any) -> Any:
-        return unpack_profile(self.lines[row])
+        return self.unpacked.get(row) or unpack_profile(self.lines[row])
 
 
 def pack_profile(profile: Profile) -> str:

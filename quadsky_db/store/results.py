@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from quadsky_db.core.arrays import Array, find, offsets, unpack
-from quadsky_db.core.matching.pairs import Pairs
+from quadsky_db.core.matching.pairs import PARTS, Pairs
 from quadsky_db.store.database import Database, Row, query, quoted
 from quadsky_db.store.packed import unpacked
 
@@ -15,7 +15,7 @@ PAGES = 16_384  # read at a time, so that no packed value nears PostgreSQL's lim
 BATCH = 20_000
 TYPES = {
     "member": {"fid": "i4", "place_id": "i4", "entity_digest": "i8", "fingerprint": "i8", "token_bytes": "i4"},
-    "pair": {"findings": "i8", "distance": "f4", "what": "f4", "where": "f4", "similarities": "f4"},
+    "pair": {"findings": "i8", "distance": "f4", "weights": "i2", "similarities": "f4"},
     "pair_line": {"fid": "i4"},
     "place": {},
     "block": {"fid": "i4"},
@@ -55,7 +55,9 @@ class Stored:
     def pairs(self, ids: Array) -> Pairs:
         """The stored pairs of these entities, as their positions."""
         a, b = (find(ids, end) for end in unpack(self["key"]))
-        found = Pairs(a, b, self["distance"], self["findings"], self["what"], self["where"], self.similarities())
+        # Each number follows four bytes of length. The last of a pair's is its rivals', which is never kept.
+        weights = self["weights"][2::3].reshape(-1, len(PARTS) + 1)[:, :-1]
+        found = Pairs(a, b, self["distance"], self["findings"], weights, self.similarities())
         return found.take((a >= 0) & (b >= 0))
 
     def profiles(self, ids: Array) -> tuple[list[str], list[bytes]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns.recognition import LOCATION, by_field, recognise
+from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, by_field, recognise
 from quadsky_db.readers.limits import ID_CHARACTERS
 from quadsky_db.readers.rows import clean_row
 from quadsky_db.store.database import Database, Row, query, quoted, text_digest
@@ -49,6 +49,8 @@ def refresh(db: Database, source: Row) -> Loaded:
     if total > loader.report.entities + sum(loader.report.reasons.values()):
         raise InputError(f"{label} has the same row twice, so an id is repeated. Each record needs its own.")
     _guard(loader, source, is_new)
+    if is_new and "name" not in chosen:
+        loader.report.warnings.append(f"{label}: {NO_NAME}")
     if is_new and not keyed:
         loader.report.warnings.append(
             f"{label} has no key, so a row's id changes with any of its values. Map id to a column."

@@ -19,7 +19,7 @@ def files(client):
 def test_link_then_evaluate(files):
     done = quadsky("link", *files, "--out", "links.csv")
     assert [
-        line.split()[0] for line in done.stdout.splitlines()[1:]
+        line.split()[0] for line in done.stdout.splitlines()[1:9]
     ] == "entities pairs levels k links places doubtful seconds".split()
     assert "name = name" in done.stderr
     rows = read_csv("links.csv")

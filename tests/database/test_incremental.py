@@ -29,9 +29,10 @@ def edit(client, rng, step):
 
 
 @pytest.mark.parametrize(
-    ("seed", "options"), list(enumerate([{}, {}, {"radius": 150}, {"preset": "paper"}, {"density": 0.1}]))
+    ("seed", "options"),
+    list(enumerate([{}, {"relearn": "always"}, {"radius": 150}, {"preset": "paper"}, {"density": 0.1}])),
 )
-def test_a_run_after_any_edits_equals_a_first_run(client, seed, options):
+def test_a_run_after_any_edits_equals_a_first_run_under_its_model(client, seed, options):
     rng = random.Random(seed)
     for name, rows in town(700, seed).items():
         make_table(client, name, rows)
@@ -40,8 +41,13 @@ def test_a_run_after_any_edits_equals_a_first_run(client, seed, options):
     for step in range(6):
         edit(client, rng, step)
         summary = client.link()
-        assert summary["compared"] < summary["entities"] / 2 or "density" in options
-        client.link("a", "b", name="first", **options)
+        assert summary["compared"] < summary["entities"] / 2 or "density" in options or summary["learnt_because"]
+        if summary["learnt_because"]:
+            client.link("a", "b", name="first", **options)
+        else:
+            sql(client, "SELECT quadsky.add_linkage('first')")
+            sql(client, "INSERT INTO quadsky.model SELECT 'first', version, 0, now(), 0, parameters FROM quadsky.model")
+            client.link("a", "b", name="first", relearn="never", **options)
         assert result(client) == result(client, "first")
         sql(client, "SELECT quadsky.drop_linkage('first')")
 

@@ -153,7 +153,7 @@ def test_data_frames_are_sources(client):
 
 
 def test_every_form_of_a_table_gives_the_same_links(client, tmp_path):
-    link(client, TOWN)
+    link(client, TOWN | {"b": [row | {"id": f"b{row['id']}"} for row in TOWN["b"]]})  # one id in both would be a code
     expected = {(a, b) for source_a, a, source_b, b in links(client) if source_a != source_b}
     for form, write in FORMS.items():
         (tmp_path / form).mkdir()

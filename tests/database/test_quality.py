@@ -4,22 +4,39 @@ import pytest
 from helpers import links, one, quadsky, sql
 
 from quadsky_db import connect
+from quadsky_db.bench.labelled import Labelled
+from quadsky_db.bench.quality import unrelated_share
 
 pytestmark = pytest.mark.slow
 
 
-def score(client, folder, judged=False, **options):
-    client.link([file for file in sorted(folder.iterdir()) if file.stem != "truth"], **options)
-    return client.evaluate(folder / "truth.csv", judged=judged)["f1"]
+def score(client, folder, scoring="all", **options):
+    each = Labelled(folder, scoring)
+    client.link(each.files, **options)
+    return each.score([(link[:2], link[2:]) for link in links(client)])["f1"]
 
 
-def test_the_default_preset(client, data):
-    cities = [
-        score(client, data / name) for name in ("pittsburgh-fsq", "pittsburgh-yelp", "singapore-fsq", "singapore-yelp")
-    ]
-    assert sum(cities) / 4 >= 0.91
-    assert score(client, data / "new-york") >= 0.97
-    assert score(client, data / "seattle", judged=True) >= 0.93
+def test_shops(client, data):
+    names = "pittsburgh-fsq", "pittsburgh-yelp", "singapore-fsq", "singapore-yelp"
+    assert sum(score(client, data / name) for name in names) / 4 >= 0.91
+
+
+@pytest.mark.parametrize(
+    ("name", "scoring", "least"),
+    [
+        ("new-york", "all", 0.97),
+        ("seattle", "judged", 0.93),
+        ("helsinki-stops", "all", 0.90),
+        ("belgium-pharmacies", "known", 0.98),
+        ("poland-offices", "known", 0.92),
+        ("settlements", "all", 0.97),
+        ("nanjing", "all", 0.88),
+        ("singapore-kinds", "judged", 0.80),
+    ],
+)
+def test_other_kinds_of_place(client, data, name, scoring, least):
+    assert score(client, data / name, scoring) >= least
+    assert unrelated_share(Labelled(data / name).records) < 0.01
 
 
 def test_the_papers_preset(client, data):

@@ -107,7 +107,7 @@ def test_answers_move_the_cut_for_other_pairs(client):
     queue = client.review_queue(10_000)
     for row in queue[::2]:
         client.decide(row["source_a"], row["id_a"], row["source_b"], row["id_b"], False)
-    client.link()
+    client.link(full=True)
     others = {(row["source_a"], row["id_a"], row["source_b"], row["id_b"]) for row in queue[1::2] if row["linked"]}
     assert len(others & links(client)) < len(others)
 

@@ -19,7 +19,8 @@ FILES = {
 def test_a_published_file(data, file, fields):
     loaded = Loaded(data / "formats" / file)
     assert len(set(loaded.ids)) == len(loaded.entities) > 30
-    assert all(name and name[0] not in "[{" for name in loaded.names)
+    assert all(name[0] not in "[{" for name in loaded.names if name)
+    assert sum(map(bool, loaded.names)) > 0.75 * len(loaded.names)
     assert loaded.generated_ids == ("id" not in fields)
     for field in set(fields) - {"id"}:
         assert any(getattr(entity, field) for entity in loaded.entities), field

@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from string import ascii_lowercase
 
 import numpy as np
+from rapidfuzz import fuzz
 from rapidfuzz.distance import Indel
 
-from quadsky_db.core.arrays import Array, objects, text_codes
+from quadsky_db.core.arrays import Array, digest, objects, text_codes
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.name_comparison import NamePairs, Names
 from quadsky_db.core.matching.term_frequencies import CONTACT, TermFrequencies
-from quadsky_db.core.paper.similarity import Lineages, scores, semantic_similarity
+from quadsky_db.core.paper.similarity import scores
+from quadsky_db.core.text import kinds
 from quadsky_db.core.text.contacts import PHONE_DIGITS, same_phone
 from quadsky_db.core.text.profile import Profile
 
+WIDE_SCALE = 15
 CONTACT_WORTH = np.array([1, 0.75, 0.25, 0, 0])  # of a phone or website that 2, 4, 8 or more records have
 
 
@@ -22,29 +26,33 @@ class Fields:
     """Some records' profiles, as arrays."""
 
     def __init__(
-        self,
-        profiles: Sequence[Profile],
-        source: Array,
-        extent: Array,
-        frequencies: TermFrequencies,
-        lineages: Lineages,
+        self, profiles: Sequence[Profile], source_code: Array, extent: Array, frequencies: TermFrequencies
     ) -> None:
-        self.profiles, self.source, self.extent = profiles, source, extent
-        self.frequencies, self.lineages = frequencies, lineages
+        self.profiles, self.source_code, self.extent = profiles, source_code, extent
+        self.frequencies = frequencies
         addresses = [each.address for each in profiles]
         self.street = CodeLists.of_words([each.street for each in addresses])
         self.address_words = CodeLists.of_words([each.words for each in addresses])
-        self.numbers = CodeLists.of_words([each.numbers for each in addresses])
+        self.numbers = CodeLists.of_words([[n.rstrip(ascii_lowercase) for n in each.numbers] for each in addresses])
+        self.lettered = CodeLists.of_words([[n for n in each.numbers if not n.isdigit()] for each in addresses])
+        self.categories = CodeLists.of_words([[c.casefold() for c in each.categories] for each in profiles])
+        self.category_kinds = np.array([kinds.of_categories(each.categories) for each in profiles], np.int64)
         self.street_text = objects([" ".join(each.street) for each in addresses])
-        self.names = Names([each.names for each in profiles], frequencies, self.address_words)
+        self.names = Names([each.names for each in profiles], frequencies, self.address_words, self.category_kinds)
         self.codes = {
             "unit": text_codes([each.unit for each in addresses]),
             "postcode": text_codes([each.postcode for each in addresses]),
             "website": text_codes([each.website for each in profiles]),
             "phone": text_codes([each.phone[-PHONE_DIGITS:] for each in profiles]),
         }
-        self.categories = [each.categories for each in profiles]
-        self.categorised = np.array([bool(each) for each in self.categories], bool)
+        self.category_code = text_codes(
+            [each.categories[-1].casefold() if each.categories else "" for each in profiles]
+        )
+        self.brand = objects([_brand(each) for each in profiles])
+
+
+def _brand(record: Profile) -> str:
+    return "".join(record.names[-1].core) if record.names and record.names[-1].role == "brand" else ""
 
 
 @dataclass
@@ -55,6 +63,10 @@ class Comparison:
     a: Array
     b: Array
     distance: Array
+    miss: Array  # the distance, less the sources' steady shift, and scaled to how far apart their matches lie
+    code: Array  # 1 where a reference code agrees, -1 where a reliable one does not, else 0
+    together: Array  # the values of `category_pair` that matches are known to have
+    apart: Array  # and to lack
     measured: dict[str, Array] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Array:
@@ -72,11 +84,18 @@ class Comparison:
 
     @cached_property
     def same_source(self) -> Array:
-        return self.fields.source[self.a] == self.fields.source[self.b]
+        return self.fields.source_code[self.a] == self.fields.source_code[self.b]
+
+    @cached_property
+    def offset(self) -> Array:
+        """`miss`, less for places such as towns, whose point could be anywhere in them."""
+        ours, theirs = self.category_kinds
+        wide = ((ours | theirs) & kinds.WIDE > 0) & ((ours | theirs) & ~kinds.WIDE == 0)
+        return self.miss / np.where(wide, WIDE_SCALE, 1)
 
     @cached_property
     def far(self) -> Array:
-        return np.log1p(self.distance / 25)
+        return np.log1p(self.offset / 25)
 
     @cached_property
     def size_gap(self) -> Array:
@@ -100,6 +119,13 @@ class Comparison:
         return self._share(self.fields.street, self.fields.address_words)
 
     @cached_property
+    def address_share(self) -> Array:
+        """Of the shorter address's words and numbers, less where it has few."""
+        words = self.fields.address_words
+        size = np.minimum(words.counts[self.a], words.counts[self.b])
+        return (self._share(words, words) * size + self.number_share) / (size + 1) * (size > 0)
+
+    @cached_property
     def number_share(self) -> Array:
         return self._share(self.fields.numbers, self.fields.numbers)
 
@@ -119,12 +145,52 @@ class Comparison:
         return self.addresses_differ & (self.distance > 60)  # nearer, they may be two sides of a corner
 
     @cached_property
-    def category_likeness(self) -> Array:
-        """NaN where one has no category."""
-        both = self.fields.categorised[self.a] & self.fields.categorised[self.b]
-        alike = np.full(len(self.a), np.nan)
-        if both.any():
-            alike[both] = semantic_similarity(self.fields.categories, self.a[both], self.b[both], self.fields.lineages)
+    def category_kinds(self) -> tuple[Array, Array]:
+        return self.fields.category_kinds[self.a], self.fields.category_kinds[self.b]
+
+    @cached_property
+    def categorised(self) -> tuple[Array, Array]:
+        return self.fields.categories.counts[self.a] > 0, self.fields.categories.counts[self.b] > 0
+
+    @cached_property
+    def name_kinds(self) -> tuple[Array, Array]:
+        ours, theirs = np.zeros((2, len(self.a)), np.int64)
+        ours[self.names.named], theirs[self.names.named] = self.names.both("kinds")
+        return ours, theirs
+
+    @cached_property
+    def kinds(self) -> tuple[Array, Array]:
+        """By category or by name."""
+        return self.category_kinds[0] | self.name_kinds[0], self.category_kinds[1] | self.name_kinds[1]
+
+    @cached_property
+    def category_codes(self) -> tuple[Array, Array]:
+        """Of each record's source and last category, or with no category the car park or such that its name states."""
+        fields = self.fields
+        x, y = (
+            digest(fields.source_code[rows], np.where(has, fields.category_code[rows], stated & kinds.NAMED_ANNEX))
+            for rows, has, stated in zip((self.a, self.b), self.categorised, self.name_kinds, strict=True)
+        )
+        return x, y
+
+    @cached_property
+    def category_pair(self) -> Array:
+        """The same in either order, and small enough for JSON."""
+        return (np.add(*self.category_codes) >> 12) * ~self.same_source
+
+    @cached_property
+    def letters_differ(self) -> Array:
+        """As between 12a and 12b."""
+        lettered = self.fields.lettered
+        both = (lettered.counts[self.a] > 0) & (lettered.counts[self.b] > 0)
+        return both & (self._share(lettered, lettered) == 0)
+
+    @cached_property
+    def brand_likeness(self) -> Array:
+        """NaN where one has no brand."""
+        ours, theirs = self.fields.brand[self.a], self.fields.brand[self.b]
+        both, alike = np.flatnonzero((ours != "") & (theirs != "")), np.full(len(ours), np.nan)
+        alike[both] = scores(fuzz.partial_ratio, ours[both], theirs[both]) / 100
         return alike
 
     def agree(self, name: str) -> Array:

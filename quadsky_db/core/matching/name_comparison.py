@@ -12,24 +12,14 @@ from quadsky_db.core.arrays import Array, best_of, objects, offsets, owners, pac
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.term_frequencies import NAME, RAREST, TermFrequencies, initials
 from quadsky_db.core.paper.similarity import scores
-from quadsky_db.core.text import words
-from quadsky_db.core.text.lexicon import CONTRASTS, KINDS, SOLE_KINDS
+from quadsky_db.core.text import kinds, words
+from quadsky_db.core.text.lexicon import CODED, CONTRASTS, STREET_TYPES
 from quadsky_db.core.text.names import Name
 
-KIND_BITS = {words.usual_form(word): 1 << n for n, text in enumerate(KINDS.values()) for word in words.split(text)}
-FACILITY, TRANSPORT, TRADE, SOLE, CLASHING = (
-    sum(1 << list(KINDS).index(kind) for kind in kinds.split())
-    for kinds in (
-        "facility parking stop part",
-        "transport",
-        "food lodging home shop health worship",
-        SOLE_KINDS,
-        f"{SOLE_KINDS} food lodging",
-    )
-)
-CONTRAST_BITS = {words.usual_form(word): 1 << n for n, text in enumerate(CONTRASTS) for word in text.split()}
+CONTRAST_BITS = {word: 1 << n for n, text in enumerate(CONTRASTS) for word in kinds.as_words(text)}
 UNSPACED_WEIGHT = 0.6  # of two characters in a script without spaces, where one word gives several such pairs
-KIND_WEIGHT = 0.5  # the most that a word such as "hotel" weighs, even in a file too small to show that it is common
+GENERAL_WEIGHT = 0.4  # the most that a word such as "hotel" weighs, even in a file too small to show that it is common
+RESTATED = 0.7  # how far a word for a kind is found in a synonym, or in the other record's category
 REST_WEIGHT = 0.5  # of a word in a branch suffix or remark
 
 
@@ -50,6 +40,8 @@ class Side(NamedTuple):
     rest_found: Array
     branch: Array  # words of the rest that neither the other's name nor an address explains
     contrasts: Array  # bits of the sets of opposites from which it has a word that the other lacks
+    specific_found: Array  # words that are not general, which the other has too
+    specific_extra: Array  # and which it lacks
     characters: Array  # pairs of unspaced characters that the other lacks
 
     @property
@@ -100,14 +92,16 @@ class NamePairs:
 class Names:
     """Every name of some records, as arrays of words."""
 
-    def __init__(self, names: Sequence[Sequence[Name]], frequencies: TermFrequencies, locality: CodeLists) -> None:
+    def __init__(
+        self, names: Sequence[Sequence[Name]], frequencies: TermFrequencies, locality: CodeLists, category_kinds: Array
+    ) -> None:
         self.forms = np.fromiter(map(len, names), np.int64, len(names))
         parts = [form for each in names for form in each]
-        self.record, self.locality = owners(self.forms), locality
+        self.record, self.locality, self.category_kinds = owners(self.forms), locality, category_kinds
         self.role = np.array([part.role for part in parts], "U6")
         cores, rests = [part.core for part in parts], [part.qualifier for part in parts]
         every = [core + rest for core, rest in zip(cores, rests, strict=True)]
-        self.core_text, self.text = objects(["".join(w) for w in cores]), objects(["".join(w) for w in every])
+        self.core_text, self.text = (objects([*map(words.run_together, each)]) for each in (cores, every))
         self.sorted_text = objects([" ".join(sorted(w)) for w in every])
         numerals = ([word for word in each if word.isdigit()] for each in every)
         self.digits = text_codes(" ".join(each) * (len(each) > 1) for each in numerals) >> 1  # of several, in order
@@ -121,15 +115,22 @@ class Names:
         self.stem = text_codes(map(words.stem, numbers))[self.word]
         self.length = np.array([len(w) for w in numbers], np.int64)[self.word]
         self.mark = np.array([len(w) == 1 or not w.rstrip("~").isalpha() for w in numbers], bool)[self.word]
-        self.kind = np.array([KIND_BITS.get(w, 0) for w in numbers], np.int64)[self.word]
         self.contrast = np.array([CONTRAST_BITS.get(w, 0) for w in numbers], np.int64)[self.word]
         self.unspaced = np.array([w[-1] == "~" for w in numbers], bool)[self.word]
         form = self.lists.owner
         self.nth = np.arange(len(form)) - self.lists.starts[form]
         self.core = self.nth < self.core_count[form]
+        coded = np.roll(np.array([w in CODED for w in numbers], bool)[self.word], 1) & (self.nth > 0)
+        self.mark |= coded & (self.length == 2) & (self.nth + 1 == self.lists.counts[form])  # "Car Park AB"
+        self.kind, general = self._kinds(every)
         at = frequencies.tokens.position(self.record[form], self.stem & ~3)
-        self.rarity = np.minimum(frequencies.overall[at] / RAREST, np.where(self.kind > 0, KIND_WEIGHT, 1))
+        self.specific = ~general & ~self.mark & (frequencies.overall[at] > 3)
+        self.rarity = np.minimum(frequencies.overall[at] / RAREST, np.where(general, GENERAL_WEIGHT, 1))
         self.rarity *= np.where(self.unspaced, UNSPACED_WEIGHT, 1)
+        self.is_unspaced = np.bincount(form, self.unspaced & self.core, len(parts)) > self.core_count / 2
+        self.street_words = np.bincount(
+            form, np.array([w in STREET_TYPES for w in numbers], bool)[self.word], len(parts)
+        )
         self.nearby = frequencies.nearby[at]
         self.weight = self.rarity * np.where(self.core, 1, REST_WEIGHT)
         self.kinds = np.zeros(len(parts), np.int64)
@@ -142,7 +143,7 @@ class Names:
         count, at = self.forms[a] * self.forms[b], offsets(self.forms)
         pair, nth = owners(count), runs(np.zeros(len(a), np.int64), count)
         x, y = at[a][pair] + nth // self.forms[b][pair], at[b][pair] + nth % self.forms[b][pair]
-        as_written = np.isin(self.role, ("plain", "guest"))
+        as_written = np.isin(self.role, ("plain", "guest", "brand"))
         pair, x, y = (column[as_written[x] | as_written[y]] for column in (pair, x, y))
         same_core = self.core_text[x] == self.core_text[y]
         s, t = self._side(x, y, same_core, self.abbreviates(y, x)), self._side(y, x, same_core, self.abbreviates(x, y))
@@ -150,6 +151,19 @@ class Names:
         turned = (self.role[x] == "turned") | (self.role[y] == "turned")
         best = best_of(pair, s.share + t.share - turned / 10, spelling)
         return NamePairs(self, pair[best], x[best], y[best], s.take(best), t.take(best), spelling[best])
+
+    def _kinds(self, every: Sequence[Sequence[str]]) -> tuple[Array, Array]:
+        """The kinds that each word states, alone or in a phrase, and whether it is a general word."""
+        found, free = np.zeros(len(self.word), np.int64), 0
+        starts = np.flatnonzero(np.array([w in kinds.IN_NAMES for w in self.spelling], bool)[self.word])
+        for at, form, nth in zip(
+            starts.tolist(), self.lists.owner[starts].tolist(), self.nth[starts].tolist(), strict=True
+        ):
+            if at >= free:
+                length, kind = kinds.phrase_at(every[form], nth)
+                found[at : at + length], free = kind, at + length
+        endings = np.array([kinds.of_compound(w) if len(w) > 8 else 0 for w in self.spelling], np.int64)[self.word]
+        return np.where(found > 0, found, endings) & ~kinds.GENERAL_WORD, (found > 0) | (endings >= kinds.GENERAL_WORD)
 
     def abbreviates(self, x: Array, y: Array) -> Array:
         """Whether a word of x is the initials of y. Two initials count only as a whole name."""
@@ -165,12 +179,14 @@ class Names:
         loose = np.flatnonzero((found == 0) & ~self.mark[at] & ~self.unspaced[at] & (self.contrast[at] == 0))
         found[loose] = self._loose_match(at[loose], other[loose])
         missing = found == 0
+        stated = self.category_kinds[self.record[other]] | (self.kinds[other] & ~kinds.BROAD)
+        found = np.maximum(found, RESTATED * (missing & ~self.specific[at] & (self.kind[at] & stated > 0)))
         placed = (self.locality.position(self.record[other], self.stem[at]) >= 0) | (
             self.locality.position(self.record[x][pair], self.stem[at]) >= 0
         )
         extra, start = weight * (missing & core & ~placed), offsets(self.lists.counts[x])[:-1]
-        kinds, contrasts = np.zeros((2, len(x)), np.int64)
-        np.bitwise_or.at(kinds, pair, self.kind[at] * (missing & core))
+        added, contrasts = np.zeros((2, len(x)), np.int64)
+        np.bitwise_or.at(added, pair, self.kind[at] * (missing & core))
         np.bitwise_or.at(contrasts, pair, self.contrast[at] * missing)
 
         def total(values: Array) -> Array:
@@ -186,11 +202,13 @@ class Names:
             last=found[start + self.core_count[x] - 1],
             marks=total(missing & self.mark[at]),
             core_marks=total(missing & self.mark[at] & core),
-            kinds=kinds & ~self.kinds[y],
+            kinds=added & ~self.kinds[y],
             rest_missing=total(missing & ~core),
             rest_found=total(~missing & ~core),
             branch=total(missing & ~core & ~placed),
             contrasts=contrasts,
+            specific_found=total(~missing & self.specific[at]),
+            specific_extra=total(missing & core & ~placed & self.specific[at]),
             characters=total(missing & core & self.unspaced[at]),
         )
 

@@ -6,21 +6,33 @@ from typing import NamedTuple
 import numpy as np
 
 from quadsky_db.core.arrays import Array, find, pack
-from quadsky_db.core.matching.evidence import UNSCORED
+from quadsky_db.core.matching.evidence import TOPICS, UNSCORED
 
 NO_CHANCE = -20.0  # the log-odds of a pair that was not scored
+# A pair's match weight is kept in these parts. The last is for how many of its sources' records have a partner.
+PARTS = (*TOPICS, "share")
+NAME, DIFFERENCE, KIND, CONTACT, ADDRESS, DISTANCE, SHARE = range(len(PARTS))
 
 
 class Pairs(NamedTuple):
-    """Pairs of rows a < b, and all that depends on their two records alone."""
+    """Pairs of rows a < b, and all that depends on their two records and the model alone."""
 
     a: Array
     b: Array
     distance: Array
     reasons: Array
-    what: Array  # match weight of names, kinds and contacts
-    where: Array  # and of distance and address
+    weights: Array  # a column for each of PARTS, in hundredths
     similarities: Array  # a column for each chosen comparison
+
+    @property
+    def where(self) -> Array:
+        """The match weight of distance and address."""
+        return self.weights[:, [ADDRESS, DISTANCE]].sum(axis=1) / 100
+
+    @property
+    def what(self) -> Array:
+        """The match weight of all else."""
+        return self.weights.sum(axis=1) / 100 - self.where
 
     def take(self, which: Array) -> "Pairs":
         return Pairs(*(column[which] for column in self))
@@ -31,12 +43,17 @@ class Pairs(NamedTuple):
 
     @staticmethod
     def unscored(a: Array, b: Array, distance: Array, width: int, reason: int = UNSCORED) -> "Pairs":
-        what, where = np.full(len(a), NO_CHANCE, np.float32), np.zeros(len(a), np.float32)
+        weights = np.zeros((len(a), len(PARTS)), np.int16)
+        weights[:, NAME] = 100 * NO_CHANCE
         bits, table = np.full(len(a), reason, np.int64), np.zeros((len(a), width), np.float32)
-        return Pairs(a, b, distance.astype(np.float32), bits, what, where, table)
+        return Pairs(a, b, distance.astype(np.float32), bits, weights, table)
 
     @staticmethod
     def join(parts: Sequence["Pairs"]) -> "Pairs":
         """One table, in the order of (a, b)."""
         whole = Pairs(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
         return whole.take(np.argsort(pack(whole.a, whole.b)))
+
+
+def in_hundredths(weights: Array) -> Array:
+    return np.clip(np.round(weights * 100), -30_000, 30_000).astype(np.int16)

@@ -6,22 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, locate, pack
+from quadsky_db.core.arrays import Array, distinct, locate, pack, text_codes, unpack
 from quadsky_db.core.matching import evidence
-from quadsky_db.core.matching.candidates import candidates
+from quadsky_db.core.matching.candidates import candidates, namesakes, sharing_key
 from quadsky_db.core.matching.comparison import Comparison, Fields
 from quadsky_db.core.matching.evidence import Weights
-from quadsky_db.core.matching.pairs import Pairs
-from quadsky_db.core.matching.probabilities import HOPELESS
-from quadsky_db.core.matching.term_frequencies import TermFrequencies
+from quadsky_db.core.matching.model import Model, of_sources
+from quadsky_db.core.matching.pairs import DISTANCE, NAME, Pairs, in_hundredths
+from quadsky_db.core.matching.rivals import HOPELESS
+from quadsky_db.core.matching.surroundings import Surroundings
+from quadsky_db.core.matching.term_frequencies import TermFrequencies, count_terms, term_frequencies, token_lists
+from quadsky_db.core.matching.weighing import calibrate, prior_weights
 from quadsky_db.core.paper import equality, similarity
-from quadsky_db.core.paper.similarity import Lineages, no_senses
+from quadsky_db.core.paper.similarity import Lineages
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.text.profile import Profile
 from quadsky_db.settings import Settings
 
 MAX_AT_SPOT = 3000  # where every pair is stored
+MOST_WITH_CODE = 200  # more, and it is a stand-in for a missing code
 BATCH = 50_000
 
 
@@ -30,74 +34,116 @@ class Region:
     """A region's own records and those round it, in the linkage's order."""
 
     locations: Locations
+    sources: Sequence[str]
     source: Array
-    duplicate_free: Array  # the record's source is declared free of duplicates
+    frequencies: TermFrequencies
+    profiles: Sequence[Profile]
+    rows: Array  # of its records in `profiles`
+    model: Model
     own: Array
     stale: Array  # the record's pairs must be compared
-    frequencies: TermFrequencies
-    profiles: Sequence[Profile] = ()
-    profile_rows: Array | None = None  # where `profiles` are those of a larger region
+    surroundings: Surroundings
     shapes: dict[int, bytes] = field(default_factory=dict)
     values: dict[str, Sequence[Any]] = field(default_factory=dict)  # of each attribute chosen for comparison
+    codes: dict[tuple[int, str], Array] = field(default_factory=dict)  # by source and column; 0 in other sources' rows
     near: Array | None = None  # the pairs within the radius, where another blocker has found them
 
     @staticmethod
     def whole(
         locations: Locations,
+        sources: Sequence[str],
         source: Array,
-        duplicate_free: Array,
-        frequencies: TermFrequencies,
         profiles: Sequence[Profile],
+        tokens: Sequence[bytes],
+        model: Model | None,
     ) -> "Region":
-        every = np.ones(len(source), bool)
-        return Region(locations, source, duplicate_free, every, every, frequencies, profiles)
+        """All of a linkage's records. With no model, their terms are counted for a new one."""
+        lists, every = token_lists(tokens), np.ones(len(source), bool)
+        model = model or Model(count_terms(lists, locations.lon, locations.lat))
+        frequencies = term_frequencies(lists, locations.lon, locations.lat, model.terms)
+        rows, nothing = np.arange(len(source)), Surroundings(np.empty(0, np.int64), {})
+        return Region(locations, sources, source, frequencies, profiles, rows, model, every, every, nothing)
 
 
 def compare(region: Region, settings: Settings, lineages: Lineages, weights: Weights) -> Pairs:
     """The region's pairs that have a stale record. Each belongs to the region of its first stale record."""
-    found = candidates(region.locations, region.frequencies, settings.radius, region.own & region.stale)
-    a, b, distance = blocked(region, settings, *found)
+    a, b, distance = blocked(region, settings, *candidate_pairs(region, settings))
     scored = Pairs.unscored(a, b, distance, len(settings.compare))
-    for part, measured in evidence_of(region, a, b, distance, lineages):
-        weight = {topic: evidence.weigh(topic, measured, weights) for topic in evidence.TOPICS}
-        scored.what[part] = (weight["name"] + weight["kind"] + weight["contact"]).round(3)
-        scored.where[part] = (weight["distance"] + weight["address"]).round(3)
-        scored.reasons[part] = evidence.reasons(measured)
+    for part, comparison in comparisons(region, a, b, distance):
+        table = prior_weights(comparison.measured, weights)
+        calibrate(
+            table,
+            region.model,
+            region.sources,
+            region.source,
+            region.surroundings.density,
+            a[part],
+            b[part],
+            comparison,
+        )
+        scored.weights[part], scored.reasons[part] = in_hundredths(table), evidence.reasons(comparison.measured)
     if not settings.compare:
-        return scored.take(scored.what + scored.where >= HOPELESS)
+        # Namesakes close by are kept however hopeless, since people will ask why they are not linked.
+        obvious = scored.weights[:, NAME] + scored.weights[:, DISTANCE] > 0
+        return scored.take(obvious | (scored.what + scored.where >= HOPELESS))
 
     a, b, distance = blocked(region, settings, *_all_near(region, settings).T)
     every = Pairs.unscored(a, b, distance, len(settings.compare))
     at = locate(pack(scored.a, scored.b), pack(a, b))
-    for name in ("reasons", "what", "where"):
-        getattr(every, name)[at >= 0] = getattr(scored, name)[at[at >= 0]]
+    every.reasons[at >= 0], every.weights[at >= 0] = scored.reasons[at[at >= 0]], scored.weights[at[at >= 0]]
     for column, (attribute, method) in enumerate(settings.compare):
         every.similarities[:, column] = similarities(method, region.values[attribute], a, b, lineages)
     return every
 
 
+def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
+    """Records with words or a reference code in common, nearest neighbours, and where matches lie far, namesakes."""
+    locations, active, radius = region.locations, region.own & region.stale, region.model.radius(settings)
+    found = [pack(*candidates(locations, region.frequencies, settings.word_radius, active)), region.surroundings.pairs]
+    if radius > settings.word_radius:
+        found.append(namesakes(locations, region.frequencies, radius, active))
+    for first, second, learnt in region.model.between(region.sources):
+        for ours, theirs, _ in learnt.codes:
+            code = region.codes[first, ours] + region.codes[second, theirs]
+            _, which, count = np.unique(code, return_inverse=True, return_counts=True)
+            rows = np.flatnonzero((code > 0) & (count[which] > 1) & (count[which] <= MOST_WITH_CODE))
+            found.append(sharing_key(locations, rows, code[rows] >> 2, radius, active))
+    return unpack(distinct(np.concatenate(found)))
+
+
 def conflicts(region: Region, a: Array, b: Array) -> Array:
     """Which of any pairs must not share a place by way of a third record."""
     found = np.zeros(len(a), bool)
-    for part, measured in evidence_of(region, a, b, region.locations.gaps(a, b), no_senses):
-        found[part] = evidence.in_conflict(measured)
+    for part, comparison in comparisons(region, a, b, region.locations.gaps(a, b)):
+        found[part] = evidence.in_conflict(comparison.measured)
     return found
 
 
-def evidence_of(
-    region: Region, a: Array, b: Array, distance: Array, lineages: Lineages
-) -> Iterator[tuple[slice, dict[str, Array]]]:
-    """Each batch of the pairs, as a slice, with its evidence."""
+def comparisons(region: Region, a: Array, b: Array, distance: Array) -> Iterator[tuple[slice, Comparison]]:
+    """Each batch of the pairs, as a slice, with its evidence measured."""
     rows = distinct(np.concatenate([a, b]))
-    at = rows if region.profile_rows is None else region.profile_rows[rows]
-    profiles = [region.profiles[row] for row in at.tolist()]
-    fields = Fields(
-        profiles, region.source[rows], region.locations.extent[rows], region.frequencies.take(rows), lineages
-    )
+    profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
+    source_code = text_codes(region.sources)[region.source[rows]]
+    fields = Fields(profiles, source_code, region.locations.extent[rows], region.frequencies.take(rows))
+    miss, code, between = distance.astype(float), np.zeros(len(a), np.int8), [*region.model.between(region.sources)]
+    for first, second, learnt in between:
+        at = of_sources(region.source, a, b, first, second)
+        start = np.where(region.source[a[at]] == first, a[at], b[at])
+        end = a[at] + b[at] - start
+        miss[at] = region.locations.less_shift(start, end, distance[at], learnt.shift) / learnt.scale
+        for ours, theirs, reliable in learnt.codes:
+            if (first, ours) in region.codes:
+                x, y = region.codes[first, ours][start], region.codes[second, theirs][end]
+                agree, differ = (x > 0) & (x == y), (x > 0) & (y > 0) & (x != y) & reliable
+                code[at] = np.where(agree | (code[at] > 0), 1, np.where(differ, -1, code[at]))
+    together = np.array([pair for *_, learnt in between for pair in learnt.together], np.int64)
+    apart = np.array([pair for *_, learnt in between for pair in learnt.apart], np.int64)
     a, b = np.searchsorted(rows, a), np.searchsorted(rows, b)
-    for start in range(0, len(a), BATCH):
-        part = slice(start, start + BATCH)
-        yield part, evidence.measure(Comparison(fields, a[part], b[part], distance[part]))
+    for begin in range(0, len(a), BATCH):
+        part = slice(begin, begin + BATCH)
+        comparison = Comparison(fields, a[part], b[part], distance[part], miss[part], code[part], together, apart)
+        evidence.measure(comparison)
+        yield part, comparison
 
 
 def similarities(method: str, values: Sequence[Any], a: Array, b: Array, lineages: Lineages) -> Array:
@@ -118,14 +164,18 @@ def similarities(method: str, values: Sequence[Any], a: Array, b: Array, lineage
 def blocked(region: Region, settings: Settings, a: Array, b: Array) -> tuple[Array, Array, Array]:
     """Those of some pairs that are this region's and that blocking allows, with their distances."""
     keep = np.where(region.stale[a], region.own[a], region.own[b] & region.stale[b])
-    keep &= ~(region.duplicate_free[a] & (region.source[a] == region.source[b]))
+    declared = np.isin(region.sources, settings.no_duplicates)
+    keep &= ~(declared[region.source[a]] & (region.source[a] == region.source[b]))
     if region.near is not None:
         keep &= locate(np.sort(pack(*region.near.T)), pack(a, b)) >= 0
     a, b, locations = a[keep], b[keep], region.locations
     distance = locations.distances(a, b, region.shapes)
-    keep = distance <= settings.radius
+    radius = np.full(len(a), settings.word_radius)
+    for first, second, learnt in region.model.between(region.sources):
+        radius[of_sources(region.source, a, b, first, second)] = settings.radius or learnt.radius
+    keep = distance <= radius
     if settings.density:
-        tree = quadflex(locations.lon, locations.lat, settings.radius, settings.density)
+        tree = quadflex(locations.lon, locations.lat, region.model.radius(settings), settings.density)
         keep &= (locations.extent[a] + locations.extent[b] > 0) | tree.share_leaf(a, b)
     return a[keep], b[keep], distance[keep]
 
@@ -134,5 +184,5 @@ def _all_near(region: Region, settings: Settings) -> Array:
     return (
         region.near
         if region.near is not None
-        else region.locations.pairs(settings.radius, region.own & region.stale, MAX_AT_SPOT)
+        else region.locations.pairs(settings.word_radius, region.own & region.stale, MAX_AT_SPOT)
     )

@@ -1,9 +1,10 @@
-"""Tokens by which records find each other, and how common each is: in all the data, and nearby.
+"""Tokens by which records find each other, and how common each is: in the model's sample, and nearby.
 
 Counts are kept in coarse steps. A record's comparisons depend on other records only through these steps, so a later run
 need compare again only the records whose own text or steps have changed.
 """
 
+from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,17 +13,18 @@ from zlib import crc32
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, in_threads, sum_by
+from quadsky_db.core.arrays import Array, digest, in_threads, locate, sum_by
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.space.sweep import Sweep
 from quadsky_db.core.text.contacts import PHONE_DIGITS
 from quadsky_db.core.text.profile import Profile
-from quadsky_db.core.text.words import stem
+from quadsky_db.core.text.words import run_together, stem
 
 # A token's last two bits say what it stands for.
 WORD, HINT, NAME, CONTACT = range(4)
 NEIGHBOURHOOD = 300.0  # metres
 SMALLEST_CORPUS = 4096  # fewer rows than this cannot show that a word is common
+LARGEST_CORPUS = 250_000
 RAREST = 8
 
 
@@ -45,7 +47,7 @@ def tokens(record: Profile) -> bytes:
     hints: list[str] = []
     for _, core, qualifier in record.names:
         found.update(map(_word_token, core + qualifier))
-        joined = "".join(core)
+        joined = run_together(core)
         found.add(token(joined, NAME))
         hints += (joined[:5], initials(core)[:5], "<" + joined[:3], joined[-4:] + ">")
     found.update([code | HINT for hint in hints if len(hint) > 2 and (code := crc32(hint.encode()) & ~3) not in found])
@@ -74,25 +76,59 @@ class TermFrequencies:
         return sum_by(self.tokens.owner, digest(self.tokens.codes, self.overall, self.nearby), len(self.tokens.counts))
 
 
-def term_frequencies(record_tokens: Sequence[bytes], lon: Array, lat: Array) -> TermFrequencies:
-    codes = np.frombuffer(b"".join(record_tokens), "<u4")
-    lists = CodeLists(np.fromiter(map(len, record_tokens), np.int64) // 4, codes)
-    overall, nearby = np.zeros(len(codes), np.int8), np.zeros(len(codes), np.int8)
-    corpus = np.floor(np.log2(max(len(lon), SMALLEST_CORPUS)))
+@dataclass(frozen=True)
+class TermCounts:
+    """How common tokens were in a sample of the records. One that is not listed is rare."""
+
+    codes: Array  # sorted
+    overall: Array  # as in TermFrequencies
+
+    def as_json(self) -> list[str]:
+        return [b64encode(each.tobytes()).decode() for each in (self.codes.astype("<u4"), self.overall.astype("i1"))]
+
+    @staticmethod
+    def from_json(kept: Sequence[str]) -> "TermCounts":
+        return TermCounts(np.frombuffer(b64decode(kept[0]), "<u4"), np.frombuffer(b64decode(kept[1]), "i1"))
+
+
+def token_lists(record_tokens: Sequence[bytes]) -> CodeLists:
+    counts = np.fromiter(map(len, record_tokens), np.int64, len(record_tokens)) // 4
+    return CodeLists(counts, np.frombuffer(b"".join(record_tokens), "<u4"))
+
+
+def count_terms(lists: CodeLists, lon: Array, lat: Array) -> TermCounts:
+    """The sample goes by position, so that it is the same in any order of the rows."""
+    sampled = digest(lon, lat) % -(-max(len(lon), 1) // LARGEST_CORPUS) == 0
+    codes, total = np.unique(lists.codes[sampled[lists.owner] & (lists.codes & 3 != HINT)], return_counts=True)
+    corpus, steps = np.floor(np.log2(max(sampled.sum(), SMALLEST_CORPUS))), _doublings(total)
+    overall = np.where(codes & 3 == WORD, np.clip(corpus - steps - 3, 1, RAREST), np.minimum(steps, 4))
+    listed = overall != _when_rare(codes)
+    return TermCounts(codes[listed], overall[listed].astype(np.int8))
+
+
+def term_frequencies(lists: CodeLists, lon: Array, lat: Array, counts: TermCounts) -> TermFrequencies:
+    codes, owner = lists.codes, lists.owner
+    overall, nearby = _when_rare(codes), np.zeros(len(codes), np.int8)
     shares = 1 + len(codes) // 200_000
-    share, owner = (codes >> 2) % shares, lists.owner
+    share = (codes >> 2) % shares
 
     def count(number: int) -> None:
         at = np.flatnonzero((share == number) & (codes & 3 != HINT))
-        _, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
-        steps = _doublings(total)[kind]
-        overall[at] = np.where(codes[at] & 3 == WORD, np.clip(corpus - steps - 3, 1, RAREST), np.minimum(steps, 4))
-        at, kind = at[steps > 0], kind[steps > 0]
+        seen, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
+        listed = locate(counts.codes, seen)[kind]
+        overall[at[listed >= 0]] = counts.overall[listed[listed >= 0]]
+        at, kind = at[total[kind] > 2], kind[total[kind] > 2]
         near = Sweep(lon[owner[at]], lat[owner[at]], NEIGHBOURHOOD, kind).work(np.ones(len(at), bool))
         nearby[at] = np.minimum(_doublings(near), 6)
 
     in_threads(count, range(shares))
+    # A name or phone may have become common since the sample was counted.
+    overall = np.where(codes & 3 == WORD, overall, np.maximum(overall, np.minimum(nearby, 4)))
     return TermFrequencies(lists, overall, nearby)
+
+
+def _when_rare(codes: Array) -> Array:
+    return (codes & 3 == WORD) * np.int8(RAREST)
 
 
 def _doublings(count: Array) -> Array:

@@ -13,7 +13,6 @@ from quadsky_db.core.paper import skyex
 from quadsky_db.core.places.clustering import cluster
 from quadsky_db.settings import Settings
 
-GREY_BAND = 0.42, 0.5  # the automatic cut links no pair below, every pair above, and between them those within level k
 DOUBTFUL = 0.1, 0.9
 
 
@@ -34,7 +33,7 @@ def choose_cut(ranking: Ranking, labels: Array, settings: Settings) -> skyex.Cut
     if settings.cut != "auto":
         return skyex.cut_by_f1(levels, labels, "bound" if settings.cut == "skyex-fes" else None)
     expected = np.where(np.isnan(labels), ranking.probability, labels)
-    return skyex.cut_by_f1(levels, expected * (expected >= GREY_BAND[0]).any())
+    return skyex.cut_by_f1(levels, expected * (expected >= 0.5).any())
 
 
 def classify(
@@ -46,11 +45,10 @@ def classify(
     settings: Settings,
 ) -> Classification:
     """Label the pairs and cluster the records. A person's word outranks everything."""
-    source, duplicate_free = records.source, records.duplicate_free
+    source, duplicate_free = records.source, np.isin(records.sources, settings.no_duplicates)[records.source]
     probability, automatic = ranking.probability, settings.cut == "auto" and settings.level is None
-    is_match = cut.is_match
-    if automatic:
-        is_match = probability >= np.where(is_match, *GREY_BAND)
+    # Levels depend on every pair of the linkage, so the automatic cut leaves each link to its own probability.
+    is_match = ranking.log_odds >= 0 if automatic else cut.is_match
     is_match = np.where(np.isnan(decisions), is_match, decisions == 1)
 
     chosen = np.flatnonzero(is_match)

@@ -32,3 +32,27 @@ def succession(place: Array, old_id: Array, age: Array, old_ids: Array) -> Succe
     fate[heirs], fate[keepers] = 1, 2
     table, old_ids = np.column_stack([former, now]), distinct(old_ids)
     return Succession(inherited, table[fate == 1], table[fate == 0], old_ids[locate(former, old_ids) < 0])
+
+
+def homecoming(place: Array, old_id: Array, former_id: Array, old_ids: Array) -> Array:
+    """`old_id`, with the id that a record had before it went missing or was moved, where it can have that back.
+
+    A record that has returned takes its former id unless that now belongs to another place. Any other takes it if its
+    place of the last run has split, and all who have or had that id are together again.
+    """
+    size = int(max(old_id.max(initial=0), former_id.max(initial=0))) + 1
+    has, had = np.flatnonzero(old_id), np.flatnonzero(former_id)
+    if not len(had):
+        return old_id
+
+    def places_of(ids: Array, places: Array) -> Array:
+        return np.bincount(unpack(distinct(pack(ids, places)))[0], minlength=size)
+
+    wanted, here = former_id[had], place[had]
+    free = ~np.isin(wanted, old_ids) | np.isin(pack(wanted, here), pack(old_id[has], place[has]))
+    together = places_of(np.concatenate([old_id[has], wanted]), np.concatenate([place[has], here]))[wanted] == 1
+    split = places_of(old_id[has], place[has])[old_id[had]] > 1
+    back = had[np.where(old_id[had] == 0, free, together & split)]
+    result = old_id.copy()
+    result[back] = former_id[back]
+    return result

@@ -1,5 +1,6 @@
 """Where records are: a point each, and for lines and polygons the shape as well."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -26,9 +27,23 @@ class Locations:
     def xyz(self) -> Array:
         return earth.cartesian(self.lon, self.lat)
 
+    def between_points(self, a: Array, b: Array) -> Array:
+        return earth.chord(self.xyz, a, b)
+
     def gaps(self, a: Array, b: Array) -> Array:
         """The distance between points, and the least that it can be between shapes."""
         return np.maximum(earth.chord(self.xyz, a, b) - (self.extent[a] + self.extent[b]), 0)
+
+    def displacements(self, a: Array, b: Array) -> Array:
+        """Metres east and north from a to b, with shape (n, 2)."""
+        return earth.flatten(self.lon[b], self.lat[b], self.lon[a], self.lat[a])
+
+    def less_shift(self, a: Array, b: Array, distance: Array, shift: Sequence[float]) -> Array:
+        """The distances that would be left if every b were moved back by the shift."""
+        if not any(shift):
+            return distance
+        left = np.hypot(*(self.displacements(a, b) - shift).T)
+        return np.maximum(left - self.extent[a] - self.extent[b], 0)
 
     def pairs(self, radius: float, active: Array, crowd: int, keys: Array | None = None) -> Array:
         """The pairs (i < j) with an active record, equal keys, and a gap within the radius.

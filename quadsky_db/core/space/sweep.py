@@ -5,6 +5,7 @@ rows, so no pair is met twice and few far ones are met at all. With keys, each k
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -29,20 +30,39 @@ class Sweep:
 
     def __init__(self, lon: Array, lat: Array, radius: float, keys: Array | None = None) -> None:
         self.lon, self.lat, self.radius = lon, lat, radius
-        height = max(radius * 1.01, 0.1) / earth.SHORTEST_DEGREE
-        row = ((lat + 90) / height).astype(np.int64) + 1
+        row, turn = self._cell(lon, lat)
         if keys is not None:
             row += keys.astype(np.int64) << 31
-        turn = ((lon + 180) * (TURN / 360)).astype(np.int64) % TURN
         by_row = np.argsort(row)
         new = firsts(row[by_row])
         self.rows = row[by_row[new]]
         place = ((np.cumsum(new) - 1) << 32) | turn[by_row]
         by_place = np.argsort(place)
         self.order, self.place = by_row[by_place].astype(np.int32), place[by_place]
-        lon, lat = lon[self.order], lat[self.order]
-        self.xyz = earth.cartesian(lon, lat)
-        self.span = np.minimum((earth.longitude_span(lat, radius) * (TURN / 360)).astype(np.int64) + 2, TURN // 2)
+        self.span = self._span(lat[self.order])
+
+    @cached_property
+    def xyz(self) -> Array:
+        return earth.cartesian(self.lon[self.order], self.lat[self.order])
+
+    def around(self, lon: Array, lat: Array) -> tuple[Array, Array, Array]:
+        """The stretches round points that are not in the index: the point, and a start and count in `order`."""
+        (row, turn), span = self._cell(lon, lat), self._span(lat)
+        parts: list[tuple[Array, Array, Array]] = []
+        by_place = np.argsort((row << 32) | turn)  # searching is faster in order
+        for step in (-1, 0, 1):
+            at = locate(self.rows, row[by_place] + step)
+            point = by_place[at >= 0]
+            parts += self._windows(point, at[at >= 0] << 32, turn[point], span[point])
+        point, start, stop = (np.concatenate(column) for column in zip(*parts, strict=True))
+        return point, start, stop - start
+
+    def _cell(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+        height = max(self.radius * 1.01, 0.1) / earth.SHORTEST_DEGREE
+        return ((lat + 90) / height).astype(np.int64) + 1, ((lon + 180) * (TURN / 360)).astype(np.int64) % TURN
+
+    def _span(self, lat: Array) -> Array:
+        return np.minimum((earth.longitude_span(lat, self.radius) * (TURN / 360)).astype(np.int64) + 2, TURN // 2)
 
     def pairs(self, active: Array | None = None, crowd: int | None = None) -> Array:
         """Each pair once as (i, j) with i < j; with `active`, only pairs that have an active point.
@@ -75,7 +95,8 @@ class Sweep:
         parts = []
         for step in (0, 1) if active is None else (-1, 0, 1):
             row = locate(self.rows, self.rows + step)[self.place[asking] >> 32]
-            for point, start, stop in self._windows(asking[row >= 0], row[row >= 0] << 32):
+            own = asking[row >= 0]
+            for point, start, stop in self._windows(own, row[row >= 0] << 32, self.place[own] % TURN, self.span[own]):
                 if active is None:
                     start = np.maximum(start, point + 1)
                 some = stop > start
@@ -83,9 +104,8 @@ class Sweep:
         point, start, count = (np.concatenate(column) for column in zip(*parts, strict=True))
         return point, start, count
 
-    def _windows(self, point: Array, row: Array) -> Iterator[tuple[Array, Array, Array]]:
+    def _windows(self, point: Array, row: Array, turn: Array, span: Array) -> Iterator[tuple[Array, Array, Array]]:
         """Each point's stretch of a row, and then the parts that lie across the antimeridian."""
-        turn, span = self.place[point] % TURN, self.span[point]
         west, east = turn - span, turn + span
         for which, shift in ((slice(None), 0), (west < 0, TURN), (east > TURN, -TURN)):
             start, stop = (

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadsky_db.core.arrays import Array, pack
+from quadsky_db.core.matching.codes import code_keys
 from quadsky_db.core.matching.evidence import BY_DECISION, Weights
+from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.region import MAX_AT_SPOT, Region, compare
+from quadsky_db.core.matching.surroundings import Surroundings
 from quadsky_db.core.matching.term_frequencies import TermFrequencies
 from quadsky_db.core.paper.similarity import Lineages, no_senses
 from quadsky_db.core.records import Answers, Records
@@ -30,20 +33,26 @@ class Task:
     """One region's work, without the records' own text and geometry."""
 
     rows: Array
-    duplicate_free: Array
     own: Array
     stale: Array
     frequencies: TermFrequencies
+    surroundings: Surroundings
+    model: Model
     settings: Settings
     weights: Weights
 
     def compare(self, records: Records, profiles: Sequence[Profile], lineages: Lineages) -> Pairs:
         """The pairs, as positions in `rows`."""
-        rows, settings = self.rows, self.settings
-        located = records.locations.take(rows), records.source[rows]
-        region = Region(*located, self.duplicate_free, self.own, self.stale, self.frequencies, profiles, rows)
-        region.shapes, region.near = records.shapes_among(rows), records.near_pairs(rows, self.own, settings)
+        rows, settings, source = self.rows, self.settings, records.source[self.rows]
+        known = records.locations.take(rows), records.sources, source, self.frequencies, profiles, rows, self.model
+        region = Region(*known, self.own, self.stale, self.surroundings, records.shapes_among(rows))
+        region.near = records.near_pairs(rows, self.own, self.model.radius(settings), settings.blocker)
         region.values = {attribute: records.texts(rows, attribute) for attribute, _ in settings.compare}
+        for first, second, learnt in self.model.between(records.sources):
+            for each, column in {key for ours, theirs, _ in learnt.codes for key in ((first, ours), (second, theirs))}:
+                values = (columns.get(column) for columns in records.columns(rows[source == each], [column]))
+                region.codes[each, column] = np.zeros(len(rows), np.int64)
+                region.codes[each, column][source == each] = code_keys(values)
         return compare(region, settings, lineages, self.weights)
 
 
@@ -58,7 +67,7 @@ class Workers:
 
     def run(self, tasks: Iterable[Task], prepared: Prepared) -> Iterator[tuple[Task, Pairs]]:
         """Each task with its pairs, in any order."""
-        return ((task, task.compare(prepared.records, prepared.profiles, self.lineages)) for task in tasks)
+        return ((task, task.compare(prepared.records, prepared.whole.profiles, self.lineages)) for task in tasks)
 
 
 def compare_all(
@@ -75,7 +84,7 @@ def compare_all(
     nothing = np.empty(0, np.int64)
     parts, done = [Pairs.unscored(nothing, nothing, nothing, len(settings.compare))], 0
     if earlier and len(earlier.pairs.a):
-        old, stale = earlier.pairs, prepared.stale
+        old, stale = earlier.pairs, prepared.whole.stale
         kept = old.take(~stale[old.a] & ~stale[old.b] & (old.reasons & BY_DECISION == 0))
         parts.append(kept._replace(similarities=kept.similarities[:, : len(settings.compare)]))
     for task, found in workers.run(_tasks(prepared, settings, weights, size), prepared):
@@ -83,7 +92,7 @@ def compare_all(
         if sum(len(part.a) for part in parts) > MAX_PAIRS:
             raise _too_many(settings)
         done += int(task.own.sum())
-        progress.advance(done / prepared.stale.sum())
+        progress.advance(done / prepared.whole.stale.sum())
     return Pairs.join(parts)
 
 
@@ -92,26 +101,25 @@ def with_decided(pairs: Pairs, decisions: Answers, records: Records) -> tuple[Pa
     new = ~np.isin(pack(decisions.a, decisions.b), pack(pairs.a, pairs.b))
     if new.any():
         a, b = decisions.a[new], decisions.b[new]
-        ends = np.union1d(a, b)
-        x, y = np.searchsorted(ends, [a, b])
-        distance = records.locations.take(ends).distances(x, y, records.shapes_among(ends))
+        distance = records.distances(a, b)
         pairs = Pairs.join([pairs, Pairs.unscored(a, b, distance, pairs.similarities.shape[1], BY_DECISION)])
     return pairs, pairs.given(decisions.a, decisions.b, decisions.is_match)
 
 
 def _tasks(prepared: Prepared, settings: Settings, weights: Weights, size: int) -> Iterator[Task]:
+    whole = prepared.whole
     # A leaf's density is counted over twice its side.
-    margin = settings.radius * (3 if settings.density else 1)
+    margin = whole.model.radius(settings) * (3 if settings.density else 1)
     # Scattered stale records have all the others round them, so a region's size counts those too.
-    share = max(prepared.stale.mean(), 0.25) if len(prepared.records) else 1
-    for rows, own in regions(prepared.records.locations, prepared.stale, margin, max(int(size * share), 1)):
-        frequencies = prepared.frequencies.take(rows)
-        yield Task(rows, prepared.duplicate_free[rows], own, prepared.stale[rows], frequencies, settings, weights)
+    share = max(prepared.whole.stale.mean(), 0.25) if len(prepared.records) else 1
+    for rows, own in regions(prepared.records.locations, prepared.whole.stale, margin, max(int(size * share), 1)):
+        local = whole.frequencies.take(rows), whole.surroundings.take(rows)
+        yield Task(rows, own, whole.stale[rows], *local, whole.model, settings, weights)
 
 
 def expected_pairs(locations: Locations, settings: Settings) -> float:
     """About how many pairs lie within the radius. Too many are refused before any is made."""
-    sweep = Sweep(locations.lon, locations.lat, settings.radius)
+    sweep = Sweep(locations.lon, locations.lat, settings.word_radius)
     work = sweep.work()
     if work.max(initial=0) > 2 * MAX_AT_SPOT:
         sweep.pairs(crowd=MAX_AT_SPOT)
@@ -123,6 +131,6 @@ def expected_pairs(locations: Locations, settings: Settings) -> float:
 
 def _too_many(settings: Settings) -> InputError:
     return InputError(
-        f"A radius of {settings.radius:g} m gives more than {MAX_PAIRS:,} pairs, the limit for one linkage. "
+        f"A radius of {settings.word_radius:g} m gives more than {MAX_PAIRS:,} pairs, the limit for one linkage. "
         "Use a smaller --radius, a --density limit, or a linkage for each region."
     )

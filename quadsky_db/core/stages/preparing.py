@@ -1,18 +1,18 @@
 """Each record's profile and term frequencies, and which records must be compared."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, digest
+from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.region import Region
-from quadsky_db.core.matching.term_frequencies import TermFrequencies, term_frequencies
+from quadsky_db.core.matching.surroundings import surroundings
+from quadsky_db.core.matching.term_frequencies import NAME
 from quadsky_db.core.records import Records
 from quadsky_db.core.stages.progress import Progress
-from quadsky_db.core.text.profile import Profile
 from quadsky_db.settings import Settings
 
 
@@ -26,26 +26,27 @@ class Earlier(NamedTuple):
 @dataclass(frozen=True)
 class Prepared:
     records: Records
-    duplicate_free: Array
-    profiles: Sequence[Profile]
-    frequencies: TermFrequencies
+    whole: Region  # all the records, with their profiles, term frequencies and model
     fingerprint: Array  # of all that a record brings to a comparison
-    stale: Array
-
-    def as_region(self) -> Region:
-        records = self.records
-        return Region.whole(records.locations, records.source, self.duplicate_free, self.frequencies, self.profiles)
 
 
-def prepare(records: Records, settings: Settings, earlier: Earlier | None, progress: Progress) -> Prepared:
-    profiles, tokens = records.standardised(progress.advance)
-    frequencies = term_frequencies(tokens, records.locations.lon, records.locations.lat)
-    fingerprint = digest(frequencies.fingerprints(), records.digest)
-    stale = np.ones(len(records), bool)
+def standardise(records: Records, model: Model | None, progress: Progress) -> Region:
+    return Region.whole(
+        records.locations, records.sources, records.source, *records.standardised(progress.advance), model
+    )
+
+
+def prepare(records: Records, whole: Region, model: Model, settings: Settings, earlier: Earlier | None) -> Prepared:
+    tokens = whole.frequencies.tokens
+    nameless = np.bincount(tokens.owner[tokens.codes & 3 == NAME], minlength=len(records)) == 0
+    around = surroundings(records.locations, records.sources, records.source, nameless, model, settings)
+    fingerprint = digest(
+        whole.frequencies.fingerprints(), around.fingerprints(records.digest), records.digest ^ model.fingerprint()
+    )
+    stale = whole.stale
     if earlier and settings.density is None:  # under a density limit a pair's blocking depends on every record near it
         stale = earlier.fingerprint != fingerprint
-    duplicate_free = np.isin(records.sources, settings.no_duplicates)[records.source]
-    return Prepared(records, duplicate_free, profiles, frequencies, fingerprint, stale)
+    return Prepared(records, replace(whole, model=model, stale=stale, surroundings=around), fingerprint)
 
 
 def position_warnings(records: Records) -> list[str]:

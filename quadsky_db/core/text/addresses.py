@@ -15,10 +15,13 @@ _UNIT = re.compile(
 )
 
 
+_HOUSE_LETTER = re.compile(r"(?<=\d)[ -](?=[^\W\dnsew](?:,|$)|[a-d] \w{3})")  # the gap in "12 a"
+
+
 class Address(NamedTuple):
     street: tuple[str, ...] = ()
     words: tuple[str, ...] = ()  # all that name something, the street's too
-    numbers: tuple[str, ...] = ()
+    numbers: tuple[str, ...] = ()  # each with its letter, as in "12a"
     unit: str = ""
     postcode: str = ""
 
@@ -27,7 +30,7 @@ class Address(NamedTuple):
 def parse_address(address: str) -> Address:
     """The parts may come in any order."""
     text = (address if address.isascii() else unicodedata.normalize("NFKC", address)).lower()
-    pieces = _UNIT.split(text)
+    pieces = _UNIT.split(_HOUSE_LETTER.sub("", text))
     units = [unit.replace("-", "").lstrip("0") for unit in pieces[1::2] if unit]
     streets: list[tuple[bool, list[str]]] = []
     locality: list[str] = []
@@ -44,7 +47,7 @@ def parse_address(address: str) -> Address:
             elif role == "type":
                 named = named or [words.stem(filler)] * bool(filler)  # North Street, K Street
                 typed = typed or len(named) or MAX_WORDS
-            elif role == "number" and len(word) >= 5 and (numbers or locality or named):
+            elif role == "number" and len(word) >= 5 and word.isdigit() and (numbers or locality or named):
                 postcode = word
             elif role == "number":
                 numbers.append(word)
@@ -67,6 +70,6 @@ def _address_word(word: str) -> tuple[str, str]:
         return "type", usual
     if word in ADDRESS_FILLERS or usual in ADDRESS_FILLERS or word in FILLERS or (len(word) == 1 and word.isalpha()):
         return "filler", usual
-    if number := re.fullmatch(r"0*(\d+)[a-z]?", word):
+    if number := re.fullmatch(r"0*(\d+[a-z]?)", word):
         return "number", number[1]
     return "name", words.stem(usual)

@@ -27,6 +27,7 @@ SPELLINGS = {
         |pl place|sq square|ter terrace|ct court|cres crescent|hwy highway|pkwy parkway|jln jalan|lor lorong|str strasse
         |center centre ctr cntr centro centrum zentrum|theater theatre|blk block|bldg building|mt mount|ft fort
         |stn station|intl international|univ university|dept department|apt apartment apartments apts|bros brothers
+        |hauptbahnhof hbf|bahnhof bhf bf|hospital hosp|school sch
         |condo condominium|cafe caffe|bbq barbecue barbeque|jr junior|natl national|assn association
         |1 one|2 two ii|3 three iii|4 four iv|5 five|6 six|7 seven vii|8 eight viii|9 nine ix|10 ten|11 eleven xi
         |12 twelve xii|1st first|2nd second|3rd third|4th fourth|5th fifth|6th sixth|7th seventh|8th eighth|9th ninth
@@ -45,66 +46,62 @@ ADDRESS_FILLERS = frozenset(
     _words("north south east west northeast northwest southeast southwest ne nw se sw blk no nr at in btw near")
 )
 
+# Remarks that say nothing about which place it is.
+STATUS_REMARKS = (
+    "(?:permanently |temporarily |now )?closed|geschlossen|fermée?|cerrad[oa]|chius[oa]|fechad[oa]|gesloten|закрыто?"
+    "|已关闭|暂停营业|閉店|폐업"
+)
+TRADING_AS = r"t/a|d/b/a|dba|trading as|doing business as|h\.?o\.?d\.?n\.?|a\.?k\.?a\.?|formerly|f/k/a"
+
 PLACEHOLDER_NAMES = frozenset(["n/a", "#n/a", "unknown", "unnamed", "untitled", "(unknown)", "(no name)"])
 
 # After one of these, a short word is a code, as in "Block N", even if it is a filler or a legal form elsewhere.
-CODED = frozenset(_words("block blk building bldg gate hall lot pier terminal tower wing zone"))
+CODED = frozenset(
+    _words(
+        "block blk building bldg gate hall lot pier terminal tower wing zone park carpark parking platform stand bay"
+    )
+)
 
 # Two names that hold different words of one of these sets are of neighbours.
 CONTRASTS = (
-    "north south east west",
-    "nord sud ost est ouest norte sur este oeste",
-    "upper lower",
+    "north south east west northeast northwest southeast southwest ne nw se sw",
+    "northbound southbound eastbound westbound nb sb eb wb",
+    """nord sud ost est ouest norte sur este oeste sul leste ovest noord zuid oost syd øst vest norra södra östra västra
+    północ południe wschód zachód pohjoinen etelä utara selatan timur barat kuzey güney doğu batı
+    северный южный восточный западный северная южная восточная западная""",
+    "upper lower ober unter alto bajo baixo alta baja haut bas górny dolny верхний нижний",
     "elementary middle high",
-    "primary secondary",
-    "arrival departure",
+    "primary secondary infant junior senior primaria secundaria infantil",
+    "maternelle élémentaire",
+    "ilkokulu ortaokulu anaokulu lisesi",
+    "arrival departure ankunft abflug llegadas salidas",
     "inbound outbound",
-    "men women",
+    "men women boys girls ladies gents herren damen hommes femmes garçons filles niños niñas",
+    "للبنين للبنات",
 )
 
-# What a word says a place is. Two names with different kinds are seldom one place, however alike the rest is.
-KINDS = {
-    "food": """restaurant ristorante restaurante restoran cafe coffee espresso bar pub tavern grill bistro diner kitchen
-        eatery eating food deli pizza pizzeria bakery bageri bäckerei boulangerie panadería brewing brewery cuisine
-        steakhouse seafood sushi trattoria brasserie lounge kro hawker kafe kafeterya lokanta taverna مطعم
-        restauracja restaurace restaurang ravintola étterem osteria gelateria gaststätte gasthaus imbiss warung taberna
-        cervecería lanchonete kawiarnia kavárna padaria panificio piekarnia bakkerij pâtisserie pasticceria pastelería
-        konditorei butcher boucherie metzgerei fleischerei carnicería macelleria slagerij пекарня кофейня столовая
-        ταβέρνα εστιατόριο مقهى מסעדה מסעדת""",
-    "lodging": "hotel hostel motel inn resort suite lodge albergo gasthof гостиница отель hostal pousada فندق",
-    "home": "condo apt residence residency villa mansion estate dormitory",
-    "learning": """school academy college univ institute kindergarten skole schule école escuela scuola школа szkoła
-        okulu مدرسة colegio escola collège lycée liceo grundschule skola basisschool iskola koulu sekolah
-        przedszkole гимназия лицей σχολείο विद्यालय""",
-    "worship": """church chapel cathedral parish temple mosque masjid synagogue kirke kirche église iglesia chiesa
-        igreja kerk camii مسجد церковь храм parroquia parrocchia paróquia capilla chapelle kapelle kościół kostel kyrka
-        templom biserica gereja собор мечеть εκκλησία मंदिर""",
-    "health": """hospital clinic medical dental pharmacy apotek apotheke pharmacie farmacia apteka polyclinic eczanesi
-        φαρμακείο صيدلية klinik clinica dentist chemist apotheek apotik apteekki lékárna gyógyszertár farmacie eczane
-        zahnarzt dentiste dentista clinique hôpital ospedale krankenhaus szpital hastanesi поликлиника больница
-        стоматология مستشفى""",
-    "shop": "shop store market supermarket mart mall shopping boutique outlet supermarché supermercado магазин",
-    "money": "bank banco banque banca bankası بنك sparkasse",
-    "green": "park garden cemetery parc parque",
-    "culture": """museum gallery library theater cinema musée museo bibliothek biblioteca bibliothèque bibliotheek
-        bibliotek библиотека museu muzeum музей teatro театр""",
-    "sport": "fitness stadium swimming golf sport",
-    "facility": "gym pool tennis basketball playground field clubhouse pavilion ballroom emergency",
-    "transport": "stn terminal interchange mrt lrt metro depot bahnhof gare estación stazione",
-    "parking": "parking carpark garage parkhaus parkplatz",
-    "stop": "bus stop taxi platform berth",
-    "part": """lobby room canteen cafeteria auditorium toilet entrance exit gate level floor lift guardhouse atm kiosk
-        counter reception rooftop ward lab classroom""",
-    "hair": """barber barbershop hairdresser coiffure coiffeur friseur frisør peluquería barbería parrucchiere
-        cabeleireiro kapsalon fryzjer kuaför парикмахерская""",
-    "laundry": "laundry laundromat launderette lavandería laverie wäscherei pralnia прачечная химчистка",
-    "books": "bookshop bookstore librairie librería livraria buchhandlung boekhandel księgarnia",
-    "flowers": "florist fleuriste floristería fioraio kwiaciarnia",
-    "hardware": "hardware ferretería quincaillerie ferramenta",
-    "tobacco": "tobacconist tabac tabaccheria",
-    "police": "police polizei policía polizia politie policja полиция",
-    "fire": "fire feuerwehr bomberos bombeiros pompiers brandweer",
-    "post": "postal poste postamt correos correios poczta почта",
-}
-# A place of one of these kinds is no place of another of them, and neither is it one for food or lodging.
-SOLE_KINDS = "learning worship health money culture hair laundry books flowers hardware tobacco police fire post"
+# Words that many unrelated places have in their names. They are weak evidence even in a file too small to show that.
+# The words for kinds of place are such words too.
+GENERAL = """
+    primary secondary elementary high middle junior senior infant public private national intl state county city town
+    village municipal community regional district central general royal new old great grand little saint st first united
+    center house hall club group services service office practice studio salon care health family home social union
+    association society trust foundation council dept authority works building tower plaza square sq rd ave ln dr blvd
+    way pl ct bridge corner branch express auto motor car repair beauty nail spa wine beer tea fish chicken fresh
+    chinese indian thai italian japanese mexican korean vietnamese french greek turkish asian american catholic
+    baptist methodist lutheran christian holy golden best
+    städtische stadt gemeinde staatliche evangelische katholische freiwillige grund neue alte haus praxis verein str
+    platz weg markt am an im zum zur für
+    municipale nationale publique privée primaire maternelle élémentaire sainte maison cabinet agence rue chez aux au
+    nacional primaria secundaria infantil publica publico estadual básica san santa santo são casa calle nuestra señora
+    nossa senhora comunale statale istituto comprensivo via piazza dei
+    openbare gemeente sint huis straat kommune kommun
+    podstawowa publiczna miejski miejska gminny powiatowa państwowa komenda zespół imienia św nr
+    základní mateřská městská általános gimnazială
+    средняя основная общеобразовательная государственное муниципальное городская районная центральная детская имени
+    отделение центр дом улица загальноосвітня імені δημοτικό άγιος αγία
+    devlet merkez merkezi şubesi mahallesi negeri dasar menengah kantor jaya kebangsaan msingi
+    trường trung_tâm công_ty chi_nhánh
+    مركز شركة الابتدائية الثانوية الوطني فرع מרכז סניף प्राथमिक राजकीय सरकारी केंद्र প্রাথমিক সরকারি
+    中国 中心 公司 服务 人民 国际 广场 大厦 分店 支行 市立 県立 センター 支店 초등 고등 센터 สาขา
+    """

@@ -5,19 +5,32 @@ import unicodedata
 from typing import Literal, NamedTuple
 
 from quadsky_db.core.text import words
-from quadsky_db.core.text.lexicon import CODED, FILLERS, LEGAL_FORMS, LEGAL_FORMS_UNSPACED, PLACEHOLDER_NAMES
+from quadsky_db.core.text.lexicon import (
+    CODED,
+    FILLERS,
+    LEGAL_FORMS,
+    LEGAL_FORMS_UNSPACED,
+    PLACEHOLDER_NAMES,
+    STATUS_REMARKS,
+    TRADING_AS,
+)
 from quadsky_db.core.text.words import MAX_WORDS
 
 _BREAK = re.compile(r"\s[-–—|/]\s|[,;:()\[\]【】「」@|]|\s(?:at|inside|within)\s", re.IGNORECASE)
 _HOST = re.compile(
-    r"(?:[(,\[-]\s*(?:inside|within|located in|in|im|dans|near|next to|opposite|opp)|\s(?:inside|within))\s", re.I
+    r"(?:[(,\[-]\s*(?:inside|within|located in|in|im|dans|near|next to|opposite|opp)"
+    r"|\s(?:inside|within|im|dentro del?))\s",
+    re.I,
 )
 _LEAD = re.compile(r"[^(\[@|]*[,:]")
+_STATUS = re.compile(rf"\s*(?:[(\[（]\s*(?:{STATUS_REMARKS})\s*[)\]）]|\s[-–]\s(?:{STATUS_REMARKS})$)", re.I)
+_TRADING_AS = re.compile(rf"[\s(,]+(?:{TRADING_AS})[\s:]+", re.I)
+_STREET_ENDING = re.compile("(?<=[a-z]{3})(?:strasse|str)$")
 _LEGAL = re.compile(LEGAL_FORMS_UNSPACED)
 
 # "plain": as written. "guest": the qualifier names a host that the place is inside. "script": the part of a name that
-# is in one script. "turned": read the other way round, as "district, name".
-Role = Literal["plain", "guest", "script", "turned"]
+# is in one script. "turned": read the other way round, as "district, name". "brand": the chain that it is part of.
+Role = Literal["plain", "guest", "script", "turned", "brand"]
 
 
 class Name(NamedTuple):
@@ -30,6 +43,14 @@ def name_forms(name: str) -> list[Name]:
     """A name as written, and where it is written in two scripts, each script's part."""
     if name.lower() in PLACEHOLDER_NAMES:
         return []
+    if "(" in name or "-" in name or not name.isascii() or "[" in name:
+        name = _STATUS.sub("", name) or name
+    if len(both := _TRADING_AS.split(name, 1)) > 1 and all(both):
+        return [form for each in reversed(both) for form in _script_forms(each)]
+    return _script_forms(name)
+
+
+def _script_forms(name: str) -> list[Name]:
     if name.isascii():
         return _form(name, "plain")
     name = _LEGAL.sub(" ", unicodedata.normalize("NFKC", name))
@@ -44,7 +65,7 @@ def name_forms(name: str) -> list[Name]:
 
 
 def _form(name: str, role: Role) -> list[Name]:
-    if _BREAK.search(name) is None:
+    if _BREAK.search(name) is None and " im " not in name and " dentro " not in name:
         core, rest = _meaningful(name), []
     else:
         parts = [found for part in _BREAK.split(_HOST.sub("(", name)) if (found := _meaningful(part))]
@@ -64,6 +85,8 @@ def _name(role: Role, core: list[str], rest: list[str]) -> Name:
 
 def _meaningful(text: str) -> list[str]:
     every = words.split(text)
+    if "str" in text:  # "Amselbergerstraße" is "Amselberger Str."
+        every = [part for word in every for part in _STREET_ENDING.sub(" str", word).split()]
     # A last lone letter tells "Block N" from "Block S".
     kept = [w for n, w in enumerate(every[:-1]) if w not in FILLERS or (w == "n" and n and every[n - 1] in CODED)]
     kept += every[-1:]

@@ -27,10 +27,13 @@ def profile(
     categories: Sequence[str] = (),
     phone: str | None = None,
     website: str | None = None,
+    brand: str | None = None,
 ) -> Profile:
     names = name_forms(name) if name else []
     if alt_names:
         names = list(dict.fromkeys(names + [form for other in alt_names for form in name_forms(other)]))
+    if brand and (brands := name_forms(brand)):
+        names = [*names[: MAX_NAMES - 1], brands[0]._replace(role="brand")]
     parts = parse_address(address) if address else _NO_ADDRESS
     if postcode:
         code = words.squash(postcode.partition("-")[0] if len(postcode) > 9 else postcode).lstrip("0")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -22,6 +23,7 @@ _VOWEL_MARKS = re.compile("[\u0591-\u05bd\u05bf-\u05c7\u0640\u064b-\u065f\u0670]
 _NUMERALS = "一二三四五六七八九"
 _HAN_NUMBER = re.compile(f"(?<=第)[{_NUMERALS}十]{{1,3}}|[{_NUMERALS}十]{{1,3}}(?=[号號丁番期])")
 _LAST_LETTER = re.compile(r"(?<=\w\s)[\u0370-\u06ff]$")
+_NUMBER_GAP = re.compile(r"(?<=\d) (?=\d)")
 _DIGRAPH = re.compile("(?<=[aou])e|(?<=a)a")
 
 
@@ -55,6 +57,12 @@ def usual_form(word: str) -> str:
             word = SPELLINGS.get(word[:-1], word[:-1])
         return _DIGRAPH.sub("", word)
     return word.lstrip("0") or "0" if word.isdigit() else word
+
+
+def run_together(said: Sequence[str]) -> str:
+    """Without spaces, except between two numbers: "1-2" is not "12"."""
+    joined = "".join(said)
+    return joined if joined.isalpha() else _NUMBER_GAP.sub("-", " ".join(said)).replace(" ", "")
 
 
 def stem(word: str) -> str:

@@ -20,6 +20,7 @@ _MEMBERS = {
     "address": ("freeform", "street_address", "streetAddress", "address", "address1", "street"),
     "postcode": ("postcode", "postCode", "postal_code", "postalCode", "zip_code", "zip"),
     "category": ("primary", "main", "alternate", "alternates", "title", "name", "label"),
+    "brand": ("names", "primary", "common", "value", "name"),
     "phone": ("phone", "number", "value"),
     "website": ("website", "url", "value"),
 }

@@ -29,7 +29,7 @@ NAME = [
 # A column that ends in "name" is taken for the place's name, unless it names one of these.
 OTHER_NAMED = re.compile(
     "street|road|city|town|county|state|country|region|district|borough|ward|authority|area|first|last|sur|user|"
-    "file|owner|contact|manager|category|type|layer|house|host|^(alt|old|short|loc|int)"
+    "file|owner|contact|manager|category|type|layer|house|host|brand|^(alt|old|short|loc|int)"
 )
 ALT_NAMES = _keys(
     "altname altnames alternatename alternatenames alternativename alternativenames othername othernames alias "
@@ -75,6 +75,8 @@ PHONE = _keys(
     "telefono telefone telefoon mobile contactmobile"
 )
 WEBSITE = _keys("website websites contactwebsite websiteurl web homepage webpage webaddress www url")
+
+BRAND = _keys("brand brandname brandnames brandnamesprimary chain chainname marke enseigne marca merk бренд 品牌")
 
 DEGREES = [
     *zip(_keys("longitude lon lng long"), _keys("latitude lat lat lat"), strict=True),

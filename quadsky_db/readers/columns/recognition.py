@@ -7,8 +7,22 @@ from quadsky_db.readers.columns import headings as words
 from quadsky_db.readers.columns.headings import key
 from quadsky_db.readers.table import listing
 
-FIELDS = ("id", "name", "alt_names", "address", "postcode", "categories", "phone", "website", "lon", "lat", "geometry")
+FIELDS = (
+    "id",
+    "name",
+    "alt_names",
+    "address",
+    "postcode",
+    "categories",
+    "phone",
+    "website",
+    "brand",
+    "lon",
+    "lat",
+    "geometry",
+)
 LOCATION = ("lon", "lat", "geometry")
+NO_NAME = "no column holds names, so records are linked by position, kind and address. If one does: --map name=COLUMN."
 _FIELD_ALIASES = {
     "id": ["sourceid"],
     "alt_names": words.ALT_NAMES,
@@ -58,7 +72,7 @@ def recognise(
     mapping.update(chosen)
 
     found = f"Its columns are: {listing(columns)}." if columns else "It has no columns."
-    if not mapping["name"] and "name" not in chosen:
+    if not mapping["name"] and "name" not in chosen and len(_Finder(columns, taken).named()) > 1:
         raise InputError(f"{label} has no column that is clearly the name. {found} Choose one with --map name=COLUMN.")
     for field in LOCATION:
         if len(mapping[field]) > 1:
@@ -85,6 +99,7 @@ def guess(columns: Sequence[str], taken: Iterable[str] = ()) -> dict[str, list[s
         "categories": find.categories(),
         "phone": find.every(words.PHONE),
         "website": find.every(words.WEBSITE),
+        "brand": find.first(words.BRAND),
         "lon": lon,
         "lat": lat,
         "geometry": find.first(words.GEOMETRY) or ([] if lon else find.first(words.VAGUE_GEOMETRY)),
@@ -133,13 +148,15 @@ class _Finder:
             return ["element", "id"]
         return self.first(["type"]) + found if found == ["@id"] and "@type" in self.columns else found
 
-    def name(self) -> list[str]:
-        named = [
+    def named(self) -> list[str]:
+        return [
             column
             for word, column in self.by_key.items()
             if word.endswith("name") and word not in words.ALT_NAMES and not words.OTHER_NAMED.search(word)
         ]
-        return self.first(words.NAME) or (named if len(named) == 1 else [])
+
+    def name(self) -> list[str]:
+        return self.first(words.NAME) or (self.named() if len(self.named()) == 1 else [])
 
     def address(self) -> list[str]:
         numbered = sorted(

@@ -8,7 +8,7 @@ import sqlite3
 from collections.abc import Iterator
 from typing import Any
 
-from quadsky_db.readers.osm.tags import is_place
+from quadsky_db.readers.osm.tags import is_place, may_go_unnamed
 from quadsky_db.readers.table import Request, Row, Table
 from quadsky_db.readers.values import BadRow, json_row, safe_text
 
@@ -37,9 +37,10 @@ _SCHEMA = """
 
 
 class OsmStore:
-    def __init__(self, request: Request) -> None:
-        self.request = request
-        self.name_keys = request.mapping.get("name") or ["name"]
+    def __init__(self, request: Request, is_answer: bool = False) -> None:
+        """The answer to a query holds what was asked for, so its objects with no name may be places too."""
+        self.request, self.is_answer = request, is_answer
+        self.name_keys = request.mapping.get("name") or ["name", "brand"]
         self.keys = dict.fromkeys(["osm_type", "osm_id", "name"])
         self.unnamed = self.no_places = self.incomplete = 0
         self.missing = False  # whether the place being built lacks some of its parts
@@ -49,7 +50,7 @@ class OsmStore:
 
     def wants(self, kind: str, tags: Any) -> bool:
         """Whether an element with these tags is a named place. Counts it if it is tagged and is not."""
-        if not any(tags.get(key) for key in self.name_keys):
+        if not any(tags.get(key) for key in self.name_keys) and not (self.is_answer and may_go_unnamed(tags)):
             self.unnamed += len(tags) > 0
         elif is_place(kind, tags):
             return True

@@ -1,6 +1,7 @@
 """Which named OpenStreetMap objects are places."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from quadsky_db.readers.columns.headings import OSM_KINDS
 
@@ -16,6 +17,7 @@ _NETWORKS = {
     "boundary": ("national_park", "protected_area"),
     "route": (),
 }
+_FURNITURE = "bench waste_basket waste_disposal picnic_table information grit_bin clock fire_hydrant yes".split()
 _LINES = {"natural": ("coastline", "tree_row"), "man_made": ("pipeline", "embankment", "cutline")}
 
 
@@ -31,3 +33,9 @@ def is_place(kind: str, tags: Mapping[str, str]) -> bool:
     if kind == "way" and ("highway" in networks or "railway" in networks):  # a historic road is still a road
         return "amenity" in tags or "shop" in tags
     return any(key in tags for key in OSM_KINDS)
+
+
+def may_go_unnamed(tags: Mapping[str, Any]) -> bool:
+    """Whether an object that a query has picked is worth linking with no name, as a pharmacy is and a bench is not."""
+    kinds = [tags[key] for key in (*OSM_KINDS, "public_transport") if tags.get(key)]
+    return tags.get("highway") == "bus_stop" or any(kind not in _FURNITURE for kind in kinds)

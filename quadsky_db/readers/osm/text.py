@@ -15,18 +15,17 @@ from quadsky_db.readers.values import shown
 def open_overpass(elements: Iterable[Any], envelope: dict[str, Any], request: Request) -> Table:
     if remark := envelope.get("remark"):
         _warn_of_remark(remark, request)
-    return _collect(elements, request)
+    return _collect(elements, OsmStore(request, is_answer=True), request)
 
 
 def open_xml(path: Path, request: Request) -> Table:
     try:
-        return _collect(_xml_elements(path, request), request)
+        return _collect(_xml_elements(path, request), OsmStore(request), request)
     except (ElementTree.ParseError, LookupError) as error:
         raise InputError(f"{request.label} is not valid XML ({error}). Download or save it again.") from None
 
 
-def _collect(elements: Iterable[Any], request: Request) -> Table:
-    store = OsmStore(request)
+def _collect(elements: Iterable[Any], store: OsmStore, request: Request) -> Table:
     count, others = 0, Counter[str]()
     try:
         for element in elements:

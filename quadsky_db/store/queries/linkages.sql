@@ -2,7 +2,8 @@
 -- The row lock that this takes is what keeps two runs of one linkage apart.
 INSERT INTO quadsky.linkage AS old (linkage, sources, settings) VALUES ($1, $2::text[], coalesce($3::jsonb, '{}'))
 ON CONFLICT (linkage) DO UPDATE SET sources = coalesce($2::text[], old.sources), settings = coalesce($3::jsonb, old.settings)
-RETURNING sources, settings::text, run_id, method_digest, input_digest, clock_timestamp()::text AS started_at
+RETURNING sources, settings::text, run_id, method_digest, input_digest, clock_timestamp()::text AS started_at,
+          (SELECT version FROM quadsky.model WHERE linkage = $1) AS version
 
 -- name: answers_digest
 SELECT coalesce(sum(hashtextextended(answer, 0)), 0)::text FROM (
@@ -58,3 +59,18 @@ SELECT 1
 
 -- name: write_sentences
 UPDATE quadsky.linkage SET sentences = $2::jsonb WHERE linkage = $1
+
+-- name: kept_model
+SELECT version, settings_digest, new_records, parameters::text, (
+    SELECT count(*) FROM quadsky.decision
+    WHERE decided_at > learnt_at AND source_a = ANY ($2::text[]) AND source_b = ANY ($2::text[])
+) AS new_decisions
+FROM quadsky.model WHERE linkage = $1
+
+-- name: count_new_records
+UPDATE quadsky.model SET new_records = $2::bigint WHERE linkage = $1 AND new_records <> $2::bigint
+
+-- name: keep_model
+INSERT INTO quadsky.model VALUES ($1, $2, $3::bigint, clock_timestamp(), 0, $4::jsonb)
+ON CONFLICT (linkage) DO UPDATE SET (version, settings_digest, learnt_at, new_records, parameters) =
+    (excluded.version, excluded.settings_digest, excluded.learnt_at, 0, excluded.parameters)

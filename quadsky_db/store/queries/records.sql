@@ -6,8 +6,15 @@ FROM (SELECT entity_id, digest, lon, lat, reach FROM quadsky.entity WHERE source
 
 -- name: record_fields
 -- A JSON row for each id, in order.
-SELECT json_agg(json_build_array(name, alt_names, address, postcode, categories, phone, website))::text
+SELECT json_agg(json_build_array(name, alt_names, address, postcode, categories, phone, website, brand))::text
 FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
+
+-- name: record_columns
+-- The user's columns, or some of them, and the id under the empty name.
+SELECT json_agg(jsonb_build_object('', source_id) || CASE WHEN $2::text[] IS NULL THEN attributes ELSE (
+    SELECT jsonb_object_agg(name, attributes -> name) FROM unnest($2::text[]) AS name
+) - '' END)::text
+FROM unnest($1::integer[]) AS id, LATERAL (SELECT source_id, attributes FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
 
 -- name: record_shapes
 SELECT json_agg(encode(ST_AsBinary(geom), 'hex'))::text

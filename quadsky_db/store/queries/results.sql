@@ -14,8 +14,10 @@ string_agg(tokens, '') AS tokens, string_agg(int4send(length(tokens)), '') AS to
 
 -- name: scan_pair
 string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int8send(findings), '') AS findings,
-string_agg(float4send(distance), '') AS distance, string_agg(float4send(what_score), '') AS what,
-string_agg(float4send(where_score), '') AS "where", string_agg(substr(array_send(similarities), 21), '') AS similarities
+string_agg(float4send(distance), '') AS distance,
+-- A result of version 0.1.0 has only the two sums.
+string_agg(substr(array_send(coalesce(weights, ARRAY[what_score * 100, 0, 0, 0, 0, where_score * 100, 0, 0]::smallint[])), 21), '') AS weights,
+string_agg(substr(array_send(similarities), 21), '') AS similarities
 
 -- name: scan_pair_line
 string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int4send(fid), '') AS fid
@@ -47,7 +49,8 @@ INSERT INTO quadsky.pair
 SELECT a, b, CASE findings WHEN -1 THEN (
            SELECT t.findings FROM quadsky.tile_pair AS t WHERE (entity_a, entity_b, job) = (a, b, $13::bigint)
        ) ELSE findings END,
-       distance, what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest
+       distance, what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest,
+       (SELECT $15::smallint[])[(n - 1) * $16::integer + 1 : n * $16::integer]
 FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[], $9::integer[],
             $10::real[], $14::boolean[])
      WITH ORDINALITY AS u (digest, a, b, findings, distance, what, "where", level, probability, is_match, n)
@@ -100,3 +103,17 @@ SELECT a, b, findings, distance, what, "where", (SELECT $9::real[])[(n - 1) * $1
 FROM unnest($3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[])
      WITH ORDINALITY AS u (a, b, findings, distance, what, "where", n)
 ON CONFLICT DO NOTHING
+
+-- name: remember_places
+INSERT INTO quadsky.former_place
+SELECT linkage, source, source_id, place_id, name, ST_X(geom), ST_Y(geom)
+FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.member WHERE fid = id OFFSET 0) AS m
+ON CONFLICT (linkage, source, source_id) DO UPDATE
+SET (place_id, name, lon, lat) = (excluded.place_id, excluded.name, excluded.lon, excluded.lat)
+
+-- name: former_places
+-- An id that now names a record of another name somewhere else has been used again, and has not returned.
+SELECT string_agg(int4send(e.entity_id), '') AS entity_id, string_agg(int4send(f.place_id), '') AS place_id
+FROM quadsky.former_place AS f,
+     LATERAL (SELECT * FROM quadsky.entity WHERE source = f.source AND source_id = f.source_id OFFSET 0) AS e
+WHERE f.linkage = $1 AND abs(e.lon - f.lon) + abs(e.lat - f.lat) < CASE WHEN lower(e.name) = lower(f.name) THEN 0.5 ELSE 0.001 END

@@ -28,21 +28,22 @@ WITH given AS (
     FROM ROWS FROM (
         json_to_recordset($2::json) AS (
             source_id text, name text, alt_names text[], address text, postcode text, categories text[], phone text,
-            website text, attributes jsonb, lon float, lat float, reach float, shape text),
+            website text, attributes jsonb, lon float, lat float, reach float, shape text, brand text),
         unnest($3::integer[]), unnest($4::bigint[])
     ) AS r (source_id, name, alt_names, address, postcode, categories, phone, website, attributes, lon, lat, reach, shape,
-            entity_id, digest)
+            brand, entity_id, digest)
 ), changed AS (
     INSERT INTO quadsky.entity
     SELECT coalesce(
                entity_id, (SELECT m.entity_id FROM quadsky.member AS m WHERE m.source_id = g.source_id AND m.source = $1 LIMIT 1),
                nextval('quadsky.entity_entity_id_seq')),
-           $1, source_id, name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest
+           $1, source_id, name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest, brand
     FROM given AS g
     ON CONFLICT (entity_id) DO UPDATE
-    SET (name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest) = (
+    SET (name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest, brand) = (
         excluded.name, excluded.alt_names, excluded.address, excluded.postcode, excluded.categories, excluded.phone,
-        excluded.website, excluded.attributes, excluded.geom, excluded.lon, excluded.lat, excluded.reach, excluded.digest)
+        excluded.website, excluded.attributes, excluded.geom, excluded.lon, excluded.lat, excluded.reach, excluded.digest,
+        excluded.brand)
     RETURNING entity_id
 )
 SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (

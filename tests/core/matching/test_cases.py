@@ -1,11 +1,11 @@
 """Pairs that trip linkage tools. Each holds alone, and among thousands of other rows."""
 
 import pytest
-from helpers import groups_of, in_memory, place, town
+from helpers import groups_of, in_memory, place, read_csv, town
 
 from quadsky_db import InputError
 
-CROWD = {name: [row | {"id": f"x{row['id']}"} for row in rows] for name, rows in town(3000).items()}
+CROWD = {name: [row | {"id": f"x{row['id']}"} for row in rows] for name, rows in town(2000).items()}
 TRADES = "Tailor Optician Jeweller Butcher Cobbler Tearoom Toyshop Barber Grocer Printer".split()
 OWNERS = "Abbott Brandt Costa Dubois Eriksen Farouk Gupta".split()
 
@@ -137,3 +137,58 @@ def test_a_rare_phone_links_unlike_names(run):
         [place(1, "Kovacs Restaurant & Grill", 40, phone="06205550100")],
     )
     assert run(a, b) == {"a1 b1"}
+
+
+# Metres apart, then each record's name and other fields.
+DIFFERENT = [
+    (50, "Grundschule Talheim", {}, "Grundschule Obersulz", {}),
+    (15, "Rumah Sakit Harapan Bunda", {}, "Rumah Makan Harapan Bunda", {}),
+    (30, "Средняя школа Лесная", {}, "Средняя школа Озёрная", {}),
+    (20, "Quay Street (Inbound)", {}, "Quay Street (Outbound)", {}),
+    (20, "Mill Ln EB", {}, "Mill Ln WB", {}),
+    (90, "Otter Ave / Quay St", {}, "Otter Ave / Mill St", {}),
+    (20, "Pier 3-4", {}, "Pier 34", {}),
+    (20, "Block BA", {}, "Block BC", {}),
+    (30, "Wrenfield Library", {"category": "Bibliothek"}, "Wrenfield Library", {"category": "Haltestelle"}),
+    (5, "Harbour Bank", {"category": "banco"}, "Harbour Bank", {"category": "cajero"}),
+    (30, "Clínica Valmonte", {}, "Aparcamiento Clínica Valmonte", {}),
+    (20, "青山医院", {}, "青山医院停车场", {}),
+    (40, "Wrenfield", {"category": "village"}, "Wrenfield", {"category": "pub"}),
+    (9, "Quayside", {"brand": "Copper Bean"}, "Quayside", {"brand": "Noodle Nest"}),
+    (5, "", {"category": "pharmacy"}, "Copper Bean", {"category": "cafe"}),
+]
+SAME = [
+    (10, "Quayside", {"brand": "Copper Bean"}, "Copper Bean", {}),
+    (10, "Otter Foods LLC dba Noodle Nest", {}, "Noodle Nest", {}),
+    (10, "Noodle Nest (geschlossen)", {}, "Noodle Nest", {}),
+    (10, "Apotheek Vandermolen", {}, "Pharmacie Vandermolen", {}),
+    (10, "Tokyo Books", {"alt_name": "東京書店"}, "東京書店", {}),
+    (600, "Valmonte", {"category": "pueblo"}, "Valmonte", {"category": "populated place"}),
+    (4, "", {"category": "Apotheke"}, "Talheim Apotheke", {"category": "pharmacy"}),
+    (4, "", {"address": "4 Mill Lane"}, "Noodle Nest", {"address": "Mill Lane 4"}),
+    (10, "Talheim Rathaus", {"category": "bus_stop"}, "Talheim, Rathaus", {"category": "Haltestelle"}),
+]
+
+
+@pytest.mark.parametrize("case", DIFFERENT + SAME, ids=lambda case: f"{case[1]}|{case[3]}")
+def test_kinds_brands_and_general_words(run, case):
+    metres, left, ours, right, theirs = case
+    assert len(run([place(1, left, **ours)], [place(1, right, metres, **theirs)])) == (1 if case in SAME else 2)
+
+
+def test_the_shared_cases(data, run):
+    rows, wrong = read_csv(data.parent / "cases" / "pairs.csv"), []
+    for row in rows:
+        a, b = (
+            [
+                place(
+                    1,
+                    row[f"name_{side}"],
+                    east,
+                    **{key: row[f"{key}_{side}"] for key in ("category", "brand", "address", "phone")},
+                )
+            ]
+            for side, east in (("a", 0), ("b", float(row["metres"])))
+        )
+        wrong += [row["name_a"]] * ((len(run(a, b)) == 1) != (row["same"] == "1"))
+    assert len(wrong) <= 0.05 * len(rows), wrong

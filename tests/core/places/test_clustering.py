@@ -5,7 +5,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from quadsky_db.core.places.clustering import cluster, components
-from quadsky_db.core.places.lasting_ids import succession
+from quadsky_db.core.places.lasting_ids import homecoming, succession
 
 PAIRS = st.lists(
     st.tuples(st.integers(0, 11), st.integers(0, 11)).map(sorted).map(tuple).filter(lambda p: p[0] < p[1]), unique=True
@@ -51,3 +51,9 @@ def test_a_source_free_of_duplicates_has_one_record_a_place(links):
 def test_an_id_follows_most_of_its_records():
     heirs = succession(np.array([0, 1, 1, 2, 2]), np.array([7, 7, 7, 8, 9]), np.arange(5), np.array([7, 8, 9, 10]))
     assert [part.tolist() for part in heirs] == [[0, 7, 8], [[9, 2]], [[7, 0]], [10]]
+
+
+def test_a_record_goes_back_to_the_id_that_it_had():
+    """Row 1 was away, so row 0 joined row 2 in place 3. Row 3 was away too, and its id has gone elsewhere."""
+    place, old, former = np.array([[0, 0, 1, 2], [3, 0, 3, 0], [5, 5, 0, 3]])
+    assert homecoming(place, old, former, np.array([3, 3])).tolist() == [5, 5, 3, 0]

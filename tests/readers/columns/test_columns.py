@@ -38,7 +38,6 @@ def test_names_of_coordinates(axes):
     ("columns", "overrides", "message"),
     [
         (["school_name", "trust_name", "lon", "lat"], None, "clearly the name.*school_name, trust_name"),
-        (["street_name", "lon", "lat"], None, "clearly the name"),
         (["name", "start_lon", "start_lat", "end_lon", "end_lat"], None, "clearly the coordinates.*--map lon="),
         (["name", "lat"], None, "clearly the coordinates"),
         (["name", "lon", "lat"], {"name": "title"}, "no column 'title'.*name, lon, lat"),
@@ -56,6 +55,11 @@ def test_a_mapping_overrides_joins_and_switches_off(tmp_path):
     loaded = load(tmp_path, "id,name,brand,branch,phone,lon,lat\n1,x,Bean Bar,Quay,555,40,-120", mapping=mapping)
     assert (loaded.only.name, loaded.only.phone, loaded.positions) == ("Bean Bar Quay", None, [(-120, 40)])
     assert loaded.generated_ids
+
+
+def test_a_table_with_no_names_is_read_with_a_warning(tmp_path):
+    loaded = load(tmp_path, "street_name,lon,lat\nQuay,1,2")
+    assert (loaded.names, loaded.only.address, "--map name=COLUMN" in loaded.warnings) == ([None], "Quay", True)
 
 
 def test_a_name_column_with_no_names_is_pointed_out(tmp_path):

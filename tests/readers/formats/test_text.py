@@ -46,7 +46,7 @@ def test_unicode_encodings_need_no_guess(tmp_path, encoding):
         (f"{HEADER}1,Café,1,2", {"encoding": "ascii"}, "line 2: the text is not valid ascii"),
         (HEADER, {"encoding": "klingon"}, "not a text encoding"),
         ("", {}, "empty"),
-        ("1,Kiosk,1,2\n2,Bar,1,2", {}, "no column that is clearly the name.*--map name="),
+        ("1,Kiosk,1,2\n2,Bar,1,2", {}, "no columns that are clearly the coordinates.*--map lon="),
         (f"{HEADER}1,Bar, Grill,1,2", {}, "row 2: .*beyond the header's 4 columns"),
         (f'{HEADER}1,"Bar,1,2\n2,Inn,1,2', {}, "row 2: a quote .* is not closed"),
         (f"{HEADER}1,Bar,1,2\n{HEADER}", {}, "row 3: the header is repeated"),

@@ -47,7 +47,7 @@ def test_an_unreadable_coordinate_names_its_row_and_value(tmp_path, text):
     ],
 )
 def test_spellings_of_a_point(tmp_path, text):
-    assert load(tmp_path, f"name\tgeom\nBar\t{text}").only[-3:] == (1.5, 2.5, None)
+    assert load(tmp_path, f"name\tgeom\nBar\t{text}").only[-4:-1] == (1.5, 2.5, None)
 
 
 def test_a_pair_of_numbers_needs_its_order_in_the_heading(tmp_path):

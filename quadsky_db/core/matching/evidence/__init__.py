@@ -12,11 +12,12 @@ from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence.contacts import CONTACTS
 from quadsky_db.core.matching.evidence.entry import Evidence, Topic
 from quadsky_db.core.matching.evidence.kinds import KINDS
-from quadsky_db.core.matching.evidence.names import NAMES
+from quadsky_db.core.matching.evidence.names import DIFFERENCES, NAMES
 from quadsky_db.core.matching.evidence.position import ADDRESSES, DISTANCES
 
 TOPICS: dict[Topic, tuple[Evidence, ...]] = {
     "name": NAMES,
+    "difference": DIFFERENCES,
     "kind": KINDS,
     "contact": CONTACTS,
     "address": ADDRESSES,
@@ -48,7 +49,8 @@ def reasons(measured: Mapping[str, Array]) -> Array:
     bits = np.zeros(len(measured["base"]), np.int64)
     for entry in EVIDENCE:
         if entry.above is not None:
-            bits |= (measured[entry.name] > entry.above) * (1 << BITS[entry.name])
+            holds = measured[entry.name] > entry.above
+            bits |= (holds & (measured[entry.unless] == 0) if entry.unless else holds) * (1 << BITS[entry.name])
     return bits
 
 
@@ -59,8 +61,12 @@ def in_conflict(measured: Mapping[str, Array]) -> Array:
 def sentences() -> list[dict[str, object]]:
     """What each bit says. A run stores this, so that its pairs can be explained in SQL, and by any later version."""
     return [
-        {"bit": BITS[entry.name], "topic": topic, "says": f"{'For' if entry.weight > 0 else 'Against'}: {entry.says}."}
-        for topic, entries in TOPICS.items()
+        {
+            "bit": BITS[entry.name],
+            "part": part,
+            "says": f"{'For' if entry.weight > 0 or entry.rule == '+' else 'Against'}: {entry.says}.",
+        }
+        for part, entries in enumerate(TOPICS.values(), 1)
         for entry in entries
         if entry.above is not None
     ]

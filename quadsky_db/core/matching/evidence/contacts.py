@@ -1,4 +1,4 @@
-"""Evidence from phones and websites."""
+"""Evidence from phones, websites, brands and reference codes."""
 
 from quadsky_db.core.matching.evidence.entry import Evidence
 
@@ -12,5 +12,13 @@ CONTACTS = (
              "they have the same website, which few other records have"),
     Evidence("websites_differ", -0.3, "fixed", lambda c: c.differ("website"),
              "the websites differ"),
+    Evidence("same_brand", 1.0, "fixed", lambda c: c.brand_likeness > 0.85,
+             "they are of one brand"),
+    Evidence("brands_differ", -9.0, "fixed", lambda c: c.brand_likeness < 0.7,
+             "they are of different brands", conflict=True),
+    Evidence("same_code", 9.0, "fixed", lambda c: c.code > 0,
+             "they have the same reference code"),
+    Evidence("codes_differ", -6.0, "fixed", lambda c: c.code < 0,
+             "their reference codes differ"),
 )
 # fmt: on

@@ -8,7 +8,7 @@ from quadsky_db.core.arrays import Array
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.name_comparison import NamePairs
 
-Topic = Literal["name", "kind", "contact", "distance", "address"]
+Topic = Literal["name", "difference", "kind", "contact", "distance", "address"]
 # What `quadsky fit` may do with a weight: keep its sign, move it freely, or hold it. A fixed weight states a rule that
 # the public data has too few or too noisy examples of.
 Rule = Literal["+", "-", "free", "fixed"]
@@ -23,6 +23,7 @@ class Evidence:
     measure: Measure
     says: str
     above: float | None = 0  # `explain` says it of pairs that measure more; None for one that only grades the others
+    unless: str | None = None  # an entry that says more, so that `explain` leaves this one out beside it
     conflict: bool = False  # two such records are never put in one place by way of a third
 
 

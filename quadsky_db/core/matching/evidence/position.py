@@ -1,4 +1,4 @@
-"""Evidence from where the records are: distance, size and address."""
+"""Evidence from where the records are: distance and address."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from quadsky_db.core.matching.evidence.entry import Evidence, Measure
 
 
 def _beyond(metres: float) -> Measure:
-    return lambda c: np.log(np.maximum(c.distance / metres, 1))
+    return lambda c: np.log(np.maximum(c.offset / metres, 1))
 
 
 def _one_point_two_streets(c: Comparison) -> Array:
@@ -21,21 +21,29 @@ def _one_point_two_streets(c: Comparison) -> Array:
 
 # fmt: off
 ADDRESSES = (
-    Evidence("same_address", 0.5, "fixed", lambda c: (c.number_share == 1) & (c.street_share > 0.5),
+    Evidence("same_address", 0.5, "fixed",
+             lambda c: (c.number_share == 1) & (c.street_share > 0.5) & ~c.letters_differ,
              "street and house number agree"),
-    Evidence("streets_differ", -0.15, "-", lambda c: c.streets_differ,
+    Evidence("address_for_name", 2.5, "fixed", lambda c: c["same_address"] * c["name_missing"],
+             "with a name missing, one address counts for more"),
+    Evidence("address_words_shared", 0.0, "+", lambda c: c.address_share,
+             "the addresses have most of their words in common", above=0.7, unless="house_numbers_differ"),
+    Evidence("both_addresses", -0.15, "-", lambda c: c.both_streets,
+             "where both have an address, its words are expected to agree", above=None),
+    Evidence("streets_differ", -0.1, "-", lambda c: c.streets_differ,
              "the streets differ"),
-    Evidence("house_numbers_differ", -0.55, "-", lambda c: (c.numbered == 2) & (c.number_share < 1),
+    Evidence("house_numbers_differ", -0.62, "-",
+             lambda c: (c.numbered == 2) & ((c.number_share < 1) | c.letters_differ),
              "the house numbers differ"),
     Evidence("branches_at_two_addresses", -1.2, "fixed", lambda c: c.two_addresses * np.minimum(c.namesakes_nearby, 2),
              "they look like two branches, each with its own address"),
     Evidence("addresses_and_phones_differ", -2.5, "fixed", lambda c: c.addresses_differ & c["phones_differ"],
              "neither the addresses nor the phones agree"),
-    Evidence("same_unit", 0.43, "+", lambda c: c.agree("unit"),
+    Evidence("same_unit", 1.02, "+", lambda c: c.agree("unit"),
              "the units agree"),
-    Evidence("units_differ", -0.55, "-", lambda c: c.differ("unit"),
+    Evidence("units_differ", -0.42, "-", lambda c: c.differ("unit"),
              "the units differ"),
-    Evidence("postcodes_differ", -0.09, "-", lambda c: c.differ("postcode"),
+    Evidence("postcodes_differ", 0.0, "-", lambda c: c.differ("postcode"),
              "the postcodes differ"),
     Evidence("own_addresses_differ", -2.0, "fixed",
              lambda c: c.same_source & (c.streets_differ | c["house_numbers_differ"]),
@@ -47,26 +55,21 @@ ADDRESSES = (
 )
 
 DISTANCES = (
-    Evidence("distance", -0.78, "-", lambda c: c.far,
+    Evidence("distance", -0.82, "-", lambda c: c.far,
              "they lie apart", above=None),
-    Evidence("beyond_30_m", -0.61, "-", _beyond(30),
+    Evidence("beyond_30_m", -0.44, "-", _beyond(30),
              "they are more than 30 m apart", above=None),
-    Evidence("beyond_100_m", -0.84, "-", _beyond(100),
+    Evidence("beyond_100_m", -1.01, "-", _beyond(100),
              "they are more than 100 m apart", above=None),
-    Evidence("beyond_300_m", -0.8, "-", _beyond(300),
+    Evidence("beyond_300_m", -0.88, "-", _beyond(300),
              "they are more than 300 m apart", above=None),
-    Evidence("distance_if_same_name", -0.32, "-", lambda c: c.far * c["same_name"],
+    Evidence("distance_if_same_name", -0.13, "-", lambda c: c.far * c["same_name"],
              "equal names far apart are often two branches", above=None),
-    Evidence("distance_if_namesakes", -0.06, "-", lambda c: c.far * c.namesakes_nearby,
+    Evidence("distance_if_namesakes", -0.04, "-", lambda c: c.far * c.namesakes_nearby,
              "other records nearby have this name too", above=1),
-    Evidence("distance_if_same_address", 0.05, "+", lambda c: c.far * c["same_address"],
+    Evidence("distance_if_same_address", 0.21, "+", lambda c: c.far * c["same_address"],
              "one address makes distance matter less", above=None),
     Evidence("distance_if_same_source", -3.5, "fixed", lambda c: c.far * c.same_source,
              "duplicates in one source seldom lie apart", above=None),
-    # Whatever lies in a large park is at no distance from it.
-    Evidence("sizes_differ", -0.8, "fixed", lambda c: c.size_gap * (1 - c["same_name"]),
-             "one is a much larger area than the other, and they are not named alike", above=1),
-    Evidence("sizes_and_kinds_differ", -1.6, "fixed", lambda c: c.size_gap * c.where_named(c.names.kinds_added > 0),
-             "one is a much larger area, of another kind", above=1),
 )
 # fmt: on

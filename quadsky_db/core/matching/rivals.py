@@ -1,0 +1,85 @@
+"""How a pair fares against the other candidates of its two records."""
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, firsts, sigmoid
+from quadsky_db.core.matching.evidence import Weights
+from quadsky_db.core.matching.evidence.entry import Rule
+from quadsky_db.core.matching.pairs import NO_CHANCE
+
+HOPELESS = -4.5  # log-odds, about 1%: the default preset stores no pair below
+ROUNDS = 12  # so that no pair is moved by one more than this many rivals away
+# Where sources repeat themselves, rivals are weighed like any evidence. "own" scales the pair's match weight.
+RIVALS: dict[str, tuple[float, Rule]] = {
+    "rivals_base": (-0.05, "free"),
+    "own": (0.83, "+"),
+    "behind_rival": (-0.14, "-"),
+    "behind_on_both_sides": (-0.12, "-"),
+    "rival_has_better_name": (-0.07, "-"),
+    "lead": (0.12, "+"),
+    "duplicates": (0.61, "+"),
+    "look_alikes": (-0.3, "-"),
+}
+
+
+def among_rivals(a: Array, b: Array, source: Array, what: Array, where: Array, weights: Weights) -> Array:
+    """Log-odds where a record may have several partners."""
+    log_odds = np.zeros(len(what))
+    for name, values in rival_evidence(a, b, source, what, where).items():
+        log_odds += weights.get(name, RIVALS[name][0]) * values
+    return log_odds
+
+
+def competing(log_odds: Array, i: Array, j: Array, second_partner: float = 0, rounds: int = ROUNDS) -> Array:
+    """Log-odds where records i and j compete for partners, by belief propagation.
+
+    The odds of a pair are multiplied by `second_partner` for each of its records that has another partner.
+    """
+    odds = np.exp(np.clip(log_odds, -30, 25))
+    j_free = i_free = np.ones(len(odds))
+
+    def free(record: Array, claim: Array) -> Array:
+        others = np.maximum(np.bincount(record, claim)[record] - claim, 0)
+        return (1 + second_partner * others) / (1 + others)
+
+    for _ in range(rounds * (len(odds) > 0)):
+        i_free = free(i, odds * j_free)
+        j_free = free(j, odds * i_free)
+    return np.log(odds * i_free * j_free)
+
+
+def rival_evidence(a: Array, b: Array, source: Array, what: Array, where: Array) -> dict[str, Array]:
+    """How each pair stands among the pairs that either record has with the other record's source."""
+    own = what + where
+    found = {"rivals_base": np.ones(len(own)), "own": own}
+    live = np.flatnonzero(own >= HOPELESS)
+    a, b, own, what = a[live], b[live], own[live], what[live]
+    sources = int(source.max(initial=0)) + 1
+    group = np.unique(np.concatenate([a * sources + source[b], b * sources + source[a]]), return_inverse=True)[1]
+    rival = _best_other(group, np.tile(own, 2), HOPELESS).reshape(2, -1)
+    better_name = _best_other(group, np.tile(np.where(own > -2, what, NO_CHANCE), 2), NO_CHANCE).reshape(2, -1) - what
+    behind, chance = np.clip(rival - own, 0, 6), np.tile(sigmoid(own), 2)
+    others = np.maximum(np.bincount(group, chance)[group] - chance, 0).reshape(2, -1)
+    for name, values in {
+        "behind_rival": behind.max(axis=0),
+        "behind_on_both_sides": behind.min(axis=0),
+        "rival_has_better_name": np.clip(better_name.max(axis=0), 0, 6),
+        "lead": np.clip(own - rival.max(axis=0), 0, 4),
+        "duplicates": np.log1p(np.minimum(others, 3)).sum(axis=0),
+        "look_alikes": np.log(np.bincount(group)[group].reshape(2, -1).min(axis=0)),
+    }.items():
+        found[name] = np.zeros(len(where))
+        found[name][live] = values
+    return found
+
+
+def _best_other(group: Array, score: Array, nothing: float) -> Array:
+    """For each element, the best score among the others of its group."""
+    best, second = np.full((2, int(group.max(initial=-1)) + 1), nothing)
+    np.maximum.at(best, group, score)
+    top = np.flatnonzero(score == best[group])
+    top = top[np.argsort(group[top], kind="stable")]
+    leader = np.zeros(len(group), bool)
+    leader[top[firsts(group[top])]] = True
+    np.maximum.at(second, group[~leader], score[~leader])
+    return np.where(leader, second[group], best[group])
