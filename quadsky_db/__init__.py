@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from quadsky_db.errors import InputError, QuadskyError, ServerError
 
 if TYPE_CHECKING:
+    from quadsky_db.answers.jobs import dedupe, diff, join, merge
     from quadsky_db.client import Client, connect
     from quadsky_db.core.paper.skyex import skyex_d, skyex_f, skyex_fes
     from quadsky_db.core.paper.skyrank import skyrank
@@ -18,6 +19,10 @@ __all__ = [
     "QuadskyError",
     "ServerError",
     "connect",
+    "dedupe",
+    "diff",
+    "join",
+    "merge",
     "quadflex",
     "skyex_d",
     "skyex_f",
@@ -29,6 +34,7 @@ __all__ = [
 _HOMES = {
     "Client": "client",
     "connect": "client",
+    **dict.fromkeys(("join", "dedupe", "merge", "diff"), "answers.jobs"),
     "quadflex": "core.space.quadflex",
     "skyex_d": "core.paper.skyex",
     "skyex_f": "core.paper.skyex",

@@ -9,11 +9,11 @@ from typing import Any
 
 from quadsky_db import inputs, truth
 from quadsky_db.core.stages.progress import Watcher
-from quadsky_db.errors import InputError
+from quadsky_db.decisions import read as read_decisions
+from quadsky_db.errors import InputError, ServerError
 from quadsky_db.outputs import files
 from quadsky_db.pipeline import launching
 from quadsky_db.readers.options import Columns, ReadOptions
-from quadsky_db.server.cluster import Cluster
 from quadsky_db.settings import checked_name, parse
 from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
@@ -32,6 +32,12 @@ def connect(dsn: str | None = None) -> "Client":
             client.close()
             raise
         return client
+    if os.name != "posix":
+        raise ServerError(
+            "There is no private cluster on Windows. Give --dsn, or use `quadsky join`, which needs no server."
+        )
+    from quadsky_db.server.cluster import Cluster
+
     cluster = Cluster()
     return Client(cluster.connect(), cluster.warnings)
 
@@ -68,7 +74,7 @@ class Client:
         source = checked_name("source", inputs.source_name(data) if source is None else source)
         options = ReadOptions(mapping, crs, layer, encoding, skip_bad_rows)
         with self.db.transaction():
-            return launching.load(self.db, source, data, options, replace, progress)
+            return launching.load(self.db, source, data, options.of(source, [source]), replace, progress)
 
     def link(
         self,
@@ -86,6 +92,7 @@ class Client:
         skip_bad_rows: bool = False,
         replace: bool = False,
         progress: Watcher | None = None,
+        decisions: File | None = None,
         **settings: Any,
     ) -> dict[str, Any]:
         """Link files, loaded sources, or mappings of names to files or frames.
@@ -98,7 +105,7 @@ class Client:
             chosen["cut"] = "skyex-f"
         parse(chosen)
         if out is not None:
-            self._output(out, files.TABLES, labels, *data.values())
+            self._output(out, files.TABLES, labels, decisions, *data.values())
         warnings: list[str] = []
         request = launching.Request(
             linkage=checked_name("linkage", name),
@@ -107,6 +114,7 @@ class Client:
             replace=replace,
             settings=chosen if data or chosen else None,
             labels={} if labels is None else truth.read(labels, warnings),
+            decisions=None if decisions is None else (str(decisions), read_decisions(decisions, warnings)),
             full=full,
             compute=compute,
             scheduler=scheduler,
@@ -118,12 +126,24 @@ class Client:
             self.export(out, name=name)
         return summary
 
-    def export(self, path: File, what: str = "links", name: str | None = None) -> int:
-        """Write links, entities or places. Returns the number of rows."""
-        from quadsky_db.outputs.exports import export
+    def export(self, path: File, what: str = "links", name: str | None = None, **choices: Any) -> int:
+        """Write a view or an answer. Returns the number of rows.
 
+        The `choices` of an answer are `left`, `right`, `how`, `drop` and `prefer`.
+        """
+        from quadsky_db.answers import delivery, stored
+        from quadsky_db.outputs.exports import COLUMNS, export
+
+        if what not in (*COLUMNS, *stored.EXPORTS):
+            raise InputError(f"There is no export of {what!r}. There are: {', '.join([*COLUMNS, *stored.EXPORTS])}.")
+        if what == "decisions":
+            with self.db.transaction(snapshot=True):
+                return export(self.db, {}, what, self._decisions_file(path))
         with self._finished(name) as run:
-            return export(self.db, run, what, self._output(path, files.TABLES))
+            target = self._output(path, files.TABLES)
+            if what in COLUMNS:
+                return export(self.db, run, what, target)
+            return delivery.to_file(stored.answer(self.db, run, what, **choices), target)
 
     def evaluate(self, truth: File, name: str | None = None, judged: bool = False) -> dict[str, Any]:
         """Precision, recall, F1, and the share of true matches that blocking kept."""
@@ -207,3 +227,14 @@ class Client:
     def _output(self, path: File, suffixes: Sequence[str], *also_inputs: Any) -> Path:
         loaded = [source["origin"] for source in self.db.run("sources")]
         return files.checked(path, suffixes, [*loaded, *filter(inputs.is_path, also_inputs)])
+
+    def _decisions_file(self, path: File) -> Path:
+        """It may replace an earlier export, unless that would lose a pair."""
+        if not os.path.isfile(path) or not os.fspath(path).lower().endswith(".csv"):
+            return self._output(path, files.TABLES)
+        stored = {truth.pair(*row.values()) for row in self.db.run("decision_keys")}
+        try:
+            covered = all(key in stored for key, _, _ in truth.labelled_rows(path, None))
+        except InputError:
+            covered = False
+        return files.checked(path, files.TABLES, over_labels=True) if covered else self._output(path, files.TABLES)

@@ -10,8 +10,8 @@ from quadsky_db.errors import InputError
 from quadsky_db.settings import checked_name
 
 
-def named(inputs: Iterable[Any], loaded: list[str]) -> dict[str, Any]:
-    """Each source's name, with its data, or with None where it is loaded already."""
+def named(inputs: Iterable[Any], loaded: list[str] | None) -> dict[str, Any]:
+    """Each source's name, with its data, or with None where it is loaded already. With no server, nothing is."""
     found: dict[str, Any] = {}
     for given in inputs:
         if isinstance(given, Mapping):
@@ -46,15 +46,16 @@ def origin(data: Any) -> str:
     return os.fsencode(os.path.realpath(Path(data).expanduser())).decode(errors="replace")
 
 
-def _one(given: Any, loaded: list[str]) -> tuple[str, Any]:
+def _one(given: Any, loaded: list[str] | None) -> tuple[str, Any]:
     if not isinstance(given, str) or os.path.isfile(given):
         return source_name(given), given
-    if given in loaded:
+    if given in (loaded or ()):
         return given, None
     name, equals, path = given.partition("=")
     if equals and "/" not in name:
         return name, path
     if not os.path.exists(os.path.expanduser(given)):
         sources = f" The loaded sources are: {', '.join(loaded)}." if loaded else ""
-        raise InputError(f"There is no file {given!r}, and no source of that name. Check the path.{sources}")
+        nor = "" if loaded is None else ", and no source of that name"
+        raise InputError(f"There is no file {given!r}{nor}. Check the path.{sources}")
     return source_name(given), given

@@ -1,7 +1,7 @@
 """Label and truth files, and scoring links against them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from os import PathLike
 
 from quadsky_db.errors import InputError
@@ -24,13 +24,23 @@ def pair(source_a: str, id_a: str, source_b: str, id_b: str) -> Pair:
 
 def read(path: str | PathLike[str], warnings: list[str] | None = None) -> Truth:
     """A row whose `match` is empty is unlabelled."""
+    truth = {key: answer for key, answer, _ in labelled_rows(path, warnings)}
+    if not truth:
+        raise InputError(f"{path} holds no labelled pair. It needs rows under the columns {', '.join(COLUMNS)}.")
+    return truth
+
+
+def labelled_rows(path: str | PathLike[str], warnings: list[str] | None) -> Iterator[tuple[Pair, bool, dict[str, str]]]:
+    """Each pair once, with its answer and its row."""
     from quadsky_db.readers import text_rows
 
     if not isinstance(path, str | PathLike):
-        raise InputError(f"Labels and truth are read from a file, not a {type(path).__name__}. Save it as CSV first.")
-    truth: Truth = {}
+        raise InputError(f"Labelled pairs are read from a file, not a {type(path).__name__}. Save it as CSV first.")
+    seen: Truth = {}
     for number, raw in enumerate(text_rows(path, warnings), 1):
         row = {name.strip().lower(): _GUARD.sub("", value.strip()) for name, value in raw.items()}
+        if "is_match" in row:  # as the view `decisions` has it
+            row.setdefault("match", row["is_match"])
         if missing := [name for name in COLUMNS if name not in row]:
             raise InputError(f"{path} has no column {missing[0]!r}. It needs the columns {', '.join(COLUMNS)}.")
         if not row["match"]:
@@ -38,11 +48,10 @@ def read(path: str | PathLike[str], warnings: list[str] | None = None) -> Truth:
         answer, key = ANSWERS.get(row["match"].lower()), pair(*(row[name] for name in COLUMNS[:4]))
         if answer is None:
             raise InputError(f"{path}, pair {number}: match is {row['match']!r}. Write 1 or 0.")
-        if truth.setdefault(key, answer) != answer:
+        if key not in seen:
+            yield key, answer, row
+        if seen.setdefault(key, answer) != answer:
             raise InputError(f"{path}, pair {number}: {key[0]} and {key[1]} are listed as both 1 and 0. Keep one.")
-    if not truth:
-        raise InputError(f"{path} holds no labelled pair. It needs rows under the columns {', '.join(COLUMNS)}.")
-    return truth
 
 
 def score(links: Collection[Pair], truth: Truth, judged: bool = False, known: bool = False) -> dict[str, float]:

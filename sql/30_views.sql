@@ -33,6 +33,40 @@ WHERE priority > 0 AND NOT EXISTS (
 ORDER BY priority DESC, source_a, id_a, source_b, id_b;
 COMMENT ON VIEW quadsky.review_queue IS 'The doubtful pairs, most useful first. Set is_match to record a decision.';
 
+CREATE OR REPLACE VIEW quadsky.matches AS
+SELECT m.linkage, m.source, m.source_id, other.source AS other_source, best.source_id AS other_id,
+       best.probability, best.distance, m.place_id, m.name, best.name AS other_name, m.geom
+FROM quadsky.member AS m
+JOIN (SELECT linkage, unnest(run.sources) AS source FROM quadsky.linkage JOIN quadsky.run USING (linkage, run_id)) AS other
+    ON other.linkage = m.linkage AND other.source <> m.source
+LEFT JOIN LATERAL (
+    SELECT o.source_id, o.name, p.probability, round(p.distance::numeric, 2)::real AS distance
+    FROM quadsky.member AS o, LATERAL (
+        SELECT * FROM quadsky.pair
+        WHERE entity_a = CASE WHEN m.source COLLATE "C" < o.source THEN m.entity_id ELSE o.entity_id END
+          AND entity_b = CASE WHEN m.source COLLATE "C" < o.source THEN o.entity_id ELSE m.entity_id END
+          AND linkage = m.linkage OFFSET 0
+    ) AS p
+    WHERE o.place_id = m.place_id AND o.source || '' = other.source AND p.is_match
+    ORDER BY 3 DESC, 4, o.source_id COLLATE "C" LIMIT 1
+) AS best ON true;
+COMMENT ON VIEW quadsky.matches IS 'For each record and each other source: its best link there, or NULL.';
+
+CREATE OR REPLACE VIEW quadsky.changes AS
+SELECT c.linkage, c.run_id, run.finished_at AS happened_at, kind, change, u.*
+FROM quadsky.change AS c JOIN quadsky.run USING (run_id),
+     unnest(place_ids, other_place_ids, sources_a, ids_a, sources_b, ids_b) AS u (place_id, other_place_id, source_a, id_a, source_b, id_b);
+COMMENT ON VIEW quadsky.changes IS 'What each run did: links made and dropped, and the records of places made, dropped, merged and split.';
+
+CREATE OR REPLACE VIEW quadsky.decisions AS
+SELECT fid, source_a, id_a, source_b, id_b, is_match, decided_by, decided_at, name_a, name_b,
+       NOT EXISTS (SELECT FROM quadsky.entity WHERE source = source_a AND source_id = id_a OFFSET 0)
+           OR NOT EXISTS (SELECT FROM quadsky.entity WHERE source = source_b AND source_id = id_b OFFSET 0) AS orphaned,
+       ST_SetSRID(ST_MakeLine(ST_MakePoint(lon_a, lat_a), ST_MakePoint(lon_b + 360 * round((lon_a - lon_b) / 360), lat_b)), 4326)::geometry(LineString, 4326) AS geom
+FROM quadsky.decision;
+COMMENT ON VIEW quadsky.decisions IS 'Every decision. Insert, change or delete them here. An orphaned one names a record that is not loaded.';
+
+COMMENT ON TABLE quadsky.change IS 'Internal: read changes.';
 COMMENT ON TABLE quadsky.source IS 'Each named set of entities, and the file or table that it comes from.';
 COMMENT ON TABLE quadsky.entity IS 'The cleaned records of every source, with the user''s own columns in attributes.';
 COMMENT ON TABLE quadsky.set_aside IS 'Rows that could not be used, each with its row number and the reason.';

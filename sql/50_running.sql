@@ -10,6 +10,7 @@ BEGIN
           AND NOT EXISTS (SELECT FROM quadsky.linkage AS shown WHERE shown.run_id = old.run_id)
         FOR UPDATE SKIP LOCKED
     );
+    DELETE FROM quadsky.change WHERE linkage = name AND run_id < (SELECT min(run_id) FROM quadsky.run WHERE linkage = name);
     IF quadsky._has_cron() THEN  -- pg_cron never purges its own history
         DELETE FROM cron.job_run_details
         WHERE command = quadsky._cron_command(name) AND database = current_database() AND end_time < now() - interval '7 days';

@@ -27,8 +27,9 @@ DECLARE
     weighed boolean := p.findings & 3 = 0 AND NOT (chosen AND by_level);
     total numeric := (SELECT sum(weight) / 100.0 FROM unnest(p.weights) AS weight);
     likely boolean := coalesce(total >= 0, p.probability >= 0.5);
+    chance double precision := coalesce(1 / (1 + exp(-total)), p.probability);
     -- Rounded so as to stay on the verdict's side of a half, and short of certainty.
-    percent integer := greatest(least(round(p.probability * 100), CASE WHEN likely THEN 99 ELSE 49 END), 1);
+    percent integer := greatest(least(round(chance * 100), CASE WHEN likely THEN 99 ELSE 49 END), 1);
 BEGIN
     RETURN concat_ws(E'\n',
         CASE WHEN p.findings & 2 = 2 THEN 'The pair is stored only because of a person''s decision.'
@@ -38,7 +39,7 @@ BEGIN
             to_char(total, 'S990.00') || E'  In all, as log-odds\n',
             format('%s they are one place is %s%s%%.',
                    CASE WHEN decided THEN 'By the evidence alone, the probability that' ELSE 'The probability that' END,
-                   CASE WHEN p.probability > 0.99 THEN 'over ' WHEN p.probability < 0.01 THEN 'under ' ELSE '' END, percent),
+                   CASE WHEN chance > 0.99 THEN 'over ' WHEN chance < 0.01 THEN 'under ' ELSE '' END, percent),
             CASE WHEN NOT by_level AND NOT decided AND total IS NOT NULL THEN ' A link takes 50%.' END) END,
         (SELECT 'Similarities: ' || string_agg(regexp_replace(attribute, '=\w+$', '') || ' ' || round(p.similarities[n]::numeric, 2), ', ') || '.'
          FROM jsonb_array_elements_text(nullif(run.settings -> 'compare', 'null')) WITH ORDINALITY AS u (attribute, n)),

@@ -1,4 +1,4 @@
-"""What a linkage learns, what explains its pairs, and the place ids that its records once had."""
+"""What a linkage learns, what explains its pairs, what each run changed, and what follows a record."""
 
 import json
 from typing import Any
@@ -58,9 +58,34 @@ def add_columns(table: str, **kinds: Any) -> None:
         op.add_column(table, Column(name, kind), schema="quadsky")
 
 
+def changes() -> None:
+    """A row holds a batch of one run's changes of one sort, since a first run has as many as it has records."""
+    op.create_table(
+        "change",
+        Column("change_id", BigInteger, primary_key=True),
+        Column("linkage", Text, ForeignKey("quadsky.linkage.linkage", ondelete="CASCADE"), nullable=False),
+        Column("run_id", BigInteger, nullable=False),
+        *(Column(name, Text, nullable=False) for name in ("kind", "change")),
+        *(Column(name, ARRAY(Integer)) for name in ("place_ids", "other_place_ids")),
+        *(Column(name, ARRAY(Text)) for name in ("sources_a", "ids_a", "sources_b", "ids_b")),
+        schema="quadsky",
+    )
+
+
+def decisions() -> None:
+    """A decision remembers its records' names and positions, to find them under other ids."""
+    for side in "ab":
+        add_columns("decision", **{f"name_{side}": Text, f"lon_{side}": Double, f"lat_{side}": Double})
+        op.execute(
+            f"""UPDATE quadsky.decision SET (name_{side}, lon_{side}, lat_{side}) = (name, lon, lat) FROM quadsky.entity
+                WHERE (source, source_id) = (source_{side}, id_{side})"""
+        )
+    op.execute("ALTER TABLE quadsky.decision ADD fid serial")
+
+
 def upgrade() -> None:
     add_columns("entity", brand=Text)
-    add_columns("linkage", sentences=JSONB)
+    add_columns("linkage", sentences=JSONB, source_order=ARRAY(Text))
     add_columns("pair", weights=ARRAY(SmallInteger))
     add_columns("run", matched=JSONB, learnt=ARRAY(Text), learnt_because=Text)
     table_of_linkage(
@@ -74,6 +99,8 @@ def upgrade() -> None:
     table_of_linkage(
         "former_place", "source", "source_id", nullable=("name",), place_id=Integer, name=Text, lon=Double, lat=Double
     )
+    changes()
+    decisions()
     op.execute("DROP FUNCTION IF EXISTS quadsky._findings()")
     said = json.dumps([{"bit": bit, "says": says} for bit, says in enumerate(SENTENCES, 2)])
     # Every run of these linkages has equalled a first run, and goes on doing so.

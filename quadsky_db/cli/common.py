@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from quadsky_db.errors import InputError
 from quadsky_db.wording import FIRST_MODEL, outcome
 
 if TYPE_CHECKING:
@@ -24,13 +23,14 @@ Name = Annotated[
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Judged = Annotated[bool, Option("--judged", help="Count only the pairs that the truth lists.")]
 Plots = Annotated[str | None, Option("--plots", metavar="FOLDER", help="Write plots into this folder.")]
-Map = Annotated[
-    list[str] | None, Option("--map", metavar="FIELD=COLUMN", help="Say which column holds a field. Repeatable.")
+Decisions = Annotated[
+    str | None, Option("--decisions", metavar="FILE", help="People's word on pairs: source_a,id_a,source_b,id_b,match.")
 ]
-Crs = Annotated[str | None, Option("--crs", metavar="CRS", help="The coordinates' system, such as EPSG:27700.")]
-Layer = Annotated[str | None, Option("--layer", metavar="NAME", help="The layer or sheet to read.")]
-Encoding = Annotated[str | None, Option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252.")]
-SkipBadRows = Annotated[bool, Option("--skip-bad-rows", help="Set faulty rows aside instead of stopping.")]
+How = Annotated[str, Option(metavar="left|inner|full|anti", help="Which rows. anti: the left rows with no match.")]
+Drop = Annotated[bool, Option("--drop", help="Write only the rows to keep.")]
+Prefer = Annotated[
+    list[str] | None, Option(metavar="[COLUMN=]SOURCE", help="Take values from this source first. Repeatable.")
+]
 Replace = Annotated[bool, Option("--replace", help="Let unrelated data replace a source, forgetting its decisions.")]
 
 leading_dsn: list[str] = []  # from `quadsky --dsn DSN COMMAND`
@@ -48,16 +48,6 @@ def client(dsn: str | None) -> "Client":
     opened = connect(given_dsn(dsn))
     warn(opened.warnings)
     return opened
-
-
-def mapping(pairs: list[str] | None) -> dict[str, list[str]] | None:
-    chosen: dict[str, list[str]] = {}
-    for pair in pairs or ():
-        field, equals, column = pair.partition("=")
-        if not equals:
-            raise InputError(f"--map takes FIELD=COLUMN, as in --map name=title, not {pair!r}.")
-        chosen.setdefault(field, []).append(column)
-    return chosen or None
 
 
 def printable(text: Any) -> str:
@@ -102,6 +92,11 @@ def say_table(rows: Sequence[dict[str, Any]], columns: Sequence[str] | None = No
                 f"{text:{align}{width}}" for text, align, width in zip(line, aligns, widths, strict=True)
             ).rstrip()
         )
+
+
+def described(mapping: dict[str, list[str]]) -> str:
+    made = [] if "id" in mapping else ["ids made from the content"]
+    return "; ".join(made + [f"{field} = {' + '.join(chosen)}" for field, chosen in mapping.items()])
 
 
 def say_outcome(summary: dict[str, Any]) -> None:

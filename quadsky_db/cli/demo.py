@@ -22,7 +22,7 @@ def demo(dsn: common.Dsn = None) -> None:
     from quadsky_db.resources import PACKAGE
 
     with common.client(dsn) as client:
-        show(client.link({f"demo_{file.stem}": file for file in sorted((PACKAGE / "sample").iterdir())}, name="demo"))
+        show(client.link({f"demo_{file.stem}": file for file in sorted((PACKAGE / "sample").glob("*.*"))}, name="demo"))
         links = client.db.run("sample_links", "demo")
     common.say("\nSome of the links:")
     common.say_table(links, ["name_a", "name_b", "metres", "probability"])

@@ -4,39 +4,23 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from quadsky_db.cli import common
+from quadsky_db.cli import common, options
 from quadsky_db.cli.load import describe
+from quadsky_db.cli.options import Keywords
 
 
+@options.taking(settings=options.matching, reading=options.reading)
 def link(
     sources: Annotated[
         list[str] | None, Argument(metavar="[FILE | NAME=FILE | SOURCE]...", help="Default: as last time.")
     ] = None,
+    *,
     name: Annotated[str, Option(metavar="LINKAGE", help="The linkage to make or run again.")] = "default",
-    out: Annotated[
-        str | None, Option(metavar="FILE", help="Write the links: .csv, .gpkg, .geojson or .parquet.")
-    ] = None,
-    preset: Annotated[str | None, Option(metavar="default|paper", help="Which evidence, radius and cut.")] = None,
-    radius: Annotated[
-        float | None,
-        Option(metavar="M", help="Search radius in metres. Default: learnt, from 1,000 to 50,000; paper: 100."),
-    ] = None,
-    density: Annotated[
-        float | None, Option(metavar="D", help="Split blocks above this many entities per 1,000 m².")
-    ] = None,
-    cut: Annotated[
-        str | None, Option(metavar="auto|skyex-d|skyex-f|skyex-fes", help="How the last level is chosen.")
-    ] = None,
-    level: Annotated[int | None, Option(metavar="K", help="Link levels 1 to K.")] = None,
+    out: Annotated[str | None, Option(metavar="FILE", help="Write the links. The ending chooses the format.")] = None,
+    decisions: common.Decisions = None,
+    settings: Keywords,
     labels: Annotated[
         str | None, Option(metavar="FILE", help="Labelled pairs for the cut; a sample is enough.")
-    ] = None,
-    window: Annotated[int | None, Option(metavar="N", help="SkyEx-D's smoothing window. Default: 5.")] = None,
-    compare: Annotated[
-        list[str] | None, Option(metavar="ATTRIBUTE[=METHOD]", help="Rank by these alone. Repeatable.")
-    ] = None,
-    no_duplicates: Annotated[
-        list[str] | None, Option(metavar="SOURCE", help="A source free of duplicates. Repeatable.")
     ] = None,
     blocker: Annotated[
         str | None, Option(metavar="quadflex|fnn-gist|fnn-spgist", help="How near pairs are found.")
@@ -45,11 +29,7 @@ def link(
     full: Annotated[bool, Option("--full", help="Learn the model and compare every record again.")] = False,
     compute: Annotated[str, Option(metavar="auto|server|client", help="Where to compute.")] = "auto",
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Compare on this Dask cluster.")] = None,
-    columns: common.Map = None,
-    crs: common.Crs = None,
-    layer: common.Layer = None,
-    encoding: common.Encoding = None,
-    skip_bad_rows: common.SkipBadRows = False,
+    reading: Keywords,
     replace: common.Replace = False,
     as_json: common.Json = False,
     dsn: common.Dsn = None,
@@ -64,23 +44,13 @@ def link(
             full=full,
             compute=compute,
             scheduler=scheduler,
-            preset=preset,
-            radius=radius,
-            density=density,
-            cut=cut,
-            level=level,
-            window=window,
-            compare=compare or None,
-            no_duplicates=no_duplicates or None,
+            decisions=decisions,
             blocker=blocker,
             relearn=relearn,
-            mapping=common.mapping(columns),
-            crs=crs,
-            layer=layer,
-            encoding=encoding,
-            skip_bad_rows=skip_bad_rows,
             replace=replace,
             progress=progress,
+            **settings,
+            **reading,
         )
     for loaded in summary["loaded"]:
         common.note(describe(loaded))

@@ -9,6 +9,7 @@ import typer
 
 from quadsky_db import __version__
 from quadsky_db.cli import (
+    answers,
     bench,
     common,
     compare,
@@ -27,12 +28,17 @@ from quadsky_db.errors import QuadskyError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
+    answers.join,
+    answers.dedupe,
+    answers.merge,
+    answers.diff,
     link.link,
     load.load,
     outputs.export,
     evaluate.evaluate,
     explain.explain,
     review.review,
+    review.decide,
     outputs.report,
     outputs.qgis,
     schedule.schedule,
@@ -60,7 +66,7 @@ def options(
         bool, typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Find which map records are the same place. Start with: quadsky link a.csv b.csv --out links.csv"""
+    """Find which map records are the same place. Start with: quadsky join a.csv b.csv --out joined.csv"""
     common.leading_dsn[:] = [dsn] if dsn else []
 
 

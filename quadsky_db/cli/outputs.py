@@ -8,16 +8,28 @@ from quadsky_db.cli import common
 
 
 def export(
-    file: Annotated[str, Argument(help="Ends in .csv, .gpkg, .geojson or .parquet.")],
+    file: Annotated[str, Argument(help="Ends in .csv, .xlsx, .gpkg, .geojson, .fgb or .parquet.")],
     what: Annotated[
-        str, Option(metavar="links|entities|places", help="Entities come with your own columns.")
+        str,
+        Option(
+            metavar="WHAT", help="links, entities, places, joined, deduplicated, merged, diff, changes or decisions."
+        ),
     ] = "links",
     name: common.Name = None,
+    left: Annotated[
+        str | None,
+        Option("--left", "--source", metavar="SOURCE", help="Whose rows. Default: the first that was given."),
+    ] = None,
+    right: Annotated[str | None, Option(metavar="SOURCE", help="The other side of joined or diff.")] = None,
+    how: common.How = "left",
+    drop: common.Drop = False,
+    prefer: common.Prefer = None,
     dsn: common.Dsn = None,
 ) -> None:
-    """Write links, linked entities or places to a file."""
+    """Write a stored linkage's links, places or answers to a file."""
     with common.client(dsn) as client:
-        common.say(f"Wrote {client.export(file, what, name):,} {what} to {file}")
+        count = client.export(file, what, name, left=left, right=right, how=how, drop=drop, prefer=prefer)
+    common.say(f"Wrote {count:,} {what if what.endswith('s') else 'rows'} to {file}")
 
 
 def report(

@@ -1,12 +1,31 @@
-"""quadsky review"""
+"""quadsky review and decide"""
 
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from quadsky_db.cli import common
+from quadsky_db.errors import InputError
 
 QUESTION = "Same place? [y]es, [n]o, [s]kip, [w]hy, [u]ndo, [q]uit: "
+
+
+def decide(
+    source_a: str,
+    id_a: str,
+    source_b: str,
+    id_b: str,
+    answer: Annotated[str, Argument(metavar="yes|no|forget")],
+    dsn: common.Dsn = None,
+) -> None:
+    """Say whether two records are one place, for every later run, or take that back."""
+    said = {"yes": (True, "are one place"), "no": (False, "are different places"), "forget": (None, "have no decision")}
+    if answer.lower() not in said:
+        raise InputError(f"The answer must be yes, no or forget, not {answer!r}.")
+    is_match, state = said[answer.lower()]
+    with common.client(dsn) as client:
+        client.decide(source_a, id_a, source_b, id_b, is_match)
+    common.say(f"{source_a} {id_a} and {source_b} {id_b} {state}. Apply it with: quadsky link")
 
 
 def review(

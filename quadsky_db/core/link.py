@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.learning.learn import learn
 from quadsky_db.core.matching.evidence import Weights
@@ -26,6 +28,11 @@ class Linkage:
     ranking: Ranking  # each pair's probability and skyline level
     classes: Classification  # the cut, the links and each record's place
     warnings: list[str]
+
+    @property
+    def probability(self) -> Array:
+        """Each pair's: 1 or 0 where a person has decided."""
+        return np.where(np.isnan(self.decided), self.ranking.probability, self.decided)
 
 
 def link(

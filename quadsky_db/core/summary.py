@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array
 from quadsky_db.core.link import Linkage
 from quadsky_db.core.matching.model import Calibration, Model, of_sources
 from quadsky_db.settings import Settings
@@ -15,7 +14,7 @@ def matched(found: Linkage, settings: Settings) -> list[dict[str, Any]]:
     """For each two sources that have pairs, the smaller first, and for each source with itself."""
     records, pairs, classes = found.prepared.records, found.pairs, found.classes
     sizes = np.bincount(records.source, minlength=len(records.sources))
-    order, probability = np.argsort(sizes, kind="stable").tolist(), found.ranking.probability
+    order, probability = np.argsort(sizes, kind="stable").tolist(), found.probability
     radii = {frozenset(two): learnt.radius for *two, learnt in found.model.between(records.sources)}
     shown = np.flatnonzero(classes.is_match | (classes.doubt > 0))
     rows = []
@@ -34,15 +33,11 @@ def matched(found: Linkage, settings: Settings) -> list[dict[str, Any]]:
                 "links": len(links),
                 "typical_distance": round(float(np.median(pairs.distance[links])), 1) if len(links) else None,
                 "to_review": int((classes.doubt[at] > 0).sum()),
-                "wrong_links": None if settings.compare else _expected_wrong(probability[links], found.decided[links]),
+                "wrong_links": None if settings.compare else round(float((1 - probability[links]).sum()), 1),
                 "radius": settings.radius or radii.get(frozenset((first, second)), settings.word_radius),
             }
         )
     return rows
-
-
-def _expected_wrong(probability: Array, decided: Array) -> float:
-    return round(float((1 - probability)[np.isnan(decided)].sum()), 1)
 
 
 def learnt(model: Model) -> list[str]:

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from quadsky_db.errors import InputError
 
-TABLES = (".csv", ".gpkg", ".geojson", ".parquet", ".geoparquet")
+TABLES = (".csv", ".xlsx", ".gpkg", ".geojson", ".fgb", ".parquet", ".geoparquet")
 File = str | os.PathLike[str]
 
 
-def checked(path: File, suffixes: Sequence[str], inputs: Iterable[File] = ()) -> Path:
+def checked(path: File, suffixes: Sequence[str], inputs: Iterable[File] = (), over_labels: bool = False) -> Path:
     file = Path(path).expanduser()
     if file.suffix.lower() not in suffixes:
         raise InputError(
@@ -29,7 +29,7 @@ def checked(path: File, suffixes: Sequence[str], inputs: Iterable[File] = ()) ->
     for other in map(os.path.expanduser, inputs):
         if os.path.exists(real) and os.path.exists(other) and real.samefile(other):
             raise InputError(f"{path} is an input, and is never overwritten. Choose another name.")
-    if os.access(real, os.R_OK) and file.suffix.lower() == ".csv":
+    if os.access(real, os.R_OK) and file.suffix.lower() == ".csv" and not over_labels:
         with real.open("rb") as old:
             header = set(re.findall(rb"\w+", old.readline(4096).lower()))
         if {b"source_a", b"match"} <= header:
@@ -45,7 +45,7 @@ def atomic(path: Path) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix=".quadsky-", dir=real.parent) as folder:
             draft = Path(folder, path.name)
             yield draft
-            with draft.open("rb") as written:
+            with draft.open("r+b") as written:
                 os.fsync(written.fileno())
             if real.exists():
                 draft.chmod(real.stat().st_mode)

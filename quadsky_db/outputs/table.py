@@ -1,16 +1,54 @@
 """A table on its way to a file."""
 
-from collections.abc import Iterator
+import datetime
+import json
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-Row = dict[str, Any]
+Batch = tuple[dict[str, list[Any]], list[bytes | None]]  # each column's values, and each row's geometry as WKB
 
 
 @dataclass
 class Table:
     name: str
-    kinds: dict[str, str]  # each column's Arrow type
-    geometry_type: str
-    batches: Iterator[list[Row]]  # each row has the columns and, as WKB, "geometry"
+    kinds: dict[str, Any]  # each column's Arrow type or its alias; None where the one batch's values tell
+    geometry_type: str | None  # None for a table with no geometry
+    batches: Iterator[Batch]
+    crs: Any = None  # None for WGS 84
+    wkt_column: str | None = None  # where a format with no geometry gets it
     count: int = 0
+
+    def counted(self) -> Iterator[Batch]:
+        for columns, geometries in self.batches:
+            self.count += len(geometries)
+            yield columns, geometries
+
+    def flat_rows(self) -> Iterator[Iterable[Any]]:
+        """For a format with no geometry: the header, and then each row."""
+        yield [*self.kinds, *filter(None, [self.wkt_column])]
+        for columns, geometries in self.counted():
+            extra = []
+            if self.wkt_column:
+                import shapely
+
+                extra = [shapely.to_wkt(shapely.from_wkb(geometries), rounding_precision=-1).tolist()]
+            yield from zip(*(columns[name] for name in self.kinds), *extra, strict=True)
+
+
+def free_name(wanted: str, taken: Iterable[str]) -> str:
+    """With a number where it is taken in any case, since most formats ignore case."""
+    folded = {name.casefold() for name in taken}
+    return next(
+        n for k in range(1, len(folded) + 2) if (n := f"{wanted}_{k}" if k > 1 else wanted).casefold() not in folded
+    )
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bytes):
+        return value.hex()
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return json.dumps(value, ensure_ascii=False, default=str)

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -10,13 +10,14 @@ from typing import Any
 from psycopg.errors import Diagnostic
 
 from quadsky_db import inputs, readers
-from quadsky_db.core.stages.progress import Watcher
+from quadsky_db.core.stages.progress import Watcher, without_collection
+from quadsky_db.decisions import Decision
 from quadsky_db.errors import InputError, QuadskyError, ServerError
 from quadsky_db.pipeline.plan import read_tables
-from quadsky_db.pipeline.progress import NOTICE, without_collection
+from quadsky_db.pipeline.progress import NOTICE
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.records import Entity, Rejected
-from quadsky_db.store import loading
+from quadsky_db.store import carrying, loading
 from quadsky_db.store.connection import Connection
 from quadsky_db.truth import Truth
 
@@ -31,6 +32,7 @@ class Request:
     replace: bool
     settings: dict[str, Any] | None  # None keeps the stored settings and labels
     labels: Truth
+    decisions: tuple[str, list[Decision]] | None  # a file of them, and its content
     full: bool
     compute: str
     scheduler: str | None
@@ -72,7 +74,13 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
 
 @without_collection()
 def load(
-    db: Connection, source: str, data: Any, options: ReadOptions, replace: bool, watcher: Watcher | None
+    db: Connection,
+    source: str,
+    data: Any,
+    options: ReadOptions,
+    replace: bool,
+    watcher: Watcher | None,
+    leaving: Collection[str] = (),
 ) -> dict[str, Any]:
     def watched(rows: Iterator[Entity | Rejected], watcher: Watcher) -> Iterator[Entity | Rejected]:
         for count, row in enumerate(rows):
@@ -84,31 +92,55 @@ def load(
     opened = readers.read(data, options)
     if watcher:
         opened.rows = watched(opened.rows, watcher)
-    if not db.value("add_file_source", source, inputs.origin(data), replace):
+    former, origin = db.value("source_file", source), inputs.origin(data)
+    if not db.value("add_file_source", source, origin, replace):
         raise InputError(
             f"The source {source!r} is a table of the database. Give the file another name, or add --replace."
         )
-    return asdict(loading.load(db, source, opened, replace))
+    return asdict(loading.load(db, source, opened, replace, former if former != origin else None, leaving))
 
 
 def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float]:
     # The linkage and then its sources by name: the order in which every run takes its locks.
-    db.run("open_linkage", request.linkage, None, None)
+    leaving = set(db.run("open_linkage", request.linkage, None, None)[0]["sources"] or ()) - set(request.data)
     start, loaded = time.perf_counter(), []
     for name in request.sources or ():
         if request.data[name] is None:
             db.run("lock_sources", [name])
         else:
-            loaded.append(load(db, name, request.data[name], request.options, request.replace, request.watcher))
+            loaded.append(
+                load(
+                    db,
+                    name,
+                    request.data[name],
+                    request.options.of(name, request.data),
+                    request.replace,
+                    request.watcher,
+                    leaving,
+                )
+            )
     return loaded, round(time.perf_counter() - start, 3)
 
 
 def _compute(db: Connection, request: Request, in_server: bool, remote: Any) -> dict[str, Any]:
+    warnings = []
+    if request.decisions:
+        kept = request.sources or db.run("open_linkage", request.linkage, None, None)[0]["sources"]
+        sources = db.run("lock_sources", kept)
+        read_tables(db, [source for source in sources if source["mapping"] is None])
+        warnings = carrying.take_in(db, request.decisions[1], [row["source"] for row in sources], request.decisions[0])
+    summary = _run(db, request, in_server, remote)
+    return summary | {"warnings": warnings + summary["warnings"]}
+
+
+def _run(db: Connection, request: Request, in_server: bool, remote: Any) -> dict[str, Any]:
     linkage, settings, watcher = request.linkage, request.settings, request.watcher
     if settings is not None:
         db.run("open_linkage", linkage, None, settings)
         db.run("clear_labels", linkage)
         db.run("add_labels", linkage, json.dumps([[*a, *b, match] for (a, b), match in request.labels.items()]))
+    if request.data:
+        db.run("set_source_order", linkage, list(request.data))
     once = {"full": True} if request.full else None
     if not in_server:
         from quadsky_db.pipeline import run

@@ -33,10 +33,27 @@ def place_ids(
     ):
         if len(subject):
             db.run("write_history", linkage, run_id, event, subject, successor)
+    _note_changes(db, linkage, run_id, records, had, ids[place], members)
     left = np.append(ids[place], 0)[records.rows(members["key"])] != members["place_id"]
     for fids in in_batches(members["fid"][left]):
         db.run("remember_places", fids)
     return ids[place]
+
+
+def _note_changes(
+    db: Database, linkage: str, run_id: int, records: StoredRecords, had: Array, has: Array, members: Stored
+) -> None:
+    """For the view `changes`: each record of a place that was made or dropped, and each that went to another place."""
+    moved, lives_on = (had > 0) & (had != has), np.isin(had, has)
+    for change, rows, subject, other in (
+        ("made", ~np.isin(has, members["place_id"]), has, has * 0),
+        ("merged", moved & ~lives_on, had, has),
+        ("split", moved & lives_on, had, has),
+    ):
+        for n in in_batches(np.flatnonzero(rows)):
+            db.run("note_places", linkage, run_id, change, records.ids[n], subject[n], other[n])
+    for fids in in_batches(members["fid"][~np.isin(members["place_id"], np.concatenate([had, has]))]):
+        db.run("note_places_dropped", linkage, run_id, fids)
 
 
 def write_members(

@@ -61,9 +61,12 @@ def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: 
     if isinstance(given, Mapping) and "full" in given:
         full, given = bool(given["full"]), {key: value for key, value in given.items() if key != "full"} or None
     parse(given)
+    given_order = sources
     if sources is not None:
         sources = sorted({checked_name("source", name) for name in sources})
     last = db.run("open_linkage", checked_name("linkage", linkage), sources, None if given is None else dict(given))[0]
+    if given_order is not None and list(given_order) != sources:
+        db.run("set_source_order", linkage, list(given_order))
     plan = Plan(linkage, parse(json.loads(last["settings"])), db.run("lock_sources", last["sources"]), last, full, [])
     if missing := sorted(set(last["sources"] or ()) - set(plan.names), key=str):
         known = ", ".join(row["source"] for row in db.run("sources")) or "none"

@@ -1,8 +1,4 @@
-"""What a long run needs round it: a way to be cancelled, and no garbage collection."""
-
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
+"""The progress of a stored run."""
 
 from quadsky_db.core.stages.progress import Progress, Watcher
 from quadsky_db.store.database import Database
@@ -20,15 +16,3 @@ class Cancellable(Progress):
     def advance(self, share: float) -> None:
         super().advance(share)
         self.db.run("still_wanted")
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Bulk work makes millions of small objects and next to no cycles, so looking for cycles is wasted time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -13,12 +13,12 @@ from quadsky_db.core.matching import evidence
 from quadsky_db.core.paper import skyex
 from quadsky_db.core.stages.comparing import Workers
 from quadsky_db.core.stages.preparing import Earlier
-from quadsky_db.core.stages.progress import Progress, Watcher
+from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
 from quadsky_db.pipeline import placing, writing
 from quadsky_db.pipeline.plan import Plan, count_entities, open_plan, read_tables
-from quadsky_db.pipeline.progress import Cancellable, without_collection
+from quadsky_db.pipeline.progress import Cancellable
 from quadsky_db.pipeline.relearning import keep_model, kept_model
-from quadsky_db.store import entities
+from quadsky_db.store import carrying, entities
 from quadsky_db.store.database import Database
 from quadsky_db.store.results import stored
 
@@ -69,6 +69,7 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "D
             records.reuse(members)
         if not plan.full and plan.last["method_digest"] == plan.method_digest:
             earlier = Earlier(members.at("fingerprint", records.ids), old_pairs.pairs(records.ids))
+        plan.warnings += carrying.orphans(db, plan.names, db.value("last_sources", linkage) or ())
         answers = records.answers(), records.answers(linkage)
     with stages("prepare"):
         records.standardised(stages.advance)
@@ -83,7 +84,7 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "D
         placing.write_members(db, linkage, records, found.prepared.fingerprint, place_id, members, stages)
         places = placing.write_places(db, linkage, records, place_id)
         writing.write_pairs(db, plan, records, found, old_pairs, remote.job if remote else None, stages)
-        writing.write_lines(db, plan, records, found, place_id)
+        writing.write_lines(db, plan, run_id, records, found, place_id)
         db.run("write_sentences", linkage, json.dumps(evidence.sentences()))
         if kept.model is None:
             keep_model(db, plan, found.model)

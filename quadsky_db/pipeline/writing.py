@@ -50,12 +50,12 @@ def write_pairs(
     """With `staged_by`, the reasons of the pairs that were compared anew are in tile_pair, under that job."""
     prepared, pairs, ranking, classes = found.prepared, found.pairs, found.ranking, found.classes
     a, b, table = records.ids[pairs.a], records.ids[pairs.b], ranking.similarities
-    level, probability, is_match = classes.cut.levels, ranking.probability, classes.is_match
+    level, probability, is_match = classes.cut.levels, found.probability, classes.is_match
     what, where = pairs.what.round(2), pairs.where.round(2)
     weights = np.column_stack([pairs.weights, in_hundredths(ranking.log_odds - what - where)])
     method = np.full(len(a), plan.method_digest)
     ends = prepared.fingerprint[pairs.a], prepared.fingerprint[pairs.b]
-    content = digest(method, *ends, pairs.reasons & 3, *weights.T, level, is_match, *table.T)
+    content = digest(method, *ends, pairs.reasons & 3, *weights.T, level, probability, is_match, *table.T)
     reasons = pairs.reasons
     if staged_by is not None:
         reasons = np.where(
@@ -86,23 +86,28 @@ def write_pairs(
     db.run("clear_tile_pairs", plan.linkage)
 
 
-def write_lines(db: Database, plan: Plan, records: StoredRecords, found: Linkage, place_id: Array) -> None:
+def write_lines(db: Database, plan: Plan, run_id: int, records: StoredRecords, found: Linkage, place_id: Array) -> None:
     """The links and the doubtful pairs, as the views show them."""
-    pairs, ranking, classes = found.pairs, found.ranking, found.classes
+    pairs, classes = found.pairs, found.classes
     old, shown = stored(db, "pair_line", plan.linkage), np.flatnonzero(classes.is_match | (classes.doubt > 0))
     a, b = pairs.a[shown], pairs.b[shown]
     columns = [
         records.ids[a],
         records.ids[b],
         classes.cut.levels[shown],
-        ranking.probability[shown],
+        found.probability[shown],
         pairs.distance[shown].astype(float).round(2),
         classes.is_match[shown],
         classes.doubt[shown],
         place_id[a] * (place_id[a] == place_id[b]),
     ]
     key, content = pack(*columns[:2]), digest(records.digest[a], records.digest[b], *columns)
-    fid = old.at("fid", key)
+    fid, was_link, is_link = old.at("fid", key), old["is_match"] > 0, classes.is_match[shown]
+    dropped, made = was_link & ~np.isin(old["key"], key[is_link]), is_link & ~np.isin(key, old["key"][was_link])
+    for fids in in_batches(old["fid"][dropped]):
+        db.run("note_links_dropped", plan.linkage, run_id, fids)
+    for n in in_batches(np.flatnonzero(made)):
+        db.run("note_links_made", plan.linkage, run_id, columns[0][n], columns[1][n], columns[-1][n])
     for n in in_batches(old.outdated(key, content)):
         db.run("write_pair_line", plan.linkage, fid[n], content[n], *(column[n] for column in columns))
 

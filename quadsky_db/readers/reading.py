@@ -29,8 +29,11 @@ def source_name(path: str | os.PathLike[str]) -> str:
     return safe_text(stem if stem and stem != file.name else file.stem)
 
 
-def read(data: Any, options: ReadOptions = AS_IT_IS) -> Reading:
-    """Open a path, DataFrame or GeoDataFrame. Faults of single rows are raised as `rows` reaches them."""
+def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None = None) -> Reading:
+    """Open a path, DataFrame or GeoDataFrame. Faults of single rows are raised as `rows` reaches them.
+
+    `originals` collects each row as the input has it.
+    """
     is_path = isinstance(data, (str, os.PathLike))
     label = safe_text(os.fspath(data)) if is_path else f"the {type(data).__name__}"
     request = Request(label, options, by_field(options.mapping))
@@ -44,18 +47,29 @@ def read(data: Any, options: ReadOptions = AS_IT_IS) -> Reading:
         chosen, system = _settle(table, request)
         request.cleanup = request.cleanup.pop_all()  # from here on, the rows own what is open
 
+    if originals is not None:
+        table.rows = _copied(table.rows, originals)
     hidden = chosen.get("geometry", [])
     columns = [column for column in table.columns if column not in hidden]
     cleaner = Cleaner(chosen, system)
+    faults: dict[str, str] = {}
 
     def rows() -> Iterator[Entity | Rejected]:
         with _system_errors(label), request.cleanup:
-            yield from _clean(table, cleaner, request)
+            yield from _clean(table, cleaner, request, faults)
         columns[:] = [column for column in table.columns if column not in hidden]
 
     reading = Reading(label, rows(), chosen, columns, "id" not in chosen, request.warnings)
+    reading.all_columns, reading.crs, reading.faults = table.columns, system and system.definition, faults
+    reading.geometry = None if any(field in chosen for field in LOCATION) else table.geometry
     weakref.finalize(reading.rows, request.cleanup.close)  # also when the rows are never asked for
     return reading
+
+
+def _copied(rows: Iterator[Row], copies: list[Row]) -> Iterator[Row]:
+    for row in rows:
+        copies.append((row[0], dict(row[1]), row[2]))
+        yield row
 
 
 def text_rows(path: str | os.PathLike[str], warnings: list[str] | None = None) -> Iterator[dict[str, str]]:
@@ -92,7 +106,7 @@ def _settle(table: Table, request: Request) -> tuple[dict[str, list[str]], Proje
     return chosen, system
 
 
-def _clean(table: Table, cleaner: Cleaner, request: Request) -> Iterator[Entity | Rejected]:
+def _clean(table: Table, cleaner: Cleaner, request: Request, faults: dict[str, str]) -> Iterator[Entity | Rejected]:
     rows = table.rows
     # Exports of OpenStreetMap are full of benches and bins, which would only slow the search down.
     needed = cleaner.columns["name"] if table.geometry is not None and from_osm(table.columns) else None
@@ -109,10 +123,10 @@ def _clean(table: Table, cleaner: Cleaner, request: Request) -> Iterator[Entity 
         try:
             row = clean(number, values, geometry)
         except BadRow as bad:
+            fault = f"{request.label}, {table.unit} {number}: {bad.detail}."
             if not request.options.skip_bad_rows:
-                raise InputError(
-                    f"{request.label}, {table.unit} {number}: {bad.detail}. --skip-bad-rows sets such rows aside."
-                ) from None
+                raise InputError(f"{fault} --skip-bad-rows sets such rows aside.") from None
+            faults.setdefault(bad.reason, fault)
             row = cleaner.reject(number, values, bad.reason)
         if not named and isinstance(row, Entity):
             nameless, named = True, row.name is not None

@@ -27,6 +27,18 @@ class BadRow(Exception):
         self.detail = detail
 
 
+class Spelt(str):
+    """A date or bytes as text, for JSON. `original` is the value itself, for whoever gives the row back."""
+
+    original: Any
+
+    @staticmethod
+    def of(text: str, original: Any) -> "Spelt":
+        spelt = Spelt(text)
+        spelt.original = original
+        return spelt
+
+
 def safe_text(text: str) -> str:
     """Text without the NUL characters and lone surrogates that PostgreSQL refuses."""
     if "\0" in text:
@@ -49,11 +61,11 @@ def json_value(value: Any, depth: int = 0) -> Any:
     if isinstance(value, (list, tuple, set)):
         return [json_value(item, depth + 1) for item in (sorted(value, key=str) if isinstance(value, set) else value)]
     if isinstance(value, (bytes, bytearray, memoryview)):
-        return value.hex()
+        return Spelt.of(value.hex(), bytes(value))
     if isinstance(value, Decimal):
         return int(value) if value.is_finite() and value == int(value) else json_value(float(value))
     if isinstance(value, (datetime.date, datetime.time)):
-        return value.isoformat()
+        return Spelt.of(value.isoformat(), value)
     if hasattr(value, "wkb_hex"):
         return value.wkb_hex
     if hasattr(value, "tolist"):

@@ -3,12 +3,13 @@
 import json
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity, Reading, Rejected
+from quadsky_db.store import carrying
 from quadsky_db.store.database import Database, query, text_digest
 
 MAX_ENTITIES = 5_000_000  # in one linkage
@@ -32,8 +33,13 @@ class Loaded:
     warnings: list[str] = field(default_factory=list)
 
 
-def load(db: Database, source: str, reading: Reading, replace: bool = False) -> Loaded:
-    """The source must be there already, from the query add_file_source."""
+def load(
+    db: Database, source: str, reading: Reading, replace: bool, former_file: str | None, leaving: Collection[str]
+) -> Loaded:
+    """The source must be there already, from the query add_file_source.
+
+    `former_file` is the file that it came from, if that was another. `leaving` are sources that its linkage drops.
+    """
     loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0]["entities"])
     with ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
         loader.writer = writer
@@ -50,7 +56,15 @@ def load(db: Database, source: str, reading: Reading, replace: bool = False) -> 
         )
     loader.guard_decisions(replace, "add --replace")
     loader.report.warnings += reading.warnings
-    return loader.finish(reading.mapping, reading.columns)
+    if former_file and loader.kept < loader.before / 2 and not replace:
+        loader.report.warnings.append(
+            f"{reading.label} has replaced the source {source!r}, which came from {former_file} and had other records. "
+            "If they are two data sets, load that file again, and name this one otherwise, as in NAME=FILE."
+        )
+    report = loader.finish(reading.mapping, reading.columns)
+    if not loader.before and report.entities:
+        report.warnings += carrying.inherit(db, source, leaving)
+    return report
 
 
 class Loader:
@@ -59,10 +73,10 @@ class Loader:
         self.report = Loaded(source)
         self.writer: Executor | None = None
         self._writing: Future[None] | None = None
-        self.changed_ids = array("i")
+        self.changed_ids, self.added_ids = array("i"), array("i")
         self._waiting: list[tuple[Entity, str, int]] = []
         self._rejected: list[str] = []
-        self._characters = self.unrecognisable = 0
+        self._characters = self.unrecognisable = self.renamed = 0
         self._seen = bytearray()  # a bit for each entity id, so that memory does not follow the file
         self._copies: Counter[str] = Counter()
         db.run("clear_set_aside", source)
@@ -106,15 +120,36 @@ class Loader:
             batches = self.db.stream(query("entity_ids"), self.source, size=50_000)
             gone = (row["entity_id"] for rows in batches for row in rows) if self.before else ()
         unmet = [number for number in gone if not self._has_seen(number)]
+        # A record that is recognised under another id keeps its entity, and so its place.
+        heirs = carrying.heirs(self.db, unmet, self.added_ids)
         if unmet:
             self.db.run("delete_entities", unmet)
+        if heirs:
+            self.db.run("inherit_entity_ids", *zip(*heirs, strict=True))
+            kept = {new: old for old, new in heirs}
+            self.added_ids, self.renamed = array("i", [kept.get(n, n) for n in self.added_ids]), len(heirs)
         self.report.removed = len(unmet)
         self.report.entities = self.before + self.report.added - len(unmet)
 
+    @property
+    def kept(self) -> int:
+        """How many of the source's former records can be recognised."""
+        return self.before - self.report.removed - self.unrecognisable + self.renamed
+
+    def _has_decided_records(self) -> bool:
+        """As when ids are row numbers, and a row has been put in at the top."""
+        return bool(self.unrecognisable) and carrying.are_mostly_among(
+            self.db, self.source, self.changed_ids + self.added_ids
+        )
+
     def guard_decisions(self, replace: bool, cure: str) -> None:
         """Decisions name records by id, so they must not pass to another data set that uses the same ids."""
-        kept = self.before - self.report.removed - self.unrecognisable
-        if kept >= RELATED * self.before or not (count := self.db.value("count_decisions", self.source)):
+        kept = self.kept
+        if (
+            kept >= RELATED * self.before
+            or self._has_decided_records()
+            or not (count := self.db.value("count_decisions", self.source))
+        ):
             return
         if not replace:
             raise InputError(
@@ -131,6 +166,8 @@ class Loader:
         self.db.run(
             "finish_source", self.source, report.mapping, list(columns), report.entities, report.set_aside, changed
         )
+        if changed:
+            report.warnings += carrying.follow(self.db, self.source, self.changed_ids + self.added_ids)
         if report.set_aside:
             reasons = "; ".join(f"{reason}: {count:,}" for reason, count in report.reasons.items())
             report.warnings.append(
@@ -156,6 +193,7 @@ class Loader:
             written = self.db.run("write_entities", self.source, f"[{','.join(lines)}]", numbers, digests)[0]
             for number in written["entity_ids"]:
                 self._see(number)
+            self.added_ids.extend(set(written["entity_ids"]).difference(numbers))
             self.unrecognisable += written["unrecognisable"]
             self.report.added += numbers.count(None)
             self.changed_ids.extend(filter(None, numbers))

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Annotated, Any, ClassVar
 
 from geoalchemy2 import Geometry, WKBElement
-from sqlalchemy import REAL, BigInteger, DateTime, Double, ForeignKey, Index, MetaData, Text, text
+from sqlalchemy import REAL, BigInteger, DateTime, Double, FetchedValue, ForeignKey, Index, MetaData, Text, text
 from sqlalchemy.dialects.postgresql import ARRAY, INTEGER, JSONB, SMALLINT
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
@@ -97,6 +97,13 @@ class Decision(Answer, Base):
     __tablename__ = "decision"
     decided_by: Mapped[str]
     decided_at: Mapped[datetime]
+    name_a: Mapped[str | None]
+    lon_a: Mapped[float | None]
+    lat_a: Mapped[float | None]
+    name_b: Mapped[str | None]
+    lon_b: Mapped[float | None]
+    lat_b: Mapped[float | None]
+    fid: Mapped[int] = mapped_column(server_default=FetchedValue())
 
 
 class Label(Answer, Base):
@@ -113,6 +120,7 @@ class Linkage(Base):
     method_digest: Mapped[Big | None]
     input_digest: Mapped[Big | None]
     sentences: Mapped[Json | None]
+    source_order: Mapped[list[str] | None]
 
 
 class Model(Base):
@@ -134,6 +142,21 @@ class FormerPlace(Base):
     name: Mapped[str | None]
     lon: Mapped[float]
     lat: Mapped[float]
+
+
+class Change(Base):
+    __tablename__ = "change"
+    change_id: Mapped[BigKey]
+    linkage: Mapped[str] = mapped_column(ForeignKey("linkage.linkage", ondelete="CASCADE"))
+    run_id: Mapped[Big]
+    kind: Mapped[str]
+    change: Mapped[str]
+    place_ids: Mapped[list[int] | None]
+    other_place_ids: Mapped[list[int] | None]
+    sources_a: Mapped[list[str] | None]
+    ids_a: Mapped[list[str] | None]
+    sources_b: Mapped[list[str] | None]
+    ids_b: Mapped[list[str] | None]
 
 
 class Schedule(Base):

@@ -16,7 +16,7 @@ BATCH = 20_000
 TYPES = {
     "member": {"fid": "i4", "place_id": "i4", "entity_digest": "i8", "fingerprint": "i8", "token_bytes": "i4"},
     "pair": {"findings": "i8", "distance": "f4", "weights": "i2", "similarities": "f4"},
-    "pair_line": {"fid": "i4"},
+    "pair_line": {"fid": "i4", "is_match": "u1"},
     "place": {},
     "block": {"fid": "i4"},
 }

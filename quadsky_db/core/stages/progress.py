@@ -1,5 +1,6 @@
 """Timing the stages, and telling whoever watches."""
 
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -24,3 +25,15 @@ class Progress:
     def advance(self, share: float) -> None:
         if self.watcher:
             self.watcher(self._current, share)
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Bulk work makes millions of small objects and next to no cycles, so looking for cycles is wasted time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -26,6 +26,7 @@ class Projection:
                 f"{definition[:80]!r} is not a known reference system for the Earth's surface. "
                 "Name one with --crs, such as --crs EPSG:27700."
             ) from None
+        self.definition = definition
         self.name: str = crs.name
         self.projected: bool = crs.is_projected
 

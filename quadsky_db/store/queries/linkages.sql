@@ -74,3 +74,9 @@ UPDATE quadsky.model SET new_records = $2::bigint WHERE linkage = $1 AND new_rec
 INSERT INTO quadsky.model VALUES ($1, $2, $3::bigint, clock_timestamp(), 0, $4::jsonb)
 ON CONFLICT (linkage) DO UPDATE SET (version, settings_digest, learnt_at, new_records, parameters) =
     (excluded.version, excluded.settings_digest, excluded.learnt_at, 0, excluded.parameters)
+
+-- name: set_source_order
+UPDATE quadsky.linkage SET source_order = $2::text[] WHERE linkage = $1
+
+-- name: last_sources
+SELECT run.sources FROM quadsky.run JOIN quadsky.linkage USING (linkage, run_id) WHERE linkage = $1

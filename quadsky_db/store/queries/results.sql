@@ -20,7 +20,8 @@ string_agg(substr(array_send(coalesce(weights, ARRAY[what_score * 100, 0, 0, 0, 
 string_agg(substr(array_send(similarities), 21), '') AS similarities
 
 -- name: scan_pair_line
-string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int4send(fid), '') AS fid
+string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int4send(fid), '') AS fid,
+string_agg(boolsend(is_match), '') AS is_match
 
 -- name: scan_place
 string_agg(int8send(place_id), '') AS key
@@ -117,3 +118,26 @@ SELECT string_agg(int4send(e.entity_id), '') AS entity_id, string_agg(int4send(f
 FROM quadsky.former_place AS f,
      LATERAL (SELECT * FROM quadsky.entity WHERE source = f.source AND source_id = f.source_id OFFSET 0) AS e
 WHERE f.linkage = $1 AND abs(e.lon - f.lon) + abs(e.lat - f.lat) < CASE WHEN lower(e.name) = lower(f.name) THEN 0.5 ELSE 0.001 END
+
+-- name: note_links_dropped
+INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, sources_a, ids_a, sources_b, ids_b)
+SELECT $1, $2::bigint, 'link', 'dropped', array_agg(place_id), array_agg(source_a), array_agg(id_a), array_agg(source_b), array_agg(id_b)
+FROM unnest($3::integer[]) AS id, LATERAL (SELECT * FROM quadsky.pair_line WHERE fid = id OFFSET 0) AS line
+
+-- name: note_links_made
+INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, sources_a, ids_a, sources_b, ids_b)
+SELECT $1, $2::bigint, 'link', 'made', array_agg(nullif(place_id, 0)), array_agg(a.source), array_agg(a.source_id), array_agg(b.source), array_agg(b.source_id)
+FROM unnest($3::integer[], $4::integer[], $5::integer[]) AS u (entity_a, entity_b, place_id),
+     LATERAL (SELECT source, source_id FROM quadsky.entity WHERE entity_id = entity_a OFFSET 0) AS a,
+     LATERAL (SELECT source, source_id FROM quadsky.entity WHERE entity_id = entity_b OFFSET 0) AS b
+
+-- name: note_places_dropped
+INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, sources_a, ids_a)
+SELECT $1, $2::bigint, 'place', 'dropped', array_agg(place_id), array_agg(source), array_agg(source_id)
+FROM unnest($3::integer[]) AS id, LATERAL (SELECT * FROM quadsky.member WHERE fid = id OFFSET 0) AS m
+
+-- name: note_places
+INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, other_place_ids, sources_a, ids_a)
+SELECT $1, $2::bigint, 'place', $3, array_agg(place_id), array_agg(nullif(other, 0)), array_agg(source), array_agg(source_id)
+FROM unnest($4::integer[], $5::integer[], $6::integer[]) AS u (id, place_id, other),
+     LATERAL (SELECT source, source_id FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e

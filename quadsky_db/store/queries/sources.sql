@@ -4,6 +4,9 @@ INSERT INTO quadsky.source AS old (source, file) VALUES ($1, $2)
 ON CONFLICT (source) DO UPDATE SET file = excluded.file, table_schema = NULL, table_name = NULL, given_mapping = NULL
 WHERE old.table_name IS NULL OR $3::boolean RETURNING true
 
+-- name: source_file
+SELECT file FROM quadsky.source WHERE source = $1
+
 -- name: lock_sources
 -- Always in one order, so that two runs cannot wait for each other. NULL is all sources.
 SELECT source, table_schema, table_name, given_mapping::text, mapping::text, may_replace, registered_by,
@@ -35,7 +38,8 @@ WITH given AS (
 ), changed AS (
     INSERT INTO quadsky.entity
     SELECT coalesce(
-               entity_id, (SELECT m.entity_id FROM quadsky.member AS m WHERE m.source_id = g.source_id AND m.source = $1 LIMIT 1),
+               entity_id, (SELECT m.entity_id FROM quadsky.member AS m WHERE m.source_id = g.source_id AND m.source = $1
+                   AND NOT EXISTS (SELECT FROM quadsky.entity AS heir WHERE heir.entity_id = m.entity_id OFFSET 0) LIMIT 1),
                nextval('quadsky.entity_entity_id_seq')),
            $1, source_id, name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest, brand
     FROM given AS g

@@ -1,0 +1,65 @@
+"""An answer: columns of the user's own values, and some of ours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quadsky_db.answers.linked import Linked
+from quadsky_db.answers.rows import Rows
+from quadsky_db.core.arrays import Array
+from quadsky_db.outputs.table import free_name
+
+
+class Own(NamedTuple):
+    """Some rows of one of the user's columns. Row -1 is empty."""
+
+    of: Rows
+    name: str
+    rows: Array
+
+
+@dataclass
+class Answer:
+    """Each row has the position of row `row` of the input `owner`. `base` is the input whose layout it keeps."""
+
+    title: str
+    linked: Linked
+    base: int
+    owner: Array
+    row: Array
+    columns: dict[str, Own | list[Any]] = field(default_factory=dict)
+    summary: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def add(self, name: str, values: Own | list[Any]) -> None:
+        self.columns[free_name(name, self.columns)] = values
+
+    def add_own(self, rows: Rows, at: Array, suffix: str = "") -> None:
+        """With no suffix these are the first columns, and keep their names whatever those are."""
+        taken = {name.casefold() for name in self.columns}
+        for name in rows.columns:
+            wanted = name + suffix * (name.casefold() in taken)
+            others = [other for other in rows.columns if wanted != name and other != name]
+            self.columns[free_name(wanted, [*self.columns, *others]) if suffix else name] = Own(rows, name, at)
+
+    def add_reasons(self) -> None:
+        """Only where a row could not be linked."""
+        inputs = self.linked.inputs
+        reasons = [inputs[n].reasons[row] for n, row in zip(self.owner.tolist(), self.row.tolist(), strict=True)]
+        if any(reasons):
+            self.add("unusable_reason", reasons)
+
+    def values(self, name: str) -> list[Any]:
+        column = self.columns[name]
+        return column.of.column(column.name, column.rows) if isinstance(column, Own) else column
+
+
+def spread(size: int, at: Array, values: Sequence[Any] | Array) -> list[Any]:
+    """The values at their positions, and None elsewhere."""
+    found = np.full(size, None, object)
+    found[at] = values.tolist() if isinstance(values, np.ndarray) else values
+    return found.tolist()

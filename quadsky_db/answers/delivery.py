@@ -1,0 +1,90 @@
+"""An answer as a file or a data frame."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quadsky_db.answers.answer import Answer, Own
+from quadsky_db.answers.positions import geometries
+from quadsky_db.outputs.table import Table, free_name
+from quadsky_db.outputs.writing import write
+
+_NUMBERS = {"match_probability": "float64", "match_distance": "float64", "place_id": "int64"}
+
+
+def to_file(answer: Answer, path: Path) -> int:
+    base, is_flat = answer.linked.inputs[answer.base], path.suffix.lower() in (".csv", ".xlsx")
+    columns = {name: answer.values(name) for name in answer.columns}
+    kinds = {
+        name: None if any(each is not None for each in values) else _NUMBERS.get(name)
+        for name, values in columns.items()
+    }
+    table = Table(answer.title, kinds, "Unknown", iter(()), base.crs)
+    shapes: list[bytes | None] = [None] * len(answer)
+    if not is_flat or base.geometries is not None:
+        import shapely
+
+        found = geometries(answer)
+        shapes, table.wkt_column = shapely.to_wkb(found, flavor="iso").tolist(), free_name("geometry", columns)
+        types = {each.geom_type + " Z" * each.has_z for each in _one_of_each_type(found)}
+        table.geometry_type = types.pop() if len(types) == 1 else "Unknown"
+    table.batches = iter([(columns, shapes)])
+    return write(table, path)
+
+
+def _one_of_each_type(shapes: Any) -> Any:
+    import shapely
+
+    shapes = shapes[~shapely.is_missing(shapes)]
+    return shapes[np.unique(2 * shapely.get_type_id(shapes) + shapely.has_z(shapes), return_index=True)[1]]
+
+
+def to_frame(answer: Answer) -> Any:
+    """Where all its rows are of one frame, it keeps that frame's index, types and geometry."""
+    import pandas
+
+    base = answer.linked.inputs[answer.base]
+    keeps_frame = base.frame is not None and answer.title != "merged" and (answer.owner == answer.base).all()
+    frame = base.frame.iloc[answer.row].copy() if keeps_frame else pandas.DataFrame(index=range(len(answer)))
+    added = {}
+    for name, column in answer.columns.items():
+        if not (keeps_frame and isinstance(column, Own) and column.of is base):
+            added[free_name(name, map(str, frame.columns))] = _series(answer, name)
+    index, plain = frame.index, frame.reset_index(drop=True)  # which may repeat itself
+    frame = pandas.concat([plain, *(each.rename(name) for name, each in added.items())], axis=1).set_axis(index)
+    if base.geometries is not None and not keeps_frame:
+        import geopandas
+
+        name = free_name(getattr(base.frame, "active_geometry_name", None) or "geometry", frame.columns)
+        frame[name] = geopandas.GeoSeries(geometries(answer), crs=base.crs or 4326)
+        frame = geopandas.GeoDataFrame(frame, geometry=name)
+    frame.attrs["quadsky"] = {
+        "summary": answer.summary,
+        "learnt": answer.linked.learnt,
+        "warnings": answer.linked.warnings,
+    }
+    return frame
+
+
+def _series(answer: Answer, name: str) -> Any:
+    """Whole numbers stay whole where some are missing."""
+    import pandas
+
+    column = answer.columns[name]
+    if (
+        isinstance(column, Own)
+        and column.of.frame is not None
+        and list(column.of.frame.columns).count(column.name) == 1
+    ):
+        own = column.of.frame[column.name]
+        if (column.rows < 0).any() and own.dtype.kind in "iub":
+            own = own.convert_dtypes()
+        return pandas.Series(own.array.take(column.rows, allow_fill=True))
+    values = answer.values(name)
+    types = set(map(type, values))
+    if types in ({int, type(None)}, {bool, type(None)}):
+        return pandas.Series(values, dtype=object).convert_dtypes()
+    return pandas.Series(
+        values, dtype=_NUMBERS.get(name) if name.startswith("match_") and types <= {type(None)} else None
+    )

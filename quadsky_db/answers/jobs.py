@@ -1,0 +1,97 @@
+"""The four answers on paths and data frames, with no server."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from quadsky_db import inputs
+from quadsky_db.answers import deduplicating, differences, joining, merging
+from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.delivery import to_file, to_frame
+from quadsky_db.answers.linked import Linked, link_inputs
+from quadsky_db.errors import InputError
+from quadsky_db.outputs import files
+from quadsky_db.readers.options import ReadOptions
+
+
+def join(left: Any, right: Any, how: str = "left", **options: Any) -> Any:
+    """Each row of `left` with its best row of `right`, as a frame. `how` is "left", "inner", "full" or "anti".
+
+    An input is a path, a DataFrame or a GeoDataFrame. The options of all four answers are `decisions`, `out`,
+    `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding` and `skip_bad_rows`.
+    """
+    return _framed(Job("join", [left, right], {"how": how}, options))
+
+
+def dedupe(data: Any, drop: bool = False, **options: Any) -> Any:
+    """Each row with its `place_id` and whether to `keep` it; with `drop`, only those to keep. See `join`."""
+    return _framed(Job("dedupe", [data], {"drop": drop}, options))
+
+
+def merge(*data: Any, prefer: merging.Preferences = None, **options: Any) -> Any:
+    """One row for each place. Inputs may be named in a mapping. `prefer` holds "SOURCE" or "COLUMN=SOURCE"."""
+    return _framed(Job("merge", data, {"prefer": prefer}, options))
+
+
+def diff(left: Any, right: Any, **options: Any) -> Any:
+    """A full join with each row's `status`, and the columns in which it `differs`. See `join`."""
+    return _framed(Job("diff", [left, right], {}, options))
+
+
+ANSWERS: dict[str, Any] = {
+    "join": joining.join,
+    "dedupe": deduplicating.dedupe,
+    "merge": merging.merge,
+    "diff": differences.diff,
+}
+
+
+class Job:
+    """It is checked as far as it can be before any file is read."""
+
+    def __init__(self, kind: str, data: Sequence[Any], choices: dict[str, Any], options: Mapping[str, Any]) -> None:
+        options = {key: value for key, value in options.items() if value is not None}
+        self.kind, self.choices, self.data = kind, choices, _named(data, kind)
+        self.reading = ReadOptions(
+            **{key: options.pop(key) for key in ReadOptions.__dataclass_fields__ if key in options}
+        )
+        self.decisions, self.progress, out = (options.pop(key, None) for key in ("decisions", "progress", "out"))
+        self.settings = options
+        joining.checked_how(choices.get("how", "left"))
+        self.out = None if out is None else self.output(out, files.TABLES)
+
+    def output(self, path: files.File, suffixes: Sequence[str]) -> Path:
+        return files.checked(path, suffixes, filter(inputs.is_path, [*self.data.values(), self.decisions]))
+
+    def run(self) -> Answer:
+        linked: Linked = link_inputs(self.data, self.reading, self.settings, self.decisions, self.progress)
+        answer: Answer = ANSWERS[self.kind](linked, **self.choices)
+        if self.out:
+            to_file(answer, self.out)
+        return answer
+
+
+def _framed(job: Job) -> Any:
+    answer = job.run()
+    for warning in answer.linked.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return to_frame(answer)
+
+
+def _named(data: Sequence[Any], kind: str) -> dict[str, Any]:
+    """An input is called after its file. Frames, and files that would share a name, are called after their position."""
+    flat = [item for each in data for item in (each if isinstance(each, list | tuple) else [each])]
+    found: list[tuple[str | None, Any]] = []
+    for each in flat:
+        if isinstance(each, Mapping):
+            found += inputs.named([each], []).items()
+        else:
+            found.append(next(iter(inputs.named([each], None).items())) if inputs.is_path(each) else (None, each))
+    wanted = {"dedupe": 1, "merge": max(len(found), 1)}.get(kind, 2)
+    if len(found) != wanted:
+        raise InputError(f"{kind} takes {'one input' if wanted == 1 else 'two inputs'}, not {len(found)}.")
+    usual = {"dedupe": ["rows"], "merge": [f"source_{n + 1}" for n in range(wanted)]}.get(kind, ["left", "right"])
+    names = [name for name, _ in found]
+    named = {name if name and names.count(name) == 1 else usual[n]: each for n, (name, each) in enumerate(found)}
+    return named if len(named) == wanted else dict(zip(usual, (each for _, each in found), strict=True))

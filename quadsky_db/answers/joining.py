@@ -1,0 +1,52 @@
+"""Each left row with its best right row."""
+
+import numpy as np
+
+from quadsky_db.answers.answer import Answer, spread
+from quadsky_db.answers.linked import Linked, Links
+from quadsky_db.core.arrays import Array
+from quadsky_db.errors import InputError
+from quadsky_db.wording import outcome
+
+HOW = ("left", "inner", "full", "anti")
+
+
+def checked_how(how: str) -> str:
+    if how not in HOW:
+        raise InputError(f"how must be one of {', '.join(HOW)}, not {how!r}.")
+    return how
+
+
+def join(linked: Linked, how: str = "left", first: int = 0, second: int = 1) -> Answer:
+    left, right, best = linked.inputs[first], linked.inputs[second], linked.best(first, second)
+    every = np.arange(len(left))
+    rows = {"inner": best.a, "anti": np.setdiff1d(every, best.a)}.get(checked_how(how), every)
+    if how == "anti":
+        answer = Answer("joined", linked, first, np.full(len(rows), first), rows)
+        answer.add_own(left, rows)
+    else:
+        answer = side_by_side("joined", linked, first, second, best, rows, how == "full")
+    answer.add_reasons()
+    counts = {"source": left.name, "other_source": right.name, "records": len(left)}
+    found = next((row for row in linked.matched if {row["source"], row["other_source"]} == {left.name, right.name}), {})
+    counts |= {"matched": len(best.a), "links": len(best.a), "to_review": found.get("to_review")}
+    wrong = found.get("wrong_links") and float((1 - best.probability).sum())
+    typical = float(np.median(best.distance)) if len(best.a) else None
+    answer.summary.append(outcome(counts | {"typical_distance": typical, "wrong_links": wrong}))
+    return answer
+
+
+def side_by_side(title: str, linked: Linked, first: int, second: int, pairs: Links, rows: Array, full: bool) -> Answer:
+    """Some left rows with their partners in `pairs`, and if `full` then the right rows that are nobody's."""
+    left, right = linked.inputs[first], linked.inputs[second]
+    partner = np.full(len(left), -1)
+    partner[pairs.a] = pairs.b
+    alone = np.setdiff1d(np.arange(len(right) * full), pairs.b)
+    owner = np.repeat([first, second], [len(rows), len(alone)])
+    answer = Answer(title, linked, first, owner, np.concatenate([rows, alone]))
+    answer.add_own(left, np.concatenate([rows, np.full(len(alone), -1)]))
+    answer.add_own(right, np.concatenate([partner[rows], alone]), "_right")
+    at, known = np.searchsorted(rows, pairs.a), ~np.isnan(pairs.distance)
+    answer.add("match_probability", spread(len(answer), at[known], pairs.probability[known]))
+    answer.add("match_distance", spread(len(answer), at[known], pairs.distance[known].round(1)))
+    return answer

@@ -1,0 +1,132 @@
+"""Some inputs' rows with their links and places, computed in memory."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quadsky_db import decisions, wordnet
+from quadsky_db.answers.rows import Rows, read_rows
+from quadsky_db.core import link as engine
+from quadsky_db.core import summary
+from quadsky_db.core.arrays import Array, best_of, offsets
+from quadsky_db.core.places.recognition import Sighting
+from quadsky_db.core.records import NO_ANSWERS, Answers, RecordLists
+from quadsky_db.core.stages.comparing import Workers
+from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
+from quadsky_db.errors import InputError
+from quadsky_db.outputs.files import File
+from quadsky_db.readers.options import ReadOptions
+from quadsky_db.settings import FIELD_METHODS, Settings, parse
+
+
+class Links(NamedTuple):
+    """Pairs of rows, which are numbered through all the inputs."""
+
+    a: Array
+    b: Array
+    probability: Array
+    distance: Array
+
+    def take(self, which: Array) -> "Links":
+        return Links(*(column[which] for column in self))
+
+
+@dataclass
+class Linked:
+    inputs: list[Rows]
+    links: Links  # those inside a place
+    place: Array  # each row's; 0 for one that could not be linked
+    doubtful: Links | None = None  # the most useful to review first
+    matched: list[dict[str, Any]] = field(default_factory=list)
+    learnt: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def starts(self) -> Array:
+        return offsets(np.array([len(rows) for rows in self.inputs]))
+
+    def places_of(self, which: int) -> Array:
+        return self.place[self.starts[which] : self.starts[which + 1]]
+
+    def between(self, first: int, second: int) -> Links:
+        """The links of two inputs, as rows of the first and rows of the second."""
+        a, b, probability, distance = self.links
+        both = Links(np.concatenate([a, b]), np.concatenate([b, a]), np.tile(probability, 2), np.tile(distance, 2))
+        owner = np.searchsorted(self.starts, np.stack(both[:2]), side="right") - 1
+        found = both.take((owner[0] == first) & (owner[1] == second))
+        return found._replace(a=found.a - self.starts[first], b=found.b - self.starts[second])
+
+    def best(self, first: int, second: int) -> Links:
+        """Each row's likeliest link, then its nearest, then the one with the lowest id: as in the view `matches`."""
+        found = self.between(first, second)
+        ids = self.inputs[second].ids(found.b.tolist())
+        found = found.take(np.array(sorted(range(len(ids)), key=lambda n: ids[n] or ""), np.int64))
+        return found.take(best_of(found.a, found.probability, -found.distance))
+
+
+@without_collection()
+def link_inputs(
+    data: Mapping[str, Any],
+    options: ReadOptions,
+    given: Mapping[str, Any],
+    decided: File | None,
+    watcher: Watcher | None,
+) -> Linked:
+    settings, stage, inputs = parse(given), Progress(watcher), []
+    warnings: list[str] = []
+    answers = [] if decided is None else decisions.read(decided, warnings)
+    for name, each in data.items():
+        with stage(f"read {name}"):
+            inputs.append(read_rows(name, each, options.of(name, data), warnings))
+    _check(settings, inputs)
+    records = RecordLists({rows.name: filter(None, rows.entities) for rows in inputs})
+    known = _applied(answers, records, str(decided), warnings)
+    found = engine.link(records, settings, known, workers=Workers(wordnet.lineages), progress=stage)
+
+    row_of = {id(entity): n for n, entity in enumerate(entity for rows in inputs for entity in rows.entities)}
+    row = np.array([row_of[id(entity)] for entity in records.entities], np.int64)
+    pairs, classes = found.pairs, found.classes
+    every = Links(row[pairs.a], row[pairs.b], found.probability, pairs.distance.astype(float).round(2))
+    linked = Linked(inputs, every.take(classes.is_match & (classes.place[pairs.a] == classes.place[pairs.b])), row)
+    linked.place = _numbered(row, classes.place, int(linked.starts[-1]))
+    linked.doubtful = every.take(np.argsort(-classes.doubt, kind="stable")[: (classes.doubt > 0).sum()])
+    linked.matched, linked.learnt = summary.matched(found, settings), summary.learnt(found.model)
+    linked.warnings = warnings + found.warnings
+    return linked
+
+
+def _check(settings: Settings, inputs: list[Rows]) -> None:
+    names, columns = [rows.name for rows in inputs], sorted({column for rows in inputs for column in rows.columns})
+    if missing := sorted(set(settings.no_duplicates) - set(names)):
+        raise InputError(f"no_duplicates names {missing[0]!r}, which is not among the inputs: {', '.join(names)}.")
+    for name, _ in settings.compare:
+        if name not in FIELD_METHODS and name.casefold() not in map(str.casefold, columns):
+            raise InputError(f"No input has a column {name!r} to compare. There are: {', '.join(columns[:60])}.")
+
+
+def _applied(given: list[decisions.Decision], records: RecordLists, label: str, warnings: list[str]) -> Answers:
+    if not given:
+        return NO_ANSWERS
+    seen: dict[str, dict[str, Sighting]] = {name: {} for name in records.sources}
+    for (source, key), entity in zip(records.keys(), records.entities, strict=True):
+        seen[source][key] = Sighting(entity.name, entity.lon, entity.lat)
+    now = decisions.applied(given, seen)
+    if lost := [old for old, new in zip(given, now, strict=True) if new is None]:
+        a, b, _ = lost[0]
+        warnings.append(
+            f"{len(lost):,} of the {len(given):,} decisions in {label} are orphaned, such as that on {a.source} {a.id} "
+            f"and {b.source} {b.id}: no such record is in {', '.join(seen)}. Correct the ids there, or give an input "
+            "its old name, as in NAME=FILE."
+        )
+    return records.answers({(min(a[:2], b[:2]), max(a[:2], b[:2])): match for a, b, match in filter(None, now)})
+
+
+def _numbered(row: Array, cluster: Array, size: int) -> Array:
+    """Places from 1, in the order of their first rows."""
+    first = np.full(len(row), size)
+    np.minimum.at(first, cluster, row)
+    place = np.zeros(size, np.int64)
+    place[row] = np.unique(first[cluster], return_inverse=True)[1] + 1
+    return place

@@ -1,0 +1,86 @@
+"""An answer's geometry: each row's own, in the reference system of the input whose layout the answer keeps."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.rows import Rows
+from quadsky_db.core.arrays import Array
+from quadsky_db.readers.positions.coordinates import coordinate
+
+
+def geometries(answer: Answer) -> Array:
+    """Shapely's, and None for a row with no position."""
+    found, crs = np.full(len(answer), None, object), answer.linked.inputs[answer.base].crs
+    for n, rows in enumerate(answer.linked.inputs):
+        at = np.flatnonzero(answer.owner == n)
+        found[at] = _in_system(rows, answer.row[at], crs)
+    return found
+
+
+def coordinates(answer: Answer) -> dict[str, list[Any]]:
+    """The base input's columns of position, filled for rows of any input. Its own rows keep theirs as typed."""
+    import shapely
+
+    base, shapes = answer.linked.inputs[answer.base], geometries(answer)
+    points, found = shapely.point_on_surface(shapes), {}
+    for field in ("lon", "lat", "geometry"):
+        for column in set(base.mapping.get(field, ())) & set(base.columns):
+            if field == "geometry":
+                made = shapely.to_wkt(shapes, rounding_precision=-1).tolist()
+            else:
+                made = [
+                    None if np.isnan(x) else x
+                    for x in (shapely.get_x if field == "lon" else shapely.get_y)(points).tolist()
+                ]
+            own = base.column(column, np.where(answer.owner == answer.base, answer.row, -1))
+            as_text = any(isinstance(value, str) for value in own)
+            found[column] = [
+                typed if n == answer.base else str(new) if as_text and new is not None else new
+                for n, typed, new in zip(answer.owner.tolist(), own, made, strict=True)
+            ]
+    return found
+
+
+def _in_system(rows: Rows, at: Array, crs: Any) -> Array:
+    import shapely
+
+    entities = [rows.entities[row] for row in at.tolist()]
+    found = np.full(len(at), None, object)
+    if rows.crs == crs and rows.geometries is not None:
+        own = [rows.geometries[row] for row in at.tolist()]
+        found = shapely.from_wkb([each if isinstance(each, bytes) else None for each in own], on_invalid="ignore")
+        objects = [n for n, each in enumerate(own) if isinstance(each, dict)]
+        found[objects] = [_from_geojson(own[n]) for n in objects]
+    elif rows.crs == crs and crs is not None and "lon" in rows.mapping and "geometry" not in rows.mapping:
+        usable = [n for n, entity in enumerate(entities) if entity]
+        x, y = (rows.column(rows.mapping[axis][0], at[usable]) for axis in ("lon", "lat"))
+        projected = _is_projected(crs)
+        x, y = [coordinate(v, "longitude", projected) for v in x], [coordinate(v, "latitude", projected) for v in y]
+        found[usable] = shapely.points(np.array(x, float), np.array(y, float))
+
+    rest = [(n, entity) for n, entity in enumerate(entities) if entity and found[n] is None]
+    made = shapely.points(np.array([(entity.lon, entity.lat) for _, entity in rest], float).reshape(-1, 2))
+    shaped = [k for k, (_, entity) in enumerate(rest) if entity.shape]
+    made[shaped] = shapely.from_wkb([rest[k][1].shape for k in shaped])
+    if crs is not None and rest:
+        from pyproj import Transformer
+
+        made = shapely.transform(made, Transformer.from_crs(4326, crs, always_xy=True).transform, interleaved=False)
+    found[[n for n, _ in rest]] = made
+    return found
+
+
+def _from_geojson(geometry: dict[str, Any]) -> Any:
+    import shapely
+
+    return shapely.from_geojson(json.dumps(geometry), on_invalid="ignore")
+
+
+def _is_projected(crs: Any) -> bool:
+    from quadsky_db.readers.positions.projection import projection
+
+    system = projection(crs)
+    return system is not None and system.projected

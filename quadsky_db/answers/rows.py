@@ -1,0 +1,121 @@
+"""One input's rows as the user has them, each with its record or the reason why it has none."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from quadsky_db import readers
+from quadsky_db.core.arrays import Array
+from quadsky_db.errors import InputError
+from quadsky_db.readers.options import ReadOptions
+from quadsky_db.readers.table import Row
+from quadsky_db.readers.values import Spelt
+from quadsky_db.records import Entity, Reading
+from quadsky_db.wording import counted
+
+# Rows with these faults cannot be given back as they were, so they stop the job unless the user allows them.
+LOSSY = ("more values than columns", "unbalanced quotes", "not a record", "nested too deeply")
+
+
+@dataclass
+class Rows:
+    name: str
+    columns: list[str]
+    mapping: dict[str, list[str]]
+    values: list[dict[str, Any]] = field(default_factory=list)
+    entities: list[Entity | None] = field(default_factory=list)
+    reasons: list[str | None] = field(default_factory=list)
+    geometries: list[Any] | None = None  # where the format has its own: WKB, GeoJSON or None
+    crs: Any = None  # None for WGS 84
+    frame: Any = None  # where the rows came as a data frame
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def column(self, name: str, rows: Array) -> list[Any]:
+        """The values of some rows; None for row -1."""
+        values = self.values
+        found = [values[row].get(name) if row >= 0 else None for row in rows.tolist()]
+        return (
+            [value.original if type(value) is Spelt else value for value in found]
+            if Spelt in map(type, found)
+            else found
+        )
+
+    def ids(self, rows: Iterable[int]) -> list[str | None]:
+        return [entity.source_id if row >= 0 and (entity := self.entities[row]) else None for row in rows]
+
+    def fullness(self) -> Array:
+        """How many values each row has."""
+        return np.array([sum(not is_empty(value) for value in row.values()) for row in self.values], np.int64)
+
+    @property
+    def location_columns(self) -> list[str]:
+        return [
+            column
+            for part in ("lon", "lat", "geometry")
+            for column in self.mapping.get(part, ())
+            if column in self.columns
+        ]
+
+
+def is_empty(value: Any) -> bool:
+    return value is None or value == [] or (isinstance(value, str) and not value.strip())
+
+
+def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -> Rows:
+    originals: list[Row] = []
+    reading = readers.read(data, replace(options, skip_bad_rows=True), originals)
+    cleaned = list(reading.rows)
+    rows = Rows(
+        name, list(reading.all_columns), reading.mapping, [values for _, values, _ in originals], crs=reading.crs
+    )
+    rows.entities = [row if isinstance(row, Entity) else None for row in cleaned]
+    rows.reasons = [None if isinstance(row, Entity) else row.reason for row in cleaned]
+    rows.frame = data if hasattr(data, "iloc") else None
+    if reading.geometry is not None:
+        rows.geometries = [own if isinstance(own, bytes | dict) else None for _, _, own in originals]
+    warnings += reading.warnings
+    _check_faults(rows, reading, options, warnings)
+    if repeated := _renumber(rows.entities):
+        warnings += [
+            f"{reading.label}: {counted(len(repeated), 'row')} repeat an id, such as {repeated[0]!r}. "
+            f"In decisions, the second is {repeated[0] + '-2'!r}."
+        ] * (not reading.generated_ids)
+    return rows
+
+
+def _check_faults(rows: Rows, reading: Reading, options: ReadOptions, warnings: list[str]) -> None:
+    counts = Counter(filter(None, rows.reasons))
+    faulty = sum(counts[reason] for reason in reading.faults)
+    if not options.skip_bad_rows and reading.faults:
+        stopping = [fault for reason, fault in reading.faults.items() if reason in LOSSY or 2 * faulty > len(rows)]
+        if stopping:
+            raise InputError(f"{stopping[0]} --skip-bad-rows goes on without linking such rows.")
+    reasons = "; ".join(f"{reason}: {count:,}" for reason, count in counts.items())
+    if rows.values and not any(rows.entities):
+        raise InputError(f"{reading.label} has no usable row ({reasons}). Check it with `quadsky inspect`, and --map.")
+    if counts:
+        first = "".join(f" {fault}" for fault in list(reading.faults.values())[:1])
+        warnings.append(f"{rows.name}: rows that could not be linked ({reasons}).{first}")
+
+
+def _renumber(entities: list[Entity | None]) -> Sequence[str]:
+    """Give rows that repeat an id one of their own, as a stored source does. Returns the repeated ids."""
+    seen: Counter[str] = Counter()
+    repeated = []
+    for n, entity in enumerate(entities):
+        if entity is None:
+            continue
+        key = entity.source_id
+        if key in seen:
+            repeated.append(entity.source_id)
+            while key in seen:
+                seen[entity.source_id] += 1
+                key = f"{entity.source_id}-{seen[entity.source_id]}"
+            entities[n] = entity._replace(source_id=key)
+        seen[key] = 1
+    return repeated

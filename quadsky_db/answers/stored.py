@@ -1,0 +1,79 @@
+"""The four answers from a stored linkage's last run."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from quadsky_db.answers import deduplicating, differences, joining, merging
+from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.linked import Linked, Links
+from quadsky_db.answers.rows import Rows
+from quadsky_db.errors import InputError
+from quadsky_db.records import Entity
+from quadsky_db.store.database import Database, query
+
+EXPORTS = ("joined", "deduplicated", "merged", "diff")
+
+
+def answer(
+    db: Database,
+    run: dict[str, Any],
+    what: str,
+    left: str | None = None,
+    right: str | None = None,
+    how: str = "left",
+    drop: bool = False,
+    prefer: merging.Preferences = None,
+) -> Answer:
+    """Sources that are not named come in the order in which the linkage was given them."""
+    order = db.value("source_order", run["linkage"]) or []
+    names = sorted(run["sources"], key=lambda name: order.index(name) if name in order else len(order))
+    if unknown := {left, right} - {None, *names}:
+        raise InputError(f"The linkage has no source {unknown.pop()!r}. It has: {', '.join(names)}.")
+    others = [name for name in names if name not in (left, right)]
+    if what == "merged":
+        return merging.merge(_linked(db, run, names), prefer)
+    if what == "deduplicated":
+        return deduplicating.dedupe(_linked(db, run, [left or names[0]]), drop)
+    if (len(others) != [left, right].count(None) and None in (left, right)) or (left and left == right):
+        raise InputError(f"This export takes two sources. Choose them with --left and --right, of: {', '.join(names)}.")
+    two = _linked(db, run, [left or others.pop(0), right or others.pop(0)])
+    return joining.join(two, how) if what == "joined" else differences.diff(two)
+
+
+def _linked(db: Database, run: dict[str, Any], names: list[str]) -> Linked:
+    places: list[int] = []
+    inputs = [_rows(db, run["linkage"], name, places) for name in names]
+    keys = ((rows.name, key) for rows in inputs for key in rows.ids(range(len(rows))))
+    row = {key: n for n, key in enumerate(keys)}
+    found = [
+        (row[a], row[b], link["probability"], link["distance"])
+        for links in db.stream(query("links_in_places"), run["linkage"])
+        for link in links
+        if (a := (link["source_a"], link["id_a"])) in row and (b := (link["source_b"], link["id_b"])) in row
+    ]
+    table = np.array(found, float).reshape(-1, 4)
+    links = Links(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2], table[:, 3])
+    return Linked(inputs, links, np.array(places, np.int64), matched=run["matched"] or [])
+
+
+def _rows(db: Database, linkage: str, source: str, places: list[int]) -> Rows:
+    facts = db.run("source_facts", source)
+    if not facts:
+        raise InputError(f"The source {source!r} has been dropped since the last run. Run the linkage again.")
+    rows = Rows(source, facts[0]["columns"], json.loads(facts[0]["mapping"]))
+    for batch in db.stream(query("source_rows"), source, linkage):
+        for row in batch:
+            values, entity = json.loads(row["attributes"]), None
+            if row["fields"]:
+                name, alt_names, address, postcode, categories, phone, website = json.loads(row["fields"])
+                fields = name, alt_names, address, postcode, categories, phone, website
+                entity = Entity(row["n"], row["source_id"], *fields, values, row["lon"], row["lat"], row["shape"])
+            rows.values.append(values)
+            rows.entities.append(entity)
+            rows.reasons.append(row["reason"] or (None if row["place_id"] else "loaded since the last run"))
+            places.append(row["place_id"] or 0)
+    if "lon" not in rows.mapping:
+        rows.geometries = [None] * len(rows)  # so the entities' own are taken
+    return rows

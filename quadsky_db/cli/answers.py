@@ -1,0 +1,75 @@
+"""quadsky join, dedupe, merge and diff"""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from quadsky_db.cli import common, options
+from quadsky_db.cli.options import Keywords
+
+Input = Annotated[str, Argument(help="A table or map file, or NAME=FILE.")]
+
+
+def _delivery(
+    out: Annotated[str, Option(metavar="FILE", help="Ends in .csv, .xlsx, .gpkg, .geojson, .fgb or .parquet.")],
+    decisions: common.Decisions = None,
+    as_json: common.Json = False,
+) -> Keywords:
+    return {"out": out, "decisions": decisions, "as_json": as_json}
+
+
+answering = options.taking(delivery=_delivery, settings=options.matching, reading=options.reading)
+
+
+@answering
+def join(
+    left: Input, right: Input, how: common.How = "left", *, delivery: Keywords, settings: Keywords, reading: Keywords
+) -> None:
+    """Add to each row of LEFT its best match in RIGHT. No server is needed."""
+    _answer("join", [left, right], {"how": how}, delivery | settings | reading)
+
+
+@answering
+def dedupe(
+    file: Input, drop: common.Drop = False, *, delivery: Keywords, settings: Keywords, reading: Keywords
+) -> None:
+    """Mark or drop the rows that repeat a place. No server is needed."""
+    _answer("dedupe", [file], {"drop": drop}, delivery | settings | reading)
+
+
+@answering
+def merge(
+    files: Annotated[list[str], Argument(help="Tables or map files, the most trusted first.")],
+    prefer: common.Prefer = None,
+    *,
+    delivery: Keywords,
+    settings: Keywords,
+    reading: Keywords,
+) -> None:
+    """Make one best row for each place. No server is needed."""
+    _answer("merge", files, {"prefer": prefer}, delivery | settings | reading)
+
+
+@answering
+def diff(left: Input, right: Input, *, delivery: Keywords, settings: Keywords, reading: Keywords) -> None:
+    """Show what is new, gone and changed between LEFT and RIGHT. No server is needed."""
+    _answer("diff", [left, right], {}, delivery | settings | reading)
+
+
+def _answer(kind: str, data: list[str], choices: Keywords, given: Keywords) -> None:
+    from quadsky_db.answers.jobs import Job
+
+    as_json = given.pop("as_json")
+    with common.progress_bars() as progress:
+        answer = Job(kind, data, choices, given | {"progress": progress}).run()
+    linked = answer.linked
+    for rows in linked.inputs:
+        common.note(f"{rows.name}: {len(rows):,} rows; {common.described(rows.mapping)}")
+    common.warn(linked.warnings)
+    told: dict[str, Any] = {"rows": len(answer), "summary": answer.summary, "matched": linked.matched}
+    if as_json:
+        common.say_json(told | {"learnt": linked.learnt, "warnings": linked.warnings})
+        return
+    common.say("\n".join(answer.summary))
+    common.say_outcome({"matched": linked.matched if kind == "merge" else [], "learnt": linked.learnt})
+    common.say(f"Wrote {len(answer):,} rows to {given['out']}")

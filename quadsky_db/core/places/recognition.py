@@ -1,0 +1,87 @@
+"""Recognising a record under a new id: the same row of one source, perhaps edited a little."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from rapidfuzz import fuzz
+
+from quadsky_db.core.arrays import Array, best_of
+from quadsky_db.core.space import earth
+from quadsky_db.core.space.locations import Locations
+from quadsky_db.core.space.neighbours import nearest
+from quadsky_db.core.text.words import split
+
+FARTHEST, NEAR, SAME_SPOT = 250.0, 30.0, 2.0  # metres
+
+
+class Sighting(NamedTuple):
+    name: str | None
+    lon: float
+    lat: float
+
+
+def recognise(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
+    """For each old record, the position of the one new record that it clearly is, or -1."""
+    found = np.full(len(old), -1)
+    waiting: dict[tuple[str, float, float], list[int]] = {}
+    for n in reversed(range(len(new))):
+        waiting.setdefault(_exactly(new[n]), []).append(n)
+    for n, each in enumerate(old):
+        if twins := waiting.get(_exactly(each)):
+            found[n] = twins.pop()
+    asking, among = np.flatnonzero(found < 0), len(old) + np.setdiff1d(np.arange(len(new)), found)
+    if not len(asking) or not len(among):
+        return found
+
+    every = [*old, *new]
+    locations = Locations(*np.array([(each.lon, each.lat, 0) for each in every], float).T)
+    near = nearest(locations, asking, among, FARTHEST)
+    ends = list(zip(near.asking.tolist(), near.found.tolist(), strict=True))
+    # A mall's shops share a point, and so have no nearest.
+    spots: dict[tuple[float, float], list[int]] = {}
+    for row in among.tolist():
+        spots.setdefault(_exactly(every[row])[1:], []).append(row)
+    ends = sorted({*ends, *((n, row) for n in asking.tolist() for row in spots.get(_exactly(old[n])[1:], ())[:200])})
+    a, b = np.array(ends, np.int64).reshape(-1, 2).T
+    metres = locations.between_points(a, b)
+    score = np.array([likeness(every[i].name, every[j].name, m) for (i, j), m in zip(ends, metres, strict=True)])
+    a, b, score = a[score > 0], b[score > 0], score[score > 0]
+    clear = _clear_best(a, score) & _clear_best(b, score)
+    found[a[clear]] = b[clear] - len(old)
+    return found
+
+
+def likeness(old: str | None, new: str | None, metres: float) -> float:
+    """0 where two sightings are not of one record. The farther apart, the less the name may have changed."""
+    ours, theirs = _plain(old), _plain(new)
+    alike = 100 if ours == theirs else (fuzz.token_set_ratio(ours, theirs) + fuzz.ratio(ours, theirs)) / 2
+    if re.findall(r"\d+", ours) != re.findall(r"\d+", theirs) and metres > SAME_SPOT:
+        return 0
+    least = 50 if metres <= SAME_SPOT else 80 if metres <= NEAR else 100 if ours and metres <= FARTHEST else 101
+    return alike / 100 / (1 + metres / NEAR) if alike >= least else 0
+
+
+def still_fits(then: Sighting | None, now: Sighting) -> bool:
+    """Whether an id still names the record that it did. A real id outlives a new name or a move, but seldom both."""
+    if then is None:
+        return True
+    metres = earth.metres_between(*then[1:], *now[1:])
+    return metres <= NEAR or likeness(then.name, now.name, min(metres, 20)) > 0
+
+
+def _clear_best(record: Array, score: Array) -> Array:
+    best = np.zeros(len(score), bool)
+    best[best_of(record, score)] = True
+    second = np.zeros(int(record.max(initial=0)) + 1)
+    np.maximum.at(second, record[~best], score[~best])
+    return best & (score > 1.15 * second[record])
+
+
+def _exactly(each: Sighting) -> tuple[str, float, float]:
+    return _plain(each.name), round(each.lon, 6), round(each.lat, 6)
+
+
+def _plain(name: str | None) -> str:
+    return " ".join(split(name or ""))

@@ -1,0 +1,83 @@
+"""People's decisions as a file holds them, and finding their records again after ids or file names have changed."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from os import PathLike
+from typing import NamedTuple
+
+from quadsky_db import truth
+from quadsky_db.core.places.recognition import Sighting, recognise, still_fits
+from quadsky_db.errors import InputError
+
+_MONTH = "jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]"
+_EDITION = re.compile(
+    rf"(?<![a-z])(?:(?:{_MONTH})(?:uary?|ruary?|ch|z|il|[eiy]|ust|t|tember|ober|ember)?|[vqw](?=\d)|t(?=\d\d)|"
+    r"copy|final|new|old|latest|updated)(?![a-z])|[\W\d_]"
+)
+
+
+class End(NamedTuple):
+    source: str
+    id: str
+    seen: Sighting | None  # how the record looked when the decision last applied
+
+
+class Decision(NamedTuple):
+    a: End
+    b: End
+    is_match: bool
+
+
+def read(path: str | PathLike[str], warnings: list[str]) -> list[Decision]:
+    def end(row: dict[str, str], side: str) -> End:
+        try:
+            seen = Sighting(row.get(f"name_{side}") or None, float(row[f"lon_{side}"]), float(row[f"lat_{side}"]))
+        except (KeyError, ValueError):
+            seen = None
+        on_earth = seen and abs(seen.lon) <= 180 and abs(seen.lat) <= 90
+        return End(row[f"source_{side}"], row[f"id_{side}"], seen if on_earth else None)
+
+    found = [Decision(end(row, "a"), end(row, "b"), answer) for _, answer, row in truth.labelled_rows(path, warnings)]
+    if same := [each.a for each in found if each.a[:2] == each.b[:2]]:
+        raise InputError(f"{path} pairs {same[0].source} {same[0].id} with itself. A decision is about two records.")
+    return found
+
+
+def family(source: str) -> str:
+    """A source's name without its date or version, so that "shops-2026-01" and "Shops Feb" are of one family."""
+    return _EDITION.sub("", source.casefold()) or "dated"
+
+
+def successor(source: str, sources: Collection[str]) -> str:
+    """The source itself if it is among these, or else the only one of its family."""
+    alike = [name for name in sources if family(name) == family(source)]
+    return alike[0] if source not in sources and len(alike) == 1 else source
+
+
+def relocated(
+    ends: Collection[End], present: Mapping[str, Sighting], newcomers: Mapping[str, Sighting]
+) -> dict[End, str | None]:
+    """Today's id of each of one source's ends, or None. One whose id no longer fits is looked for among `newcomers`."""
+    found: dict[End, str | None] = {
+        end: end.id if end.id in present and still_fits(end.seen, present[end.id]) else None for end in ends
+    }
+    lost = list({end.seen: None for end in sorted(ends, key=repr) if found[end] is None and end.seen})
+    taken = set(found.values())
+    free = [key for key in newcomers if key not in taken] if lost else []
+    now = dict(zip(lost, recognise(lost, [newcomers[key] for key in free]).tolist(), strict=True))
+    return found | {end: free[now[end.seen]] for end in ends if found[end] is None and end.seen and now[end.seen] >= 0}
+
+
+def applied(decisions: Sequence[Decision], records: Mapping[str, Mapping[str, Sighting]]) -> list[Decision | None]:
+    """Each decision under the names and ids that these records have, or None where one of its two is not here."""
+    now: dict[End, End | None] = {}
+    ends = {end for each in decisions for end in each[:2]}
+    for source in {end.source for end in ends}:
+        name = successor(source, records)
+        own = records.get(name, {})
+        for end, key in relocated([end for end in ends if end.source == source], own, own).items():
+            now[end] = None if key is None else End(name, key, own[key])
+    return [
+        Decision(a, b, each.is_match) if (a := now[each.a]) and (b := now[each.b]) and a != b else None
+        for each in decisions
+    ]

@@ -1,0 +1,47 @@
+-- name: record_sightings
+SELECT json_agg(json_build_array(source_id, name, lon, lat))::text
+FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
+
+-- name: inherit_entity_ids
+UPDATE quadsky.entity SET entity_id = old FROM unnest($1::integer[], $2::integer[]) AS u (old, new) WHERE entity_id = new
+
+-- name: decided_records
+-- Each record of a source that a decision names: as it was seen then, and as it is now.
+SELECT DISTINCT id, json_build_array(name, lon, lat)::text AS seen, (
+    SELECT json_build_array(e.name, e.lon, e.lat)::text FROM quadsky.entity AS e WHERE e.source = $1 AND e.source_id = id
+) AS now
+FROM quadsky.decision, LATERAL (VALUES (source_a, id_a, name_a, lon_a, lat_a), (source_b, id_b, name_b, lon_b, lat_b)) AS v (source, id, name, lon, lat)
+WHERE v.source = $1
+
+-- name: decided_sources
+-- The last to change comes first.
+SELECT source FROM quadsky.source WHERE source IN (SELECT unnest(ARRAY[source_a, source_b]) FROM quadsky.decision)
+ORDER BY changed_at DESC NULLS LAST
+
+-- name: move_decisions
+SELECT quadsky._move_decisions($1, $1, $2::jsonb)
+
+-- name: copy_decisions
+SELECT quadsky._move_decisions($1, $2, $3::jsonb)
+
+-- name: refresh_decisions
+SELECT quadsky._see_decided($1, $2::text[]) IS NULL
+
+-- name: add_decisions
+INSERT INTO quadsky.decision AS old (source_a, id_a, source_b, id_b, is_match, name_a, lon_a, lat_a, name_b, lon_b, lat_b)
+SELECT r ->> 0, r ->> 1, r ->> 2, r ->> 3, (r -> 4)::boolean, r ->> 5, (r ->> 6)::float, (r ->> 7)::float, r ->> 8, (r ->> 9)::float, (r ->> 10)::float
+FROM jsonb_array_elements($1::jsonb) AS r
+ON CONFLICT ON CONSTRAINT decision_pkey DO UPDATE
+SET (is_match, decided_by, decided_at) = (excluded.is_match, excluded.decided_by, excluded.decided_at) WHERE old.is_match <> excluded.is_match
+
+-- name: count_orphans
+SELECT count(*) FROM quadsky.decisions WHERE orphaned AND source_a = ANY ($1::text[]) AND source_b = ANY ($1::text[])
+
+-- name: count_left_behind
+-- The decisions about some sources, less those about the others that came in their place.
+SELECT count(*) FILTER (WHERE ARRAY[source_a, source_b] && $1::text[] AND ARRAY[source_a, source_b] <@ $2::text[])
+     - count(*) FILTER (WHERE NOT ARRAY[source_a, source_b] <@ $2::text[] AND ARRAY[source_a, source_b] <@ $3::text[])
+FROM quadsky.decision
+
+-- name: decision_keys
+SELECT source_a, id_a, source_b, id_b FROM quadsky.decision
