@@ -82,7 +82,7 @@ def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -
     _check_faults(rows, reading, options, warnings)
     if repeated := _renumber(rows.entities):
         warnings += [
-            f"{reading.label}: {counted(len(repeated), 'row')} repeat an id, such as {repeated[0]!r}. "
+            f"{reading.label}: an id is repeated in {counted(len(repeated), 'row')}, such as {repeated[0]!r}. "
             f"In decisions, the second is {repeated[0] + '-2'!r}."
         ] * (not reading.generated_ids)
     return rows

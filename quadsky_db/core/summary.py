@@ -67,5 +67,5 @@ def _lessons(each: Calibration) -> list[str]:
     if each.namesakes_differ:
         said.append("alike neighbours in one source are different places")
     if each.together:
-        said.append(f"{counted(len(each.together), 'pair')} of categories that go together")
+        said.append(f"{counted(len(each.together), 'pair')} of related categories")
     return said + [f"{ours or 'the id'} and {theirs or 'the id'} hold the same codes" for ours, theirs, _ in each.codes]
