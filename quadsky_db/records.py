@@ -41,9 +41,13 @@ class Reading:
     rows: Iterator[Entity | Rejected]
     mapping: dict[str, list[str]]  # field -> the columns it is read from
     columns: list[str]  # the keys of `attributes`, in the input's order
-    generated_ids: bool = False  # ids are digests of the content, so equal rows repeat one
+    generated_ids: bool = False  # ids are digests, or from a column that was guessed, so rows may repeat one
     warnings: list[str] = field(default_factory=list)
     all_columns: list[str] = field(default_factory=list)  # with one that holds the geometry as text
     geometry: str | None = None  # the name of the format's own geometry, if that gives the positions
     crs: Any = None  # of the input's coordinates; None for WGS 84
     faults: dict[str, str] = field(default_factory=dict)  # for each reason that takes --skip-bad-rows, its first row
+    system: str = "WGS 84"  # in words
+    format: str = "frame"
+    examples: dict[str, str] = field(default_factory=dict)  # a value of each field
+    positions: list[tuple[float, float]] = field(default_factory=list)  # of some of the first rows

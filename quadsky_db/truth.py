@@ -33,25 +33,37 @@ def read(path: str | PathLike[str], warnings: list[str] | None = None) -> Truth:
 def labelled_rows(path: str | PathLike[str], warnings: list[str] | None) -> Iterator[tuple[Pair, bool, dict[str, str]]]:
     """Each pair once, with its answer and its row."""
     from quadsky_db.readers import text_rows
+    from quadsky_db.readers.rows import says_total
 
     if not isinstance(path, str | PathLike):
         raise InputError(f"Labelled pairs are read from a file, not a {type(path).__name__}. Save it as CSV first.")
     seen: Truth = {}
     for number, raw in enumerate(text_rows(path, warnings), 1):
-        row = {name.strip().lower(): _GUARD.sub("", value.strip()) for name, value in raw.items()}
+        row = {re.sub("[ -]", "_", name.lower()): _GUARD.sub("", value.strip()) for name, value in raw.items()}
         if "is_match" in row:  # as the view `decisions` has it
             row.setdefault("match", row["is_match"])
         if missing := [name for name in COLUMNS if name not in row]:
             raise InputError(f"{path} has no column {missing[0]!r}. It needs the columns {', '.join(COLUMNS)}.")
         if not row["match"]:
             continue
-        answer, key = ANSWERS.get(row["match"].lower()), pair(*(row[name] for name in COLUMNS[:4]))
+        if empty := [name for name in COLUMNS if not row[name]]:
+            if says_total(raw):
+                continue
+            raise InputError(f"{path}, pair {number}: {empty[0]} is empty. Fill it in, or remove the row.")
+        answer, key = _answer(row["match"]), pair(*(row[name] for name in COLUMNS[:4]))
         if answer is None:
             raise InputError(f"{path}, pair {number}: match is {row['match']!r}. Write 1 or 0.")
         if key not in seen:
             yield key, answer, row
         if seen.setdefault(key, answer) != answer:
             raise InputError(f"{path}, pair {number}: {key[0]} and {key[1]} are listed as both 1 and 0. Keep one.")
+
+
+def _answer(text: str) -> bool | None:
+    try:
+        return {1.0: True, 0.0: False}.get(float(text.replace(",", ".")))
+    except ValueError:
+        return ANSWERS.get(text.lower())
 
 
 def score(links: Collection[Pair], truth: Truth, judged: bool = False, known: bool = False) -> dict[str, float]:

@@ -15,7 +15,9 @@ from quadsky_db.bench import city
 from quadsky_db.core import link as engine
 from quadsky_db.core.records import RecordLists
 from quadsky_db.core.stages.comparing import Workers
+from quadsky_db.readers.columns.doubts import Doubts
 from quadsky_db.readers.columns.recognition import recognise
+from quadsky_db.readers.columns.sample import Sample
 from quadsky_db.readers.rows import clean_row
 from quadsky_db.settings import parse
 
@@ -74,7 +76,7 @@ def entity(row):
 
 @cache
 def _mapping(columns):
-    return recognise(columns, None, "rows", False)
+    return recognise(Sample(columns), None, Doubts("rows"), False).mapping
 
 
 def links_of(records, linkage):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from quadsky_db.answers.rows import Rows
 from quadsky_db.outputs.table import free_name
-from quadsky_db.readers.columns.headings import key
+from quadsky_db.readers.values import key
 
 _FIELDS = ("name", "address", "postcode", "categories", "phone", "website", "brand")
 

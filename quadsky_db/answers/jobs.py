@@ -19,7 +19,8 @@ def join(left: Any, right: Any, how: str = "left", **options: Any) -> Any:
     """Each row of `left` with its best row of `right`, as a frame. `how` is "left", "inner", "full" or "anti".
 
     An input is a path, a DataFrame or a GeoDataFrame. The options of all four answers are `decisions`, `out`,
-    `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding` and `skip_bad_rows`.
+    `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`
+    and `skip_closed`.
     """
     return _framed(Job("join", [left, right], {"how": how}, options))
 
@@ -54,7 +55,7 @@ class Job:
         options = {key: value for key, value in options.items() if value is not None}
         self.kind, self.choices, self.data = kind, choices, _named(data, kind)
         self.reading = ReadOptions(
-            **{key: options.pop(key) for key in ReadOptions.__dataclass_fields__ if key in options}
+            **{key: options.pop(key) for key in ReadOptions.__dataclass_fields__.keys() & options.keys() - {"source"}}
         )
         self.decisions, self.progress, out = (options.pop(key, None) for key in ("decisions", "progress", "out"))
         self.settings = options

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quadsky_db import decisions, wordnet
+from quadsky_db import decisions, readers, wordnet
 from quadsky_db.answers.rows import Rows, read_rows
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary
@@ -78,8 +78,11 @@ def link_inputs(
     warnings: list[str] = []
     answers = [] if decided is None else decisions.read(decided, warnings)
     for name, each in data.items():
-        with stage(f"read {name}"):
-            inputs.append(read_rows(name, each, options.of(name, data), warnings))
+        try:
+            with stage(f"read {name}"):
+                inputs.append(read_rows(name, each, options.of(name, data), warnings))
+        except readers.UnknownSystem as error:
+            raise readers.explained(error, data, options) from None
     _check(settings, inputs)
     records = RecordLists({rows.name: filter(None, rows.entities) for rows in inputs})
     known = _applied(answers, records, str(decided), warnings)

@@ -8,7 +8,9 @@ import numpy as np
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
+from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.positions.coordinates import coordinate
+from quadsky_db.readers.values import as_typed
 
 
 def geometries(answer: Answer) -> Array:
@@ -25,16 +27,19 @@ def coordinates(answer: Answer) -> dict[str, list[Any]]:
     import shapely
 
     base, shapes = answer.linked.inputs[answer.base], geometries(answer)
-    points, found = shapely.point_on_surface(shapes), {}
-    for field in ("lon", "lat", "geometry"):
+    points, found, scale = shapely.point_on_surface(shapes), {}, _scale(base)
+    x, y = (
+        [None if np.isnan(n) else n if scale == 1 else round(n) for n in (get(points) * scale).tolist()]
+        for get in (shapely.get_x, shapely.get_y)
+    )
+    for field in LOCATION:
         for column in set(base.mapping.get(field, ())) & set(base.columns):
+            made: list[Any] = x if field == "lon" else y
             if field == "geometry":
                 made = shapely.to_wkt(shapes, rounding_precision=-1).tolist()
-            else:
-                made = [
-                    None if np.isnan(x) else x
-                    for x in (shapely.get_x if field == "lon" else shapely.get_y)(points).tolist()
-                ]
+            elif field in ("lat_lon", "lon_lat"):
+                pairs = zip(*(x, y)[:: 1 if field == "lon_lat" else -1], strict=True)
+                made = [None if first is None else f"{first}, {second}" for first, second in pairs]
             own = base.column(column, np.where(answer.owner == answer.base, answer.row, -1))
             as_text = any(isinstance(value, str) for value in own)
             found[column] = [
@@ -42,6 +47,19 @@ def coordinates(answer: Answer) -> dict[str, list[Any]]:
                 for n, typed, new in zip(answer.owner.tolist(), own, made, strict=True)
             ]
     return found
+
+
+def _scale(rows: Rows) -> float:
+    """What a position is multiplied by in an input's own columns; NaN where their system is not known any more."""
+    first = next((n for n, entity in enumerate(rows.entities) if entity and entity.lat), None)
+    if first is None or rows.crs is not None or "lat" not in rows.mapping or not (entity := rows.entities[first]):
+        return 1
+    typed = as_typed(rows.values[first].get(rows.mapping["lat"][0])).replace(",", ".")
+    try:
+        ratio = float(typed) / entity.lat
+    except ValueError:  # degrees, minutes and seconds
+        return 1
+    return next((scale for scale in (1, 10**6, 10**7) if abs(ratio / scale - 1) < 1e-3), np.nan)
 
 
 def _in_system(rows: Rows, at: Array, crs: Any) -> Array:

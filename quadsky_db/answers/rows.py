@@ -10,6 +10,7 @@ import numpy as np
 from quadsky_db import readers
 from quadsky_db.core.arrays import Array
 from quadsky_db.errors import InputError
+from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.readers.table import Row
 from quadsky_db.readers.values import Spelt
@@ -30,6 +31,7 @@ class Rows:
     reasons: list[str | None] = field(default_factory=list)
     geometries: list[Any] | None = None  # where the format has its own: WKB, GeoJSON or None
     crs: Any = None  # None for WGS 84
+    examples: dict[str, str] = field(default_factory=dict)
     frame: Any = None  # where the rows came as a data frame
 
     def __len__(self) -> int:
@@ -54,12 +56,7 @@ class Rows:
 
     @property
     def location_columns(self) -> list[str]:
-        return [
-            column
-            for part in ("lon", "lat", "geometry")
-            for column in self.mapping.get(part, ())
-            if column in self.columns
-        ]
+        return [column for part in LOCATION for column in self.mapping.get(part, ()) if column in self.columns]
 
 
 def is_empty(value: Any) -> bool:
@@ -75,6 +72,7 @@ def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -
     )
     rows.entities = [row if isinstance(row, Entity) else None for row in cleaned]
     rows.reasons = [None if isinstance(row, Entity) else row.reason for row in cleaned]
+    rows.examples = reading.examples
     rows.frame = data if hasattr(data, "iloc") else None
     if reading.geometry is not None:
         rows.geometries = [own if isinstance(own, bytes | dict) else None for _, _, own in originals]

@@ -64,7 +64,7 @@ def _answer(kind: str, data: list[str], choices: Keywords, given: Keywords) -> N
         answer = Job(kind, data, choices, given | {"progress": progress}).run()
     linked = answer.linked
     for rows in linked.inputs:
-        common.note(f"{rows.name}: {len(rows):,} rows; {common.described(rows.mapping)}")
+        common.note(f"{rows.name}: {len(rows):,} rows; {common.described(rows.mapping, rows.examples)}")
     common.warn(linked.warnings)
     told: dict[str, Any] = {"rows": len(answer), "summary": answer.summary, "matched": linked.matched}
     if as_json:

@@ -94,9 +94,13 @@ def say_table(rows: Sequence[dict[str, Any]], columns: Sequence[str] | None = No
         )
 
 
-def described(mapping: dict[str, list[str]]) -> str:
-    made = [] if "id" in mapping else ["ids made from the content"]
-    return "; ".join(made + [f"{field} = {' + '.join(chosen)}" for field, chosen in mapping.items()])
+def described(mapping: dict[str, list[str]], examples: dict[str, str]) -> str:
+    """The columns of each field, with a value of each."""
+    said = [] if "id" in mapping else ["ids made from the content"]
+    for field, chosen in mapping.items():
+        example = f" ({examples[field]!r})" if field in examples and field != "geometry" else ""
+        said.append(f"{field} = {' + '.join(chosen)}{example}")
+    return "; ".join(said)
 
 
 def say_outcome(summary: dict[str, Any]) -> None:

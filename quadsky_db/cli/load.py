@@ -1,4 +1,4 @@
-"""quadsky load"""
+"""quadsky load and inspect"""
 
 from typing import Annotated, Any
 
@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from quadsky_db.cli import common, options
 from quadsky_db.cli.options import Keywords
+from quadsky_db.wording import counted
 
 
 @options.taking(reading=options.reading)
@@ -29,4 +30,37 @@ def describe(loaded: dict[str, Any]) -> str:
     counts = ", ".join(
         f"{loaded[key]:,} {key.replace('_', ' ')}" for key in ("added", "changed", "removed", "set_aside")
     )
-    return f"{loaded['source']}: {loaded['entities']:,} entities ({counts})\n  {common.described(loaded['mapping'])}"
+    columns = common.described(loaded["mapping"], loaded["examples"])
+    return f"{loaded['source']}: {loaded['entities']:,} entities ({counts})\n  {columns}"
+
+
+@options.taking(reading=options.reading)
+def inspect(
+    file: Annotated[str, Argument(help="A table or map file, in any supported format.")],
+    *,
+    reading: Keywords,
+    as_json: common.Json = False,
+) -> None:
+    """Show how a file would be read. No server is needed."""
+    from quadsky_db.readers.inspection import inspect
+
+    found = inspect(file, **reading)
+    common.warn(found["warnings"])
+    if as_json:
+        common.say_json(found)
+        return
+    common.say(f"{file}: {found['format']}, {counted(found['places'], 'place')} in {counted(found['rows'], 'row')}")
+    if found["bounds"]:
+        west, south, east, north = found["bounds"]
+        common.say(f"Longitude {west:g} to {east:g}, latitude {south:g} to {north:g}, from {found['system']}")
+    common.say()
+    common.say_table(
+        [{"field": field, **each} for field, each in found["fields"].items()], ["field", "columns", "filled", "example"]
+    )
+    common.say()
+    if "id" not in found["fields"]:
+        common.say("Ids are made from the content.")
+    if found["other_columns"]:
+        common.say(f"Kept, and not compared: {', '.join(found['other_columns'])}")
+    for reason, count in found["set_aside"].items():
+        common.say(f"Set aside, {reason}: {count:,}")

@@ -32,6 +32,7 @@ for command in (
     answers.dedupe,
     answers.merge,
     answers.diff,
+    load.inspect,
     link.link,
     load.load,
     outputs.export,

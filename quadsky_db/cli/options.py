@@ -44,7 +44,8 @@ def reading(
         list[str] | None, Option("--crs", metavar="[SOURCE:]CRS", help="The coordinates' system, such as EPSG:27700.")
     ] = None,
     layer: Annotated[
-        list[str] | None, Option("--layer", metavar="[SOURCE:]NAME", help="The layer or sheet to read.")
+        list[str] | None,
+        Option("--layer", metavar="[SOURCE:]NAME", help="The layer, sheet, folder or JSON list to read."),
     ] = None,
     encoding: Annotated[
         list[str] | None, Option("--encoding", metavar="[SOURCE:]NAME", help="The text's encoding, such as cp1252.")
@@ -52,6 +53,7 @@ def reading(
     skip_bad_rows: Annotated[
         bool, Option("--skip-bad-rows", help="Set faulty rows aside instead of stopping.")
     ] = False,
+    skip_closed: Annotated[bool, Option("--skip-closed", help="Set aside places that are marked as closed.")] = False,
 ) -> Keywords:
     return {
         "mapping": _mapping(columns),
@@ -59,6 +61,7 @@ def reading(
         "layer": layer,
         "encoding": encoding,
         "skip_bad_rows": skip_bad_rows,
+        "skip_closed": skip_closed,
     }
 
 

@@ -107,18 +107,15 @@ def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float
     for name in request.sources or ():
         if request.data[name] is None:
             db.run("lock_sources", [name])
-        else:
-            loaded.append(
-                load(
-                    db,
-                    name,
-                    request.data[name],
-                    request.options.of(name, request.data),
-                    request.replace,
-                    request.watcher,
-                    leaving,
-                )
-            )
+            continue
+        options = request.options.of(name, request.data)
+        try:
+            loaded.append(load(db, name, request.data[name], options, request.replace, request.watcher, leaving))
+        except readers.UnknownSystem as error:
+            for other in (each for each, data in request.data.items() if data is None):
+                if positions := [(row["lon"], row["lat"]) for row in db.run("some_positions", other)]:
+                    raise error.beside(other, positions) from None
+            raise readers.explained(error, request.data, request.options) from None
     return loaded, round(time.perf_counter() - start, 3)
 
 

@@ -4,6 +4,7 @@ Each format's library is imported when a file of that format is opened, and no s
 """
 
 from quadsky_db.readers.options import ReadOptions
-from quadsky_db.readers.reading import read, source_name, text_rows
+from quadsky_db.readers.positions.systems import UnknownSystem
+from quadsky_db.readers.reading import explained, read, source_name, text_rows
 
-__all__ = ["ReadOptions", "read", "source_name", "text_rows"]
+__all__ = ["ReadOptions", "UnknownSystem", "explained", "read", "source_name", "text_rows"]

@@ -20,6 +20,8 @@ class ReadOptions:
     layer: Any = None
     encoding: Any = None
     skip_bad_rows: bool = False
+    skip_closed: bool = False
+    source: str = ""  # of one input among several, so that advice can name it
 
     def of(self, source: str, sources: Collection[str]) -> "ReadOptions":
         """Those for one of several inputs. Its own outrank those for all."""
@@ -30,7 +32,9 @@ class ReadOptions:
                 raise InputError(f"--map names the input {min(unknown)!r}. The inputs are: {', '.join(sources)}.")
             mapping = {field: columns for wanted in ("", source) for owner, field, columns in fields if owner == wanted}
         crs, layer, encoding = (_for_source(each, source, sources) for each in (self.crs, self.layer, self.encoding))
-        return replace(self, mapping=mapping, crs=crs, layer=layer, encoding=encoding)
+        return replace(
+            self, mapping=mapping, crs=crs, layer=layer, encoding=encoding, source=source * (len(sources) > 1)
+        )
 
 
 AS_IT_IS = ReadOptions()

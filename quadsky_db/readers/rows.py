@@ -8,17 +8,21 @@ from typing import Any
 
 from quadsky_db.readers import limits
 from quadsky_db.readers.columns import fields
-from quadsky_db.readers.columns.headings import DEGREES, GRID, ROW_COUNTERS, key
+from quadsky_db.readers.columns.headings import ROW_COUNTERS
 from quadsky_db.readers.columns.recognition import FIELDS, LOCATION
-from quadsky_db.readers.positions.coordinates import coordinate
+from quadsky_db.readers.columns.roles import fold, folded
+from quadsky_db.readers.columns.vocabulary import TOTALS
+from quadsky_db.readers.positions.coordinates import coordinate, split_pair
 from quadsky_db.readers.positions.geometry import locate
+from quadsky_db.readers.positions.headings import DEGREES, GRID
 from quadsky_db.readers.positions.points import Location, point
 from quadsky_db.readers.positions.projection import Projection
-from quadsky_db.readers.values import BadRow, as_typed, json_row, shown, tidy
+from quadsky_db.readers.values import BadRow, as_typed, json_row, key, shown, tidy
 from quadsky_db.records import Entity, Rejected
 
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?", re.IGNORECASE)
+_TOTALS = folded(TOTALS)
+TOTALS_ROW = "a row of totals"
 _NOT_CONTENT = frozenset([*ROW_COUNTERS, "bbox", *(axis for pair in DEGREES + GRID for axis in pair)])
 
 
@@ -46,7 +50,12 @@ class Cleaner:
         self.columns = {field: mapping.get(field) or [] for field in FIELDS}
         self.system = system
         self.projected = system is not None and system.projected
-        self.lon, self.lat, self.geometry = (next(iter(self.columns[f]), None) for f in LOCATION)
+        self.lon, self.lat, self.geometry, self.lat_lon, self.lon_lat = (
+            next(iter(self.columns[f]), None) for f in LOCATION
+        )
+        self.stand_in = 1e-4  # degrees from (0, 0) within which a point means "unknown"
+        self.needs_id = True  # or else a row with none gets a digest
+        self.paths: list[str] = []  # columns that repeat a part of another
         self._address, self._postcode = (
             fields.joined if len(self.columns[field]) > 1 else fields.first for field in ("address", "postcode")
         )
@@ -57,15 +66,17 @@ class Cleaner:
         if location is None:
             return self.reject(number, values, "no coordinates")
         lon, lat, shape = location
-        if not (lon or lat or shape):
+        if abs(lon) <= self.stand_in >= abs(lat) and not shape:
             return self.reject(number, values, "coordinates are (0, 0)")
         if self.geometry is not None:
             values.pop(self.geometry, None)
 
         columns = self.columns
-        source_id = self._given_id(values) if columns["id"] else self._digest(values, lon, lat)
+        source_id = self._given_id(values) if columns["id"] else ""
         if not source_id:
-            return self.reject(number, values, "empty id")
+            if columns["id"] and self.needs_id:
+                return self.reject(number, values, "empty id")
+            source_id = self._digest(values, lon, lat)
         if len(source_id) > limits.ID_CHARACTERS:
             raise BadRow(
                 "id too long",
@@ -73,8 +84,8 @@ class Cleaner:
                 "Choose another column with --map id=COLUMN",
             )
         name, alt_names = fields.names(values, columns["name"], columns["alt_names"])
-        if name is None and _TOTAL.fullmatch(source_id):  # sums of coordinates may well lie on Earth
-            return self.reject(number, values, "a row of totals")
+        if name is None and columns["name"] and says_total(values):  # sums of coordinates may well lie on Earth
+            return self.reject(number, values, TOTALS_ROW)
         return Entity(
             number,
             source_id,
@@ -105,9 +116,14 @@ class Cleaner:
             location = locate(values.get(self.geometry), self.system, self.geometry)
             if location is not None or self.projected:  # columns beside a projected geometry may be in degrees
                 return location
-        if self.lon is None or self.lat is None:
+        if self.lon is not None and self.lat is not None:
+            x, y = values.get(self.lon), values.get(self.lat)
+        elif self.lat_lon is not None:
+            y, x = split_pair(values.get(self.lat_lon))
+        elif self.lon_lat is not None:
+            x, y = split_pair(values.get(self.lon_lat))
+        else:
             return None
-        x, y = values.get(self.lon), values.get(self.lat)
         return point(coordinate(x, "longitude", self.projected), coordinate(y, "latitude", self.projected), self.system)
 
     def _given_id(self, values: dict[str, Any]) -> str:
@@ -125,6 +141,7 @@ class Cleaner:
             if value is not None
             and column != self.lon
             and column != self.lat
+            and column not in self.paths
             and (prefix := _digest_prefix(column))
             and (text := _canonical(value))
         ]
@@ -132,6 +149,12 @@ class Cleaner:
         # Six decimals outlast a change of projection. The nudge keeps a seventh digit of 5 off the rounding edge.
         parts.append(f"{lon + 3.3e-8:.6f} {lat + 3.3e-8:.6f}")
         return hashlib.blake2b("\0".join(parts).encode(), digest_size=8).hexdigest()
+
+
+def says_total(values: dict[str, Any]) -> bool:
+    """Whether the first cell that holds anything is a word for a total. Further on, it may be the brand of fuel."""
+    first = next((value for value in values.values() if value is not None), None)
+    return isinstance(first, str) and len(first) < 20 and not first[:1].isdigit() and fold(first) in _TOTALS
 
 
 @lru_cache(maxsize=4096)

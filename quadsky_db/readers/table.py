@@ -25,6 +25,7 @@ class Request:
     mapping: dict[str, list[str]] = field(default_factory=dict)  # the options' own, by the fields' proper names
     warnings: list[str] = field(default_factory=list)
     cleanup: ExitStack = field(default_factory=ExitStack)
+    format: str = "frame"
 
     def warn(self, message: str) -> None:
         self.warnings.append(f"{self.label}: {message}")

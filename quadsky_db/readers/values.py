@@ -94,6 +94,11 @@ def as_typed(value: Any) -> str:
     return str(value)
 
 
+def key(column: str) -> str:
+    """A heading in lower case, with no accents, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", column.casefold())))
+
+
 def tidy(text: str) -> str:
     """Text with single spaces, composed accents and no invisible characters."""
     if not text.isprintable():

@@ -30,6 +30,7 @@ class Loaded:
     set_aside: int = 0
     reasons: dict[str, int] = field(default_factory=dict)
     mapping: dict[str, list[str]] = field(default_factory=dict)
+    examples: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -62,6 +63,7 @@ def load(
             "If they are two data sets, load that file again, and name this one otherwise, as in NAME=FILE."
         )
     report = loader.finish(reading.mapping, reading.columns)
+    report.examples = reading.examples
     if not loader.before and report.entities:
         report.warnings += carrying.inherit(db, source, leaving)
     return report

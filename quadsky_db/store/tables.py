@@ -1,17 +1,19 @@
 """Bringing a source up to date with the user's table. Only changed rows leave SQL, and the table is only read."""
 
 import json
-from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
+from quadsky_db.readers.columns.doubts import Doubts
 from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, by_field, recognise
+from quadsky_db.readers.columns.sample import Sample
 from quadsky_db.readers.limits import ID_CHARACTERS
 from quadsky_db.readers.rows import clean_row
 from quadsky_db.store.database import Database, Row, query, quoted, text_digest
 from quadsky_db.store.loading import Loaded, Loader
 
 SPATIAL = ("geometry", "geography")
+_IN_SQL = """In SQL, --map is the argument columns, as in '{"name": "title"}'."""
 
 
 def refresh(db: Database, source: Row) -> Loaded:
@@ -20,11 +22,8 @@ def refresh(db: Database, source: Row) -> Loaded:
     facts, columns = _readable(db, source)
     label, plain = facts["label"], [column["name"] for column in columns if column["type"] not in SPATIAL]
     # Columns are recognised once, so that a new column or a lost primary key cannot change the ids.
-    chosen = (
-        _recognised(columns, json.loads(source["given_mapping"] or "null"), facts)
-        if is_new
-        else json.loads(source["mapping"])
-    )
+    guesses: list[str] = []
+    chosen = _recognised(db, source, columns, facts, guesses) if is_new else json.loads(source["mapping"])
     if lost := {c for names in chosen.values() for c in names} - {column["name"] for column in columns}:
         raise InputError(f"{label} no longer has the column {min(lost)!r}. Call quadsky.add_source for {name!r} again.")
     geometry = next((column for column in chosen.get("geometry", []) if column not in plain), None)
@@ -32,7 +31,9 @@ def refresh(db: Database, source: Row) -> Loaded:
 
     loader, gone, total = Loader(db, name, label, not keyed, source["entities"]), [], 0
     seed = text_digest(json.dumps([__version__, chosen, plain], sort_keys=True))
-    for rows in db.stream(_changes(source, columns, chosen.get("id", []), geometry), name, seed, keyed, size=2000):
+    for rows in db.stream(
+        _reading("table_changes", source, columns, chosen.get("id", []), geometry), name, seed, keyed, size=2000
+    ):
         for row in rows:
             total = max(total, row["n"] or 0)
             if row["n"] is None:
@@ -49,6 +50,7 @@ def refresh(db: Database, source: Row) -> Loaded:
     if total > loader.report.entities + sum(loader.report.reasons.values()):
         raise InputError(f"{label} has the same row twice, so an id is repeated. Each record needs its own.")
     _guard(loader, source, is_new)
+    loader.report.warnings += guesses
     if is_new and "name" not in chosen:
         loader.report.warnings.append(f"{label}: {NO_NAME}")
     if is_new and not keyed:
@@ -94,8 +96,8 @@ def _readable(db: Database, source: Row) -> tuple[Row, list[Row]]:
     return found[0], columns
 
 
-def _recognised(columns: list[Row], given: Any, facts: Row) -> dict[str, list[str]]:
-    chosen, label = by_field(given), facts["label"]
+def _recognised(db: Database, source: Row, columns: list[Row], facts: Row, guesses: list[str]) -> dict[str, list[str]]:
+    chosen, label = by_field(json.loads(source["given_mapping"] or "null")), facts["label"]
     spatial = [column["name"] for column in columns if column["type"] in SPATIAL]
     plain = [column["name"] for column in columns if column["type"] not in SPATIAL]
     named = [name for name in spatial if [name.lower()] == [c.lower() for c in chosen.get("geometry", [])]]
@@ -109,13 +111,19 @@ def _recognised(columns: list[Row], given: Any, facts: Row) -> dict[str, list[st
         )
     if "id" not in chosen and facts["primary_key"] and set(facts["primary_key"]) <= set(plain):
         chosen["id"] = facts["primary_key"]
+    found = db.stream(_reading("table_sample", source, columns, [], None)) if plain else []
+    rows = [json.loads(row["values"], parse_float=_number, parse_int=_number) for batch in found for row in batch]
+    doubts = Doubts(label, lambda message: guesses.append(f"{label}: {message} {_IN_SQL}"))
     try:
-        return recognise(plain, chosen, label, bool(named)) | ({"geometry": named} if named else {})
+        mapping, guessed = recognise(Sample(plain, rows, nested=False), chosen, doubts, bool(named))
     except InputError as error:
-        raise InputError(f'{error} In SQL, --map is the argument columns, as in \'{{"name": "title"}}\'.') from None
+        raise InputError(f"{error} {_IN_SQL}") from None
+    if "id" in guessed:  # a repeat in a table's key stops every run, so only its owner may choose one
+        del mapping["id"]
+    return mapping | ({"geometry": named} if named else {})
 
 
-def _changes(source: Row, columns: list[Row], key: list[str], geometry: str | None) -> str:
+def _reading(name: str, source: Row, columns: list[Row], key: list[str], geometry: str | None) -> str:
     read = [column for column in columns if column["type"] not in SPATIAL or column["name"] == geometry]
     alias = {column["name"]: f"c{n}" for n, column in enumerate(read)}
     # Only a type's own output function runs: a cast to JSON or text could be anyone's code.
@@ -126,7 +134,7 @@ def _changes(source: Row, columns: list[Row], key: list[str], geometry: str | No
     parts = [f"{value[name]}::text" for name in key]
     if len(parts) > 1:
         parts = [f"replace(replace({part}, '%', '%25'), '/', '%2F')" for part in parts]
-    return query("table_changes").format(
+    return query(name).format(
         table=quoted(source["table_schema"], source["table_name"]),
         columns=", ".join(quoted("t", name) for name in alias),
         renamed=", ".join(f"{quoted('t', name)} AS {short}" for name, short in alias.items()),

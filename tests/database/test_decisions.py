@@ -84,7 +84,8 @@ def test_the_view_can_be_changed(client, rejected):
     sql(client, "UPDATE quadsky.decisions SET is_match = true")
     sql(
         client,
-        "INSERT INTO quadsky.decisions (source_a, id_a, source_b, id_b, is_match) VALUES ('shops', '2', 'map', '2', false)",
+        "INSERT INTO quadsky.decisions (source_a, id_a, source_b, id_b, is_match) "
+        "VALUES ('shops', '2', 'map', '2', false)",
     )
     client.link()
     assert unlinked(client) == {NAMES[1]}

@@ -56,7 +56,7 @@ def test_any_table_or_view_is_a_source(client, kind):
     ("definition", "columns", "message"),
     [
         ("SELECT 1 AS id, 'x' AS name", None, "clearly the coordinates"),
-        (f"SELECT 'a' AS pub_name, 'b' AS trust_name, {HERE} AS geom", None, "clearly the name"),
+        (f"SELECT 'a' AS pub_name, 'b' AS hotel_name, {HERE} AS geom", None, "clearly the name"),
         (f"SELECT 'x' AS name, {HERE} AS door, {HERE} AS roof", None, "several geometries"),
         (f"SELECT 'x' AS name, {HERE} AS geom", '{"name": "1); DROP TABLE t; --"}', "has no column"),
         (f"SELECT 'x' AS name, {HERE} AS geom", "[1]", "must pair fields"),

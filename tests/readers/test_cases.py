@@ -54,7 +54,11 @@ def test_an_empty_id_is_set_aside(table):
 
 @pytest.mark.parametrize(
     ("position", "message"),
-    [("120,95", "latitude 95 .*Correct"), ("39.95,-122.3", "latitude -122.3 .*swapped"), ("530000,180000", ".*--crs")],
+    [
+        ("120,95", "latitude 95 .*Correct"),
+        ("39.95,-122.3", "latitude -122.3 .*swapped"),
+        ("5300,18", "longitude 5300 .*Correct"),
+    ],
 )
 def test_a_position_off_the_earth_names_its_row(table, crowd, position, message):
     with pytest.raises(InputError, match=f"row {crowd + 2}: the {message}.*--skip-bad-rows"):

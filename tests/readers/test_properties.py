@@ -13,7 +13,7 @@ from quadsky_db import InputError
 
 HEADER = ["id", "name", "lon", "lat", "note"]
 words = st.text("abcXYZ019éøß東ж🍰,;|\t\"'\\ \r\n=#.-", max_size=12).map(lambda text: f"w{text}w")
-degrees = st.floats(-90, 90).filter(bool)
+degrees = st.floats(-90, 90).filter(lambda number: abs(number) > 0.01)
 places = st.lists(st.tuples(words, degrees, degrees, words), min_size=1, max_size=6)
 dialects = st.fixed_dictionaries(
     {

@@ -1,6 +1,7 @@
 """Files as their publishers saved them load with no flags."""
 
 import pytest
+from helpers import read_csv
 from loading import Loaded
 
 FILES = {
@@ -25,3 +26,14 @@ def test_a_published_file(data, file, fields):
     for field in set(fields) - {"id"}:
         assert any(getattr(entity, field) for entity in loaded.entities), field
     assert {reason for _, reason in loaded.set_aside} <= {"no coordinates", "OpenStreetMap feature with no name"}
+
+
+def test_every_kind_of_fault_in_published_files(data):
+    folder = data.parent / "cases" / "files"
+    for case in read_csv(folder / "expected.csv"):
+        loaded = Loaded(folder / case["file"])
+        at = pytest.approx((float(case["lon"]), float(case["lat"])), abs=1e-5)
+        (found,) = [each for each in loaded.entities if each.name == case["name"] and (each.lon, each.lat) == at]
+        assert case["places"] in ("", str(len(loaded.entities))), case
+        assert case["id"] in ("", found.source_id) and case["phone"] in ("", found.phone), case
+        assert case["address"] in (found.address or "") and case["warning"] in loaded.warnings, case

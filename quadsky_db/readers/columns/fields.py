@@ -1,21 +1,19 @@
 """Read names, addresses and categories from a row, whether its values are plain or nested as Overture's are."""
 
-import ast
-import json
 import re
-import warnings
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, TypeGuard
 
 from quadsky_db.readers import limits
-from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, json_value, shown, tidy
+from quadsky_db.readers.columns import structs
+from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown, tidy
 
-_NESTED = re.compile(r"""\{\s*["'].*\}|\[\s*(["'{\[].*)?\]""", re.DOTALL)
+_LANGUAGE = re.compile("[a-z]{2,3}([-_][A-Za-z0-9]{2,8})*|local")
 _HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?( ?[-–/] ?\w{1,4})?")
-_CATEGORY_BREAK = re.compile("[;|,]")
+_LAST_OF_SEVERAL = re.compile("(and|or|&) ", re.IGNORECASE)
 # The members of an object that hold each field, the main one first.
-_MEMBERS = {
+MEMBERS = {
     "name": ("primary", "common", "official", "alternate", "short", "rules", "value", "name"),
     "address": ("freeform", "street_address", "streetAddress", "address", "address1", "street"),
     "postcode": ("postcode", "postCode", "postal_code", "postalCode", "zip_code", "zip"),
@@ -43,7 +41,9 @@ def texts(value: Any, field: str) -> list[str]:
     if value is None:
         return []
     if isinstance(value, str):
-        if value[:1] in "[{" and (nested := _parse_nested(value)) is not None:
+        if value[:1] in "[{" and (nested := structs.parse(value, field not in ("name", "brand"))) is not None:
+            if field in ("category", "address") and value[:1] == "[" and not re.search("['\"{]", value[:2]) and nested:
+                nested = [value.strip()[1:-1]] if "'" not in value else nested  # its commas may be part of an item
             return texts(nested, field)
         if len(value) > limits.FIELD_CHARACTERS:
             raise BadRow(
@@ -59,29 +59,19 @@ def texts(value: Any, field: str) -> list[str]:
 
 
 def _inside(value: list[Any] | dict[str, Any], field: str) -> Iterator[Any]:
+    if isinstance(value, list) and value and all(map(_is_entry, value)):  # a map, as pandas gives it
+        value = dict((each["key"], each["value"]) if isinstance(each, dict) else each for each in value)
     if isinstance(value, list):
         yield from value
-    elif members := [member for member in _MEMBERS[field] if member in value]:
+    elif members := [member for member in MEMBERS[field] if member in value]:
         yield from (value[member] for member in members)
     elif field == "name":  # language -> name
         yield from (value[language] for language in sorted(value, key=lambda code: (code != "local", code)))
 
 
-def _parse_nested(text: str) -> Any:
-    """The list or object that a flat format has saved as text, in JSON's spelling or Python's."""
-    if not _NESTED.fullmatch(text):
-        return None
-    try:
-        return json_value(json.loads(text))
-    except (ValueError, RecursionError):
-        if len(text) > limits.FIELD_CHARACTERS:
-            return None
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return json_value(ast.literal_eval(text))
-    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        return None
+def _is_entry(item: Any) -> bool:
+    pair = list(item.values()) if isinstance(item, dict) and list(item) == ["key", "value"] else item
+    return isinstance(pair, list) and len(pair) == 2 and isinstance(pair[0], str) and bool(_LANGUAGE.fullmatch(pair[0]))
 
 
 def names(values: dict[str, Any], columns: list[str], alt_columns: list[str]) -> tuple[str | None, list[str]]:
@@ -94,9 +84,9 @@ def names(values: dict[str, Any], columns: list[str], alt_columns: list[str]) ->
             parts.append(found[0])
             others += found[1:]
     name = " ".join(parts) or None
-    for column in alt_columns:
+    for column in alt_columns:  # GeoNames alone lists them with commas
         for text in texts(values.get(column), "name"):
-            others += [part.strip() for part in re.split("[;|]", text)]
+            others += [part.strip() for part in re.split("[;|,]" if column == "alternatenames" else "[;|]", text)]
     if others:
         others = [text for text in dict.fromkeys(others) if text and text != name and text.lower() not in PLACEHOLDERS]
     return name, others
@@ -152,7 +142,15 @@ def categories(values: dict[str, Any], columns: list[str]) -> list[str]:
 def _split_categories(text: str, column: str) -> tuple[str, ...]:
     if text in ("yes", "no"):  # shop=yes is a shop, but every other place is a building too
         return (column,) if text == "yes" and column != "building" else ()
-    if " > " in text:  # of a path through a taxonomy, the last step
-        text = ";".join(path.rpartition(" > ")[2] for path in re.split("[;|]", text))
-    parts = (part.strip() for part in _CATEGORY_BREAK.split(text))
-    return tuple(part for part in parts if part and part.lower() not in PLACEHOLDERS)
+    found = []
+    for listed in re.split("[;|]", text):
+        parts: list[str] = []
+        for part in map(str.strip, listed.split(",")):
+            if parts and _LAST_OF_SEVERAL.match(part):  # "Cafe, Coffee, and Tea House" is one
+                first = -1 if len(parts) == 1 or " > " in parts[-1] else -2
+                parts[first:] = [", ".join([*parts[first:], part])]
+            else:
+                parts.append(part)
+        start = next((n for n, part in enumerate(parts) if " > " in part), 0)
+        found += [part.rpartition(" > ")[2].strip() for part in parts[start:]]  # of a path through a taxonomy, the end
+    return tuple(part for part in found if part and part.lower() not in PLACEHOLDERS)

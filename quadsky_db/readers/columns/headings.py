@@ -1,11 +1,9 @@
-"""The usual names of columns, as keys: lower case, with no accents, spaces or punctuation. The best come first."""
+"""The usual names of columns, as keys: lower case, with no accents, spaces or punctuation. The best come first.
+
+These settle a field. Other headings are judged by their words, in `vocabulary.py`, and by their values.
+"""
 
 import re
-import unicodedata
-
-
-def key(column: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", column.casefold())))
 
 
 def _keys(text: str) -> list[str]:
@@ -26,11 +24,6 @@ NAME = [
     *_keys("nazwa nazev nev bezeichnung название 名称 名前 店名 label"),
     *_THINGS[:6],
 ]
-# A column that ends in "name" is taken for the place's name, unless it names one of these.
-OTHER_NAMED = re.compile(
-    "street|road|city|town|county|state|country|region|district|borough|ward|authority|area|first|last|sur|user|"
-    "file|owner|contact|manager|category|type|layer|house|host|brand|^(alt|old|short|loc|int)"
-)
 ALT_NAMES = _keys(
     "altname altnames alternatename alternatenames alternativename alternativenames othername othernames alias "
     "aliases aka akaname officialname shortname oldname locname intname namescommon"
@@ -78,28 +71,4 @@ WEBSITE = _keys("website websites contactwebsite websiteurl web homepage webpage
 
 BRAND = _keys("brand brandname brandnames brandnamesprimary chain chainname marke enseigne marca merk бренд 品牌")
 
-DEGREES = [
-    *zip(_keys("longitude lon lng long"), _keys("latitude lat lat lat"), strict=True),
-    *zip(_keys("longitud longitudine lengtegraad"), _keys("latitud latitudine breedtegraad"), strict=True),
-    *zip(
-        _keys("langengrad laengengrad долгота 経度 经度"),
-        _keys("breitengrad breitengrad широта 緯度 纬度"),
-        strict=True,
-    ),
-]
-GRID = [
-    *zip(_keys("x xcoord xcoordinate coordx pointx"), _keys("y ycoord ycoordinate coordy pointy"), strict=True),
-    *zip(_keys("easting eastings rechtswert"), _keys("northing northings hochwert"), strict=True),
-]
-# Words that may surround a longitude or latitude, as in "geo_lat" or "Latitude (WGS84)".
-LONGITUDE = re.compile(r"(.*?)(?:longitude|long|lon|lng)(|dd|dms|deg|degrees|decimal|decimaldegrees|wgs84|e|w)")
-LATITUDE = re.compile(r"(.*?)(?:latitude|lat)(|dd|dms|deg|degrees|decimal|decimaldegrees|wgs84|n|s)")
-GEOMETRY = _keys("geometry geom wkt wkb thegeom wkbgeometry wktgeom geomwkt geometrywkt geometrywkb geog geojson")
-LATITUDE_FIRST = _keys("latlon latlng latlong latitudelongitude")
-LONGITUDE_FIRST = _keys("lonlat lnglat longlat longitudelatitude xy")
-VAGUE_GEOMETRY = [
-    *LATITUDE_FIRST,
-    *LONGITUDE_FIRST,
-    *_keys("shape geography coordinates coords point geopoint geolocation position location"),
-]
 ROW_COUNTERS = _keys("column1 unnamed0 index indexlevel0 fid ogcfid featureid")

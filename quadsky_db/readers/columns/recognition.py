@@ -1,11 +1,17 @@
 """Decide which columns hold which fields."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 from quadsky_db.errors import InputError
+from quadsky_db.readers.columns import axes, details, names, usual
 from quadsky_db.readers.columns import headings as words
-from quadsky_db.readers.columns.headings import key
+from quadsky_db.readers.columns.doubts import Doubts, Undecided
+from quadsky_db.readers.columns.sample import Column, Sample
+from quadsky_db.readers.options import Columns
+from quadsky_db.readers.positions.headings import GEOMETRY
 from quadsky_db.readers.table import listing
+from quadsky_db.readers.values import key
 
 FIELDS = (
     "id",
@@ -20,8 +26,10 @@ FIELDS = (
     "lon",
     "lat",
     "geometry",
+    "lat_lon",
+    "lon_lat",
 )
-LOCATION = ("lon", "lat", "geometry")
+LOCATION = ("lon", "lat", "geometry", "lat_lon", "lon_lat")
 NO_NAME = "no column holds names, so records are linked by position, kind and address. If one does: --map name=COLUMN."
 _FIELD_ALIASES = {
     "id": ["sourceid"],
@@ -33,7 +41,9 @@ _FIELD_ALIASES = {
     "website": words.WEBSITE,
     "lon": ["longitude", "lng", "long", "x", "easting"],
     "lat": ["latitude", "y", "northing"],
-    "geometry": [*words.GEOMETRY, "shape"],
+    "geometry": [*GEOMETRY, "shape"],
+    "lat_lon": ["latlon", "latlng", "latlong"],
+    "lon_lat": ["lonlat", "lnglat", "xy"],
 }
 _FIELD_OF = {alias: field for field in FIELDS for alias in (field, *_FIELD_ALIASES.get(field, ()))}
 
@@ -52,145 +62,100 @@ def by_field(overrides: Mapping[str, str | Sequence[str]] | None) -> dict[str, l
     return chosen
 
 
+class Recognised(NamedTuple):
+    mapping: dict[str, list[str]]  # the columns or paths of each field that the input has
+    guessed: frozenset[str]  # "id" or "name", where no usual heading and no user has said so
+
+
 def recognise(
-    columns: Sequence[str], overrides: Mapping[str, str | Sequence[str]] | None, label: str, has_geometry: bool
-) -> dict[str, list[str]]:
-    """The columns of each field that the input has. `has_geometry` says that its rows bring their own."""
+    sample: Sample, overrides: Columns | None, doubts: Doubts, has_geometry: bool, projected: bool = False
+) -> Recognised:
+    """`has_geometry` says that the rows bring their own, and `projected` that the user has named such a system."""
     chosen = {
-        field: [_existing(column, columns, label) for column in wanted] for field, wanted in by_field(overrides).items()
+        field: [_existing(c, sample, doubts.label) for c in wanted] for field, wanted in by_field(overrides).items()
     }
     # A column serves one field, but any may be part of the id as well.
     taken = {column for field, wanted in chosen.items() if field != "id" for column in wanted}
-    mapping = guess(columns, taken)
-    if has_geometry and not any(chosen.get(field) for field in LOCATION):
-        mapping.update(lon=[], lat=[], geometry=[])
-    elif chosen.get("geometry"):
-        mapping.update(lon=[], lat=[])
-    elif chosen.get("lon") or chosen.get("lat"):
-        lon, lat = _Finder(columns, taken).axes(alone=True)
-        mapping.update(lon=lon, lat=lat, geometry=[])
-    mapping.update(chosen)
+    mapping = usual.guess(sample.names, taken)
+    located = {field: columns for field in LOCATION if (columns := mapping.pop(field, None))}
+    if any(chosen.get(field) for field in LOCATION):
+        located = usual.lone_axes(sample.names, taken) if chosen.get("lon") or chosen.get("lat") else {}
+    elif has_geometry:
+        located = {}
+    else:
+        located = axes.choose(sample, sample.free(taken), located, projected, doubts)
+    mapping = {field: [] for field in FIELDS} | mapping | located | chosen
+    _check_location(mapping, sample, doubts.label, has_geometry)
+    guessed = (
+        frozenset() if usual.from_osm(sample.names) and mapping["name"] else _complete(mapping, chosen, sample, doubts)
+    )
+    return Recognised({field: mapping[field] for field in FIELDS if mapping[field]}, guessed)
 
-    found = f"Its columns are: {listing(columns)}." if columns else "It has no columns."
-    if not mapping["name"] and "name" not in chosen and len(_Finder(columns, taken).named()) > 1:
-        raise InputError(f"{label} has no column that is clearly the name. {found} Choose one with --map name=COLUMN.")
+
+def _complete(mapping: dict[str, list[str]], chosen: Collection[str], sample: Sample, doubts: Doubts) -> frozenset[str]:
+    """Fill in the fields that the usual headings leave open, and check the name."""
+
+    def free(*fields: str) -> list[Column]:
+        return sample.free(c for field, columns in mapping.items() if field not in fields for c in columns)
+
+    def given(field: str) -> list[Column]:
+        """The field's columns, unless they hold only objects in which it is not found."""
+        columns = [sample.columns[name] for name in mapping[field]]
+        return (
+            []
+            if any(c.present for c in columns) and not any(c.texts(field.replace("ies", "y")) for c in columns)
+            else columns
+        )
+
+    if "address" not in chosen:
+        mapping["address"] = details.address(free(), list(sample.columns), given("address")) or mapping["address"]
+    for field in ("postcode", "phone", "website", "brand", "categories"):
+        if field not in chosen and not given(field):
+            mapping[field] = getattr(details, field)(free()) or mapping[field]
+    guessed = set()
+    if "name" not in chosen:
+        first = sample.columns[mapping["name"][0]] if mapping["name"] else None
+        found = names.choose(free("name"), first, mapping["brand"], bool(mapping["address"]), doubts)
+        mapping["name"] = found.name
+        if "alt_names" not in chosen:
+            mapping["alt_names"] = mapping["alt_names"] + found.alt_names
+        guessed |= {"name"} if found.is_guess else set()
+    if "id" not in chosen and not mapping["id"]:
+        mapping["id"] = details.identity(free(), sample.columns[mapping["name"][0]] if mapping["name"] else None)
+        guessed |= {"id"} if mapping["id"] else set()
+    return frozenset(guessed)
+
+
+def _check_location(mapping: dict[str, list[str]], sample: Sample, label: str, has_geometry: bool) -> None:
     for field in LOCATION:
         if len(mapping[field]) > 1:
             raise InputError(f"{label}: {field} takes one column, not {listing(mapping[field])}. Correct --map.")
-    if bool(mapping["lon"]) != bool(mapping["lat"]) or not (has_geometry or mapping["lon"] or mapping["geometry"]):
+    if bool(mapping["lon"]) != bool(mapping["lat"]) or not (has_geometry or any(mapping[field] for field in LOCATION)):
+        found = f"Its columns are: {listing(list(sample.columns))}." if sample.names else "It has no columns."
         raise InputError(
-            f"{label} has no columns that are clearly the coordinates. {found} "
-            "Choose them with --map lon=COLUMN --map lat=COLUMN, or --map geometry=COLUMN for WKT or WKB."
+            f"{label} has no columns that are clearly the coordinates. {found} Choose them with --map lon=COLUMN "
+            "--map lat=COLUMN, with --map lat_lon=COLUMN for both in one, or with --map geometry=COLUMN for WKT or WKB."
         )
-    return {field: mapping[field] for field in FIELDS if mapping[field]}
 
 
-def guess(columns: Sequence[str], taken: Iterable[str] = ()) -> dict[str, list[str]]:
-    """Every field's columns, going by their names alone. A field that is not found has none."""
-    find = _Finder(columns, taken)
-    lon, lat = find.axes()
-    address = find.address()
-    return {
-        "id": _Finder(columns, ()).identity(),
-        "name": find.name(),
-        "alt_names": find.every(words.ALT_NAMES) + [c for c in find.columns if words.TRANSLATED_NAME.fullmatch(c)],
-        "address": address,
-        "postcode": find.first(words.POSTCODE) or find.first(["addresses"]),
-        "categories": find.categories(),
-        "phone": find.every(words.PHONE),
-        "website": find.every(words.WEBSITE),
-        "brand": find.first(words.BRAND),
-        "lon": lon,
-        "lat": lat,
-        "geometry": find.first(words.GEOMETRY) or ([] if lon else find.first(words.VAGUE_GEOMETRY)),
-    }
-
-
-def grid_axes(columns: Sequence[str]) -> dict[str, list[str]]:
-    """The mapping of x and y, or easting and northing, where a table has them."""
-    lon, lat = _Finder(columns, ()).pair(words.GRID)
-    return {"lon": lon, "lat": lat} if lon else {}
-
-
-def from_osm(columns: Sequence[str]) -> bool:
-    return "@id" in columns or any(key(column) in words.OSM_MARKS for column in columns)
-
-
-def _existing(wanted: str, columns: Sequence[str], label: str) -> str:
-    if wanted in columns:
+def _existing(wanted: str, sample: Sample, label: str) -> str:
+    if wanted in sample.columns:
         return wanted
-    alike = [column for column in columns if key(column) == key(wanted)]
-    if len(alike) != 1:
-        raise InputError(f"{label} has no column {wanted!r}. Give --map one of: {listing(columns)}.")
-    return alike[0]
+    alike = [column for column in sample.names if key(column) == key(wanted)]
+    alike = alike or [path for path in sample.columns if key(path) == key(wanted)]
+    if len(alike) == 1:
+        return alike[0]
+    if not sample.add_path(wanted):
+        raise InputError(f"{label} has no column {wanted!r}. Give --map one of: {listing(list(sample.columns))}.")
+    return wanted
 
 
-class _Finder:
-    """Looks columns up by key. Of several with one key, the plainest spelling wins, whatever their order."""
-
-    def __init__(self, columns: Sequence[str], taken: Iterable[str]) -> None:
-        self.columns = sorted(set(columns) - set(taken))
-        plainest_last = sorted(self.columns, key=lambda column: (-len(column), column))
-        self.by_key = {key(column): column for column in plainest_last}
-
-    def every(self, keys: Iterable[str]) -> list[str]:
-        return [self.by_key[wanted] for wanted in keys if wanted in self.by_key]
-
-    def first(self, keys: Iterable[str]) -> list[str]:
-        return self.every(keys)[:1]
-
-    def identity(self) -> list[str]:
-        found = self.first(words.ID)
-        # OpenStreetMap numbers its nodes, ways and relations separately.
-        if found and key(found[0]) == "osmid":
-            return self.every(["osmtype", "elementtype", "osmid", "osmwayid"])
-        if found == ["id"] and "element" in self.columns:  # the index of an OSMnx frame
-            return ["element", "id"]
-        return self.first(["type"]) + found if found == ["@id"] and "@type" in self.columns else found
-
-    def named(self) -> list[str]:
-        return [
-            column
-            for word, column in self.by_key.items()
-            if word.endswith("name") and word not in words.ALT_NAMES and not words.OTHER_NAMED.search(word)
-        ]
-
-    def name(self) -> list[str]:
-        return self.first(words.NAME) or (self.named() if len(self.named()) == 1 else [])
-
-    def address(self) -> list[str]:
-        numbered = sorted(
-            (match[1], c) for word, c in self.by_key.items() if (match := words.ADDRESS_LINE.fullmatch(word))
-        )
-        lines = [column for _, column in numbered]
-        whole, street, number = self.first(words.ADDRESS), self.first(words.STREET), self.first(words.HOUSE_NUMBER)
-        if (whole or (lines and not street)) and "addrstreet" not in self.by_key:
-            return ([] if street else number) + whole + lines
-        if street and not number:
-            number = self.first(words.BARE_NUMBER)
-        rest = street + lines + self.every(words.OSM_ADDRESS)
-        return number + rest if rest else []
-
-    def categories(self) -> list[str]:
-        found = self.every(words.CATEGORIES + words.OSM_KINDS)
-        if from_osm(self.columns) or any(column.startswith("addr:") for column in self.columns):
-            found += self.every(words.OSM_ONLY_KINDS)
-        elif not found:
-            found = self.first(words.VAGUE_CATEGORIES)
-        return found + self.every(words.OSM_DETAILS)
-
-    def pair(self, pairs: Iterable[tuple[str, str]]) -> tuple[list[str], list[str]]:
-        for x, y in pairs:
-            if x in self.by_key and y in self.by_key:
-                return [self.by_key[x]], [self.by_key[y]]
-        return [], []
-
-    def axes(self, alone: bool = False) -> tuple[list[str], list[str]]:
-        """The longitude and latitude columns: both or neither, unless one may be found `alone`."""
-        if alone:
-            xs, ys = zip(*words.DEGREES, *words.GRID, strict=True)
-            return self.first(xs), self.first(ys)
-        lons = {match[1]: word for word in self.by_key if (match := words.LONGITUDE.fullmatch(word))}
-        lats = {match[1]: word for word in self.by_key if (match := words.LATITUDE.fullmatch(word))}
-        prefixed = [(lons[prefix], lats[prefix]) for prefix in lons if prefix in lats]
-        return self.pair([*words.DEGREES, *(prefixed if len(prefixed) == 1 else []), *words.GRID])
+def holds_places(sample: Sample, overrides: Columns | None, has_geometry: bool) -> tuple[bool, bool]:
+    """Whether some rows have positions, and whether they have names too."""
+    try:
+        found = recognise(sample, overrides, Doubts(""), has_geometry)
+    except Undecided:
+        return True, True
+    except InputError:
+        return False, False
+    return True, "name" in found.mapping and "name" not in found.guessed

@@ -14,7 +14,8 @@ from typing import Any
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.formats import geofabrik
-from quadsky_db.readers.formats.detection import DATA_SUFFIXES, SHAPEFILE_PARTS, format_of, open_path
+from quadsky_db.readers.formats.choosing import choose_part
+from quadsky_db.readers.formats.detection import DATA_SUFFIXES, GTFS_STOPS, SHAPEFILE_PARTS, format_of, open_path
 from quadsky_db.readers.table import Request, Table
 
 _OPENERS: dict[bytes, Any] = {b"\x1f": gzip.open, b"B": bz2.open, b"\xfd": lzma.open}
@@ -38,10 +39,14 @@ def open_zip(path: Path, request: Request) -> Table:
             chosen = geofabrik.place_layers(files, request)
             layers = [_open_unpacked(_extract(archive, name, request), request) for name in chosen]
             return geofabrik.stack(layers, request)
+        if request.options.layer is None and _is_feed(names):
+            files = [name for name in names if PurePosixPath(name).name == GTFS_STOPS and "__MACOSX/" not in name]
         if len(files) == 1 and not files[0].lower().endswith(".shp"):
             member = files[0]  # --layer is left for the file inside
         else:
-            member = request.choose(files, "layer")
+            member = choose_part(
+                files, "layer", lambda name, own: _open_unpacked(_extract(archive, name, own), own), request
+            )
             request.options = replace(request.options, layer=None)
         return _open_unpacked(_extract(archive, member, request), request)
 
@@ -56,10 +61,17 @@ def damage_reported(label: str) -> Iterator[None]:
         raise InputError(f"{label} is encrypted or packed in an unusual way. Unzip it yourself first.") from None
 
 
+def _is_feed(names: list[str]) -> bool:
+    """Whether an archive is a GTFS timetable, whose places are its stops."""
+    found = {PurePosixPath(name).name for name in names}
+    return GTFS_STOPS in found and not found.isdisjoint(("agency.txt", "routes.txt", "stop_times.txt"))
+
+
 def _data_files(names: list[str]) -> list[str]:
     """The members that may hold places, without notes and the shadow files of macOS."""
     visible = [name for name in names if not PurePosixPath(name).name.startswith(".") and "__MACOSX/" not in name]
     files = [name for name in visible if PurePosixPath(name).suffix[1:].lower() in DATA_SUFFIXES]
+    files = [name for name in files if not PurePosixPath(name).stem.lower().startswith(("readme", "licen"))] or files
     return [name for name in files if not name.lower().endswith((".txt", ".xml"))] or files
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TextIO
 
 from quadsky_db.errors import InputError
+from quadsky_db.readers.columns.roles import heading
 from quadsky_db.readers.table import Request
 
 _CHUNK = 2**20
@@ -57,7 +58,7 @@ def find_encoding(path: Path, request: Request) -> str:
         return stated or "utf-8"
     if stated is None:
         sample = _unusual_words(path)
-        guess = None if _mostly_utf8(sample) else _guess_code_page(sample)
+        guess = None if _mostly_utf8(sample) else _by_header(path) or _guess_code_page(sample)
         if guess and _first_bad_line(path, guess) is None:
             _warn_of_guess(request, guess, sample)
             return guess
@@ -80,6 +81,20 @@ def embedded_encoding(path: Path, start: int, request: Request) -> str:
 def _warn_of_guess(request: Request, guess: str, sample: bytes) -> None:
     example = sample.split(b"\n")[0].decode(guess, "replace").strip()[:40]
     request.warn(f"the text is not UTF-8 and was read as {guess}. If {example!r} looks wrong, use --encoding NAME.")
+
+
+def _by_header(path: Path) -> str | None:
+    """The one legacy encoding in which the top of a file spells headings. A few rows are too little for statistics."""
+    with path.open("rb") as file:
+        top = b"".join(file.readline(2000) for _ in range(3))
+
+    def known(page: str) -> int:
+        cells = [cell for cell in re.split(r'[\r\n\t,;"|]', top.decode(page, "replace")) if not cell.isascii()]
+        words = [word for cell in cells if "\ufffd" not in cell for word, roles in heading(cell).words if roles]
+        return sum(len(word) > 1 and not word.isascii() for word in words)
+
+    (second, _), (most, page) = sorted((known(page), page) for page in _OTHER_PAGES)[-2:]
+    return page if most > max(1, 2 * second) else None
 
 
 def _guess_code_page(sample: bytes) -> str | None:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
+from quadsky_db.readers.formats import geonames
 from quadsky_db.readers.formats.decoding import find_encoding, open_text
-from quadsky_db.readers.formats.header import SEARCHED_ROWS, Cells, find_header, note_titles, with_header
+from quadsky_db.readers.formats.header import SEARCHED_ROWS, Cells, find_header, is_data, note_titles, with_header
 from quadsky_db.readers.table import Request, Table
 from quadsky_db.readers.values import BadRow, shown
 
@@ -29,6 +30,9 @@ def open_delimited(path: Path, request: Request) -> Table:
     if not any(line.strip(_DELIMITERS + ' "\r\n') for line in head):
         raise InputError(f"{request.label} is empty at the top. It needs a header row that names its columns.")
 
+    if geonames.is_dump(head[0]):
+        return geonames.open_dump(head[0], chain(head, lines), request)
+
     def rank(delimiter: str) -> tuple[tuple[int, int], int]:
         return find_header([_split_leniently(line, delimiter) for line in head], request)
 
@@ -41,6 +45,10 @@ def open_delimited(path: Path, request: Request) -> Table:
     position = find_header(rows, request)[1]
     if not any(cell.strip() for cell in rows[position]):
         raise InputError(f"{request.label} has no readable header row. Check the quotes on its first lines.")
+    if is_data(rows[position]):
+        request.warn("it has no header row, so its columns are called column_1, column_2 and so on.")
+        header = [f"column_{n + 1}" for n in range(max(map(len, rows)))]
+        return Table(*with_header(header, chain(top, records), request))
     note_titles(
         [[cells] if isinstance(cells, BadRow) else cells for _, cells in top[:position]],
         top[position][0],

@@ -12,9 +12,10 @@ from quadsky_db.readers.table import Request, Table
 
 DATA_SUFFIXES = (
     *("csv", "tsv", "tab", "psv", "txt", "xls", "xlsx", "xlsm", "xlsb", "ods"),
-    *("json", "jsonl", "ndjson", "geojson", "geojsonl", "geojsons", "geojsonseq"),
+    *("json", "jsonl", "ndjson", "geojson", "geojsonl", "geojsons", "geojsonseq", "jsonld", "kml", "kmz", "gpx"),
     *("gpkg", "shp", "fgb", "parquet", "geoparquet", "pq", "osm", "pbf", "xml", "gz", "bz2", "xz", "zip"),
 )
+GTFS_STOPS = "stops.txt"
 SHAPEFILE_PARTS = ("shp", "shx", "dbf", "prj", "cpg")
 
 
@@ -34,14 +35,19 @@ FORMATS = {
     "shapefile": Format("formats.layers.open_shapefile", rb"\x00\x00\x27\x0a", True),
     "pbf": Format("osm.pbf.open_pbf", rb"\x00\x00...\x09OSMHeader"),
     "osm": Format("osm.text.open_xml"),
-    "json": Format("formats.geojson.open_json"),
+    "json": Format("formats.documents.geojson.open_json", has_layers=True),
+    "kml": Format("formats.documents.kml.open_kml", has_layers=True),
+    "gpx": Format("formats.documents.gpx.open_gpx"),
     "delimited": Format("formats.delimited.open_delimited"),
 }
-_SUPPORTED = "Save it as CSV, Excel, GeoJSON, GeoPackage, Shapefile, FlatGeobuf, GeoParquet or OSM."
+_SUPPORTED = "Save it as CSV, Excel, GeoJSON, GeoPackage, Shapefile, FlatGeobuf, GeoParquet, KML, GPX or OSM."
 
 
 def open_path(path: Path, request: Request) -> Table:
-    chosen = FORMATS[format_of(path, request)]
+    if (path / GTFS_STOPS).is_file():
+        path /= GTFS_STOPS
+    request.format = format_of(path, request)
+    chosen = FORMATS[request.format]
     if request.options.layer is not None and not chosen.has_layers:
         request.warn("this format has no layers, so --layer has no effect.")
     module, function = chosen.reader.rsplit(".", 1)
@@ -68,10 +74,10 @@ def format_of(path: Path, request: Request) -> str:
     text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip(" \t\r\n\x1e\ufeff")
     if re.match(r'\{\s*["}]|\[\s*[{\]]', text) or ("json" in path.suffix.lower() and re.search(r"(?m)^[{\[]", text)):
         return "json"
-    if re.match(r"<[?!]|<\w[^>,;\t]*>\s*<|<osm\s", text):
-        if re.search(r"<osm[\s>]", text):
-            return "osm"
-        raise InputError(f"{request.label} is XML or HTML, and not OpenStreetMap data. {_SUPPORTED}")
+    if re.match(r"<[?!]|<\w[^>,;\t]*>\s*<|<(osm|kml|gpx)\s", text):
+        if root := re.search(r"<(?:\w+:)?(osm|kml|gpx|Document|Folder|Placemark)[\s>]", text):
+            return root[1] if root[1] in FORMATS else "kml"
+        raise InputError(f"{request.label} is XML or HTML, and not KML, GPX or OpenStreetMap data. {_SUPPORTED}")
     if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text)) > max(2, len(text) / 50):
         raise InputError(f"{request.label} is not in a format that can be read. {_SUPPORTED}")
     return "delimited"

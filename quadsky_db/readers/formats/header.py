@@ -1,16 +1,19 @@
 """Find the header of a sheet or a delimited file, below any titles and notes, and pair rows with it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from quadsky_db.readers.columns.headings import key
-from quadsky_db.readers.columns.recognition import guess
+from quadsky_db.readers.columns.roles import heading
+from quadsky_db.readers.columns.usual import guess
 from quadsky_db.readers.table import Request, Row, column_names
-from quadsky_db.readers.values import BadRow, as_typed, shown
+from quadsky_db.readers.values import BadRow, as_typed, key, shown
 
 SEARCHED_ROWS = 50
 LOCATED = 2  # the rank of a header that names a location
+
+_NUMBER = re.compile(r"-?\d+[.,]\d+")
 
 Cells = tuple[int, list[Any] | BadRow]
 
@@ -28,7 +31,9 @@ def find_header(rows: Sequence[Sequence[Any]], request: Request) -> tuple[tuple[
             return (LOCATED, len(names)), position
         found = {field for field, columns in guess(names).items() if columns}
         found |= {mapped[key(name)] for name in names if key(name) in mapped}
-        if len(found) > 1 and found & {"lon", "lat", "geometry"}:
+        if not any(map(_NUMBER.fullmatch, names)):
+            found |= _in_other_words(names)
+        if len(found) > 1 and found & {"lon", "lat", "geometry", "lat_lon", "lon_lat"}:
             return (LOCATED, len(found)), position
         # Below a row that is as wide, a few familiar words are values: sources may be called "poi" and "shop".
         if len(found) > 1 and not best[0][0] and all(len(above) < len(cells) for above in filled[:position]):
@@ -40,6 +45,20 @@ def find_header(rows: Sequence[Sequence[Any]], request: Request) -> tuple[tuple[
     usual = widths.most_common(1)[0][0] if widths else 1
     position = next(position for position, cells in enumerate(filled) if len(cells) >= usual)
     return (0, widths.total() * usual), position
+
+
+def _in_other_words(names: list[str]) -> set[str]:
+    roles = {role for name in names[:200] for _, own in heading(name).words for role in own}
+    axes = {"lon", "lat"} if {"lon", "lat"} <= roles or {"x", "y", "name"} <= roles else set()
+    return roles & {"name", "address", "phone", "postcode"} | axes
+
+
+def is_data(row: Sequence[Any]) -> bool:
+    """Whether what would be the header holds a position."""
+    return (
+        sum(bool(re.fullmatch(r"-?\d{1,3}[.,]\d{2,}", as_typed(cell))) for cell in row) > 1
+        and not guess(list(map(as_typed, row)))["lon"]
+    )
 
 
 def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> tuple[list[str], Iterator[Row]]:

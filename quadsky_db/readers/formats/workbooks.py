@@ -1,9 +1,12 @@
 """Excel and OpenDocument workbooks."""
 
 import datetime
+import io
 import re
 import zipfile
-from itertools import islice
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -12,46 +15,91 @@ import python_calamine as calamine
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.formats.archives import damage_reported
-from quadsky_db.readers.formats.header import LOCATED, SEARCHED_ROWS, find_header, note_titles, with_header
-from quadsky_db.readers.table import Request, Table, listing
+from quadsky_db.readers.formats.choosing import choose_part
+from quadsky_db.readers.formats.header import SEARCHED_ROWS, find_header, note_titles, with_header
+from quadsky_db.readers.table import Request, Table
 from quadsky_db.readers.values import as_typed, json_value
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>/]*>')
 
 
+Sheets = dict[str, Callable[[], Iterable[Sequence[Any]]]]  # each one's rows, if it has any
+
+
 def open_workbook(path: Path, request: Request) -> Table:
-    if zipfile.is_zipfile(path):
+    with path.open("rb") as file:
+        is_zipped = file.read(2) == b"PK"  # an .xls may hold a zip further in
+    if is_zipped:
         _check_size(path, request.label)
     try:
-        with path.open("rb") as file:
-            sheet = _choose_sheet(calamine.CalamineWorkbook.from_filelike(file), request)
-    except calamine.CalamineError as error:
-        raise InputError(
-            f"{request.label} cannot be read as a workbook ({error}). Save it again as .xlsx, with no password."
-        ) from None
-
-    rows = enumerate(([_cell(cell) for cell in row] for row in sheet.iter_rows()), 1)
-    top = list(islice(rows, SEARCHED_ROWS)) if sheet.height else []
-    cells = [row for _, row in top]
-    if not any(as_typed(cell) for row in cells for cell in row):
-        raise InputError(f"{request.label}: the sheet {sheet.name!r} is empty at the top. It needs a header row.")
-    position = find_header(cells, request)[1]
-    note_titles(cells[:position], position + 1, "row", request)
-    body = (row for part in (top[position + 1 :], rows) for row in part)
-    return Table(*with_header(cells[position], body, request))
+        return _open_sheets(_calamine_sheets(path), request)
+    except InputError:
+        raise
+    except BaseException as error:
+        # Calamine's panics are no Exception.
+        if not isinstance(error, calamine.CalamineError) and type(error).__name__ != "PanicException":
+            raise
+        sheets = None if is_zipped else _xlrd_sheets(path, request)
+        if sheets is None:
+            raise InputError(
+                f"{request.label} cannot be read as a workbook ({error}). Save it again as .xlsx, with no password."
+            ) from None
+    return _open_sheets(sheets, request)
 
 
-def _choose_sheet(book: calamine.CalamineWorkbook, request: Request) -> calamine.CalamineSheet:
-    """The sheet that --layer names, or the only one with content, or the only one with coordinates."""
+def _calamine_sheets(path: Path) -> Sheets:
+    with path.open("rb") as file:
+        book = calamine.CalamineWorkbook.from_filelike(file)
+
+    def rows(name: str) -> Iterable[Sequence[Any]]:
+        sheet = book.get_sheet_by_name(name)
+        return sheet.iter_rows() if sheet.height else []
+
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
+    return {name: partial(rows, name) for name in names}
+
+
+def _xlrd_sheets(path: Path, request: Request) -> Sheets | None:
+    """Programs other than Excel write .xls files that break the format's rules, which xlrd forgives."""
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < 2_900_000:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.date() if cell.value.is_integer() else moment
+        return {xlrd.XL_CELL_BOOLEAN: bool(cell.value), xlrd.XL_CELL_ERROR: None}.get(cell.ctype, cell.value)
+
+    def rows(sheet: Any) -> Iterable[Sequence[Any]]:
+        return ([value(cell) for cell in row] for row in sheet.get_rows())
+
+    try:
+        book = xlrd.open_workbook(
+            path,
+            io.StringIO(),
+            encoding_override=request.options.encoding,
+            ragged_rows=True,
+            ignore_workbook_corruption=True,
+        )
+    except Exception:  # damage raises whatever it happens to
+        return None
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
+
+
+def _open_sheets(sheets: Sheets, request: Request) -> Table:
+    def opened(name: str, own: Request) -> Table:
+        rows = enumerate(([_cell(cell) for cell in row] for row in sheets[name]()), 1)
+        top = list(islice(rows, SEARCHED_ROWS))
+        cells = [row for _, row in top]
+        if not any(as_typed(cell) for row in cells for cell in row):
+            raise InputError(f"{own.label}: the sheet {name!r} is empty at the top. It needs a header row.")
+        position = find_header(cells, own)[1]
+        note_titles(cells[:position], position + 1, "row", own)
+        return Table(*with_header(cells[position], chain(top[position + 1 :], rows), own))
+
+    names = list(sheets)
     if request.options.layer is None and len(names) > 1:
-        tops = {name: book.get_sheet_by_name(name).to_python(nrows=SEARCHED_ROWS) for name in names}
-        filled = [name for name in names if tops[name]]
-        names = [name for name in filled if find_header(tops[name], request)[0][0] == LOCATED] or filled
-        if len(names) == 1 and len(filled) > 1:
-            others = listing([name for name in filled if name not in names])
-            request.warn(f"read the sheet {names[0]}, and not {others}. --layer chooses another.")
-    return book.get_sheet_by_name(request.choose(names, "sheet"))
+        names = [name for name in names if any(True for _ in sheets[name]())]
+    return opened(choose_part(names, "sheet", opened, request), request)
 
 
 def _cell(value: Any) -> Any:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import Any
 
-from quadsky_db.readers.values import PLACEHOLDERS, BadRow, shown
+from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown
 
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "″": '"', "”": '"', "“": '"', "º": "°", "˚": "°"}
@@ -21,6 +21,7 @@ _ANGLE = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(E[-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[,. '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
+_BETWEEN = [re.compile(each) for each in (" ?[;|/] ?", " ?, ", "(?<=[NSEW]),? ?(?=[-\\d])", " ", ",")]
 _HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
 
 
@@ -86,13 +87,28 @@ def _unreadable(value: Any, axis: str) -> BadRow:
     return BadRow("unreadable coordinate", f"{shown(value)} is not a {axis}. Write it as a number, such as 51.5074")
 
 
-def out_of_range(lon: float, lat: float) -> BadRow:
-    """The fault of a position that is not on Earth, with its likeliest cause."""
-    axis, value, limit = ("latitude", lat, 90) if abs(lon) <= 180 else ("longitude", lon, 180)
-    if math.inf > max(abs(lon), abs(lat)) > 360:
-        cure = f"({lon:.12g}, {lat:.12g}) looks projected: name its system with --crs, such as --crs EPSG:3857"
-    elif abs(lon) <= 90 and abs(lat) <= 180:
-        cure = "If the axes are swapped, use --map lon=COLUMN --map lat=COLUMN; if not, correct the value"
-    else:
-        cure = "Correct the value"
-    return BadRow("coordinate out of range", f"the {axis} {value:.12g} is outside -{limit} to {limit}. {cure}")
+def split_pair(value: Any) -> tuple[Any, Any]:
+    """The two coordinates that one value holds, in their order. It may be an address that ends with them."""
+    if isinstance(value, list) and len(value) in (2, 3):
+        return value[0], value[1]
+    text = " ".join(unicodedata.normalize("NFKC", as_typed(value)[-300:].translate(_SIGNS)).split())
+    if not text or text.lower() in PLACEHOLDERS:
+        return None, None
+    text = text.rpartition("(")[2].strip("[]() ").removeprefix("geo:")
+    for separator in _BETWEEN:
+        if len(parts := separator.split(text)) == 2:
+            return parts[0], parts[1]
+    raise BadRow("unreadable coordinate", f"{shown(value)} is not two coordinates. Write them as in 51.5074, -0.1278")
+
+
+class OffEarth(BadRow):
+    """A position that is not on Earth."""
+
+    def __init__(self, x: float, y: float) -> None:
+        axis, value, limit = ("latitude", y, 90) if abs(x) <= 180 else ("longitude", x, 180)
+        if abs(x) <= 90 and abs(y) <= 180:
+            cure = "If the axes are swapped, use --map lon=COLUMN --map lat=COLUMN; if not, correct the value"
+        else:
+            cure = "Correct the value"
+        super().__init__("coordinate out of range", f"the {axis} {value:.12g} is outside -{limit} to {limit}. {cure}")
+        self.x, self.y = float(x), float(y)

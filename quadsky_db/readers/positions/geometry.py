@@ -7,11 +7,11 @@ import struct
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns import headings as words
+from quadsky_db.readers.positions import headings as words
 from quadsky_db.readers.positions.coordinates import coordinate
 from quadsky_db.readers.positions.points import Location, point, unreadable
 from quadsky_db.readers.positions.projection import Projection, projection
-from quadsky_db.readers.values import PLACEHOLDERS, BadRow, shown
+from quadsky_db.readers.values import PLACEHOLDERS, BadRow, key, shown
 
 _WKB_POINT = b"\x01\x01\x00\x00\x00"
 _HEX = re.compile(r"(?:\\x|0x)?(0[01][0-9a-fA-F]{16,})")
@@ -76,14 +76,14 @@ def _from_object(value: dict[str, Any], system: Projection | None) -> Location |
 
 
 def _from_pair(first: Any, second: Any, system: Projection | None, column: str) -> Location | None:
-    if words.key(column) in words.LATITUDE_FIRST:
+    if key(column) in words.LATITUDE_FIRST:
         return _from_numbers(second, first, system)
-    if words.key(column) in words.LONGITUDE_FIRST:
+    if key(column) in words.LONGITUDE_FIRST:
         return _from_numbers(first, second, system)
     raise BadRow(
         "unreadable geometry",
         f"the column {column!r} does not say whether {shown(first)} or {shown(second)} is the latitude. "
-        "Rename it to lat_lon or lon_lat",
+        "Say so with --map lat_lon=COLUMN or --map lon_lat=COLUMN",
     )
 
 

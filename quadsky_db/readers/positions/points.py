@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from quadsky_db.readers.positions.coordinates import out_of_range
+from quadsky_db.readers.positions.coordinates import OffEarth
 from quadsky_db.readers.positions.projection import Projection
 from quadsky_db.readers.values import BadRow, shown
 
@@ -19,7 +19,7 @@ def point(x: float | None, y: float | None, system: Projection | None) -> Locati
             raise outside(x, y, system)
         return max(-180.0, min(180.0, lon)), lat, None
     if not (-180 <= x <= 180 and -90 <= y <= 90):
-        raise out_of_range(x, y)
+        raise OffEarth(x, y)
     return x, y, None
 
 

@@ -8,10 +8,13 @@ from quadsky_db.errors import InputError
 _WGS84 = frozenset(
     ["4326", "epsg:4326", "ogc:crs84", "crs84", "wgs84", "urn:ogc:def:crs:ogc:1.3:crs84", "urn:ogc:def:crs:epsg::4326"]
 )
+FRACTIONS = {"E6": "millionths of a degree", "E7": "ten-millionths of a degree"}
 
 
 class Projection:
     """One reference system. Its x is always the easting or longitude, whatever order its definition gives."""
+
+    scale = 1  # of coordinates that are degrees times a number
 
     def __init__(self, definition: str) -> None:
         import pyproj
@@ -35,6 +38,17 @@ class Projection:
         return self._transformer.transform(x, y)
 
 
+class Fractions(Projection):
+    """Whole numbers of millionths or ten-millionths of a degree."""
+
+    def __init__(self, definition: str) -> None:
+        self.definition, self.projected = definition, False
+        self.name, self.scale = FRACTIONS[definition], 10 ** int(definition[1])
+
+    def __call__(self, x: Any, y: Any) -> tuple[Any, Any]:
+        return x / self.scale, y / self.scale
+
+
 def projection(crs: Any) -> Projection | None:
     """The projection of a code, WKT or pyproj CRS; None where coordinates need no change."""
     return None if crs is None else _cached(str(crs).strip())
@@ -44,4 +58,6 @@ def projection(crs: Any) -> Projection | None:
 def _cached(definition: str) -> Projection | None:
     if definition.lower() in _WGS84:
         return None
+    if definition.upper() in FRACTIONS:
+        return Fractions(definition.upper())
     return Projection(f"EPSG:{definition}" if definition.isdigit() else definition)

@@ -7,7 +7,7 @@ import numpy as np
 
 from quadsky_db.geos import shapely
 from quadsky_db.readers import limits
-from quadsky_db.readers.positions.coordinates import out_of_range
+from quadsky_db.readers.positions.coordinates import OffEarth
 from quadsky_db.readers.positions.points import Location, outside, point, unreadable
 from quadsky_db.readers.positions.projection import Projection
 from quadsky_db.readers.values import BadRow
@@ -89,7 +89,7 @@ def _in_degrees(vertices: np.ndarray, system: Projection | None) -> np.ndarray:
     astray = ~((lon <= (360 if lon.min() <= 180 else 180)) & (lat <= 90))
     if astray.any():
         x, y = vertices[astray.argmax()]
-        raise out_of_range(x, y) if system is None else outside(x, y, system)
+        raise OffEarth(x, y) if system is None else outside(x, y, system)
     return degrees
 
 

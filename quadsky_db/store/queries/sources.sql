@@ -60,6 +60,9 @@ SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
 -- name: entity_ids
 SELECT entity_id FROM quadsky.entity WHERE source = $1
 
+-- name: some_positions
+SELECT lon, lat FROM quadsky.entity WHERE source = $1 LIMIT 500
+
 -- name: source_id
 SELECT source_id FROM quadsky.entity WHERE entity_id = $1::integer
 
@@ -106,6 +109,10 @@ JOIN pg_class AS c ON c.oid = attrelid JOIN pg_roles AS r ON r.rolname = $2
 WHERE attrelid = $1::oid AND attnum > 0 AND NOT attisdropped AND has_column_privilege(r.oid, attrelid, attnum, 'SELECT')
   AND (has_schema_privilege(r.oid, c.relnamespace, 'USAGE') OR c.relnamespace = pg_my_temp_schema())
 ORDER BY attnum
+
+-- name: table_sample
+SELECT (SELECT to_json(picked.*)::text FROM (SELECT {values}) AS picked) AS "values"
+FROM (SELECT {renamed} FROM {table} AS t LIMIT 300) AS now
 
 -- name: table_changes
 -- The rows whose digest is not stored, the stored entities whose digest is gone, and the last row, which gives the

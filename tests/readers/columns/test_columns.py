@@ -10,8 +10,14 @@ import shapely
 from loading import feature, load, point
 
 from quadsky_db import InputError
-from quadsky_db.readers.columns.recognition import recognise
+from quadsky_db.readers.columns import recognition
+from quadsky_db.readers.columns.doubts import Doubts
+from quadsky_db.readers.columns.sample import Sample
 from quadsky_db.readers.rows import clean_row
+
+
+def recognise(columns, overrides, label, has_geometry):
+    return recognition.recognise(Sample(columns), overrides, Doubts(label), has_geometry).mapping
 
 
 def entity(**values):
@@ -37,7 +43,7 @@ def test_names_of_coordinates(axes):
 @pytest.mark.parametrize(
     ("columns", "overrides", "message"),
     [
-        (["school_name", "trust_name", "lon", "lat"], None, "clearly the name.*school_name, trust_name"),
+        (["school_name", "park_name", "lon", "lat"], None, "--map name=school_name or --map name=park_name"),
         (["name", "start_lon", "start_lat", "end_lon", "end_lat"], None, "clearly the coordinates.*--map lon="),
         (["name", "lat"], None, "clearly the coordinates"),
         (["name", "lon", "lat"], {"name": "title"}, "no column 'title'.*name, lon, lat"),
@@ -63,7 +69,7 @@ def test_a_table_with_no_names_is_read_with_a_warning(tmp_path):
 
 
 def test_a_name_column_with_no_names_is_pointed_out(tmp_path):
-    assert "no row has a name" in load(tmp_path, "name,title,lon,lat\n,Bar,1,2").warnings
+    assert "no row has a name" in load(tmp_path, "name,seats,lon,lat\n,4,1,2").warnings
     assert load(tmp_path, "name,lon,lat\n,1,2\nBar,1,2\n,1,2").warnings == ""
 
 
@@ -152,7 +158,7 @@ def test_rows_are_cleaned_with_only_the_libraries_of_the_server():
     script = (
         "import sys, shapely; before = set(sys.modules); from quadsky_db.readers import rows;"
         "from quadsky_db.readers.columns import recognition as columns;"
-        "mapping = columns.recognise(['name'], None, 'parks', True);"
+        "mapping = columns.recognise(columns.Sample(['name']), None, columns.Doubts('parks'), True).mapping;"
         "assert rows.clean_row(1, {'name': 'Park'}, shapely.box(1, 1, 2, 2).wkb, mapping).shape;"
         "print(*{name.partition('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
     )

@@ -86,7 +86,7 @@ def test_a_shapefile_with_the_table_of_another_is_refused(tmp_path):
 def test_a_shapefile_names_its_missing_parts(tmp_path):
     path = FORMS["shapefile-utm"](ROWS, tmp_path)
     path.with_suffix(".prj").unlink()
-    with pytest.raises(InputError, match=r"feature 1: .*--crs"):
+    with pytest.raises(InputError, match=r"not degrees.*--crs"):
         Loaded(path)
     with pytest.raises(InputError, match=r"Name the \.shp file"):
         Loaded(path.with_suffix(".dbf"))

@@ -50,10 +50,11 @@ def test_spellings_of_a_point(tmp_path, text):
     assert load(tmp_path, f"name\tgeom\nBar\t{text}").only[-4:-1] == (1.5, 2.5, None)
 
 
-def test_a_pair_of_numbers_needs_its_order_in_the_heading(tmp_path):
+def test_a_pair_of_numbers_is_read_by_its_heading_or_with_a_warning(tmp_path):
     assert load(tmp_path, 'name,Lat/Long\nBar,"(2.5, 1.5)"').positions == [(1.5, 2.5)]
-    with pytest.raises(InputError, match="lat_lon or lon_lat"):
-        load(tmp_path, 'name,location\nBar,"2.5, 1.5"')
+    text = 'name,location\nBar,"2.5, 1.5"'
+    assert "--map lon_lat=location" in load(tmp_path, text).warnings
+    assert load(tmp_path, text, mapping={"lon_lat": "location"}).positions == [(2.5, 1.5)]
 
 
 def test_empty_geometries_are_set_aside_and_broken_ones_named(tmp_path):

@@ -1,4 +1,4 @@
-"""GeoJSON, GeoJSON lines and plain JSON records. Read without GDAL, which would follow a link to a CRS."""
+"""GeoJSON, Esri JSON, JSON-LD and plain JSON records: in a list at any depth, or one to a line."""
 
 import re
 from collections.abc import Iterator
@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns.recognition import guess
+from quadsky_db.readers.columns.usual import guess
 from quadsky_db.readers.formats.decoding import find_encoding
-from quadsky_db.readers.formats.json_stream import json_records
+from quadsky_db.readers.formats.documents.features import esri_crs, geometry, is_feature, linked_data, properties
+from quadsky_db.readers.formats.documents.json_stream import json_records, records_at, sketch
+from quadsky_db.readers.formats.documents.nesting import find_places
 from quadsky_db.readers.table import Request, Row, Table, column_names
 from quadsky_db.readers.values import BadRow, json_row, shown
 
@@ -17,25 +19,42 @@ _CRS_NAME = re.compile(r"[\w:.]+|https?://www\.opengis\.net/def/crs/[\w./]+")
 
 def open_json(path: Path, request: Request) -> Table:
     encoding = find_encoding(path, request)
-    envelope: dict[str, Any] = {}
+    document = sketch(path, encoding, request.label)
+    top = document[0] if isinstance(document, list) and document else document
+    is_linked_data = isinstance(top, dict) and any(name in ("@context", "@graph") or "://" in name for name in top)
+    if isinstance(top, dict) and top.get("type") == "Topology":
+        raise InputError(f"{request.label} is TopoJSON. Export it as GeoJSON.")
+    nested = find_places(document, is_linked_data, request)
+    envelope = (
+        {name: nested.around.get(name) for name in ("crs", "spatialReference", "exceededTransferLimit")}
+        if nested
+        else {}
+    )
 
     def records() -> Iterator[Any]:
-        return json_records(path, encoding, request.label, envelope)
+        found = (
+            records_at(path, encoding, request.label, nested.steps)
+            if nested
+            else json_records(path, encoding, request.label, envelope)
+        )
+        return map(linked_data, found) if is_linked_data else found
 
     # Any record may bring a new property, so a first pass collects them.
     keys: dict[str, Any] = {}
     has_features = has_ids = False
     for record in records():
-        if _is_feature(record):
+        if is_feature(record):
             has_features = True
             has_ids = has_ids or record.get("id") is not None
-        keys.update(dict.fromkeys(_properties(record)))
+            if isinstance(shape := record.get("geometry"), dict) and "spatialReference" in shape:
+                envelope["spatialReference"] = shape["spatialReference"]
+        keys.update(dict.fromkeys(properties(record)))
     if "elements" in envelope:
         from quadsky_db.readers.osm.text import open_overpass
 
         return open_overpass(records(), envelope, request)
-    if envelope.get("type") == "Topology" or "arcs" in keys or "spatialReference" in envelope:
-        raise InputError(f"{request.label} is TopoJSON or Esri JSON. Export it as GeoJSON.")
+    if envelope.get("exceededTransferLimit") or properties(envelope.get("properties")).get("exceededTransferLimit"):
+        request.warn("the server says that it sent only a part of the layer. Ask it for the other pages.")
 
     names = dict(zip(keys, column_names(keys, request), strict=True))
     columns = list(names.values())
@@ -51,29 +70,20 @@ def open_json(path: Path, request: Request) -> Table:
             if not isinstance(record, dict):
                 yield number, {}, BadRow("not a record", f"{shown(record)} is not a JSON object. Remove it")
                 continue
-            given = {names[name]: value for name, value in _properties(record).items()}
+            given = {names[name]: value for name, value in properties(record).items()}
             values, fault = json_row({id_column: record.get("id"), **given} if id_column else given)
-            yield number, values, fault or (record.get("geometry") if _is_feature(record) else None)
+            yield number, values, fault or geometry(record)
 
-    crs = _declared_crs(envelope.get("crs"), request)
+    crs = esri_crs(envelope.get("spatialReference")) or _declared_crs(envelope.get("crs"), request)
     return Table(columns, rows(), "geometry" if has_features else None, crs, "feature" if has_features else "record")
-
-
-def _is_feature(record: Any) -> bool:
-    return isinstance(record, dict) and (record.get("type") == "Feature" or {"properties", "geometry"} <= record.keys())
-
-
-def _properties(record: Any) -> dict[str, Any]:
-    properties = record.get("properties") if _is_feature(record) else record
-    return properties if isinstance(properties, dict) else {}
 
 
 def _declared_crs(member: Any, request: Request) -> str | None:
     if not member:
         return None
     name = member
-    if isinstance(member, dict) and isinstance(properties := member.get("properties"), dict):
-        name = properties.get("name") or properties.get("code")
+    if isinstance(member, dict) and isinstance(about := member.get("properties"), dict):
+        name = about.get("name") or about.get("code")
     if request.options.crs is None and not (isinstance(name, (str, int)) and _CRS_NAME.fullmatch(str(name))):
         raise InputError(f"{request.label} does not name its reference system. Give it with --crs, such as EPSG:4326.")
     return str(name)

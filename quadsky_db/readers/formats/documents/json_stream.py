@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -10,7 +11,10 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.formats.decoding import open_text
 
+Steps = tuple[str | None, ...]  # names of members; None is every member
+
 _CHUNK = 2**18
+_SKETCHED, _SKETCHED_MEMBERS = 30, 200
 _CONTENT = re.compile(r"[^ \t\r\n\x1e\ufeff]")  # \x1e separates the texts of a GeoJSON sequence
 _LISTS = ("features", "elements")
 _DECODER = json.JSONDecoder(strict=False)
@@ -46,6 +50,59 @@ def json_records(path: Path, encoding: str, label: str, envelope: dict[str, Any]
                     envelope.update(members)
 
 
+def sketch(path: Path, encoding: str, label: str) -> Any:
+    """The start of a document: every list is cut after its first items. None for one that lists "features"."""
+    with open_text(path, encoding) as file:
+        stream = _Stream(file, label)
+        if stream.peek() == "[":
+            return list(islice(stream.items(), _SKETCHED))
+        if stream.peek() != "{":
+            return None
+        members: dict[str, Any] = {}
+        for name in stream.names():
+            if name in _LISTS and stream.peek() == "[":
+                return None
+            member = _sketched(stream, 1)
+            if len(members) < _SKETCHED_MEMBERS:
+                members[name] = member
+        return [members, stream.value()] if stream.peek() else members
+
+
+def _sketched(stream: "_Stream", depth: int) -> Any:
+    opening = stream.peek() if depth < limits.NESTING else ""
+    if opening == "[":
+        return [item for n, item in enumerate(stream.items()) if n < _SKETCHED]
+    if opening == "{":
+        members = ((name, _sketched(stream, depth + 1)) for name in stream.names())
+        return {name: member for n, (name, member) in enumerate(members) if n < _SKETCHED_MEMBERS}
+    return stream.value()
+
+
+def records_at(path: Path, encoding: str, label: str, steps: Steps) -> Iterator[Any]:
+    """The values that some steps lead to, through any lists on the way. Those keyed by an id gain it as "key"."""
+
+    def walk(rest: Steps, key: str | None, depth: int) -> Iterator[Any]:
+        opening = stream.peek()
+        if opening == "[" and depth < limits.NESTING:
+            for _ in stream.entries("[", "]"):
+                yield from walk(rest, key, depth + 1)
+        elif rest and opening == "{":
+            for name in stream.names():
+                if rest[0] in (name, None):
+                    yield from walk(rest[1:], name if rest[0] is None else key, depth + 1)
+                else:
+                    _sketched(stream, depth)
+        else:
+            value = stream.value()
+            if not rest and value is not None:
+                yield {"key": key, **value} if key is not None and isinstance(value, dict) else value
+
+    with open_text(path, encoding) as file:
+        stream = _Stream(file, label)
+        while stream.peek():
+            yield from walk(steps, None, 0)
+
+
 class _Stream:
     def __init__(self, file: TextIO, label: str) -> None:
         self.file, self.label = file, label
@@ -78,19 +135,19 @@ class _Stream:
                     return value
 
     def items(self) -> Iterator[Any]:
-        for _ in self._entries("[", "]"):
+        for _ in self.entries("[", "]"):
             yield self.value()
 
     def names(self) -> Iterator[str]:
         """The names of an object's members. The caller reads each value."""
-        for _ in self._entries("{", "}"):
+        for _ in self.entries("{", "}"):
             if self.peek() != '"':
                 raise self._broken("expecting a name in double quotes", self.at)
             name = self.value()
             self._expect(":")
             yield name
 
-    def _entries(self, opening: str, closing: str) -> Iterator[None]:
+    def entries(self, opening: str, closing: str) -> Iterator[None]:
         self._expect(opening)
         while self.peek() != closing:
             yield

@@ -1,0 +1,190 @@
+"""Which columns hold the position. Degrees are preferred, however they are spelt, since they need no system."""
+
+import re
+from collections.abc import Iterator
+from statistics import median
+from typing import Any, NamedTuple
+
+from quadsky_db.readers.columns.doubts import Doubts, Undecided
+from quadsky_db.readers.columns.sample import Column, Sample
+from quadsky_db.readers.positions.coordinates import OffEarth, coordinate, split_pair
+from quadsky_db.readers.positions.geometry import locate
+from quadsky_db.readers.positions.systems import Position
+from quadsky_db.readers.values import BadRow, shown
+
+_JUDGED = 200
+_AGREE = 0.02  # degrees
+_GEOMETRY = re.compile(
+    r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING) ?Z? ?\(|\{.{0,200}coordinates|0[01]0[0-7]0000[0-9A-F]{30}", re.I
+)
+_FRACTION = re.compile(r"-?\d{1,3}[.,]\d{3,}")
+
+
+class Axes(NamedTuple):
+    """One way to read the positions, with what it gives in some rows."""
+
+    mapping: dict[str, list[str]]
+    found: list[Position | None]
+    doubt: str = ""  # what to tell the user, if it is taken
+
+    @property
+    def positions(self) -> list[Position]:
+        return [each for each in self.found if each and any(each)]
+
+    @property
+    def in_degrees(self) -> int:
+        """How many rows give degrees, if most of those that give anything do."""
+        fit = sum(abs(x) <= 180 and abs(y) <= 90 for x, y in self.positions)
+        return fit if 2 * fit > len(self.positions) else 0
+
+    def flags(self, doubts: Doubts) -> str:
+        return " ".join(doubts.flag(field, columns[0]) for field, columns in self.mapping.items())
+
+
+def choose(
+    sample: Sample, columns: list[Column], usual: dict[str, list[str]], projected: bool, doubts: Doubts
+) -> dict[str, list[str]]:
+    """`usual` is what the usual headings give. `projected` says that the user has named a projected system."""
+    first = tried(sample, usual) if usual else None
+    if first and (not sample.rows or (first.positions and bool(first.in_degrees) != projected)):
+        return usual
+    ways = [*_pairs(sample, columns, doubts), *_single_columns(sample, columns, doubts)]
+    if not sample.rows:
+        return ways[0].mapping if len(ways) == 1 else {}
+    fitting = [way for way in ways if way.positions and bool(way.in_degrees) != projected]
+    if not fitting:
+        unfit = [way for way in [*filter(None, [first]), *ways] if way.positions]
+        return unfit[0].mapping if unfit else usual or (ways[0].mapping if ways else _unheaded(sample, columns, doubts))
+
+    def rank(way: Axes) -> tuple[bool, bool, bool]:
+        words = [sample.columns[name].heading for names in way.mapping.values() for name in names]
+        is_sparse = 2 * len(way.positions) < max(len(other.positions) for other in fitting)
+        return (
+            is_sparse,
+            bool(way.doubt),
+            not all(each.only("lon", "lat", "x", "y", "position", "thing") for each in words),
+        )
+
+    best, *others = sorted(fitting, key=rank)
+    if rivals := [way for way in others if rank(way) == rank(best) and not _agree(best, way)]:
+        raise Undecided(
+            f"{doubts.label} has no columns that are clearly the coordinates: it holds two positions. "
+            f"Choose with {best.flags(doubts)}, or with {rivals[0].flags(doubts)}."
+        )
+    if best.doubt:
+        doubts.warn(best.doubt)
+    return best.mapping
+
+
+def tried(sample: Sample, mapping: dict[str, list[str]]) -> Axes:
+    columns = {field: sample.columns[names[0]] for field, names in mapping.items() if names}
+    rows = range(0, len(sample.rows), -(-len(sample.rows) // _JUDGED) or 1)
+    return Axes(mapping, [_position({field: c.values[n] for field, c in columns.items()}, mapping) for n in rows])
+
+
+def position_of(geometry: Any, column: str = "geometry") -> Position | None:
+    """Its numbers as they stand, on Earth or not."""
+    try:
+        location = locate(geometry, None, column)
+    except OffEarth as off:
+        return off.x, off.y
+    except BadRow:
+        return None
+    return location and location[:2]
+
+
+def _position(values: dict[str, Any], mapping: dict[str, list[str]]) -> Position | None:
+    if "geometry" in values and (found := position_of(values["geometry"], mapping["geometry"][0])):
+        return found
+    try:
+        x, y = split_pair(values["lon_lat"]) if "lon_lat" in values else (values.get("lon"), values.get("lat"))
+        if "lat_lon" in values:
+            y, x = split_pair(values["lat_lon"])
+    except BadRow:
+        return None
+    for projected in (False, True):
+        try:
+            lon, lat = coordinate(x, "longitude", projected), coordinate(y, "latitude", projected)
+        except BadRow:
+            continue
+        return None if lon is None or lat is None else (lon, lat)
+    return None
+
+
+def _pairs(sample: Sample, columns: list[Column], doubts: Doubts) -> Iterator[Axes]:
+    """Two columns whose headings differ only in the axis."""
+    usable = [c for c in columns if not c.heading.has("bounds") and not c.context.has("bounds")]
+    for east, north in (("lon", "lat"), ("x", "y")):
+        # Where a heading has both, as "X (latitude)" has, the word outranks the letter.
+        others = ("lat",) if east == "lon" else ("lon", "lat", "y")
+        xs = [c for c in usable if c.heading.has(east) and not c.heading.has(*others)]
+        ys = [
+            c
+            for c in usable
+            if c.heading.has(north) and not c.heading.has("lon", *(("lat", "x") if east == "x" else ()))
+        ]
+        for x in xs[:20]:
+            rest = x.heading.without("lon", "x"), x.context
+            partners = [y for y in ys if (y.heading.without("lat", "y"), y.context) == rest]
+            # X and X_2 have the same words, so their digits tell whose partner each is.
+            partners = [y for y in partners if re.findall(r"\d+", y.name) == re.findall(r"\d+", x.name)] or partners
+            for y in partners[:1] or (ys if len(xs) == len(ys) == 1 and east == "lon" else []):
+                way = tried(sample, {"lon": [x.name], "lat": [y.name]})
+                if east == "x" and way.positions and not way.in_degrees:
+                    turned = tried(sample, {"lon": [y.name], "lat": [x.name]})
+                    if turned.in_degrees and len(turned.positions) > 2:
+                        way = turned._replace(doubt=f"{x.name} was read as the latitude, since {y.name} is beyond 90.")
+                yield way
+
+
+def _single_columns(sample: Sample, columns: list[Column], doubts: Doubts) -> Iterator[Axes]:
+    for column in columns:
+        if not column.present or column.heading.has("bounds") or column.context.has("bounds"):
+            continue
+        value, words = column.present[0], column.heading
+        if (isinstance(value, dict) and "coordinates" in value and "type" in value) or (
+            isinstance(value, str) and _GEOMETRY.match(value)
+        ):
+            yield tried(sample, {"geometry": [column.name]})
+            continue
+        ways = {order: tried(sample, {order: [column.name]}) for order in ("lat_lon", "lon_lat")}
+        numbers = [each for way in ways.values() for position in way.positions for each in position]
+        is_headed = words.has("position") or (words.has("lon", "x") and words.has("lat", "y"))
+        exact = sum(round(number, 0 if is_headed else 2) != number for number in numbers)
+        if exact <= (len(numbers) / 2 if is_headed else len(ways["lat_lon"].found) * 2):
+            continue
+        axes = [roles for _, roles in words.words if roles & {"lon", "lat", "x", "y"}]
+        if len(axes) > 1:
+            yield ways["lat_lon" if axes[0] & {"lat", "y"} else "lon_lat"]
+            continue
+        # Text is written latitude first, as maps show it, and lists longitude first, as GeoJSON has it.
+        is_text = isinstance(value, str) and not value.startswith("[") and any(way.in_degrees for way in ways.values())
+        order, other = sorted(ways, key=lambda order: (-ways[order].in_degrees, (order == "lat_lon") != is_text))
+        doubt = (
+            f"{column.name} ({shown(value)}) was read as {order.replace('_', ', ')}. "
+            f"If it is the other way round: {doubts.flag(other, column.name)}."
+        )
+        yield ways[order]._replace(doubt=doubt * (ways[order].in_degrees == ways[other].in_degrees))
+
+
+def _unheaded(sample: Sample, columns: list[Column], doubts: Doubts) -> dict[str, list[str]]:
+    """The only two columns that look like degrees, where one is too large for a latitude."""
+    found = [c for c in columns if len(c.plain) > 1 and c.share(_FRACTION.fullmatch) > 0.5]
+    if len(found) != 2:
+        return {}
+    ways = [
+        way for x, y in (found, found[::-1]) if (way := tried(sample, {"lon": [x.name], "lat": [y.name]})).in_degrees
+    ]
+    if len(ways) == 2:
+        raise Undecided(
+            f"{doubts.label} has no columns that are clearly the coordinates. {found[0].name} and {found[1].name} look "
+            f"like degrees. Choose with {ways[1].flags(doubts)}, or with {ways[0].flags(doubts)}."
+        )
+    for way in ways:
+        doubts.warn(f"no heading names the coordinates, so they were read as with {way.flags(doubts)}.")
+    return ways[0].mapping if ways else {}
+
+
+def _agree(one: Axes, other: Axes) -> bool:
+    gaps = [max(abs(a[0] - b[0]), abs(a[1] - b[1])) for a, b in zip(one.found, other.found, strict=True) if a and b]
+    return bool(gaps) and median(gaps) < _AGREE

@@ -1,0 +1,149 @@
+"""Which column names the place, and not its parish, its operator or its row."""
+
+from typing import NamedTuple
+
+from quadsky_db.readers.columns.doubts import Doubts, Undecided
+from quadsky_db.readers.columns.sample import Column
+from quadsky_db.readers.values import key
+
+# What a heading is worth. Values add up to DISTINCT, by how seldom they repeat.
+PURE, OF_A_THING, TITLE, QUALIFIED, ALTERNATIVE, THING, AREA, UNKNOWN = 3.3, 2.9, 2.45, 2.0, 1.9, 1.5, 1.0, 0.4
+DISTINCT = 3.0
+TIE = 0.35
+_NOT_NAMES = (
+    "other",
+    "note",
+    "address",
+    "street",
+    "house",
+    "unit",
+    "postcode",
+    "category",
+    "phone",
+    "website",
+    "brand",
+)
+
+
+class Names(NamedTuple):
+    name: list[str]
+    alt_names: list[str]
+    is_guess: bool = False  # no heading says so
+
+
+def described(column: Column) -> str:
+    return f"{column.name} ({column.plain[0][:40]!r})" if column.plain else column.name
+
+
+def choose(columns: list[Column], usual: Column | None, brand: list[str], has_address: bool, doubts: Doubts) -> Names:
+    """`usual` is the column with one of the usual headings."""
+    if usual and _is_beyond_doubt(usual):
+        return Names([usual.name], _variants(usual, [c for c in columns if c.heading.has("language", "alt")]))
+    worth = {c.name: points for c in columns if (points := _worth(c, has_address)) and _may_hold_names(c, points)}
+    scores = {
+        c.name: worth[c.name] + _bonus(c) + 2 * TIE * (c is usual and worth[c.name] > THING)
+        for c in columns
+        if c.name in worth
+    }
+    ranked = sorted((c for c in columns if c.name in worth), key=lambda column: -round(scores[column.name], 1))
+    headed = [column for column in ranked if worth[column.name] >= THING]
+    if usual and not headed:
+        if usual.is_serial and not usual.is_wordy:
+            doubts.warn(f"the names in {described(usual)} look like serial numbers. --map name=COLUMN chooses another.")
+        return Names([usual.name], [])
+    if brand and not headed:
+        return Names(brand, [])
+    if not ranked:
+        return Names([], [])
+
+    best = (headed or ranked)[0]
+    variants = _variants(best, columns)
+    rivals = [
+        other
+        for other in (headed or ranked)[1:]
+        if scores[best.name] - scores[other.name] < TIE and other.name not in variants and not _agree(best, other)
+    ]
+    if rivals and worth[best.name] > THING:
+        raise Undecided(
+            f"{doubts.label} has no column that is clearly the name: {described(best)} and {described(rivals[0])} "
+            f"are as likely. Choose with {doubts.flag('name', best.name)} or {doubts.flag('name', rivals[0].name)}."
+        )
+    if rivals or not headed:
+        other = f"; {described(rivals[0])} is as likely" if rivals else ""
+        cure = doubts.flag("name", rivals[0].name if rivals else "COLUMN")
+        doubts.warn(
+            f"no heading says which column is the name, so {described(best)} was taken{other}. To change that: {cure}."
+        )
+    return Names([best.name], variants, not headed)
+
+
+def _is_beyond_doubt(usual: Column) -> bool:
+    if not usual.values:
+        return True
+    says_name = usual.heading.has("name") or key(usual.name) == "dba"
+    return (
+        says_name and usual.is_wordy and not usual.is_serial and (usual.heading.only("name") or usual.distinct >= 0.5)
+    )
+
+
+def _worth(column: Column, has_address: bool) -> float:
+    words, context = column.heading, column.context
+    if words.has(*_NOT_NAMES) or context.has(*_NOT_NAMES, "area"):
+        return 0
+    if words.has("area") and not words.has("thing"):  # only a list of towns is named by its towns
+        return 0 if has_address or words.has("id", "code") else AREA + 0.2 * words.has("name")
+    # Brazil's registers start the heading of a name with NO, which elsewhere is a number.
+    if words.has("thing") and words.words[0][0] == "no":
+        return OF_A_THING * bool(column.values)
+    if words.has("name", "title"):
+        if words.has("alt", "branch"):
+            return ALTERNATIVE
+        if words.has("area", "id", "code") or not words.only("name", "title", "thing", "language"):
+            points = QUALIFIED + 0.4 * (words.has("thing") and not words.has("area"))
+        else:
+            points = TITLE if not words.has("name") else OF_A_THING if words.has("thing") else PURE
+        return points - 0.1 * words.has("language") - 0.4 * max(column.depth - 1, 0) * (points > OF_A_THING)
+    if words.has("thing") and words.only("thing", "language"):
+        return THING
+    if context.has("name") and words.only("language", "thing"):  # as name.en
+        return QUALIFIED
+    return UNKNOWN if words.is_unknown or (words.has("thing", "branch") and not words.has("id", "code")) else 0
+
+
+def _may_hold_names(column: Column, worth: float) -> bool:
+    if not column.values:
+        return worth > THING
+    if (
+        not column.is_wordy
+        or (column.is_serial and worth != OF_A_THING)
+        or any(isinstance(v, dict) for v in column.present[:1] if worth <= THING)
+    ):
+        return False
+    if worth > THING:
+        return True
+    enough = len(column.plain) >= 3 and column.filled >= 0.8 and column.distinct >= 0.75
+    return not column.has_streets and (enough or (worth == THING and column.distinct >= 0.5))
+
+
+def _bonus(column: Column) -> float:
+    return DISTINCT * column.distinct * min(1.0, 0.3 + column.filled)
+
+
+def _variants(chosen: Column, columns: list[Column]) -> list[str]:
+    """The same heading in other languages, or with a word such as "short"."""
+    stem = chosen.heading.without("language", "alt", "filler", "name")
+    return [
+        column.name
+        for column in columns
+        if column is not chosen
+        and column.heading.without("language", "alt", "filler", "name") == stem
+        and column.heading.words != chosen.heading.words
+        and column.heading.has("name") == chosen.heading.has("name")
+        and column.context == chosen.context
+        and (column.is_wordy or not column.values)
+    ]
+
+
+def _agree(one: Column, other: Column) -> bool:
+    same = sum(key(str(a)) == key(str(b)) for a, b in zip(one.values, other.values, strict=True))
+    return same > 0.8 * len(one.values)

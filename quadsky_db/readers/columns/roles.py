@@ -1,0 +1,95 @@
+"""Take a heading apart into the roles of its words: "NOME_FEIRA" and "Bedrijfsnaam" are both a thing's name."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from functools import lru_cache
+from typing import NamedTuple
+
+from quadsky_db.readers.columns.vocabulary import WORDS
+from quadsky_db.readers.values import key
+
+_LETTERS = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o", "æ": "ae", "ς": "σ"})
+_UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")  # Thai, Lao, Japanese, Chinese, Korean
+_BREAK = re.compile(
+    "(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|"
+    f"(?<=[ -~])(?={_UNSPACED.pattern})|(?<={_UNSPACED.pattern})(?=[ -~])"
+)
+_LONGEST_HEADING = 120
+
+
+def fold(text: str) -> str:
+    return unicodedata.normalize("NFC", key(text).translate(_LETTERS))
+
+
+def folded(words: str) -> frozenset[str]:
+    return frozenset(filter(None, map(fold, words.split())))
+
+
+_ROLES: dict[str, set[str]] = defaultdict(set)
+for _role, _words in WORDS.items():
+    for _word in folded(_words):
+        _ROLES[_word].add(_role)
+
+
+class Heading(NamedTuple):
+    words: tuple[tuple[str, frozenset[str]], ...]  # each with its roles; an unknown word has none
+
+    def has(self, *roles: str) -> bool:
+        return any(not own.isdisjoint(roles) for _, own in self.words)
+
+    def only(self, *roles: str) -> bool:
+        """Whether every word has one of these roles, or adds nothing."""
+        return all(not own.isdisjoint((*roles, "filler")) for _, own in self.words)
+
+    def without(self, *roles: str) -> tuple[str, ...]:
+        return tuple(word for word, own in self.words if own.isdisjoint(roles))
+
+    @property
+    def is_unknown(self) -> bool:
+        return self.only() or not any(own - {"filler"} for _, own in self.words)
+
+
+@lru_cache(maxsize=8192)
+def heading(column: str) -> Heading:
+    spaced = _BREAK.sub(" ", unicodedata.normalize("NFKC", column[-_LONGEST_HEADING:]))
+    letters = "".join(c if unicodedata.category(c)[0] in "LM" else " " for c in spaced)
+    tokens = [token for token in map(fold, letters.split()) if token]
+    words: list[str] = []
+    while tokens:
+        if len(tokens) > 1 and (two := tokens[0] + tokens[1]) in _ROLES and len(two) > 3:  # as "kinh độ" or "site web"
+            words.append(two)
+            del tokens[:2]
+        else:
+            words += _split(tokens.pop(0))
+    return Heading(tuple((word, frozenset(_ROLES.get(word, ()))) for word in words))
+
+
+def _split(token: str) -> list[str]:
+    """The longest known word in a compound, between those of what comes before and after it."""
+    if token in _ROLES:
+        return [token]
+    unspaced = bool(_UNSPACED.match(token))
+    for size in range(min(len(token) - 1, 18), 0, -1):
+        for start in range(len(token) - size, -1, -1):
+            word, before, after = token[start : start + size], token[:start], token[start + size :]
+            if word in _ROLES and _stands_out(word, before, after, unspaced):
+                # A letter or two beside a stem is an ending or a joint, as the s of "Betriebsname".
+                rests = [
+                    _split(rest) if len(rest) > 2 or rest in ("x", "y", "id", "nr", "no") or (unspaced and rest) else []
+                    for rest in (before, after)
+                ]
+                return [*rests[0], word, *rests[1]]
+    return [token]
+
+
+def _stands_out(word: str, before: str, after: str, unspaced: bool) -> bool:
+    if unspaced:
+        return len(word) > 1 or not after
+    if len(word) > 3:
+        return len(word) > 4 or not (before and after)
+    return (
+        (before + after) in _ROLES
+        and len(before + after) > 2
+        and word in ("id", "x", "y", "lat", "lon", "lng", "nom", "tel", "nr", "no")
+    )
