@@ -1,12 +1,13 @@
 # make demo          set everything up, and link the bundled sample
 # make test          set everything up, and run the tests
-# make test-slow     the same for the tests on public data, of the benchmarks and on Dask
+# make test-slow     the same for the tests on public data, of the benchmarks, on Dask and on pg_cron
 # make test-desktop  the same for the tests in QGIS and Chromium
+# make test-lowest   the tests with every dependency at the lowest version that pyproject.toml allows
 # make lint          ruff, mypy and the import contracts
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test test-slow test-desktop lint system desktop-system
+.PHONY: demo test test-slow test-desktop test-lowest lint system desktop-system
 
 demo: .venv/installed
 	$(BIN)/quadsky demo
@@ -19,6 +20,12 @@ test-slow: .venv/installed-dev
 
 test-desktop: .venv/installed-dev | desktop-system
 	$(BIN)/pytest -m desktop
+
+test-lowest: | system
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^dev/p' pyproject.toml | grep -o '"[^"]*>=[^"]*"' | sed 's/"//g; s/\[.*\]//; s/>=/==/' > .venv-lowest/bounds
+	.venv-lowest/bin/pip install --quiet --disable-pip-version-check --constraint .venv-lowest/bounds --editable '.[dev]'
+	.venv-lowest/bin/pytest -n 3
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ from typing import Any
 from quadsky_db import inputs, truth
 from quadsky_db.core.stages.progress import Watcher
 from quadsky_db.decisions import read as read_decisions
-from quadsky_db.errors import InputError, ServerError
+from quadsky_db.errors import InputError, ServerError, WouldForget
 from quadsky_db.outputs import files
 from quadsky_db.pipeline import launching
 from quadsky_db.readers.options import Columns, ReadOptions
@@ -18,6 +18,7 @@ from quadsky_db.settings import checked_name, parse
 from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Row
+from quadsky_db.wording import counted
 
 File = str | os.PathLike[str]
 
@@ -28,6 +29,7 @@ def connect(dsn: str | None = None) -> "Client":
         client = Client(Connection(dsn))
         try:
             schema.check(client.db)
+            client.db.run("check_postgis")
         except BaseException:
             client.close()
             raise
@@ -40,6 +42,12 @@ def connect(dsn: str | None = None) -> "Client":
 
     cluster = Cluster()
     return Client(cluster.connect(), cluster.warnings)
+
+
+def _checked_kind(kind: str) -> str:
+    if kind not in ("source", "linkage"):
+        raise InputError(f"Say source or linkage, not {kind!r}.")
+    return kind
 
 
 class Client:
@@ -216,6 +224,23 @@ class Client:
 
     def unschedule(self, name: str) -> bool:
         return bool(self._ask("unschedule", name)[0]["had_one"])
+
+    def schedules(self) -> list[Row]:
+        """Each schedule with its last outcome."""
+        return self._ask("schedules")
+
+    def rename(self, kind: str, old: str, new: str) -> None:
+        """Rename a "source" or a "linkage". Its decisions, place ids and schedule stay."""
+        self._ask("rename", _checked_kind(kind), old, new)
+
+    def remove(self, kind: str, name: str, forget_decisions: bool = False) -> None:
+        """Remove a "source" or a "linkage". One with decisions or labels needs `forget_decisions`."""
+        with self.db.transaction():
+            count = self.db.value("count_decisions" if _checked_kind(kind) == "source" else "count_labels", name)
+            self.db.run("remove", kind, name)
+            if count and not forget_decisions:
+                lost = counted(count, "decision" if kind == "source" else "label")
+                raise WouldForget(f"Removing the {kind} {name!r} forgets {lost}.")
 
     def _ask(self, query: str, *values: Any) -> list[Row]:
         with self.db.transaction():

@@ -11,3 +11,7 @@ class InputError(QuadskyError, ValueError):
 
 class ServerError(QuadskyError):
     """The database cannot be reached, lacks something, or refused a request."""
+
+
+class WouldForget(InputError):
+    """People's decisions or labels would be lost, and nobody has agreed to that."""

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import threading
 import warnings
@@ -11,12 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import ServerError
+from quadsky_db.packages import advice
 
 FOLDERS = (
     "/usr/share/wordnet",
     "/usr/share/wordnet-3.0/dict",
-    "/opt/homebrew/opt/wordnet/dict",
     "/usr/local/WordNet-3.0/dict",
+    "/opt/homebrew/opt/wordnet/dict",
+    "/usr/local/opt/wordnet/dict",
 )
 LEXICOGRAPHER_FILES = 45
 _reading = threading.Lock()  # NLTK's reader seeks in shared file handles
@@ -29,9 +32,16 @@ def folder() -> Path:
         if os.path.isfile(os.path.join(place, "data.noun")):
             return Path(place).resolve()
     raise ServerError(
-        "Comparing categories by their meaning needs WordNet 3.0, which was not found. "
-        "Install it (apt install wordnet-base), or set QUADSKY_WORDNET to the folder that holds data.noun."
+        "Comparing categories by their meaning needs WordNet 3.0 or 3.1, which was not found. "
+        f"Install it ({advice('wordnet')}), or set QUADSKY_WORDNET to the folder that holds data.noun."
     )
+
+
+def version() -> str:
+    """3.0 or 3.1, which scores a few words otherwise."""
+    with (folder() / "data.noun").open(errors="replace") as file:
+        found = re.search(r"WordNet (\d\.\d)", file.read(3000))
+    return found[1] if found else "unknown"
 
 
 def lineages(keyword: str) -> Sequence[dict[int, tuple[int, int]]]:

@@ -19,6 +19,25 @@ BEGIN
                 THEN coalesce(quadsky._server_version() = quadsky._installed() ->> 'version', false) ELSE false END;
 END $$;
 
+-- From PostgreSQL 16, a member may have neither a role's rights nor leave to become it.
+CREATE OR REPLACE FUNCTION quadsky._can_act_as(member oid, role oid) RETURNS boolean
+STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT pg_has_role(member, role, 'USAGE')
+        OR pg_has_role(member, role, CASE WHEN current_setting('server_version_num')::integer >= 160000 THEN 'SET' ELSE 'MEMBER' END)
+$$;
+
+-- A schema that a role may not use drops off its search path, and PostGIS's functions then "do not exist".
+CREATE OR REPLACE FUNCTION quadsky._check_postgis() RETURNS void
+STABLE LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    home regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
+BEGIN
+    IF NOT has_schema_privilege(home, 'USAGE') THEN
+        RAISE feature_not_supported USING MESSAGE = format(
+            '%I may not use PostGIS''s schema. Ask its owner to run: GRANT USAGE ON SCHEMA %s TO quadsky_reader, quadsky_writer', current_user, home);
+    END IF;
+END $$;
+
 CREATE OR REPLACE FUNCTION quadsky._check_name(kind text, name text) RETURNS void
 LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT quadsky._refuse(format('%L cannot name a %s. Use 1 to 200 printable characters.', name, kind))
@@ -35,6 +54,7 @@ DECLARE
         ORDER BY linkage = 'default' DESC, run_id DESC LIMIT 1
     );
 BEGIN
+    PERFORM quadsky._check_postgis();
     IF chosen IS NULL THEN
         PERFORM quadsky._refuse(concat(
             'No linkage', ' named ' || quote_literal(wanted), ' has finished a run. ',

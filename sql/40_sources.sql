@@ -14,7 +14,7 @@ CREATE OR REPLACE FUNCTION quadsky.add_source(
 ) RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 #variable_conflict use_column
 BEGIN
-    PERFORM quadsky._check_name('source', add_source.source);
+    PERFORM quadsky._check_name('source', add_source.source), quadsky._check_postgis();
     IF NOT EXISTS (SELECT FROM pg_class WHERE oid = relation AND relkind IN ('r', 'p', 'v', 'm', 'f')) THEN
         PERFORM quadsky._refuse(format('%L is not a table or a view.', relation));
     ELSIF NOT has_any_column_privilege(relation, 'SELECT') THEN
@@ -67,7 +67,7 @@ LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     IF NEW.table_name IS NOT NULL AND NOT EXISTS (
         SELECT FROM pg_roles
-        WHERE (rolname = NEW.registered_by AND pg_has_role(oid, 'MEMBER')) OR (rolname = current_user AND rolsuper)
+        WHERE (rolname = NEW.registered_by AND quadsky._can_act_as(quote_ident(current_user)::regrole, oid)) OR (rolname = current_user AND rolsuper)
     ) THEN
         RAISE insufficient_privilege USING MESSAGE = 'A table is registered in your own name. Call quadsky.add_source.';
     END IF;

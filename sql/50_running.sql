@@ -13,7 +13,7 @@ BEGIN
     DELETE FROM quadsky.change WHERE linkage = name AND run_id < (SELECT min(run_id) FROM quadsky.run WHERE linkage = name);
     IF quadsky._has_cron() THEN  -- pg_cron never purges its own history
         DELETE FROM cron.job_run_details
-        WHERE command = quadsky._cron_command(name) AND database = current_database() AND end_time < now() - interval '7 days';
+        WHERE command = ANY (quadsky._cron_commands(name)) AND database = current_database() AND end_time < now() - interval '7 days';
     END IF;
 END $$;
 
@@ -43,11 +43,15 @@ BEGIN
         PERFORM quadsky._needs_python();
     END IF;
     BEGIN
+        PERFORM quadsky._check_postgis();
         PERFORM quadsky._link(linkage, sources, settings, false);
         RETURN;
     EXCEPTION WHEN OTHERS OR query_canceled THEN
         message := quadsky._plain(SQLERRM);
         code := SQLSTATE;
+        IF pg_catalog.strpos(message, 'statement timeout') OPERATOR(pg_catalog.>) 0 THEN
+            message := pg_catalog.concat(message, '. Run SET statement_timeout = 0 first, or use `quadsky link`.');
+        END IF;
     END;
     -- The run has been undone. Its record is committed only where that commits nothing of the caller's.
     PERFORM quadsky._record_failure(linkage, sources, settings, started, message);

@@ -8,8 +8,68 @@ STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     )
 $$;
 
-CREATE OR REPLACE FUNCTION quadsky._cron_command(linkage text) RETURNS text
-IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$ SELECT format('CALL quadsky.link(%L)', linkage) $$;
+-- Whether pg_cron reads times in GMT. From 1.5 it has a setting for that, which not every role may see.
+CREATE OR REPLACE FUNCTION quadsky._cron_is_in_gmt() RETURNS boolean
+STABLE LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN coalesce(current_setting('cron.timezone', true), '') ~* '^(etc/)?(gmt|utc|)$';
+EXCEPTION WHEN insufficient_privilege THEN
+    RETURN false;
+END $$;
+
+-- In another time zone the job wakes at every minute that can be the right one in GMT, and asks whether it is.
+CREATE OR REPLACE FUNCTION quadsky._cron_job(linkage text, cron text, OUT times text, OUT command text)
+STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT CASE WHEN in_gmt THEN cron ELSE (
+               SELECT string_agg(DISTINCT ((minute + shift) % 60)::text, ',') || ' * * * *'
+               FROM unnest(quadsky._cron_values(split_part(cron, ' ', 1), 0, 59)) AS minute, generate_series(0, 45, 15) AS shift
+           ) END,
+           format('CALL quadsky.%s(%L)', CASE WHEN in_gmt THEN 'link' ELSE '_link_if_due' END, linkage)
+    FROM quadsky._cron_is_in_gmt() AS in_gmt
+$$;
+
+CREATE OR REPLACE FUNCTION quadsky._cron_commands(linkage text) RETURNS text[]
+IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT ARRAY[format('CALL quadsky.link(%L)', linkage), format('CALL quadsky._link_if_due(%L)', linkage)]
+$$;
+
+-- A job names its database and port, so it does not survive a restore elsewhere.
+CREATE OR REPLACE FUNCTION quadsky._here() RETURNS text
+STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$ SELECT current_database() || ':' || current_setting('port') $$;
+
+CREATE OR REPLACE PROCEDURE quadsky._link_if_due(linkage text)
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF quadsky._is_due(linkage) THEN
+        CALL quadsky.link(linkage);
+    END IF;
+END $$;
+
+CREATE OR REPLACE FUNCTION quadsky._is_due(name text) RETURNS boolean
+STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT quadsky._last_turn(cron, now()) > greatest(checked_at, (SELECT max(started_at) FROM quadsky.run WHERE linkage = name))
+    FROM quadsky.schedule WHERE linkage = name
+$$;
+
+-- Why pg_cron may be unable to log in, as far as this role can see.
+CREATE OR REPLACE FUNCTION quadsky._cron_login_doubt() RETURNS text
+STABLE LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF (SELECT setting FROM pg_settings WHERE name = 'cron.use_background_workers') = 'on'
+        OR (SELECT status = 'succeeded' FROM cron.job_run_details WHERE end_time IS NOT NULL ORDER BY runid DESC LIMIT 1) THEN
+        RETURN NULL;
+    END IF;
+    IF current_setting('is_superuser')::boolean THEN
+        IF (SELECT auth_method = 'trust' FROM pg_hba_file_rules
+            WHERE (type = 'local') = (current_setting('cron.host') ~ '^(/|$)')
+              AND database && ARRAY['all', current_database()::text] AND user_name && ARRAY['all', current_user::text]
+            ORDER BY line_number LIMIT 1) THEN
+            RETURN NULL;
+        END IF;
+    END IF;
+    RETURN 'pg_cron may have to log in with a password, which it has only from the server''s .pgpass. '
+           'To be safe, set cron.use_background_workers = on and restart.';
+END $$;
 
 -- Job names are cut at 63 bytes, and are shared by all databases.
 CREATE OR REPLACE FUNCTION quadsky._cron_name(linkage text) RETURNS text
@@ -17,41 +77,6 @@ STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT format('quadsky %s %s', left(regexp_replace(linkage, '[^ -~]', '', 'g'), 40),
                   left(encode(sha256(convert_to(current_database() || '/' || linkage, 'UTF8')), 'hex'), 12))
 $$;
-
--- The five fields that both runners read alike, or an error.
-CREATE OR REPLACE FUNCTION quadsky._checked_cron(cron text) RETURNS text
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-DECLARE
-    plain text := btrim(regexp_replace(lower(cron), '\s+', ' ', 'g'));
-    fields text[];
-    item text;
-    ends integer[];
-    names text[] := ARRAY['', '', '', 'jan feb mar apr may jun jul aug sep oct nov dec', 'sun mon tue wed thu fri sat'];
-    low integer[] := '{0,0,1,1,0}';
-    high integer[] := '{59,23,31,12,7}';
-    good boolean;
-BEGIN
-    plain := coalesce('{"@hourly": "0 * * * *", "@daily": "0 0 * * *", "@weekly": "0 0 * * 0", "@monthly": "0 0 1 * *",
-                        "@yearly": "0 0 1 1 *"}'::jsonb ->> plain, plain);
-    fields := string_to_array(plain, ' ');
-    good := cardinality(fields) = 5;
-    FOR n IN 1..5 LOOP
-        EXIT WHEN good IS NOT TRUE;
-        FOR at IN 1..cardinality(string_to_array(names[n], ' ')) LOOP
-            fields[n] := regexp_replace(fields[n], '\m' || split_part(names[n], ' ', at) || '\M', (at - 1 + low[n])::text, 'g');
-        END LOOP;
-        FOREACH item IN ARRAY string_to_array(fields[n], ',') LOOP
-            ends := regexp_match(item, '^(\d\d?)(?:-(\d\d?))?')::integer[];
-            good := good AND item ~ '^(\d\d?|(\*|\d\d?-\d\d?)(/[1-9]\d?)?)$'
-                AND (ends IS NULL OR (ends[1] >= low[n] AND coalesce(ends[2], ends[1]) BETWEEN ends[1] AND high[n]));
-        END LOOP;
-    END LOOP;
-    IF good IS NOT TRUE THEN
-        PERFORM quadsky._refuse(format(
-            '%L is not a cron schedule. Give minute, hour, day, month and weekday, in GMT, as in ''30 3 * * *''.', cron));
-    END IF;
-    RETURN array_to_string(fields, ' ');
-END $$;
 
 CREATE OR REPLACE FUNCTION quadsky.unschedule(linkage text) RETURNS boolean
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -61,10 +86,12 @@ DECLARE
 BEGIN
     DELETE FROM quadsky.schedule AS s WHERE s.linkage = unschedule.linkage RETURNING * INTO old;
     IF quadsky._has_cron() THEN
-        SELECT count(cron.unschedule(jobid)) INTO jobs FROM cron.job WHERE jobname::text = quadsky._cron_name(linkage);
+        SELECT count(cron.unschedule(jobid)) INTO jobs FROM cron.job  -- also one that a restore has brought along
+        WHERE jobname::text ~ '^quadsky .* [0-9a-f]{12}$' AND command = ANY (quadsky._cron_commands(linkage));
     END IF;
     -- pg_cron hides one role's jobs from another.
-    IF old.runner = 'pg_cron' AND jobs = 0 AND old.scheduled_by <> current_user AND to_regnamespace('cron') IS NOT NULL
+    IF old.runner = 'pg_cron' AND jobs = 0 AND old.scheduled_by <> current_user AND old.scheduled_in = quadsky._here()
+        AND to_regnamespace('cron') IS NOT NULL
         AND NOT current_setting('is_superuser')::boolean THEN
         RAISE insufficient_privilege USING MESSAGE = format(
             '%L was scheduled by %s. Only that role or a superuser can change its schedule.', linkage, old.scheduled_by);
@@ -85,9 +112,12 @@ BEGIN
         PERFORM quadsky._refuse(format('There is no linkage %L. Run it once, or call quadsky.add_linkage, first.', linkage));
     END IF;
     PERFORM quadsky.unschedule(linkage);
-    INSERT INTO quadsky.schedule VALUES (linkage, times, runner);
+    INSERT INTO quadsky.schedule (linkage, cron, runner, scheduled_in) VALUES (linkage, times, runner, quadsky._here());
     IF runner = 'pg_cron' THEN
-        PERFORM cron.schedule(quadsky._cron_name(linkage), times, quadsky._cron_command(linkage));
+        PERFORM cron.schedule(quadsky._cron_name(linkage), job.times, job.command) FROM quadsky._cron_job(linkage, times) AS job;
+        IF quadsky._cron_login_doubt() IS NOT NULL THEN
+            RAISE WARNING '% The view quadsky.schedules shows how each turn ends.', quadsky._cron_login_doubt();
+        END IF;
     ELSE
         RAISE WARNING 'This schedule runs only while `quadsky worker` does: %.',
             CASE WHEN quadsky._has_python() THEN 'pg_cron is not in this database, or you may not use it'

@@ -3,6 +3,7 @@
 DO $$
 DECLARE
     role text;
+    postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
 BEGIN
     FOREACH role IN ARRAY '{quadsky_reader,quadsky_writer}'::text[] LOOP
         BEGIN
@@ -14,6 +15,13 @@ BEGIN
         EXCEPTION WHEN insufficient_privilege OR unique_violation THEN
             RAISE WARNING 'The role % was not made. Once an administrator has made it, install again.', role;
         END;
+        IF to_regrole(role) IS NULL OR has_schema_privilege(role, postgis, 'USAGE') THEN
+            CONTINUE;
+        ELSIF has_schema_privilege(postgis, 'USAGE WITH GRANT OPTION') THEN
+            EXECUTE format('GRANT USAGE ON SCHEMA %s TO %I', postgis, role);
+        ELSE
+            RAISE WARNING '% may not use PostGIS. Ask the owner of its schema to run: GRANT USAGE ON SCHEMA % TO %', role, postgis, role;
+        END IF;
     END LOOP;
     IF to_regrole('quadsky_writer') IS NOT NULL THEN
         GRANT INSERT, UPDATE, DELETE ON

@@ -133,3 +133,10 @@ def extensions(cluster):
     yield target
     for file in target.glob("quadsky[.-]*"):
         file.unlink()
+
+
+@pytest.fixture
+def newer_programs():
+    if not (folder := os.environ.get("QUADSKY_NEWER_PG_BIN")):
+        pytest.skip("set QUADSKY_NEWER_PG_BIN to the programs of PostgreSQL 16 or later, with PostGIS")
+    return folder

@@ -99,9 +99,13 @@ def upgrade() -> None:
     table_of_linkage(
         "former_place", "source", "source_id", nullable=("name",), place_id=Integer, name=Text, lon=Double, lat=Double
     )
+    add_columns("schedule", scheduled_in=Text, claimed_at=DateTime(timezone=True))
+    op.execute(
+        "UPDATE quadsky.schedule SET scheduled_in = concat(current_database(), chr(58), current_setting('port'))"
+    )
     changes()
     decisions()
-    op.execute("DROP FUNCTION IF EXISTS quadsky._findings()")
+    op.execute("DROP FUNCTION IF EXISTS quadsky._findings(), quadsky._cron_command(text)")
     said = json.dumps([{"bit": bit, "says": says} for bit, says in enumerate(SENTENCES, 2)])
     # Every run of these linkages has equalled a first run, and goes on doing so.
     change = f"""sentences = $json${said}$json$, settings = settings || '{{"relearn": "always"}}'"""

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Option, confirm
 
+from quadsky_db.errors import InputError, WouldForget
 from quadsky_db.wording import FIRST_MODEL, outcome
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ Prefer = Annotated[
     list[str] | None, Option(metavar="[COLUMN=]SOURCE", help="Take values from this source first. Repeatable.")
 ]
 Replace = Annotated[bool, Option("--replace", help="Let unrelated data replace a source, forgetting its decisions.")]
+Yes = Annotated[bool, Option("--yes", help="Do not ask, even if decisions are lost.")]
 
 leading_dsn: list[str] = []  # from `quadsky --dsn DSN COMMAND`
 
@@ -48,6 +50,18 @@ def client(dsn: str | None) -> "Client":
     opened = connect(given_dsn(dsn))
     warn(opened.warnings)
     return opened
+
+
+def with_consent(act: Callable[[bool], None], agreed: bool) -> None:
+    """Where the act would lose decisions, ask on a terminal, and refuse elsewhere."""
+    try:
+        act(agreed)
+    except WouldForget as loss:
+        if not (sys.stdin.isatty() and confirm(f"{printable(loss)} Go on?", err=True)):
+            raise InputError(
+                f"{loss} Nothing was changed. `quadsky db backup FILE` keeps a copy; --yes goes on."
+            ) from None
+        act(True)
 
 
 def printable(text: Any) -> str:

@@ -23,6 +23,7 @@ from quadsky_db.cli import (
     outputs,
     review,
     schedule,
+    upkeep,
 )
 from quadsky_db.errors import QuadskyError
 
@@ -44,6 +45,8 @@ for command in (
     outputs.qgis,
     schedule.schedule,
     schedule.worker,
+    upkeep.rename,
+    upkeep.remove,
     compare.compare,
     bench.fit,
     demo.demo,

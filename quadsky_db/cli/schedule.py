@@ -21,12 +21,13 @@ def schedule(
 ) -> None:
     """Run a linkage at set times."""
     with common.client(dsn) as client:
+        client.db.on_warning(lambda warning: common.warn([warning] * warning.startswith("pg_cron")))
         if remove:
             common.say(
                 f"{name!r} is no longer scheduled." if client.unschedule(name) else f"{name!r} was not scheduled."
             )
         elif cron is None:
-            common.say_table(client.db.run("schedules"), ["linkage", "cron", "runner"])
+            common.say_table(found) if (found := client.schedules()) else common.say("No schedules yet.")
         elif client.schedule(name, cron) == "pg_cron":
             common.say(f"pg_cron runs {name!r} at {cron!r}, GMT, while the server is up.")
         else:

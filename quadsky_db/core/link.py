@@ -6,6 +6,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.learning.learn import learn
+from quadsky_db.core.matching.crowds import crowd_warnings
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.pairs import Pairs
@@ -66,6 +67,8 @@ def link(
         cut = choose_cut(ranking, known, settings)
     with stage("group"):  # links, clustered into places
         classes = classify(pairs, ranking, cut, decided, prepared.whole, settings)
+    crowded = np.unique(whole.frequencies.tokens.owner[whole.frequencies.thronged])
+    warnings += crowd_warnings(records.locations.lon[crowded], records.locations.lat[crowded])
     if contradicted := int(((decided == 1) & ~classes.is_match).sum()):
         warnings.append(f"{contradicted:,} decisions for a match contradict decisions against, which were followed.")
     return Linkage(model, prepared, pairs, decided, ranking, classes, warnings)

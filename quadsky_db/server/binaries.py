@@ -6,15 +6,24 @@ import re
 import shutil
 import subprocess
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from quadsky_db.errors import ServerError
+from quadsky_db.packages import advice
 
-PLACES = ("/usr/lib/postgresql/*/bin", "/usr/pgsql-*/bin", "/opt/homebrew/opt/postgresql@*/bin", "/usr/local/pgsql/bin")
-CURE = (
-    "On Debian 12: apt install postgresql-15 postgresql-15-postgis-3 postgresql-plpython3-15 postgresql-15-cron "
-    "wordnet-base. Or set QUADSKY_PG_BIN to the folder that holds initdb, or give --dsn for a server of your own."
+PLACES = (
+    "/usr/lib/postgresql/*/bin",
+    "/usr/pgsql-*/bin",
+    "/opt/homebrew/opt/postgresql*/bin",
+    "/usr/local/opt/postgresql*/bin",
+    "/Applications/Postgres.app/Contents/Versions/*/bin",
+    "/usr/local/pgsql/bin",
+    "/usr/bin",
 )
+# Where builds keep their control files, from the folder above that of the programs.
+SHARES = ("../../../share/postgresql/{major}", "share/pgsql", "share/postgresql@{major}", "share/postgresql", "share")
 
 
 @dataclass(frozen=True)
@@ -22,15 +31,18 @@ class Binaries:
     folder: Path
     major: int
 
-    @property
+    @cached_property
     def extensions(self) -> Path:
         """The folder of the control files."""
-        debian = Path(f"/usr/share/postgresql/{self.major}/extension")
-        if self.folder == Path(f"/usr/lib/postgresql/{self.major}/bin"):
-            return debian
-        if (self.folder / "pg_config").exists():
-            return Path(_output(self.folder / "pg_config", "--sharedir").strip()) / "extension"
-        return self.folder.parent / "share" / "extension"
+        asked = [self.folder / name for name in ("pg_config", "pg_server_config") if (self.folder / name).exists()]
+        shares = chain(
+            (Path(_output(program, "--sharedir").strip()) for program in asked),
+            (Path(os.path.normpath(self.folder.parent / share.format(major=self.major))) for share in SHARES),
+        )
+        folders = (share / "extension" for share in shares)
+        return next(
+            (each for each in folders if (each / "plpgsql.control").exists()), self.folder.parent / "share/extension"
+        )
 
     def has(self, extension: str) -> bool:
         return (self.extensions / f"{extension}.control").exists()
@@ -38,20 +50,38 @@ class Binaries:
 
 def find(major: int | None = None) -> Binaries:
     """The server of one major version, or else the newest and best equipped."""
-    own, on_path = os.environ.get("QUADSKY_PG_BIN"), shutil.which("initdb")
+    found = [each for each in _with_program("postgres") if major in (None, each.major)]
+    if not found:
+        raise ServerError(
+            f"The private cluster needs PostgreSQL {major or '15 or later'}, which was not found. Install it "
+            f"({advice('server', 'postgis', major=major)}), set QUADSKY_PG_BIN to the folder that holds initdb, "
+            "or give --dsn for a server of your own."
+        )
+    return max(found, key=lambda each: (each.has("postgis"), each.has("plpython3u"), each.major))
+
+
+def client_program(name: str, major: int = 15) -> Path:
+    """Of the server's own version if it is here, and else of the next."""
+    found = [each for each in _with_program(name) if each.major >= major]
+    if not found:
+        raise ServerError(
+            f"{name} {major} or later was not found. "
+            f"Install it ({advice('server', major=major)}), or set QUADSKY_PG_BIN."
+        )
+    return min(found, key=lambda each: each.major).folder / name
+
+
+def _with_program(name: str) -> list[Binaries]:
+    own, on_path = os.environ.get("QUADSKY_PG_BIN"), shutil.which(name)
     folders = [own] if own else [folder for pattern in PLACES for folder in glob.glob(pattern)]
     folders += [os.path.dirname(os.path.realpath(on_path))] if on_path and not own else []
-    found = [
+    return [
         Binaries(Path(folder), int(version[1]))
-        for folder in folders
-        if os.access(Path(folder, "postgres"), os.X_OK)
-        and (version := re.search(r"\) (\d+)", _output(Path(folder, "postgres"), "--version")))
+        for folder in dict.fromkeys(folders)
+        if shutil.which(name, path=folder)
+        and (version := re.search(r"\) (\d+)", _output(Path(folder, name), "--version")))
         and int(version[1]) >= 15
-        and major in (None, int(version[1]))
     ]
-    if not found:
-        raise ServerError(f"The private cluster needs PostgreSQL {major or '15 or later'}, which was not found. {CURE}")
-    return max(found, key=lambda each: (each.has("postgis"), each.has("plpython3u"), each.major))
 
 
 def _output(program: Path, option: str) -> str:

@@ -6,12 +6,13 @@ import shutil
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import quote
 
 from quadsky_db.errors import ServerError
+from quadsky_db.packages import advice
 from quadsky_db.server import binaries, environment
 from quadsky_db.server.home import Home
 from quadsky_db.store import schema
@@ -81,6 +82,29 @@ class Cluster:
         self._run("pg_ctl", "stop", "-D", self.data, "-m", mode, "-t", "600")
         return True
 
+    @contextmanager
+    def renewed(self) -> Iterator[Path | None]:
+        """Put the data aside, so that the newest PostgreSQL starts afresh. Gives where it went. A failure undoes it."""
+        kept = None
+        if self.data.exists():
+            with suppress(ServerError):  # the old programs may be gone
+                self.stop()
+            if self.is_running():
+                raise ServerError(
+                    "The private cluster is running, and its programs are gone. Stop it, or reboot, first."
+                )
+            kept = self.data.rename(self.data.with_name(time.strftime("data.until-%Y%m%d-%H%M%S")))
+            self.__dict__.pop("binaries", None)
+        try:
+            yield kept
+        except BaseException:
+            if kept:
+                with suppress(ServerError):
+                    self.stop()
+                shutil.rmtree(self.data, ignore_errors=True)
+                kept.rename(self.data)
+            raise
+
     def _if_ready(self) -> Connection | None:
         try:
             db = Connection(self.url())
@@ -99,9 +123,7 @@ class Cluster:
     def _start(self) -> None:
         if not self.binaries.has("postgis"):
             major = self.binaries.major
-            raise ServerError(
-                f"PostgreSQL {major} lacks PostGIS here. Install it: apt install postgresql-{major}-postgis-3."
-            )
+            raise ServerError(f"PostgreSQL {major} lacks PostGIS here. Install it: {advice('postgis', major=major)}.")
         if not (self.data / "PG_VERSION").exists():
             fresh = self.home.cluster / "data.new"  # a cluster that is cut off half made never takes the real name
             shutil.rmtree(fresh, ignore_errors=True)

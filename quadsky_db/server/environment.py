@@ -99,8 +99,8 @@ def _has_pip() -> bool:
 def _copy_package(folder: Path, python: str) -> None:
     with tempfile.TemporaryDirectory(dir=folder) as work:
         new, target = Path(work, "new"), folder / "quadsky_db"
-        for file in _package_files():
-            copy = new / file.relative_to(resources.PACKAGE)
+        for name, file in _package_files().items():
+            copy = new / name
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
         if target.exists():
@@ -111,12 +111,21 @@ def _copy_package(folder: Path, python: str) -> None:
     _run(python, "-Im", "compileall", "-q", str(target if cached else folder))
 
 
-def _package_files() -> list[Path]:
-    return sorted(file for pattern in ("*.py", "queries/*.sql") for file in resources.PACKAGE.rglob(pattern))
+def _package_files() -> dict[str, Path]:
+    """All that a wheel has, since a `quadsky` command that inherits the server's PYTHONPATH imports this copy."""
+    folders = {"": resources.PACKAGE} | {f"_{name}": resources.folder(name) for name in ("sql", "migrations")}
+    return {
+        str(Path(inside, file.relative_to(folder))): file
+        for inside, folder in folders.items()
+        for file in folder.rglob("*.*")
+        if file.suffix != ".pyc" and file.is_file()
+    }
 
 
 def _package_digest() -> int:
-    return text_digest(__version__ + "".join(file.read_text("utf-8") for file in _package_files()))
+    code = sorted(file for pattern in ("*.py", "queries/*.sql") for file in resources.PACKAGE.rglob(pattern))
+    own = [file for file in code if "_migrations" not in file.relative_to(resources.PACKAGE).parts]
+    return text_digest(__version__ + "".join(file.read_text("utf-8") for file in own))
 
 
 def _stamp(folder: Path) -> dict[str, object]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from quadsky_db import __version__, wordnet
 from quadsky_db.errors import QuadskyError
-from quadsky_db.server.cluster import Cluster
+from quadsky_db.packages import advice
 from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
 
@@ -22,6 +22,8 @@ def checks(dsn: str | None) -> Iterator[Check]:
         if dsn:
             db = Connection(dsn)
         else:
+            from quadsky_db.server.cluster import Cluster
+
             cluster = Cluster()
             yield Check("ok", "programs", f"PostgreSQL {cluster.binaries.major} in {cluster.binaries.folder}")
             db = cluster.connect()
@@ -38,8 +40,9 @@ def _database(db: Connection) -> Iterator[Check]:
         facts = db.run("server_facts")[0]
     major, created = facts["version"] // 10000, facts["created"]
 
-    def cure(extension: str, package: str) -> str:
-        missing = f"On the server: apt install {package}. Then, as" if extension not in facts["available"] else "As"
+    def cure(extension: str) -> str:
+        command = advice(extension, major=major, system=facts["build"])
+        missing = f"On the server: {command}. Then, as" if extension not in facts["available"] else "As"
         return f"{missing} a superuser, run `quadsky db install`."
 
     yield (
@@ -50,9 +53,12 @@ def _database(db: Connection) -> Iterator[Check]:
     if "postgis" in created:
         yield Check("ok", "PostGIS", "enabled")
     else:
-        yield Check("fail", "PostGIS", "It is not enabled. " + cure("postgis", f"postgresql-{major}-postgis-3"))
+        yield Check("fail", "PostGIS", "It is not enabled. " + cure("postgis"))
     schema.check(db)
     yield Check("ok", "schema", f"version {__version__}")
+    db.run("check_postgis")
+    yield from _roles(db)
+    yield from style_checks(db)
 
     in_server = db.value("has_python")
     if in_server:
@@ -66,7 +72,7 @@ def _database(db: Connection) -> Iterator[Check]:
         yield Check(
             "note",
             "PL/Python",
-            "Without it, the client computes. " + cure("plpython3u", f"postgresql-plpython3-{major}"),
+            "Without it, the client computes. " + cure("plpython3u"),
         )
 
     if "pg_cron" in created:
@@ -76,7 +82,7 @@ def _database(db: Connection) -> Iterator[Check]:
         yield Check(
             "note",
             "pg_cron",
-            f"Without it, `quadsky worker` runs schedules. {mend} " + cure("pg_cron", f"postgresql-{major}-cron"),
+            f"Without it, `quadsky worker` runs schedules. {mend} " + cure("pg_cron"),
         )
 
     try:
@@ -84,4 +90,46 @@ def _database(db: Connection) -> Iterator[Check]:
     except QuadskyError as error:
         yield Check("note", "WordNet", f"Only the paper's preset and semantic_sim need it. {error}")
     else:
-        yield Check("ok", "WordNet", "found")
+        yield Check("ok", "WordNet", "found" if in_server else f"version {wordnet.version()}")
+    yield from _schedules(db)
+
+
+def _roles(db: Connection) -> Iterator[Check]:
+    found = db.run("role_facts")
+    if len(found) < 2:
+        yield Check(
+            "note",
+            "roles",
+            "quadsky_reader or quadsky_writer is missing. As a role that may create roles, run `quadsky db install`.",
+        )
+    for row in found:
+        if not row["uses_postgis"]:
+            who = ", ".join(row["shut_out"]) or "Its members"
+            cure = f"As that schema's owner, run: GRANT USAGE ON SCHEMA {row['postgis']} TO {row['role']}"
+            yield Check("fail" if row["shut_out"] else "note", row["role"], f"{who} cannot use PostGIS. {cure}")
+        if not row["may_grant"]:
+            who = " or ".join([*row["administrators"], "a superuser"])
+            yield Check(
+                "note",
+                row["role"],
+                f"You cannot grant it; {who} can, or can let you: GRANT {row['role']} TO … WITH ADMIN OPTION",
+            )
+
+
+def style_checks(db: Connection) -> Iterator[Check]:
+    if roles := ", ".join(row["role"] for row in db.run("style_writers")):
+        cure = f"If that is not meant: REVOKE ALL ON public.layer_styles FROM {roles}"
+        yield Check("note", "QGIS styles", f"By default privileges, {roles} may rewrite QGIS's styles. {cure}")
+
+
+def _schedules(db: Connection) -> Iterator[Check]:
+    with db.transaction():
+        schedules, doubt = db.run("schedules"), db.value("cron_login_doubt")
+    if doubt and any(row["runner"] == "pg_cron" for row in schedules):
+        yield Check("note", "pg_cron", doubt)
+    for row in schedules:
+        said = f"{row['linkage']!r} at {row['cron']!r}, by {row['runner']}: {row['outcome']}."
+        last = f"Last run: {row['last_run']} GMT." if row["last_run"] else ""
+        yield Check(
+            "fail" if row["outcome"] in ("failed", "overdue") else "ok", "schedule", f"{said} {row['detail'] or last}"
+        )

@@ -1,7 +1,7 @@
 """A psycopg connection as a `Database`. Driver errors become the package's own here, and nowhere else."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,9 +13,15 @@ from quadsky_db.errors import InputError, QuadskyError, ServerError
 from quadsky_db.store.database import Argument, Database, Row
 
 CURES = {
-    "42501": "Ask an administrator for the role quadsky_writer, or for SELECT on the table.",
+    "42501": "Ask for the role quadsky_writer, or for SELECT on the table. `quadsky doctor` says who can grant it.",
     "25006": "Connect to a server that can be written to.",
     "53100": "Free some disk space on the server.",
+}
+TIMEOUTS = {
+    "25P03": "idle_in_transaction_session_timeout",
+    "25P04": "transaction_timeout",
+    "57P05": "idle_session_timeout",
+    "57014": "statement_timeout",
 }
 
 
@@ -56,6 +62,11 @@ class Connection(Database):
             self.run("prepare_transaction")
             yield
 
+    def on_warning(self, tell: Callable[[str], None]) -> None:
+        self.raw.add_notice_handler(
+            lambda n: tell(n.message_primary or "") if n.severity_nonlocalized == "WARNING" else None
+        )
+
     def close(self) -> None:
         self.raw.close()
 
@@ -75,6 +86,11 @@ def _own(error: psycopg.Error) -> QuadskyError:
     message = re.sub(r"^spiexceptions\.\w+: ", "", message)
     if message.startswith("plpy.Error: ") or code in ("22023", "0A000"):
         return (InputError if code == "22023" else ServerError)(message.removeprefix("plpy.Error: "))
+    if code in TIMEOUTS and "timeout" in message:
+        return ServerError(
+            f"The server's time limit was reached: {message}. The last result is whole. Take {TIMEOUTS[code]} out of "
+            f"the DSN and PGOPTIONS, or run ALTER ROLE CURRENT_USER SET {TIMEOUTS[code]} = 0."
+        )
     if code.startswith(("57P", "08")) or (not code and isinstance(error, psycopg.OperationalError)):
         return ServerError(f"The connection to the database was lost: {message}. The last result is whole; run again.")
     return ServerError(f"The database refused: {message}. {CURES.get(code, '')}".strip())

@@ -166,6 +166,8 @@ class Schedule(Base):
     runner: Mapped[str]
     scheduled_by: Mapped[str]
     checked_at: Mapped[datetime]
+    scheduled_in: Mapped[str | None]
+    claimed_at: Mapped[datetime | None]
 
 
 class Run(Base):

@@ -7,7 +7,8 @@ from functools import cache
 from typing import Any
 
 from quadsky_db import __version__, resources
-from quadsky_db.errors import ServerError
+from quadsky_db.errors import ServerError, WouldForget
+from quadsky_db.packages import advice
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import query, quoted, text_digest
 
@@ -53,7 +54,28 @@ def install(db: Connection) -> dict[str, Any]:
             if not facts["has_schema"]:
                 db.script("CREATE SCHEMA quadsky")
             db.script(script(found["revision"] if found else None, python))
+        db.run("mend_schedules", False)
         return installed(db) or {}
+
+
+def uninstall(db: Connection, forget_decisions: bool) -> None:
+    """Remove the schema, its jobs and its styles. Users' own objects that depend on it stop that."""
+    with db.transaction():
+        db.run("lock_install")
+        if not installed(db):
+            raise ServerError("This database has no quadsky schema.")
+        if dependents := [row["name"] for row in db.run("dependents")]:
+            raise ServerError(f"These depend on the schema quadsky: {', '.join(dependents)}. Drop them first.")
+        if (count := db.value("count_answers")) and not forget_decisions:
+            raise WouldForget(f"Uninstalling forgets every place id, and {count:,} decisions and labels.")
+        db.script(query("uninstall"))
+
+
+def python_functions() -> set[str]:
+    """The names of those that a server without PL/Python cannot restore."""
+    text = "".join(file.read_text("utf-8") for file in resources.folder("sql").glob("*.sql"))
+    made = re.findall(r"(?s)CREATE OR REPLACE \w+ quadsky\.(\w+)(.*?)(?:\$\w*\$|;)", text)
+    return {name for name, head in made if "plpython3u" in head or "RETURN quadsky." in head}
 
 
 def script(revision: str | None, python: bool = True) -> str:
@@ -82,8 +104,8 @@ def _create_extensions(db: Connection, facts: dict[str, Any]) -> bool:
     """Returns whether PL/Python functions can be made."""
     if "postgis" not in facts["created"]:
         if "postgis" not in facts["available"]:
-            major = facts["version"] // 10000
-            raise ServerError(f"The server lacks PostGIS. Install it there: apt install postgresql-{major}-postgis-3.")
+            cure = advice("postgis", major=facts["version"] // 10000, system=facts["build"])
+            raise ServerError(f"The server lacks PostGIS. Install it there: {cure}.")
         try:
             db.script("SET LOCAL search_path TO DEFAULT; CREATE EXTENSION postgis")
         except ServerError as error:

@@ -124,10 +124,9 @@ def test_ids_and_names_are_kept_as_typed(run, client):
     assert stored == {id: name.replace("\n", " ") for id, name in names.items()}
 
 
-@pytest.mark.parametrize("options", [{}, {"preset": "paper"}])
-def test_five_thousand_identical_rows_are_refused_by_their_spot(run, options):
+def test_the_papers_preset_refuses_five_thousand_rows_by_their_spot(run):
     with pytest.raises(InputError, match=r"\(10\.01000, 50\.01000\)"):
-        run([place(n, "Wrenfield Arms") for n in range(5000)], **options)
+        run([place(n, "Wrenfield Arms") for n in range(5000)], preset="paper")
 
 
 def test_three_hundred_identical_rows_are_one_place(run):

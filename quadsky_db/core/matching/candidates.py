@@ -3,18 +3,17 @@
 import numpy as np
 
 from quadsky_db.core.arrays import Array, pack, unpack
+from quadsky_db.core.matching.crowds import CLOSE
 from quadsky_db.core.matching.term_frequencies import HINT, NAME, RAREST, WORD, TermFrequencies
 from quadsky_db.core.space.locations import Locations
 
 CROWDED = 5  # a token on more than 32 records nearby is followed only to CLOSE
-CLOSE = 125.0  # metres
-MAX_ALIKE_AT_SPOT = 1000
 ENOUGH_CLOSE, ENOUGH_FAR = 0.25, 0.5  # the share of the shorter name's weight
 
 
 def sharing_key(locations: Locations, owner: Array, key: Array, radius: float, active: Array) -> Array:
     """Packed pairs of rows within the radius that have a key in common. Rows may have several keys."""
-    found = owner[locations.take(owner).pairs(radius, active[owner], MAX_ALIKE_AT_SPOT, key)]
+    found = owner[locations.take(owner).pairs(radius, active[owner], None, key)]
     found = found[found[:, 0] != found[:, 1]]
     return pack(found.min(axis=1), found.max(axis=1))
 
@@ -22,7 +21,7 @@ def sharing_key(locations: Locations, owner: Array, key: Array, radius: float, a
 def namesakes(locations: Locations, frequencies: TermFrequencies, radius: float, active: Array) -> Array:
     """Packed pairs with one whole name, which few records have."""
     tokens = frequencies.tokens
-    at = np.flatnonzero((tokens.codes & 3 == NAME) & (frequencies.overall < 4))
+    at = np.flatnonzero((tokens.codes & 3 == NAME) & (frequencies.overall < 4) & ~frequencies.thronged)
     at = at[np.isin(tokens.codes[at], tokens.codes[at[active[tokens.owner[at]]]])]
     return sharing_key(locations, tokens.owner[at], tokens.codes[at] >> 2, radius, active)
 
@@ -33,11 +32,10 @@ def candidates(locations: Locations, frequencies: TermFrequencies, radius: float
     key = frequencies.tokens.codes >> 2
     weight = np.where(role == WORD, frequencies.overall, RAREST).astype(float)
     wanted = np.isin(key, key[active[owner]]) if not active.all() else np.ones(len(key), bool)
+    wanted &= ~frequencies.thronged
 
     def sharing(tokens: Array, metres: float) -> Array:
-        found = tokens[
-            locations.take(owner[tokens]).pairs(metres, active[owner[tokens]], MAX_ALIKE_AT_SPOT, key[tokens])
-        ]
+        found = tokens[locations.take(owner[tokens]).pairs(metres, active[owner[tokens]], None, key[tokens])]
         # Two hints are no reason to compare, unless they are close: initials coincide often.
         return found[
             (owner[found[:, 0]] != owner[found[:, 1]]) & ((role[found] != HINT).any(axis=1) | (metres <= CLOSE))

@@ -15,6 +15,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, digest, in_threads, locate, sum_by
 from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.matching.crowds import thronged
 from quadsky_db.core.space.sweep import Sweep
 from quadsky_db.core.text.contacts import PHONE_DIGITS
 from quadsky_db.core.text.profile import Profile
@@ -65,15 +66,23 @@ class TermFrequencies:
     tokens: CodeLists
     overall: Array
     nearby: Array  # doublings of the count nearby: 0 for up to 2 records, 1 for up to 4, and so on
+    thronged: Array  # too many records at a crowded spot have it for it to be followed
 
     def take(self, rows: Array) -> "TermFrequencies":
         at = self.tokens.spread(rows)[1]
         return TermFrequencies(
-            CodeLists(self.tokens.counts[rows], self.tokens.codes[at]), self.overall[at], self.nearby[at]
+            CodeLists(self.tokens.counts[rows], self.tokens.codes[at]),
+            self.overall[at],
+            self.nearby[at],
+            self.thronged[at],
         )
 
     def fingerprints(self) -> Array:
-        return sum_by(self.tokens.owner, digest(self.tokens.codes, self.overall, self.nearby), len(self.tokens.counts))
+        return sum_by(
+            self.tokens.owner,
+            digest(self.tokens.codes, self.overall, self.nearby + 8 * self.thronged),
+            len(self.tokens.counts),
+        )
 
 
 @dataclass(frozen=True)
@@ -124,7 +133,7 @@ def term_frequencies(lists: CodeLists, lon: Array, lat: Array, counts: TermCount
     in_threads(count, range(shares))
     # A name or phone may have become common since the sample was counted.
     overall = np.where(codes & 3 == WORD, overall, np.maximum(overall, np.minimum(nearby, 4)))
-    return TermFrequencies(lists, overall, nearby)
+    return TermFrequencies(lists, overall, nearby, thronged(lists, lon, lat))
 
 
 def _when_rare(codes: Array) -> Array:

@@ -45,7 +45,7 @@ class Locations:
         left = np.hypot(*(self.displacements(a, b) - shift).T)
         return np.maximum(left - self.extent[a] - self.extent[b], 0)
 
-    def pairs(self, radius: float, active: Array, crowd: int, keys: Array | None = None) -> Array:
+    def pairs(self, radius: float, active: Array, crowd: int | None, keys: Array | None = None) -> Array:
         """The pairs (i < j) with an active record, equal keys, and a gap within the radius.
 
         A record with more than `crowd` others round it is refused before any pair is made.

@@ -3,7 +3,8 @@
 INSERT INTO quadsky.linkage AS old (linkage, sources, settings) VALUES ($1, $2::text[], coalesce($3::jsonb, '{}'))
 ON CONFLICT (linkage) DO UPDATE SET sources = coalesce($2::text[], old.sources), settings = coalesce($3::jsonb, old.settings)
 RETURNING sources, settings::text, run_id, method_digest, input_digest, clock_timestamp()::text AS started_at,
-          (SELECT version FROM quadsky.model WHERE linkage = $1) AS version
+          (SELECT version FROM quadsky.model WHERE linkage = $1) AS version,
+          pg_advisory_xact_lock_shared(hashtext('quadsky'), hashtext($1)) IS NULL AS shown_as_running
 
 -- name: answers_digest
 SELECT coalesce(sum(hashtextextended(answer, 0)), 0)::text FROM (

@@ -8,13 +8,23 @@ FROM quadsky.places WHERE linkage = $1
 
 -- name: styles_table
 -- The table in which QGIS looks for styles, as it would make it.
-DO $$ BEGIN
+DO $$
+DECLARE
+    role text;
+BEGIN
     IF to_regclass('public.layer_styles') IS NULL THEN
         CREATE TABLE public.layer_styles (
             id serial PRIMARY KEY, f_table_catalog varchar, f_table_schema varchar, f_table_name varchar,
             f_geometry_column varchar, stylename text, styleqml xml, stylesld xml, useasdefault boolean, description text,
             owner varchar(63) DEFAULT CURRENT_USER, ui xml, update_time timestamp DEFAULT CURRENT_TIMESTAMP, type varchar
         );
+        -- Default privileges may open a new table to all, as on Supabase to its anonymous role.
+        FOR role IN
+            SELECT DISTINCT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END FROM pg_class, aclexplode(relacl)
+            WHERE oid IN ('public.layer_styles'::regclass, pg_get_serial_sequence('public.layer_styles', 'id')::regclass) AND grantee <> relowner
+        LOOP
+            EXECUTE format('REVOKE ALL ON public.layer_styles, %s FROM %s', pg_get_serial_sequence('public.layer_styles', 'id'), role);
+        END LOOP;
         IF to_regrole('quadsky_reader') IS NOT NULL AND to_regrole('quadsky_writer') IS NOT NULL THEN
             GRANT SELECT ON public.layer_styles TO quadsky_reader, quadsky_writer;
         END IF;

@@ -27,14 +27,32 @@ SELECT quadsky.schedule($1, $2) AS runner
 SELECT quadsky.unschedule($1) AS had_one
 
 -- name: schedules
--- A database that was restored where pg_cron is not falls to the worker.
-SELECT linkage, cron, CASE WHEN to_regnamespace('cron') IS NULL THEN 'worker' ELSE runner END AS runner,
-       extract(epoch FROM checked_at)::float AS checked_at, extract(epoch FROM now())::float AS now
-FROM quadsky.schedule ORDER BY linkage
+SELECT linkage, v.cron, v.runner, outcome, to_char(last_run_at AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI') AS last_run, detail
+FROM quadsky.schedules AS v ORDER BY linkage
+
+-- name: due_schedules
+SELECT linkage FROM quadsky.schedules JOIN quadsky.schedule USING (linkage)
+WHERE schedules.runner = 'worker' AND checked_at < last_due_at ORDER BY linkage
 
 -- name: claim_schedule
 -- Of several workers, one gets each turn.
-UPDATE quadsky.schedule SET checked_at = now() WHERE linkage = $1 AND checked_at < to_timestamp($2::float) RETURNING true
+UPDATE quadsky.schedule SET checked_at = now(), claimed_at = now()
+WHERE linkage = $1 AND checked_at < quadsky._last_turn(cron, now()) RETURNING true
+
+-- name: mend_schedules
+SELECT quadsky._mend_schedules($1::boolean) IS NULL
+
+-- name: cron_login_doubt
+SELECT quadsky._cron_login_doubt() WHERE quadsky._has_cron()
+
+-- name: rename
+SELECT CASE $1 WHEN 'source' THEN quadsky.rename_source($2, $3) IS NULL ELSE quadsky.rename_linkage($2, $3) IS NULL END
+
+-- name: remove
+SELECT CASE $1 WHEN 'source' THEN quadsky.drop_source($2) IS NULL ELSE quadsky.drop_linkage($2) IS NULL END
+
+-- name: count_labels
+SELECT count(*) FROM quadsky.label WHERE linkage = $1
 
 -- name: linkages
 SELECT linkage, run.sources, entities, links, places, to_char(finished_at AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI') AS finished, (

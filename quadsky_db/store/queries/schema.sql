@@ -7,7 +7,14 @@ SELECT pg_catalog.set_config('search_path', pg_catalog.concat_ws(', ', 'pg_catal
        pg_catalog.set_config('jit', 'off', true), pg_catalog.set_config('work_mem', '64MB', true),
        pg_catalog.set_config('TimeZone', 'UTC', true), pg_catalog.set_config('DateStyle', 'ISO', true),
        pg_catalog.set_config('IntervalStyle', 'postgres', true), pg_catalog.set_config('extra_float_digits', '1', true),
-       pg_catalog.set_config('bytea_output', 'hex', true)
+       pg_catalog.set_config('bytea_output', 'hex', true),
+-- A run is one long transaction, idle while the client computes. Limits that this session has set itself stay.
+       (SELECT pg_catalog.count(pg_catalog.set_config(name, '0', true)) FROM pg_catalog.pg_settings
+        WHERE name OPERATOR(pg_catalog.=) ANY ('{statement_timeout,idle_in_transaction_session_timeout,transaction_timeout}')
+          AND source OPERATOR(pg_catalog.<>) ALL ('{default,client,session}'))
+
+-- name: check_postgis
+SELECT quadsky._check_postgis() IS NULL
 
 -- name: prepare_script
 -- Each function keeps the search path under which it is made.
@@ -49,12 +56,29 @@ SELECT pg_advisory_xact_lock(hashtextextended('quadsky install', 0)) IS NULL
 SELECT current_setting('server_version_num')::integer AS version,
        current_setting('server_encoding') AS encoding,
        current_setting('is_superuser')::boolean AS superuser,
-       current_database()::text AS database,
+       current_database()::text AS database, version() AS build,
        to_regnamespace('quadsky') IS NOT NULL AS has_schema,
        ARRAY(SELECT extname::text FROM pg_extension) AS created,
        ARRAY(SELECT name::text FROM pg_available_extensions) AS available,
        EXISTS (SELECT FROM pg_settings WHERE name = 'cron.database_name' AND setting = current_database()) AS cron_lives_here,
        (SELECT setting FROM pg_settings WHERE name = 'cron.database_name') AS cron_database
+
+-- name: role_facts
+SELECT r.rolname::text AS role, extnamespace::regnamespace::text AS postgis, has_schema_privilege(r.oid, extnamespace, 'USAGE') AS uses_postgis,
+       ARRAY(SELECT rolname::text FROM pg_roles AS m WHERE rolcanlogin AND pg_has_role(m.oid, r.oid, 'USAGE')
+             AND NOT has_schema_privilege(m.oid, extnamespace, 'USAGE')) AS shut_out,
+       pg_has_role(r.oid, 'MEMBER WITH ADMIN OPTION') OR (current_setting('server_version_num')::integer < 160000
+           AND (SELECT rolcreaterole FROM pg_roles WHERE rolname = current_user)) AS may_grant,
+       ARRAY(SELECT member::regrole::text FROM pg_auth_members WHERE roleid = r.oid AND admin_option) AS administrators
+FROM pg_roles AS r, pg_extension WHERE r.rolname IN ('quadsky_reader', 'quadsky_writer') AND extname = 'postgis' ORDER BY 1
+
+-- name: style_writers
+-- Those who may rewrite QGIS's styles only because new tables are open to them by default.
+SELECT DISTINCT CASE acl.grantee WHEN 0 THEN 'PUBLIC' ELSE acl.grantee::regrole::text END AS role
+FROM pg_class, aclexplode(relacl) AS acl, pg_default_acl, aclexplode(defaclacl) AS usual
+WHERE relname = 'layer_styles' AND relnamespace = to_regnamespace('public') AND acl.grantee <> relowner AND acl.privilege_type = 'UPDATE'
+  AND (defaclrole, defaclobjtype, usual.grantee, usual.privilege_type) = (relowner, 'r', acl.grantee, 'UPDATE') AND defaclnamespace IN (0, relnamespace)
+ORDER BY 1
 
 -- name: has_database
 SELECT true FROM pg_database WHERE datname = $1

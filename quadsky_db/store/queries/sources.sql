@@ -91,7 +91,7 @@ WHERE source = $1
 -- name: table_facts
 -- A view or a row policy runs its owner's code with the reader's rights, so only its registrar's like may read one.
 SELECT c.oid::bigint, c.oid::regclass::text AS label,
-       (c.relkind IN ('r', 'p', 'm') AND NOT c.relrowsecurity) OR pg_has_role(r.oid, current_user, 'MEMBER') AS is_trusted,
+       (c.relkind IN ('r', 'p', 'm') AND NOT c.relrowsecurity) OR quadsky._can_act_as(r.oid, quote_ident(current_user)::regrole) AS is_trusted,
        row_security_active(c.oid) AND r.rolname <> current_user AS sees_other_rows,
        ARRAY(
            SELECT attname::text FROM pg_index AS i, unnest(i.indkey[:i.indnkeyatts - 1]) WITH ORDINALITY AS k (attnum, n)

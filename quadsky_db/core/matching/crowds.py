@@ -1,0 +1,47 @@
+"""Spots with thousands of records, such as a company agent's address or a geocoder's town centre.
+
+Comparing all that share a word there would take hours. So only tokens that few records at the spot have are followed,
+and the larger the crowd, the fewer: the work then stays within a fixed multiple of BUDGET.
+"""
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array
+from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.space.sweep import Sweep
+
+CLOSE = 125.0  # metres
+CROWD, BUDGET, ALWAYS_FOLLOWED = 1024, 2**19, 8
+
+
+def crowd_sizes(lon: Array, lat: Array) -> Array:
+    """About how many records are close to each; 0 where they are no crowd."""
+    if len(lon) <= CROWD:
+        return np.zeros(len(lon), np.int64)
+    near = Sweep(lon, lat, CLOSE).work(np.ones(len(lon), bool)).astype(np.int64)
+    return near * (near > CROWD)
+
+
+def thronged(lists: CodeLists, lon: Array, lat: Array) -> Array:
+    """Which tokens too many records at their spot have."""
+    size, found = crowd_sizes(lon, lat), np.zeros(len(lists.codes), bool)
+    at = np.flatnonzero(size[lists.owner])
+    if len(at):
+        owner = lists.owner[at]
+        sharing = Sweep(lon[owner], lat[owner], CLOSE, lists.codes[at] >> 2).work(np.ones(len(at), bool))
+        found[at] = sharing > np.maximum(BUDGET >> np.log2(size[owner]).astype(np.int64), ALWAYS_FOLLOWED)
+    return found
+
+
+def crowd_warnings(lon: Array, lat: Array) -> list[str]:
+    """For the largest spots among records that have a thronged token."""
+    spots, first, count = np.unique(np.round(lon, 2) + 1j * np.round(lat, 2), return_index=True, return_counts=True)
+    named = [
+        f"{count[n]:,} records round ({lon[first[n]]:.5f}, {lat[first[n]]:.5f})"
+        for n in np.argsort(-count, kind="stable")[:3]
+    ]
+    more = f", and {len(spots) - 3:,} more spots" * (len(spots) > 3)
+    return [
+        f"Crowded: {'; '.join(named)}{more}. They were compared only by the words and contacts that few of them "
+        "share, so matches there may be missed. Is it a stand-in position, or are rows repeated?"
+    ] * bool(named)
