@@ -53,7 +53,7 @@ $python$;
 
 CREATE OR REPLACE FUNCTION quadsky._name_scores(name text, profiles text[]) RETURNS double precision[]
 IMMUTABLE STRICT PARALLEL SAFE LANGUAGE plpython3u AS $python$
-import quadsky_db.core.matching.lookup as lookup, quadsky_db.store.profiles as stored
+import quadsky_db.core.matching.lookup as lookup, quadsky_db.core.text.packing as stored
 return lookup.name_scores(name, list(map(stored.name_cores, profiles)))
 $python$;
 

@@ -83,4 +83,4 @@ COMMENT ON TABLE quadsky.former_place IS 'Internal: the place id that a record h
 COMMENT ON TABLE quadsky.member IS 'Internal: read linked_entities.';
 COMMENT ON TABLE quadsky.place IS 'Internal: read places.';
 COMMENT ON TABLE quadsky.pair_line IS 'Internal: read links and review_queue.';
-COMMENT ON TABLE quadsky.tile_pair IS 'Internal: pairs that Dask workers have written for a run in progress.';
+COMMENT ON TABLE quadsky.tile_pair IS 'Internal: always empty. Programs written for version 0.1.0 may name it.';

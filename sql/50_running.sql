@@ -17,6 +17,20 @@ BEGIN
     END IF;
 END $$;
 
+-- Whether the result tables have never held a row, are this role's, and could be locked at once.
+CREATE OR REPLACE FUNCTION quadsky._lock_empty_results() RETURNS boolean
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF (SELECT bool_and(pg_has_role(relowner, 'USAGE') AND pg_relation_size(oid) = 0) AND has_schema_privilege('quadsky', 'CREATE')
+        FROM pg_class WHERE oid = ANY ('{quadsky.member,quadsky.place,quadsky.pair_line}'::regclass[])) THEN
+        LOCK quadsky.member, quadsky.place, quadsky.pair_line NOWAIT;
+        RETURN true;
+    END IF;
+    RETURN false;
+EXCEPTION WHEN lock_not_available THEN
+    RETURN false;
+END $$;
+
 CREATE OR REPLACE FUNCTION quadsky._record_failure(
     name text, given_sources text[], given_settings jsonb, started timestamptz, message text
 ) RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -73,7 +87,7 @@ BEGIN
         PERFORM quadsky._refuse(format('There is no linkage %L.', linkage));
     END IF;
     PERFORM quadsky.unschedule(linkage);
-    FOREACH result IN ARRAY '{block,pair,tile_pair,pair_line,member,place,place_history,run,linkage}'::text[] LOOP
+    FOREACH result IN ARRAY '{block,pair,pair_line,member,place,place_history,run,linkage}'::text[] LOOP
         EXECUTE format('DELETE FROM quadsky.%I WHERE linkage = $1', result) USING linkage;
     END LOOP;
 END $$;

@@ -14,7 +14,7 @@ from quadsky_db import wordnet
 from quadsky_db.bench import city
 from quadsky_db.core import link as engine
 from quadsky_db.core.records import RecordLists
-from quadsky_db.core.stages.comparing import Workers
+from quadsky_db.core.stages.workers import Workers
 from quadsky_db.readers.columns.doubts import Doubts
 from quadsky_db.readers.columns.recognition import recognise
 from quadsky_db.readers.columns.sample import Sample
@@ -80,13 +80,13 @@ def _mapping(columns):
 
 
 def links_of(records, linkage):
-    keys, found = records.keys(), linkage.pairs.take(linkage.classes.is_match)
+    keys, found = records.keys(), linkage.whole.pairs.take(linkage.whole.classes.is_match)
     return {(*keys[a], *keys[b]) for a, b in zip(found.a, found.b, strict=True)}
 
 
 def groups_of(records, linkage, only=None):
     """As `groups`, of a linkage in memory."""
-    return _grouped(zip(map("".join, records.keys()), linkage.classes.place.tolist(), strict=True), only)
+    return _grouped(zip(map("".join, records.keys()), linkage.whole.classes.place.tolist(), strict=True), only)
 
 
 def sql(where, text, *values):

@@ -70,6 +70,8 @@ def changes() -> None:
         *(Column(name, ARRAY(Text)) for name in ("sources_a", "ids_a", "sources_b", "ids_b")),
         schema="quadsky",
     )
+    for name in ("place_ids", "ids_a", "ids_b"):  # compressing these takes long and saves little
+        op.execute(f"ALTER TABLE quadsky.change ALTER {name} SET STORAGE EXTERNAL")
 
 
 def decisions() -> None:
@@ -103,6 +105,10 @@ def upgrade() -> None:
     op.execute(
         "UPDATE quadsky.schedule SET scheduled_in = concat(current_database(), chr(58), current_setting('port'))"
     )
+    for table in ("block", "pair", "pair_line", "member", "place"):  # it costs a write next to nothing
+        op.execute(
+            f"CREATE INDEX {table}_linkage_idx ON quadsky.{table} USING brin (linkage) WITH (autosummarize = on)"
+        )
     changes()
     decisions()
     op.execute("DROP FUNCTION IF EXISTS quadsky._findings(), quadsky._cron_command(text)")

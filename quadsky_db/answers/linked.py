@@ -6,19 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quadsky_db import decisions, readers, wordnet
+from quadsky_db import decisions, readers
 from quadsky_db.answers.rows import Rows, read_rows
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary
 from quadsky_db.core.arrays import Array, best_of, offsets
 from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.core.records import NO_ANSWERS, Answers, RecordLists
-from quadsky_db.core.stages.comparing import Workers
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.settings import FIELD_METHODS, Settings, parse
+from quadsky_db.workers.head_start import HeadStart
+from quadsky_db.workers.processes import Processes
 
 
 class Links(NamedTuple):
@@ -77,25 +78,29 @@ def link_inputs(
     settings, stage, inputs = parse(given), Progress(watcher), []
     warnings: list[str] = []
     answers = [] if decided is None else decisions.read(decided, warnings)
-    for name, each in data.items():
-        try:
-            with stage(f"read {name}"):
-                inputs.append(read_rows(name, each, options.of(name, data), warnings))
-        except readers.UnknownSystem as error:
-            raise readers.explained(error, data, options) from None
-    _check(settings, inputs)
-    records = RecordLists({rows.name: filter(None, rows.entities) for rows in inputs})
-    known = _applied(answers, records, str(decided), warnings)
-    found = engine.link(records, settings, known, workers=Workers(wordnet.lineages), progress=stage)
+    with Processes(job=repr(list(data))) as workers:
+        head_start = HeadStart(workers)
+        for name, each in data.items():
+            try:
+                with stage(f"read {name}"):
+                    inputs.append(read_rows(name, each, options.of(name, data), warnings, head_start))
+            except readers.UnknownSystem as error:
+                raise readers.explained(error, data, options) from None
+        _check(settings, inputs)
+        records = RecordLists({rows.name: filter(None, rows.entities) for rows in inputs})
+        known = _applied(answers, records, str(decided), warnings)
+        with stage("prepare"):
+            records.made = head_start.made()
+        found = engine.link(records, settings, known, workers=workers, progress=stage)
+        shown, places = found.shown(), found.places()
 
     row_of = {id(entity): n for n, entity in enumerate(entity for rows in inputs for entity in rows.entities)}
     row = np.array([row_of[id(entity)] for entity in records.entities], np.int64)
-    pairs, classes = found.pairs, found.classes
-    every = Links(row[pairs.a], row[pairs.b], found.probability, pairs.distance.astype(float).round(2))
-    linked = Linked(inputs, every.take(classes.is_match & (classes.place[pairs.a] == classes.place[pairs.b])), row)
-    linked.place = _numbered(row, classes.place, int(linked.starts[-1]))
-    linked.doubtful = every.take(np.argsort(-classes.doubt, kind="stable")[: (classes.doubt > 0).sum()])
-    linked.matched, linked.learnt = summary.matched(found, settings), summary.learnt(found.model)
+    every = Links(row[shown.a], row[shown.b], shown.probability, shown.distance.astype(float).round(2))
+    linked = Linked(inputs, every.take(shown.is_match & shown.together), row)
+    linked.place = _numbered(row, places, int(linked.starts[-1]))
+    linked.doubtful = every.take(np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()])
+    linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
     linked.warnings = warnings + found.warnings
     return linked
 

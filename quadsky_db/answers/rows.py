@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from quadsky_db import readers
-from quadsky_db.core.arrays import Array
+from quadsky_db.core.arrays import Array, objects
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.options import ReadOptions
@@ -16,6 +16,7 @@ from quadsky_db.readers.table import Row
 from quadsky_db.readers.values import Spelt
 from quadsky_db.records import Entity, Reading
 from quadsky_db.wording import counted
+from quadsky_db.workers.head_start import HeadStart
 
 # Rows with these faults cannot be given back as they were, so they stop the job unless the user allows them.
 LOSSY = ("more values than columns", "unbalanced quotes", "not a record", "nested too deeply")
@@ -39,8 +40,7 @@ class Rows:
 
     def column(self, name: str, rows: Array) -> list[Any]:
         """The values of some rows; None for row -1."""
-        values = self.values
-        found = [values[row].get(name) if row >= 0 else None for row in rows.tolist()]
+        found: list[Any] = objects([*(row.get(name) for row in self.values), None])[rows].tolist()
         return (
             [value.original if type(value) is Spelt else value for value in found]
             if Spelt in map(type, found)
@@ -63,10 +63,10 @@ def is_empty(value: Any) -> bool:
     return value is None or value == [] or (isinstance(value, str) and not value.strip())
 
 
-def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -> Rows:
+def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str], head_start: HeadStart) -> Rows:
     originals: list[Row] = []
     reading = readers.read(data, replace(options, skip_bad_rows=True), originals)
-    cleaned = list(reading.rows)
+    cleaned = list(head_start.watching(reading.rows))
     rows = Rows(
         name, list(reading.all_columns), reading.mapping, [values for _, values, _ in originals], crs=reading.crs
     )

@@ -9,10 +9,10 @@ from quadsky_db.bench.labelled import Labelled
 from quadsky_db.core.arrays import Array, sigmoid
 from quadsky_db.core.matching.evidence import EVIDENCE, TOPICS, Weights
 from quadsky_db.core.matching.evidence.entry import Rule
-from quadsky_db.core.matching.region import blocked, candidate_pairs, comparisons
+from quadsky_db.core.matching.region import Region, blocked, candidate_pairs, comparisons
 from quadsky_db.core.matching.rivals import RIVALS, rival_evidence
-from quadsky_db.core.stages.preparing import standardise
-from quadsky_db.core.stages.progress import Progress
+from quadsky_db.core.matching.term_frequencies import tokens
+from quadsky_db.core.text.profile import profile
 from quadsky_db.settings import parse
 
 RIDGE = 2.0
@@ -32,7 +32,7 @@ def fit(sets: Sequence[Labelled]) -> Weights:
     )
     examples: Examples = []
     for each in sets:
-        pairs = each.linked(weights).pairs
+        pairs = each.linked(weights).whole.pairs
         measured = rival_evidence(pairs.a, pairs.b, each.records.source, pairs.what, pairs.where)
         examples.append((measured, each.labels(pairs.a, pairs.b)))
     return weights | regress(RIVALS, examples)
@@ -40,7 +40,11 @@ def fit(sets: Sequence[Labelled]) -> Weights:
 
 def _examples(each: Labelled) -> Iterator[tuple[dict[str, Array], Array]]:
     """The weights are the prior, so they are fitted on evidence that nothing learnt has moved."""
-    settings, region = parse(None), standardise(each.records, None, Progress())
+    records, settings = each.records, parse(None)
+    profiles = [profile(*fields) for fields in records.fields(np.arange(len(records)))]
+    region = Region.whole(
+        records.locations, records.sources, records.source, profiles, list(map(tokens, profiles)), None
+    )
     region.shapes = each.records.shapes_among(region.rows)
     a, b, distance = blocked(region, settings, *candidate_pairs(region, settings))
     labels = each.labels(a, b)

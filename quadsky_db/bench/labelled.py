@@ -9,9 +9,10 @@ import numpy as np
 
 from quadsky_db import readers
 from quadsky_db.core.arrays import Array, pack
-from quadsky_db.core.link import Linkage, link
+from quadsky_db.core.link import link
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.records import RecordLists
+from quadsky_db.core.stages.gathering import Linkage
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity
 from quadsky_db.settings import parse
@@ -71,5 +72,5 @@ class Labelled:
 
     def links(self, weights: Weights) -> set[Pair]:
         found, keys = self.linked(weights), self.records.keys()
-        links = found.pairs.take(found.classes.is_match)
+        links = found.whole.pairs.take(found.whole.classes.is_match)
         return {(keys[a], keys[b]) for a, b in zip(links.a, links.b, strict=True)}

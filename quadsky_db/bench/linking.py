@@ -1,49 +1,48 @@
 """Whole runs: their time and memory by size, a run after small changes, lookups, and a race with a peer."""
 
 import json
-import os
-import re
-import subprocess
-import sys
 import tempfile
-from collections.abc import Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import median
-from time import perf_counter
 from typing import Any
 
 from quadsky_db.bench import city
 from quadsky_db.bench.labelled import Labelled
+from quadsky_db.bench.processes import Cost, measured
 from quadsky_db.bench.scratch import run_peer, scratch
 from quadsky_db.bench.timing import timed
 from quadsky_db.client import Client
-from quadsky_db.errors import ServerError
 from quadsky_db.store.database import query
 
 
-def scaling(dsn: str, sizes: Sequence[int], repeats: int) -> list[dict[str, Any]]:
-    runs: dict[int, list[tuple[float, int]]] = {size: [] for size in sorted(sizes)}
+def scaling(dsn: str, files: Mapping[int, Sequence[Path]], repeats: int) -> list[dict[str, Any]]:
+    """Of first runs on inputs of growing size."""
+    runs: dict[int, list[Cost]] = {size: [] for size in sorted(files)}
     counts: dict[int, dict[str, Any]] = {}
     details: dict[int, dict[str, Any]] = {}
     with tempfile.TemporaryDirectory() as work:
-        files = {size: city.write(size, Path(tempfile.mkdtemp(dir=work))) for size in runs}
         for _, size in product(range(repeats), runs):
             with scratch(dsn) as client:
-                runs[size].append(_whole_process(client, files[size], Path(work, "links.csv")))
+                runs[size].append(measured(client, "link", *files[size], "--out", Path(work, "links.csv")))
                 if size not in details:
                     run = json.loads(client.db.value("last_run", None))
                     stages = [f"{stage} {seconds:.1f}" for stage, seconds in run["seconds"].items()]
                     counts[size] = {"entities": run["entities"], "links": run["links"]}
-                    details[size] = {**_lookups(client), "stages": stages}
+                    details[size] = {
+                        **_lookups(client),
+                        "database_mb": client.db.value("bench_database_mb"),
+                        "stages": stages,
+                    }
     found: list[dict[str, Any]] = []
-    for size, measured in runs.items():
-        seconds = median(seconds for seconds, _ in measured)
-        row: dict[str, Any] = {"seconds": round(seconds, 2), "peak_mb": max(memory for _, memory in measured)}
+    for size, costs in runs.items():
+        seconds, serial = median(cost.seconds for cost in costs), [cost.serial for cost in costs if cost.serial]
+        row: dict[str, Any] = {"seconds": round(seconds, 2), "peak_mb": max(cost.peak_mb for cost in costs)}
         row["times_previous"] = round(seconds / found[-1]["seconds"], 2) if found else None
-        found.append(counts[size] | row | details[size])
+        found.append(counts[size] | row | {"serial": round(median(serial), 2) if serial else None} | details[size])
     return found
 
 
@@ -70,36 +69,34 @@ def incremental(dsn: str, size: int, repeats: int) -> dict[str, Any]:
     return {"entities": summary["entities"], "compared_again": summary["compared"], **middle, "share_of_full": share}
 
 
-def against_peer(dsn: str, folder: Path, peer: str, repeats: int) -> dict[str, Any]:
-    ours, theirs = [], []
+def against_peers(dsn: str, folder: Path, peers: Sequence[str], repeats: int) -> list[dict[str, Any]]:
+    """A first stored run, and with two files a join, against each peer."""
+    files, times = Labelled(folder).files, defaultdict[str, list[float]](list)
     with tempfile.TemporaryDirectory() as work:
         for _ in range(repeats):
             with scratch(dsn) as client:
-                ours.append(_whole_process(client, Labelled(folder).files, Path(work, "ours.csv"))[0])
-            theirs.append(timed(partial(run_peer, peer, folder, Path(work, "theirs.csv")))[0])
-    seconds = {"seconds": round(median(ours), 2), "peer_seconds": round(median(theirs), 2)}
-    return {"data": folder.name, **seconds, "times_faster": round(median(theirs) / median(ours), 2)}
-
-
-def _whole_process(client: Client, files: Sequence[Path], out: Path) -> tuple[float, int]:
-    """Seconds, and the sum of the peak resident megabytes of the client and, where it is local, of its backend."""
-    command = [sys.executable, "-m", "quadsky_db", "link", *map(str, files), "--out", str(out)]
-    peaks: dict[int, int] = {}
-    start = perf_counter()
-    with subprocess.Popen(
-        command, env=os.environ | {"QUADSKY_DSN": client.url}, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    ) as process:
-        while process.returncode is None:
-            local = client.db.raw.info.host.startswith("/")
-            for pid in (process.pid, *(row["pid"] for row in client.db.run("bench_backends") if local)):
-                with suppress(OSError):
-                    if peak := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()):
-                        peaks[pid] = int(peak[1])
-            with suppress(subprocess.TimeoutExpired):
-                errors = process.communicate(timeout=0.1)[1]
-    if process.returncode:
-        raise ServerError(f"The measured run failed: {errors.decode()[-300:]}")
-    return perf_counter() - start, sum(peaks.values()) // 1024
+                for command in ("link", "join")[: 1 + (len(files) == 2)]:
+                    times[command].append(
+                        measured(client, command, *files, "--out", Path(work, f"{command}.csv")).seconds
+                    )
+            for peer in peers:
+                times[peer].append(timed(partial(run_peer, peer, folder, Path(work, "theirs.csv")))[0])
+    rows = []
+    for peer in peers:
+        ours, theirs = median(times["link"]), median(times[peer])
+        row = {
+            "data": folder.name,
+            "seconds": round(ours, 2),
+            "peer_seconds": round(theirs, 2),
+            "times_faster": round(theirs / ours, 2),
+        }
+        if times["join"]:
+            row |= {
+                "join_seconds": round(median(times["join"]), 2),
+                "join_times_faster": round(theirs / median(times["join"]), 2),
+            }
+        rows.append(row | {"peer": peer})
+    return rows
 
 
 def _lookups(client: Client) -> dict[str, float]:

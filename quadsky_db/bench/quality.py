@@ -55,7 +55,7 @@ def reliability(sets: Sequence[Labelled]) -> list[dict[str, Any]]:
     parts = []
     for each in sets:
         found = each.linked({})
-        parts.append(np.stack([found.ranking.probability, each.labels(found.pairs.a, found.pairs.b)]))
+        parts.append(np.stack([found.whole.ranking.probability, each.labels(found.whole.pairs.a, found.whole.pairs.b)]))
     probability, label = np.concatenate(parts, axis=1)
     bands = {two: ~np.isnan(label) & (probability >= two[0]) & (probability < two[1]) for two in pairwise(BANDS)}
     return [
@@ -82,8 +82,8 @@ def unrelated_share(records: RecordLists) -> float:
     ]
     unrelated = RecordLists({"first": first, "second": moved})
     found = link(unrelated, parse(None))
-    across = found.pairs.take(
-        found.classes.is_match & (unrelated.source[found.pairs.a] != unrelated.source[found.pairs.b])
+    across = found.whole.pairs.take(
+        found.whole.classes.is_match & (unrelated.source[found.whole.pairs.a] != unrelated.source[found.whole.pairs.b])
     )
     return round(len(np.union1d(across.a, across.b)) / len(unrelated), 4)
 

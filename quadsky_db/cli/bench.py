@@ -1,6 +1,7 @@
 """quadsky bench and fit"""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
 from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
@@ -74,28 +75,42 @@ def ranking(
 @app.command()
 def link(
     size: Annotated[
-        list[int] | None, Option(metavar="N", min=1000, max=5_000_000, help="Entities. Repeatable.")
+        list[int] | None, Option(metavar="N", min=1000, help="Entities of an invented city. Repeatable.")
     ] = None,
     data: Annotated[
-        Path | None, Option(metavar="FOLDER", exists=True, file_okay=False, help="Race --peer on this.")
+        Path | None, Option(metavar="FOLDER", exists=True, file_okay=False, help="One file a source.")
     ] = None,
-    peer: Peer = None,
+    copies: Annotated[
+        list[int] | None, Option(metavar="N", min=1, max=5000, help="Take --data this many times over. Repeatable.")
+    ] = None,
+    peers: Annotated[
+        list[str] | None,
+        Option("--peer", metavar="COMMAND", help="A rival on --data, run as: COMMAND FOLDER LINKS.csv. Repeatable."),
+    ] = None,
     repeats: Repeats = 1,
     as_json: common.Json = False,
     dsn: common.Dsn = None,
 ) -> None:
-    """Whole runs on an invented city, in a scratch database: time, memory, lookups, and a run after 1% has changed."""
-    from quadsky_db.bench import linking
+    """Whole runs in a scratch database: time, memory and lookups by size, a run after 1% has changed, or a race."""
+    from quadsky_db.bench import city, linking
+    from quadsky_db.bench.copies import write
+    from quadsky_db.bench.labelled import Labelled
 
-    if bool(data) != bool(peer):
-        raise InputError("--data and --peer go together.")
-    with common.client(dsn) as client:
-        if data and peer:
-            _show({"peer": [linking.against_peer(client.url, data, peer, repeats)]}, as_json)
+    if bool(data) != bool(peers or copies):
+        raise InputError("--data goes together with --peer or --copies.")
+    with common.client(dsn) as client, TemporaryDirectory() as work:
+        if data is None:
+            files = {each: city.write(each, Path(mkdtemp(dir=work))) for each in size or [10_000, 100_000]}
+            changed = linking.incremental(client.url, min(max(files), 100_000), repeats)
+            _show({"scaling": linking.scaling(client.url, files, repeats), "incremental": [changed]}, as_json)
+            return
+        folders = {count: write(data, count, Path(work)) for count in set(copies or ())} or {1: data}
+        if peers:
+            races = (linking.against_peers(client.url, folder, peers, repeats) for folder in folders.values())
+            _show({"peer": [row for race in races for row in race]}, as_json)
         else:
-            sizes = size or [10_000, 100_000]
-            changed = linking.incremental(client.url, min(max(sizes), 100_000), repeats)
-            _show({"scaling": linking.scaling(client.url, sizes, repeats), "incremental": [changed]}, as_json)
+            files = {count: Labelled(folder).files for count, folder in folders.items()}
+            _show({"scaling": linking.scaling(client.url, files, repeats)}, as_json)
 
 
 @app.command()

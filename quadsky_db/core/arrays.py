@@ -70,6 +70,10 @@ def batches(counts: Array, size: int) -> Iterator[slice]:
             yield slice(start, stop)
 
 
+def in_batches(rows: Array, size: int = 20_000) -> Iterator[Array]:
+    return (rows[start : start + size] for start in range(0, len(rows), size))
+
+
 def firsts(ordered: Array) -> Array:
     """True where a sorted array takes a new value."""
     mask = np.ones(len(ordered), bool)

@@ -1,39 +1,23 @@
-"""The whole method, stage by stage. It needs no database: a stored run adds only reading and writing."""
+"""The whole method, stage by stage. It needs no database: a stored run adds only reading and writing.
 
-from dataclasses import dataclass, replace
+Each stage works on one region at a time, wherever `workers` are. Results depend on neither.
+"""
 
-import numpy as np
+from collections.abc import Callable
+from dataclasses import replace
 
-from quadsky_db.core.arrays import Array
 from quadsky_db.core.learning.learn import learn
-from quadsky_db.core.matching.crowds import crowd_warnings
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model
-from quadsky_db.core.matching.pairs import Pairs
-from quadsky_db.core.matching.probabilities import Ranking, pair_log_odds, rank, teach
-from quadsky_db.core.places.classification import Classification, choose_cut, classify
 from quadsky_db.core.records import NO_ANSWERS, Answers, Records
-from quadsky_db.core.stages.comparing import Workers, compare_all, with_decided
-from quadsky_db.core.stages.labelling import pair_labels
-from quadsky_db.core.stages.preparing import Earlier, Prepared, position_warnings, prepare, standardise
+from quadsky_db.core.stages.comparing import comparings, cut_regions
+from quadsky_db.core.stages.gathering import Linkage
+from quadsky_db.core.stages.grouping import Part, parts, taught
+from quadsky_db.core.stages.preparing import Earlier, Prepared, count_nearby, prepare
 from quadsky_db.core.stages.progress import Progress
+from quadsky_db.core.stages.standardising import standardise
+from quadsky_db.core.stages.workers import Workers
 from quadsky_db.settings import Settings
-
-
-@dataclass(frozen=True)
-class Linkage:
-    model: Model
-    prepared: Prepared
-    pairs: Pairs
-    decided: Array  # a person's word on each pair: 1, 0 or NaN
-    ranking: Ranking  # each pair's probability and skyline level
-    classes: Classification  # the cut, the links and each record's place
-    warnings: list[str]
-
-    @property
-    def probability(self) -> Array:
-        """Each pair's: 1 or 0 where a person has decided."""
-        return np.where(np.isnan(self.decided), self.ranking.probability, self.decided)
 
 
 def link(
@@ -41,34 +25,35 @@ def link(
     settings: Settings,
     decisions: Answers = NO_ANSWERS,
     labels: Answers = NO_ANSWERS,
-    model: Model | None = None,
+    model: Model | Callable[[int], Model | None] | None = None,
     *,
     weights: Weights | None = None,
     earlier: Earlier | None = None,
     workers: Workers | None = None,
     progress: Progress | None = None,
+    each_part: Callable[[Prepared, Part], None] | None = None,
 ) -> Linkage:
-    """With no model, one is learnt. `earlier`, `workers` and `progress` change how the work is done, not its result."""
-    stage, weights, warnings = progress or Progress(), weights or {}, position_warnings(records)
-    with stage("prepare"):  # standardise names and addresses, and count their terms
-        whole = standardise(records, model, stage)
+    """With no model, one is learnt. A function may choose it by how many records are new.
+
+    `earlier`, `workers` and `progress` change how the work is done, not its result. `each_part` is told of places as
+    they are settled.
+    """
+    stage, weights, workers = progress or Progress(), weights or {}, workers or Workers()
+    with stage("prepare"):  # standardise names and addresses
+        made = standardise(records, cut_regions(records, settings, workers), workers, stage)
+        model = model(made.new) if callable(model) else model
+    with stage("count"):  # how common each term is, overall and nearby
+        counted = count_nearby(made, model or Model(made.term_counts()), workers, stage)
     with stage("learn"):  # calibrate each two sources on a sample
-        learning, model = model is None, model or learn(whole, records, settings, weights)
-    with stage("compare"):  # block, and weigh the evidence about each candidate pair
-        prepared = prepare(records, whole, model, settings, earlier)
-        pairs = compare_all(prepared, settings, weights, earlier, workers or Workers(), stage)
-        pairs, decided = with_decided(pairs, decisions, records)
-    with stage("rank"):  # probabilities among rivals, SkyRank's levels and the SkyEx cut
-        log_odds = pair_log_odds(pairs, records.sources, records.source, decided, model, weights)
-        if learning:
-            model = replace(model, taught=teach(pairs, records.source, log_odds, decided))
-        ranking = rank(pairs, records.source, log_odds, model, settings)
-        known = pair_labels(pairs, labels, decided, records, whole.profiles, settings, warnings)
-        cut = choose_cut(ranking, known, settings)
-    with stage("group"):  # links, clustered into places
-        classes = classify(pairs, ranking, cut, decided, prepared.whole, settings)
-    crowded = np.unique(whole.frequencies.tokens.owner[whole.frequencies.thronged])
-    warnings += crowd_warnings(records.locations.lon[crowded], records.locations.lat[crowded])
-    if contradicted := int(((decided == 1) & ~classes.is_match).sum()):
-        warnings.append(f"{contradicted:,} decisions for a match contradict decisions against, which were followed.")
-    return Linkage(model, prepared, pairs, decided, ranking, classes, warnings)
+        learnt = model or learn(counted, settings, weights)
+        prepared = prepare(counted, learnt, settings, earlier, workers, stage)
+        if model is None:
+            prepared = replace(prepared, model=taught(prepared, settings, weights, decisions, workers))
+    with stage("compare"):  # block, weigh the evidence about each pair, and group the links into places
+        tasks, kept = comparings(prepared, settings, weights, decisions, earlier, workers.lineages), []
+        for part in parts(prepared, tasks, settings, weights, labels, workers, stage):
+            kept.append(part)
+            if each_part:
+                each_part(prepared, part())
+    with stage("rank"):  # SkyRank's levels and the SkyEx cut, of all the parts together
+        return Linkage(prepared, kept)

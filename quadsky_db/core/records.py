@@ -2,7 +2,7 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -10,13 +10,11 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, owners
 from quadsky_db.core.matching.codes import ID
-from quadsky_db.core.matching.term_frequencies import tokens
 from quadsky_db.core.space.locations import Locations, extent
-from quadsky_db.core.text.profile import Profile, profile
 from quadsky_db.records import Entity
 from quadsky_db.settings import FIELD_METHODS
 
-_FIELDS = attrgetter("name", "alt_names", "address", "postcode", "categories", "phone", "website", "brand")
+FIELDS_OF = attrgetter("name", "alt_names", "address", "postcode", "categories", "phone", "website", "brand")
 Key = tuple[str, str]  # source, id
 
 
@@ -39,6 +37,14 @@ class Answers(NamedTuple):
 NO_ANSWERS = Answers(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
+class EarlierProfiles(NamedTuple):
+    """What has been made of some records already, as by the last run; empty for the others."""
+
+    lines: list[str]
+    tokens: list[bytes]
+    outdated: Array
+
+
 class Records(ABC):
     """Rows are ordered by source name and then by id, so that the order of loading changes nothing."""
 
@@ -50,9 +56,12 @@ class Records(ABC):
     def __len__(self) -> int:
         return len(self.source)
 
-    @abstractmethod
-    def standardised(self, advance: Callable[[float], None]) -> tuple[Sequence[Profile], Sequence[bytes]]:
-        """Every record's profile and tokens."""
+    def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
+        return None
+
+    def portable_fields(self, rows: Array) -> list[Sequence[Any]] | list[str]:
+        """`fields`, or JSON lists of them, for a worker."""
+        return list(self.fields(rows))
 
     @abstractmethod
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
@@ -73,6 +82,9 @@ class Records(ABC):
     def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:
         """The pairs of these rows within the radius, where the keeper has that blocker."""
         return None
+
+    def names_and_addresses(self, rows: Array) -> Iterable[Sequence[str]]:
+        return ((fields[0] or "", fields[2] or "") for fields in self.fields(rows))
 
     def shapes_among(self, rows: Array) -> dict[int, bytes]:
         """By position in `rows`."""
@@ -107,6 +119,13 @@ class RecordLists(Records):
         places = [(e.lon, e.lat, extent(e.shape, e.lon, e.lat) if e.shape else 0) for e in self.entities]
         self.locations = Locations(*np.array(places, float).reshape(-1, 3).T.copy())
         self.digest = np.zeros(len(places), np.int64)
+        self.made: Mapping[int, tuple[str, bytes]] = {}  # profile lines and tokens, by the entities' `id()`
+
+    def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
+        if not self.made:
+            return None
+        lines, codes = zip(*[self.made.get(id(entity), ("", b"")) for entity in self._at(rows)], strict=True)
+        return EarlierProfiles(list(lines), list(codes), np.array([not line for line in lines]))
 
     def keys(self) -> list[Key]:
         return [(self.sources[n], e.source_id) for n, e in zip(self.source.tolist(), self.entities, strict=True)]
@@ -116,12 +135,8 @@ class RecordLists(Records):
         listed = [(row.get(a, -1), row.get(b, -1), match) for (a, b), match in given.items()]
         return Answers.of_rows(*np.array(listed, np.int64).reshape(-1, 3).T)
 
-    def standardised(self, advance: Callable[[float], None]) -> tuple[Sequence[Profile], Sequence[bytes]]:
-        profiles = [profile(*fields) for fields in self.fields(np.arange(len(self)))]
-        return profiles, list(map(tokens, profiles))
-
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
-        return map(_FIELDS, self._at(rows))
+        return map(FIELDS_OF, self._at(rows))
 
     def shapes(self, rows: Array) -> Iterable[bytes]:
         return (entity.shape or b"" for entity in self._at(rows))

@@ -4,26 +4,26 @@ from typing import Any
 
 import numpy as np
 
-from quadsky_db.core.link import Linkage
+from quadsky_db.core.arrays import distinct
 from quadsky_db.core.matching.model import Calibration, Model, of_sources
+from quadsky_db.core.stages.gathering import Linkage, Shown
 from quadsky_db.settings import Settings
 from quadsky_db.wording import counted, metres
 
 
-def matched(found: Linkage, settings: Settings) -> list[dict[str, Any]]:
+def matched(found: Linkage, pairs: Shown, settings: Settings) -> list[dict[str, Any]]:
     """For each two sources that have pairs, the smaller first, and for each source with itself."""
-    records, pairs, classes = found.prepared.records, found.pairs, found.classes
+    records = found.prepared.records
     sizes = np.bincount(records.source, minlength=len(records.sources))
-    order, probability = np.argsort(sizes, kind="stable").tolist(), found.probability
+    order, probability = np.argsort(sizes, kind="stable").tolist(), pairs.probability
     radii = {frozenset(two): learnt.radius for *two, learnt in found.model.between(records.sources)}
-    shown = np.flatnonzero(classes.is_match | (classes.doubt > 0))
     rows = []
     for first, second in [*((x, y) for n, x in enumerate(order) for y in order[n + 1 :]), *((x, x) for x in order)]:
-        at = shown[of_sources(records.source, pairs.a[shown], pairs.b[shown], first, second)]
+        at = of_sources(records.source, pairs.a, pairs.b, first, second)
         if not len(at) and (first == second or len(order) > 2):
             continue
-        links = at[classes.is_match[at]]
-        ends = np.unique(np.concatenate([pairs.a[links], pairs.b[links]]))
+        links = at[pairs.is_match[at]]
+        ends = distinct(np.concatenate([pairs.a[links], pairs.b[links]]))
         rows.append(
             {
                 "source": records.sources[first],
@@ -32,7 +32,7 @@ def matched(found: Linkage, settings: Settings) -> list[dict[str, Any]]:
                 "matched": int((records.source[ends] == first).sum()),
                 "links": len(links),
                 "typical_distance": round(float(np.median(pairs.distance[links])), 1) if len(links) else None,
-                "to_review": int((classes.doubt[at] > 0).sum()),
+                "to_review": int((pairs.doubt[at] > 0).sum()),
                 "wrong_links": None if settings.compare else round(float((1 - probability[links]).sum()), 1),
                 "radius": settings.radius or radii.get(frozenset((first, second)), settings.word_radius),
             }

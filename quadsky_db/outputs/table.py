@@ -24,16 +24,19 @@ class Table:
             self.count += len(geometries)
             yield columns, geometries
 
-    def flat_rows(self) -> Iterator[Iterable[Any]]:
-        """For a format with no geometry: the header, and then each row."""
-        yield [*self.kinds, *filter(None, [self.wkt_column])]
+    def flat_batches(self) -> Iterator[list[list[Any]]]:
+        """For a format with no geometry: the columns of the header, and then those of each batch."""
+        yield [[name] for name in (*self.kinds, *filter(None, [self.wkt_column]))]
         for columns, geometries in self.counted():
             extra = []
             if self.wkt_column:
                 import shapely
 
                 extra = [shapely.to_wkt(shapely.from_wkb(geometries), rounding_precision=-1).tolist()]
-            yield from zip(*(columns[name] for name in self.kinds), *extra, strict=True)
+            yield [*(columns[name] for name in self.kinds), *extra]
+
+    def flat_rows(self) -> Iterator[Iterable[Any]]:
+        return (row for columns in self.flat_batches() for row in zip(*columns, strict=True))
 
 
 def free_name(wanted: str, taken: Iterable[str]) -> str:

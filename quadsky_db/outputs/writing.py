@@ -12,6 +12,7 @@ from quadsky_db.outputs.table import Table, as_text
 
 SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
+_SUSPECT = re.compile(f"\0(?:{_FORMULA.pattern})")
 # Numbers, phones and plain ids can call nothing, and must come back as they were typed.
 _HARMLESS = re.compile(r"[-+][\d ().,/-]*|[-+]\d+([.,]\d+)?[eE][-+]?\d+")
 _PLAIN_ID = re.compile(r"-[\w.-]*")
@@ -33,13 +34,21 @@ def write(table: Table, path: Path) -> int:
 
 
 def _write_csv(table: Table, path: Path) -> None:
-    rows = table.flat_rows()
-    header = list(next(rows))
+    batches = table.flat_batches()
+    header = [column[0] for column in next(batches)]
     is_id = [bool(_ID_COLUMN.fullmatch(name)) for name in header]
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(_csv_cell(name, False) for name in header)
-        writer.writerows(map(_csv_cell, row, is_id) for row in rows)
+        for columns in batches:
+            writer.writerows(zip(*map(_csv_column, columns, is_id), strict=True))
+
+
+def _csv_column(values: list[Any], is_id: bool) -> list[Any]:
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds <= {int, float} or (kinds == {str} and not _SUSPECT.search("\0" + "\0".join(filter(None, values)))):
+        return values
+    return [_csv_cell(value, is_id) for value in values]
 
 
 def _csv_cell(value: Any, is_id: bool) -> Any:

@@ -44,29 +44,16 @@ class Request:
 
 
 def launch(db: Connection, request: Request) -> dict[str, Any]:
-    """Loading and linking are one transaction, except that Dask's workers need the loading committed."""
+    """Loading and linking are one transaction."""
     if request.compute not in PLACES:
         raise InputError(f"compute must be one of {', '.join(PLACES)}, not {request.compute!r}.")
-    if request.scheduler:
-        from quadsky_db.pipeline.distributed import on_cluster
-
-        with on_cluster(request.scheduler, db.dsn, request.linkage) as remote:
-            with db.transaction():
-                loaded, seconds = _load(db, request)
-                stored = db.run("open_linkage", request.linkage, None, None)[0]["sources"]
-                warnings = read_tables(db, db.run("lock_sources", request.sources or stored))
-            with _failure_recorded(db, request) as begin, db.transaction():
-                begin()
-                summary = _compute(db, request, False, remote)
-        summary["warnings"] += warnings
-    else:
-        with _failure_recorded(db, request) as begin, db.transaction():
-            in_server = request.compute != "client" and db.value("has_python")
-            if request.compute == "server" and not in_server:
-                db.execute("SELECT quadsky._needs_python()")
-            loaded, seconds = _load(db, request)
-            begin()
-            summary = _compute(db, request, in_server, None)
+    in_server = request.compute != "client" and not request.scheduler and db.value("has_python")
+    if request.compute == "server" and not in_server and not request.scheduler:
+        db.execute("SELECT quadsky._needs_python()")
+    with _failure_recorded(db, request) as begin, db.transaction():
+        loaded, seconds = _load(db, request)
+        begin()
+        summary = _compute(db, request, in_server)
     summary["seconds"] = ({"load": seconds} if loaded else {}) | summary["seconds"]
     summary["warnings"] = [warning for each in loaded for warning in each["warnings"]] + summary["warnings"]
     return summary | {"loaded": loaded}
@@ -119,18 +106,18 @@ def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float
     return loaded, round(time.perf_counter() - start, 3)
 
 
-def _compute(db: Connection, request: Request, in_server: bool, remote: Any) -> dict[str, Any]:
+def _compute(db: Connection, request: Request, in_server: bool) -> dict[str, Any]:
     warnings = []
     if request.decisions:
         kept = request.sources or db.run("open_linkage", request.linkage, None, None)[0]["sources"]
         sources = db.run("lock_sources", kept)
         read_tables(db, [source for source in sources if source["mapping"] is None])
         warnings = carrying.take_in(db, request.decisions[1], [row["source"] for row in sources], request.decisions[0])
-    summary = _run(db, request, in_server, remote)
+    summary = _run(db, request, in_server)
     return summary | {"warnings": warnings + summary["warnings"]}
 
 
-def _run(db: Connection, request: Request, in_server: bool, remote: Any) -> dict[str, Any]:
+def _run(db: Connection, request: Request, in_server: bool) -> dict[str, Any]:
     linkage, settings, watcher = request.linkage, request.settings, request.watcher
     if settings is not None:
         db.run("open_linkage", linkage, None, settings)
@@ -142,8 +129,8 @@ def _run(db: Connection, request: Request, in_server: bool, remote: Any) -> dict
     if not in_server:
         from quadsky_db.pipeline import run
 
-        return run.link(db, linkage, request.sources, once, watcher, remote) | {
-            "computed_by": "dask" if remote else "client"
+        return run.link(db, linkage, request.sources, once, watcher, request.scheduler) | {
+            "computed_by": "dask" if request.scheduler else "client"
         }
 
     def relay(notice: Diagnostic) -> None:

@@ -2,89 +2,151 @@
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, sum_by, text_codes
+from quadsky_db.core.arrays import (
+    Array,
+    digest,
+    distinct,
+    in_batches,
+    locate,
+    offsets,
+    pack,
+    runs,
+    sum_by,
+    text_codes,
+    unpack,
+)
 from quadsky_db.core.places.best_record import best_records
 from quadsky_db.core.places.lasting_ids import homecoming, succession
+from quadsky_db.core.stages.gathering import Linkage
+from quadsky_db.core.stages.grouping import Part
+from quadsky_db.core.stages.preparing import Prepared
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
 from quadsky_db.store.packed import unpacked
-from quadsky_db.store.results import Stored, in_batches, stored
+from quadsky_db.store.results import Stored
 
 
-def place_ids(
-    db: Database, linkage: str, run_id: int, records: StoredRecords, lowest_row: Array, members: Stored
-) -> Array:
-    """Each record's place id. Merges, splits, removals and returns are recorded."""
-    place = (np.cumsum(lowest_row == np.arange(len(lowest_row))) - 1)[lowest_row]
-    had, former = members.at("place_id", records.ids), np.zeros(len(records), np.int64)
-    remembered = unpacked(db.run("former_places", linkage), {"entity_id": "i4", "place_id": "i4"})
-    rows = records.rows(remembered["entity_id"])
-    former[rows[rows >= 0]] = remembered["place_id"][rows >= 0]
-    heirs = succession(place, homecoming(place, had, former, members["place_id"]), records.ids, members["place_id"])
-    ids, new = heirs.inherited, heirs.inherited == 0
-    ids[new] = unpacked(db.run("new_place_ids", int(new.sum())), {"id": "i8"})["id"]
-    restored = np.setdiff1d(ids[~new], members["place_id"])
-    for event, subject, successor in (
-        ("restored", restored, restored * 0),
-        ("merged", heirs.merged[:, 0], ids[heirs.merged[:, 1]]),
-        ("split", heirs.split[:, 0], ids[heirs.split[:, 1]]),
-        ("removed", heirs.removed, heirs.removed * 0),
-    ):
-        if len(subject):
-            db.run("write_history", linkage, run_id, event, subject, successor)
-    _note_changes(db, linkage, run_id, records, had, ids[place], members)
-    left = np.append(ids[place], 0)[records.rows(members["key"])] != members["place_id"]
-    for fids in in_batches(members["fid"][left]):
-        db.run("remember_places", fids)
-    return ids[place]
+class Placing:
+    """With no past, each part is written as soon as it is settled. Otherwise ids can be handed on only when all are."""
+
+    def __init__(self, db: Database, linkage: str, run_id: int, records: StoredRecords, members: Stored) -> None:
+        self.db, self.linkage, self.run_id, self.records = db, linkage, run_id, records
+        self.members, self.places = members, Stored(db, "place", linkage)
+        self.remembered = unpacked(db.run("former_places", linkage), {"entity_id": "i4", "place_id": "i4"})
+        self.has_past = bool(len(members) or len(self.remembered["entity_id"]))
+        self.place_id = np.zeros(len(records), np.int32)  # each record's
+        self.count = 0  # of places
+
+    def take(self, prepared: Prepared, part: Part) -> None:
+        if not self.has_past:
+            place = _from_zero(part.classes.place)
+            self.place_id[part.rows] = self._new_ids(int(place.max(initial=-1)) + 1)[place]
+            self._note("made", part.rows, self.place_id[part.rows])
+            self._write(prepared, part.rows)
+
+    def finish(self, found: Linkage, stages: Progress) -> None:
+        if self.has_past:
+            self._inherit(_from_zero(found.places()))
+            for part in found.parts():
+                self._write(found.prepared, part.rows)
+                stages.advance(0.5 * self.count / len(self.place_id) if self.count else 0)
+            self.places.delete()
+
+    def _new_ids(self, count: int) -> Array:
+        return unpacked(self.db.run("new_place_ids", count), {"id": "i8"})["id"]
+
+    def _inherit(self, place: Array) -> None:
+        """Merges, splits, removals and returns are recorded, and the members that they outdate deleted."""
+        db, records, members = self.db, self.records, self.members
+        had, old_ids = members.at("place_id", records.ids), distinct(members["place_id"])
+        rows, former = records.rows(self.remembered["entity_id"]), np.zeros(len(records), np.int32)
+        former[rows[rows >= 0]] = self.remembered["place_id"][rows >= 0]
+        heirs = succession(place, homecoming(place, had, former, old_ids), records.ids, old_ids)
+        ids, new = heirs.inherited, heirs.inherited == 0
+        restored = np.sort(ids[~new & (locate(old_ids, ids) < 0)])
+        ids[new] = self._new_ids(int(new.sum()))
+        for event, subject, successor in (
+            ("restored", restored, restored * 0),
+            ("merged", heirs.merged[:, 0], ids[heirs.merged[:, 1]]),
+            ("split", heirs.split[:, 0], ids[heirs.split[:, 1]]),
+            ("removed", heirs.removed, heirs.removed * 0),
+        ):
+            for n in in_batches(np.arange(len(subject))):
+                db.run("write_history", self.linkage, self.run_id, event, subject[n], successor[n])
+        self.place_id = has = ids[place].astype(np.int32)
+
+        moved = np.flatnonzero((had > 0) & (had != has))
+        made, lives_on = np.flatnonzero(locate(old_ids, has) < 0), np.isin(had[moved], ids)
+        self._note("made", made, has[made])
+        for change, some in (("merged", moved[~lives_on]), ("split", moved[lives_on])):
+            self._note(change, some, had[some], has[some])
+        row = records.rows(members["key"])
+        left = np.flatnonzero(np.append(has, 0)[row] != members["place_id"])
+        for fids in in_batches(
+            members["fid"][left[~np.isin(members["place_id"][left], np.concatenate([had[moved], ids]))]]
+        ):
+            db.run("note_places_dropped", self.linkage, self.run_id, fids)
+        for fids in in_batches(members["fid"][left]):
+            db.run("remember_places", fids)
+        members.delete(np.union1d(left, np.flatnonzero(np.append(records.digest, 0)[row] != members["entity_digest"])))
+
+    def _note(self, change: str, rows: Array, place_id: Array, other: Array | None = None) -> None:
+        """For the view `changes`."""
+        for n in in_batches(np.arange(len(rows))):
+            values = self.records.ids[rows[n]], place_id[n], n[:0] if other is None else other[n]
+            self.db.run("note_places", self.linkage, self.run_id, change, *values)
+
+    def _write(self, prepared: Prepared, rows: Array) -> None:
+        self._write_members(prepared, rows)
+        self._write_places(rows)
+
+    def _write_members(self, prepared: Prepared, rows: Array) -> None:
+        ids, place_id, fingerprint = self.records.ids[rows], self.place_id[rows], prepared.fingerprint[rows]
+        lines = prepared.profiles.take(rows).lines
+        content, fid = digest(fingerprint, place_id, text_codes(lines)), self.members.at("fid", ids)
+        for n in in_batches(self.members.outdated(ids, content), 50_000):
+            tokens = prepared.frequencies.take(rows[n]).tokens
+            texts = "\n".join([lines[row] for row in n.tolist()]), tokens.codes.astype("<u4").tobytes()
+            places = 4 * offsets(tokens.counts)[:-1] + 1, 4 * tokens.counts
+            self.db.run(
+                "write_member", self.linkage, fid[n], content[n], ids[n], place_id[n], fingerprint[n], *texts, *places
+            )
+
+    def _write_places(self, rows: Array) -> None:
+        records = self.records
+        ids, first, place, size = np.unique(
+            self.place_id[rows], return_index=True, return_inverse=True, return_counts=True
+        )
+        content = sum_by(place, digest(records.ids[rows], records.digest[rows]), len(ids))
+        changed, best = self.places.outdated(ids, content), np.tile(rows[first], (3, 1))
+        shared = changed[size[changed] > 1]
+        if len(shared):
+            at = np.flatnonzero(np.isin(place, shared))
+            best[:, shared] = best_records(records, rows[at], np.searchsorted(shared, place[at]))
+        sources, spans = _source_lists(records.sources, records.source[rows], place)
+        for n in in_batches(changed):
+            self.db.run(
+                "write_place",
+                self.linkage,
+                content[n],
+                ids[n],
+                size[n],
+                *records.ids[best[:, n]],
+                sources,
+                *spans[:, n],
+            )
+        self.count += len(ids)
 
 
-def _note_changes(
-    db: Database, linkage: str, run_id: int, records: StoredRecords, had: Array, has: Array, members: Stored
-) -> None:
-    """For the view `changes`: each record of a place that was made or dropped, and each that went to another place."""
-    moved, lives_on = (had > 0) & (had != has), np.isin(had, has)
-    for change, rows, subject, other in (
-        ("made", ~np.isin(has, members["place_id"]), has, has * 0),
-        ("merged", moved & ~lives_on, had, has),
-        ("split", moved & lives_on, had, has),
-    ):
-        for n in in_batches(np.flatnonzero(rows)):
-            db.run("note_places", linkage, run_id, change, records.ids[n], subject[n], other[n])
-    for fids in in_batches(members["fid"][~np.isin(members["place_id"], np.concatenate([had, has]))]):
-        db.run("note_places_dropped", linkage, run_id, fids)
+def _source_lists(names: list[str], source: Array, place: Array) -> tuple[list[str], Array]:
+    """The distinct lists of sources, end to end, and the first and last position of each place's, counted from 1."""
+    place, source = unpack(distinct(pack(place, source)))
+    counts = np.bincount(place)
+    _, example, kind = np.unique(sum_by(place, digest(source), len(counts)), return_index=True, return_inverse=True)
+    listed, ends = source[runs(offsets(counts)[example], counts[example])], offsets(counts[example])
+    return [names[n] for n in listed.tolist()], np.stack([ends[kind] + 1, ends[kind + 1]])
 
 
-def write_members(
-    db: Database,
-    linkage: str,
-    records: StoredRecords,
-    fingerprint: Array,
-    place_id: Array,
-    old: Stored,
-    stages: Progress,
-) -> None:
-    ids = records.ids
-    content, fid = digest(fingerprint, place_id, text_codes(records.lines)), old.at("fid", ids)
-    for n in in_batches(old.outdated(ids, content)):
-        rows = n.tolist()
-        lines = "\n".join([records.lines[row] for row in rows])
-        codes = "".join([records.tokens[row].hex() + "," for row in rows])
-        db.run("write_member", linkage, fid[n], content[n], ids[n], place_id[n], fingerprint[n], lines, codes)
-        stages.advance(0.4 * n[-1] / len(ids))
-
-
-def write_places(db: Database, linkage: str, records: StoredRecords, place_id: Array) -> int:
-    """Returns how many places there are."""
-    ids, first, place, size = np.unique(place_id, return_index=True, return_inverse=True, return_counts=True)
-    content = sum_by(place, digest(records.ids, records.digest), len(ids))
-    changed = stored(db, "place", linkage).outdated(ids, content)
-    best = np.tile(first, (3, 1))
-    shared = changed[size[changed] > 1]
-    if len(shared):
-        rows = np.flatnonzero(np.isin(place, shared))
-        best[:, shared] = best_records(records, rows, np.searchsorted(shared, place[rows]))
-    for n in in_batches(changed):
-        db.run("write_place", linkage, content[n], ids[n], size[n], *records.ids[best[:, n]])
-    return len(ids)
+def _from_zero(lowest_row: Array) -> Array:
+    return (np.cumsum(lowest_row == np.arange(len(lowest_row))) - 1)[lowest_row]

@@ -9,7 +9,6 @@ from quadsky_db import __version__
 from quadsky_db.errors import InputError
 from quadsky_db.settings import FIELD_METHODS, Settings, checked_name, parse
 from quadsky_db.store.database import Database, Row, text_digest
-from quadsky_db.store.loading import MAX_ENTITIES
 
 
 @dataclass
@@ -90,11 +89,3 @@ def read_tables(db: Database, sources: Sequence[Row]) -> list[str]:
     from quadsky_db.store.tables import refresh
 
     return [warning for source in tables for warning in refresh(db, source).warnings]
-
-
-def count_entities(db: Database, plan: Plan) -> None:
-    plan.sources = db.run("lock_sources", plan.names)
-    if (total := sum(source["entities"] for source in plan.sources)) > MAX_ENTITIES:
-        raise InputError(
-            f"The sources hold {total:,} records, and the limit is {MAX_ENTITIES:,}. Make a linkage for each region."
-        )

@@ -2,28 +2,30 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from quadsky_db import __version__, wordnet
+from quadsky_db import __version__
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary as plain
 from quadsky_db.core.matching import evidence
+from quadsky_db.core.matching.model import Model
 from quadsky_db.core.paper import skyex
-from quadsky_db.core.stages.comparing import Workers
 from quadsky_db.core.stages.preparing import Earlier
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
-from quadsky_db.pipeline import placing, writing
-from quadsky_db.pipeline.plan import Plan, count_entities, open_plan, read_tables
+from quadsky_db.core.stages.workers import Workers
+from quadsky_db.pipeline import writing
+from quadsky_db.pipeline.placing import Placing
+from quadsky_db.pipeline.plan import Plan, open_plan, read_tables
 from quadsky_db.pipeline.progress import Cancellable
 from quadsky_db.pipeline.relearning import keep_model, kept_model
 from quadsky_db.store import carrying, entities
 from quadsky_db.store.database import Database
-from quadsky_db.store.results import stored
-
-if TYPE_CHECKING:
-    from quadsky_db.pipeline.distributed import DaskWorkers
+from quadsky_db.store.indexes import PutOff
+from quadsky_db.store.results import Stored
+from quadsky_db.workers.dask import on_cluster
+from quadsky_db.workers.processes import Processes
 
 CURVE_POINTS = 500
 
@@ -35,60 +37,65 @@ def link(
     sources: Sequence[str] | None,
     settings: Mapping[str, Any] | None,
     watcher: Watcher | None = None,
-    remote: "DaskWorkers | None" = None,
+    scheduler: str | None = None,
 ) -> dict[str, Any]:
     """Compute a linkage in the open transaction, and return its row of the table `run`."""
     plan, stages = open_plan(db, linkage, sources, settings), Cancellable(db, watcher)
     with stages("read"):
-        if remote is None:  # workers see only what is committed, so their tables were read beforehand
-            plan.warnings += read_tables(db, plan.sources)
-        count_entities(db, plan)
+        plan.warnings += read_tables(db, plan.sources)
+        plan.sources = db.run("lock_sources", plan.names)
         inputs, run_id = plan.input_digest(db), db.value("new_run_id")
     last = db.value("last_run", linkage) if inputs == plan.last["input_digest"] and not plan.full else None
-    summary = (
-        json.loads(last) | {"mode": "unchanged", "compared": 0, "learnt_because": None}
-        if last
-        else _compute(db, plan, run_id, stages, remote)
-    )
-    summary |= {"run_id": run_id, "started_at": plan.last["started_at"], "seconds": stages.seconds}
-    db.run("record_run", linkage, summary, plan.method_digest, inputs)
+    job = db.value("job_name", linkage)
+    with on_cluster(scheduler, job) if scheduler else Processes(job) as workers:
+        if last:
+            summary = json.loads(last) | {"mode": "unchanged", "compared": 0, "learnt_because": None}
+        else:
+            summary = _compute(db, plan, run_id, stages, workers)
+        summary |= {"run_id": run_id, "started_at": plan.last["started_at"], "seconds": stages.seconds}
+        db.run("record_run", linkage, summary, plan.method_digest, inputs)
     db.run("prune_runs", linkage)
-    return json.loads(db.value("last_run", linkage)) | {"seconds": stages.seconds}
+    return json.loads(db.value("last_run", linkage)) | {"seconds": stages.seconds, "resumed": workers.resumed}
 
 
-def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "DaskWorkers | None") -> dict[str, Any]:
+def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: Workers) -> dict[str, Any]:
     settings, linkage = plan.settings, plan.linkage
+    workers.expect(sum(source["entities"] for source in plan.sources))  # they start while the records are read
     with stages("read"):
         records, members, old_pairs = (
             entities.records(db, plan.names),
-            stored(db, "member", linkage),
-            stored(db, "pair", linkage),
+            Stored(db, "member", linkage),
+            Stored(db, "pair", linkage),
         )
         records.spellings, earlier = plan.spellings(), None
         if not plan.full and plan.last["version"] == __version__:
-            records.reuse(members)
+            records.members = members
         if not plan.full and plan.last["method_digest"] == plan.method_digest:
             earlier = Earlier(members.at("fingerprint", records.ids), old_pairs.pairs(records.ids))
         plan.warnings += carrying.orphans(db, plan.names, db.value("last_sources", linkage) or ())
-        answers = records.answers(), records.answers(linkage)
-    with stages("prepare"):
-        records.standardised(stages.advance)
-        kept = kept_model(db, plan, len(records), records.new)
-    workers = remote or Workers(wordnet.lineages)
-    found = engine.link(records, settings, *answers, kept.model, earlier=earlier, workers=workers, progress=stages)
-    radius = found.model.radius(settings)
+        answers, places = (records.answers(), records.answers(linkage)), Placing(db, linkage, run_id, records, members)
+        indexes = PutOff(db, len(records))
+    why_learnt: list[str] = []
+
+    def model(new_records: int) -> Model | None:
+        kept = kept_model(db, plan, len(records), new_records)
+        why_learnt.extend(filter(None, [kept.why_not]))
+        return kept.model
+
+    found = engine.link(
+        records, settings, *answers, model, earlier=earlier, workers=workers, progress=stages, each_part=places.take
+    )
+    radius, stale = found.model.radius(settings), found.prepared.stale
     with stages("block"):
         writing.write_blocks(db, plan, records, radius)
     with stages("write"):
-        place_id = placing.place_ids(db, linkage, run_id, records, found.classes.place, members)
-        placing.write_members(db, linkage, records, found.prepared.fingerprint, place_id, members, stages)
-        places = placing.write_places(db, linkage, records, place_id)
-        writing.write_pairs(db, plan, records, found, old_pairs, remote.job if remote else None, stages)
-        writing.write_lines(db, plan, run_id, records, found, place_id)
+        places.finish(found, stages)
+        writing.write_pairs(db, plan, run_id, records, found, places.place_id, old_pairs, stages)
+        indexes.build()
         db.run("write_sentences", linkage, json.dumps(evidence.sentences()))
-        if kept.model is None:
+        if why_learnt:
             keep_model(db, plan, found.model)
-    stale, classes = found.prepared.whole.stale, found.classes
+    shown = found.shown()
     return {
         "sources": plan.names,
         "settings": settings.as_json() | {"radius": radius},
@@ -96,17 +103,17 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, remote: "D
         "entities": len(records.ids),
         "set_aside": sum(source["set_aside"] for source in plan.sources),
         "compared": int(stale.sum()),
-        "pairs": len(found.pairs.a),
-        "levels": found.ranking.sky.depth,
-        "k": classes.cut.k,
-        "links": int(classes.is_match.sum()),
-        "places": places,
-        "doubtful": int((classes.doubt > 0).sum()),
-        "cut": _curve(classes.cut, settings.cut),
+        "pairs": found.pair_count,
+        "levels": found.depth,
+        "k": found.cut.k,
+        "links": found.link_count,
+        "places": places.count,
+        "doubtful": int((shown.doubt > 0).sum()),
+        "cut": _curve(found.cut, settings.cut),
         "warnings": plan.warnings + found.warnings,
-        "matched": plain.matched(found, settings),
+        "matched": plain.matched(found, shown, settings),
         "learnt": plain.learnt(found.model),
-        "learnt_because": kept.why_not,
+        "learnt_because": next(iter(why_learnt), None),
     }
 
 

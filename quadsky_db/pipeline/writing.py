@@ -2,114 +2,110 @@
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, batches, digest, offsets, owners, pack, runs, sum_by
-from quadsky_db.core.link import Linkage
+from quadsky_db.core.arrays import Array, batches, digest, in_batches, offsets, owners, pack, runs, sum_by
 from quadsky_db.core.matching.pairs import in_hundredths
 from quadsky_db.core.space.quadflex import quadflex
+from quadsky_db.core.stages.gathering import Linkage, Shown
+from quadsky_db.core.stages.grouping import Part
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.pipeline.plan import Plan
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
-from quadsky_db.store.results import Stored, in_batches, stored
+from quadsky_db.store.results import Stored
+
+STRIP_RECORDS = 100_000
 
 
 def write_blocks(db: Database, plan: Plan, records: StoredRecords, radius: float) -> None:
-    settings, old = plan.settings, stored(db, "block", plan.linkage)
-    tree = quadflex(records.locations.lon, records.locations.lat, radius, settings.density)
-    leaves, bounds = tree.leaves, tree.bounds()
-    ids, starts = records.ids[leaves.members], offsets(leaves.size)
-    cell = digest(*bounds)
-    content = sum_by(owners(leaves.size), digest(ids), len(cell))
-    rows, fid = old.outdated(cell, content), old.at("fid", cell)
-    for part in batches(leaves.size[rows] + 10, 200_000):
-        n = rows[part]
-        size, members = leaves.size[n], ids[runs(starts[n], leaves.size[n])]
-        db.run(
-            "write_block",
-            plan.linkage,
-            fid[n],
-            content[n],
-            cell[n],
-            leaves.depth[n],
-            size,
-            size.cumsum(),
-            *bounds[:, n],
-            members,
-        )
+    old = Stored(db, "block", plan.linkage)
+    for leaves, bounds in quadflex(records.locations.lon, records.locations.lat, radius, plan.settings.density).strips(
+        STRIP_RECORDS
+    ):
+        ids, starts, cell = records.ids[leaves.members], offsets(leaves.size), digest(*bounds)
+        content = sum_by(owners(leaves.size), digest(ids), len(cell))
+        rows, fid = old.outdated(cell, content), old.at("fid", cell)
+        for part in batches(leaves.size[rows] + 10, 200_000):
+            n = rows[part]
+            size, members = leaves.size[n], ids[runs(starts[n], leaves.size[n])]
+            db.run(
+                "write_block",
+                plan.linkage,
+                fid[n],
+                content[n],
+                cell[n],
+                leaves.depth[n],
+                size,
+                size.cumsum(),
+                *bounds[:, n],
+                members,
+            )
+    old.delete()
 
 
 def write_pairs(
     db: Database,
     plan: Plan,
+    run_id: int,
     records: StoredRecords,
     found: Linkage,
+    place_id: Array,
     old: Stored,
-    staged_by: int | None,
     stages: Progress,
 ) -> None:
-    """With `staged_by`, the reasons of the pairs that were compared anew are in tile_pair, under that job."""
-    prepared, pairs, ranking, classes = found.prepared, found.pairs, found.ranking, found.classes
-    a, b, table = records.ids[pairs.a], records.ids[pairs.b], ranking.similarities
-    level, probability, is_match = classes.cut.levels, found.probability, classes.is_match
+    """Every pair, and the lines of the links and the doubtful pairs, as the views show them."""
+    lines, done = Stored(db, "pair_line", plan.linkage), 0
+    for part in found.parts():
+        _write_pairs(db, plan, records.ids[part.rows], found.prepared.fingerprint[part.rows], part, old)
+        _write_lines(db, plan.linkage, run_id, records, part, place_id, lines)
+        done += len(part.rows)
+        stages.advance(0.5 + 0.5 * done / max(len(records), 1))
+    old.delete()
+    _note_dropped(db, plan.linkage, run_id, lines["fid"][lines.unmet() & (lines["is_match"] > 0)])
+    lines.delete()
+
+
+def _write_pairs(db: Database, plan: Plan, ids: Array, fingerprint: Array, part: Part, old: Stored) -> None:
+    pairs, ranking, classes = part.pairs, part.ranking, part.classes
+    a, b, table = ids[pairs.a], ids[pairs.b], ranking.similarities
+    level, probability, is_match = classes.cut.levels, part.probability, classes.is_match
     what, where = pairs.what.round(2), pairs.where.round(2)
     weights = np.column_stack([pairs.weights, in_hundredths(ranking.log_odds - what - where)])
-    method = np.full(len(a), plan.method_digest)
-    ends = prepared.fingerprint[pairs.a], prepared.fingerprint[pairs.b]
+    method, ends = np.full(len(a), plan.method_digest), (fingerprint[pairs.a], fingerprint[pairs.b])
     content = digest(method, *ends, pairs.reasons & 3, *weights.T, level, probability, is_match, *table.T)
-    reasons = pairs.reasons
-    if staged_by is not None:
-        reasons = np.where(
-            (prepared.whole.stale[pairs.a] | prepared.whole.stale[pairs.b]) & (reasons & 3 == 0), -1, reasons
-        )
     rows = old.outdated(pack(a, b), content)
-    rows = rows[np.argsort(pack(a, b)[rows])]
-    for done, n in enumerate(in_batches(rows, 50_000)):
-        measures = (_decimal(pairs.distance[n]), what[n], where[n])
-        db.run(
-            "write_pair",
-            plan.linkage,
-            content[n],
-            a[n],
-            b[n],
-            reasons[n],
-            *measures,
-            level[n],
-            probability[n],
-            table[n],
-            table.shape[1],
-            staged_by,
-            is_match[n],
-            weights[n],
-            weights.shape[1],
-        )
-        stages.advance(0.5 + 0.4 * done * 50_000 / len(rows))
-    db.run("clear_tile_pairs", plan.linkage)
+    for n in in_batches(rows[np.argsort(pack(a, b)[rows])], 50_000):
+        measures = pairs.reasons[n], _decimal(pairs.distance[n]), what[n], where[n], level[n], probability[n]
+        arrays = table[n], table.shape[1], is_match[n], weights[n], weights.shape[1]
+        db.run("write_pair", plan.linkage, content[n], a[n], b[n], *measures, *arrays)
 
 
-def write_lines(db: Database, plan: Plan, run_id: int, records: StoredRecords, found: Linkage, place_id: Array) -> None:
-    """The links and the doubtful pairs, as the views show them."""
-    pairs, classes = found.pairs, found.classes
-    old, shown = stored(db, "pair_line", plan.linkage), np.flatnonzero(classes.is_match | (classes.doubt > 0))
-    a, b = pairs.a[shown], pairs.b[shown]
+def _write_lines(
+    db: Database, linkage: str, run_id: int, records: StoredRecords, part: Part, place_id: Array, old: Stored
+) -> None:
+    a, b, distance, probability, is_link, doubt, together = Shown.of(part)
+    level = part.classes.cut.levels[part.classes.is_match | (part.classes.doubt > 0)]
     columns = [
         records.ids[a],
         records.ids[b],
-        classes.cut.levels[shown],
-        found.probability[shown],
-        pairs.distance[shown].astype(float).round(2),
-        classes.is_match[shown],
-        classes.doubt[shown],
-        place_id[a] * (place_id[a] == place_id[b]),
+        level,
+        probability,
+        distance.astype(float).round(2),
+        is_link,
+        doubt,
+        place_id[a] * together,
     ]
     key, content = pack(*columns[:2]), digest(records.digest[a], records.digest[b], *columns)
-    fid, was_link, is_link = old.at("fid", key), old["is_match"] > 0, classes.is_match[shown]
-    dropped, made = was_link & ~np.isin(old["key"], key[is_link]), is_link & ~np.isin(key, old["key"][was_link])
-    for fids in in_batches(old["fid"][dropped]):
-        db.run("note_links_dropped", plan.linkage, run_id, fids)
-    for n in in_batches(np.flatnonzero(made)):
-        db.run("note_links_made", plan.linkage, run_id, columns[0][n], columns[1][n], columns[-1][n])
+    fid, was_link = old.at("fid", key), old.at("is_match", key) > 0
+    _note_dropped(db, linkage, run_id, fid[was_link & ~is_link])
+    for n in in_batches(np.flatnonzero(is_link & ~was_link)):
+        db.run("note_links_made", linkage, run_id, columns[0][n], columns[1][n], columns[-1][n])
     for n in in_batches(old.outdated(key, content)):
-        db.run("write_pair_line", plan.linkage, fid[n], content[n], *(column[n] for column in columns))
+        db.run("write_pair_line", linkage, fid[n], content[n], *(column[n] for column in columns))
+
+
+def _note_dropped(db: Database, linkage: str, run_id: int, fids: Array) -> None:
+    for some in in_batches(fids):
+        db.run("note_links_dropped", linkage, run_id, some)
 
 
 def _decimal(values: Array) -> Array:

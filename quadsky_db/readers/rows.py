@@ -54,6 +54,7 @@ class Cleaner:
             next(iter(self.columns[f]), None) for f in LOCATION
         )
         self.stand_in = 1e-4  # degrees from (0, 0) within which a point means "unknown"
+        self._is_plain = system is None and self.geometry is None and self.lon is not None
         self.needs_id = True  # or else a row with none gets a digest
         self.paths: list[str] = []  # columns that repeat a part of another
         self._address, self._postcode = (
@@ -62,7 +63,7 @@ class Cleaner:
 
     def clean(self, number: int, values: dict[str, Any], geometry: Any) -> Entity | Rejected:
         """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
-        location = self._locate(values, geometry)
+        location = (geometry is None and self._is_plain and self._plain_point(values)) or self._locate(values, geometry)
         if location is None:
             return self.reject(number, values, "no coordinates")
         lon, lat, shape = location
@@ -106,6 +107,16 @@ class Cleaner:
     def reject(self, number: int, values: dict[str, Any], reason: str) -> Rejected:
         attributes = {column: value for column, value in values.items() if column != self.geometry}
         return Rejected(number, self._given_id(values)[: limits.ID_CHARACTERS] or None, reason, attributes)
+
+    def _plain_point(self, values: dict[Any, Any]) -> Location | None:
+        """Degrees written as decimals, as nearly all are."""
+        try:
+            x, y = values[self.lon], values[self.lat]
+            lon, lat = float(x), float(y)
+            return (lon, lat, None) if -180 <= lon <= 180 and -90 <= lat <= 90 and "_" not in x + y else None
+        except (KeyError, TypeError, ValueError, OverflowError):
+            self._is_plain = type(values.get(self.lon)) is not float  # a format with typed numbers gains nothing here
+            return None
 
     def _locate(self, values: dict[str, Any], geometry: Any) -> Location | None:
         if geometry is not None:

@@ -27,6 +27,7 @@ SETTINGS = {
     "unix_socket_permissions": "0700",
     "shared_buffers": "256MB",
     "max_wal_size": "4GB",
+    "wal_init_zero": "off",
     "max_worker_processes": "16",
     "random_page_cost": "1.1",
     "log_parameter_max_length": "200",
@@ -137,7 +138,7 @@ class Cluster:
                 "--auth-local=trust",
                 "--auth-host=reject",
             ]
-            if self._run("initdb", *options, "--locale=C.UTF-8", check=False):
+            if self._run("initdb", *options, "--locale=C.UTF-8", "--lc-collate=C", check=False):
                 self._run("initdb", *options, "--locale=C")
             with (fresh / "postgresql.conf").open("a") as file:
                 file.write("include_if_exists = 'quadsky.conf'\n# Your own settings go below.\n")

@@ -15,6 +15,7 @@ from quadsky_db.store.database import Argument, Database, Row
 CURES = {
     "42501": "Ask for the role quadsky_writer, or for SELECT on the table. `quadsky doctor` says who can grant it.",
     "25006": "Connect to a server that can be written to.",
+    "2200H": "Ids are 32-bit, and none is used twice. Export the decisions, and load the sources into a new database.",
     "53100": "Free some disk space on the server.",
 }
 TIMEOUTS = {
@@ -26,6 +27,8 @@ TIMEOUTS = {
 
 
 class Connection(Database):
+    can_copy = True
+
     def __init__(self, dsn: str) -> None:
         self.dsn = dsn
         try:
@@ -46,6 +49,12 @@ class Connection(Database):
         with _translated(), psycopg.RawCursor(self.raw, row_factory=dict_row) as cursor:
             cursor.execute(sql, arguments, binary=True)
             return cursor.fetchall() if cursor.description else []
+
+    def copy(self, sql: str, text: str) -> int:
+        with _translated(), self.raw.cursor() as cursor:
+            with cursor.copy(sql) as stream:
+                stream.write(text.encode())
+            return cursor.rowcount
 
     def script(self, sql: str) -> None:
         """Several statements, with no arguments."""

@@ -21,6 +21,12 @@ _cursors = count()
 class Database(ABC):
     """Works in the transaction that its owner has open, and never commits."""
 
+    can_copy = False
+
+    def copy(self, sql: str, text: str) -> int:
+        """Run COPY FROM STDIN, where that can be done. Returns the number of rows."""
+        raise NotImplementedError
+
     @abstractmethod
     def send(self, sql: str, arguments: Sequence[Argument]) -> list[Row]: ...
 

@@ -1,22 +1,19 @@
 """A linkage's records, read from the table `entity` in bulk."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, find, owners
-from quadsky_db.core.matching.term_frequencies import tokens
-from quadsky_db.core.records import Answers, Records
+from quadsky_db.core.arrays import Array, find, in_batches, owners
+from quadsky_db.core.records import Answers, EarlierProfiles, Records
 from quadsky_db.core.space.locations import Locations
-from quadsky_db.core.text.profile import Profile, profile
 from quadsky_db.store import fnn
 from quadsky_db.store.database import Database
 from quadsky_db.store.packed import unpacked
-from quadsky_db.store.profiles import PackedProfiles, pack_profile
-from quadsky_db.store.results import BATCH, Stored, in_batches
+from quadsky_db.store.results import Stored
 
 
 @dataclass
@@ -28,51 +25,28 @@ class StoredRecords(Records):
     digest: Array
     ids: Array
     spellings: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the users' columns of compared attributes
-    lines: list[str] = field(default_factory=list)  # packed profiles
-    tokens: list[bytes] = field(default_factory=list)
-    outdated: Array | None = None  # the rows whose line and tokens are yet to be made
-    unpacked: dict[int, Profile] = field(default_factory=dict)  # some that were just made, to save unpacking them
-    new: int = 0  # how many profiles differ from the last run's
+    members: Stored | None = None  # the last run's, where their profiles can be used again
 
     def rows(self, ids: Array) -> Array:
         """The row of each entity id, or -1."""
-        return find(self.ids, ids)
+        return find(self.ids, ids) if len(ids) else ids.astype(np.int64)
 
-    def portable(self, rows: Array) -> tuple[Any, ...]:
-        """All that another process needs, beside a connection of its own, to make these rows into `StoredRecords`."""
-        return (
-            self.sources,
-            self.source[rows],
-            self.locations.take(rows),
-            self.digest[rows],
-            self.ids[rows],
-            self.spellings,
-        )
+    def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
+        if not self.members:
+            return None
+        outdated = self.members.at("entity_digest", self.ids[rows]) != self.digest[rows]
+        return EarlierProfiles(*self.members.profiles(self.ids[rows]), outdated)
 
-    def reuse(self, members: Stored) -> None:
-        """Take the profiles that the last run made, for the records that have not changed since."""
-        self.lines, self.tokens = members.profiles(self.ids)
-        self.outdated = members.at("entity_digest", self.ids) != self.digest
+    def portable_fields(self, rows: Array) -> list[str]:
+        return [self.db.value("record_fields", part) for part in in_batches(self.ids[rows], 5000)]
+
+    def names_and_addresses(self, rows: Array) -> Iterable[Sequence[str]]:
+        return each(self.db, "record_names_and_addresses", self.ids[rows])
 
     def answers(self, labels_of: str | None = None) -> Answers:
         """The decisions, or a linkage's labels."""
         found = unpacked(self.db.run("answers", labels_of), {"a": "i4", "b": "i4", "is_match": "u1"})
         return Answers.of_rows(self.rows(found["a"]), self.rows(found["b"]), found["is_match"])
-
-    def standardised(self, advance: Callable[[float], None]) -> tuple[Sequence[Profile], Sequence[bytes]]:
-        if self.outdated is None:
-            self.lines, self.tokens, self.outdated = [""] * len(self), [b""] * len(self), np.ones(len(self), bool)
-        for rows in in_batches(np.flatnonzero(self.outdated)):
-            for row, fields in zip(rows.tolist(), self.fields(rows), strict=True):
-                made = profile(*fields)
-                line = pack_profile(made)
-                self.new += line != self.lines[row]
-                self.lines[row], self.tokens[row] = line, tokens(made)
-                if len(self.unpacked) < BATCH:
-                    self.unpacked[row] = made
-            advance(0.8 * rows[-1] / len(self))
-        self.outdated[:] = False
-        return PackedProfiles(self.lines, self.unpacked), self.tokens
 
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
         return each(self.db, "record_fields", self.ids[rows])
@@ -98,7 +72,7 @@ def records(db: Database, sources: Sequence[str]) -> StoredRecords:
     return StoredRecords(db, list(sources), source, locations, found["digest"], found["entity_id"].astype(np.int64))
 
 
-def each(db: Database, name: str, ids: Array, *values: Any, size: int = BATCH) -> Iterator[Any]:
+def each(db: Database, name: str, ids: Array, *values: Any, size: int = 20_000) -> Iterator[Any]:
     """What one of the record_ queries gives for each id."""
     for part in in_batches(ids, size):
         yield from json.loads(db.value(name, part, *values))

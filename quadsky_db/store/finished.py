@@ -6,10 +6,10 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, find, pack
 from quadsky_db.core.matching.pairs import Pairs
+from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.store.database import Database, Row
 from quadsky_db.store.packed import unpacked
-from quadsky_db.store.profiles import PackedProfiles
-from quadsky_db.store.results import stored
+from quadsky_db.store.results import Stored
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Finished:
     pairs: Pairs
 
     def profiles(self, db: Database, linkage: str) -> tuple[PackedProfiles, list[bytes]]:
-        lines, tokens = stored(db, "member", linkage).profiles(self.ids)
+        lines, tokens = Stored(db, "member", linkage).profiles(self.ids)
         return PackedProfiles(lines), tokens
 
     def labels(self, listed: list[Row], matches: list[bool], judged: bool, a: Array, b: Array) -> Array:
@@ -40,5 +40,5 @@ class Finished:
 
 def finished(db: Database, linkage: str) -> Finished:
     members = unpacked(db.run("finished_members", linkage), {"id": "i4", "source": "i8", "lon": "f8", "lat": "f8"})
-    pairs = stored(db, "pair", linkage).pairs(members["id"])
+    pairs = Stored(db, "pair", linkage).pairs(members["id"])
     return Finished(members["id"], members["source"] - 1, members["lon"], members["lat"], Pairs.join([pairs]))

@@ -1,21 +1,25 @@
 """Making a source equal to a stream of rows, a batch at a time."""
 
-import json
+import sys
 from array import array
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import compress
 
+import numpy as np
+
+from quadsky_db.core.arrays import Array, locate
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity, Reading, Rejected
 from quadsky_db.store import carrying
 from quadsky_db.store.database import Database, query, text_digest
+from quadsky_db.store.encoding import as_json, copy_lines, encode, escaped
 
-MAX_ENTITIES = 5_000_000  # in one linkage
-BATCH_ROWS, BATCH_CHARACTERS = 2500, 8_000_000
+BATCH_ROWS, BYTES_A_ROW = 4000, 2000  # of larger rows, a batch holds fewer
 RELATED = 0.2  # a reload in which fewer of the old records can be recognised is another data set
-_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 
 
 @dataclass
@@ -42,7 +46,7 @@ def load(
     `former_file` is the file that it came from, if that was another. `leaving` are sources that its linkage drops.
     """
     loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0]["entities"])
-    with ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
+    with _quick_turns(), ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
         loader.writer = writer
         try:
             for row in reading.rows:
@@ -69,6 +73,36 @@ def load(
     return report
 
 
+@contextmanager
+def _quick_turns() -> Iterator[None]:
+    """The writing thread needs the interpreter for a moment after each packet, and the server waits meanwhile."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(0.0002)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
+
+
+class _Hashes:
+    """A set of texts that takes eight bytes for each, and may take two for one."""
+
+    def __init__(self) -> None:
+        self.runs: list[Array] = []  # sorted, the longest first
+
+    def add(self, texts: list[str]) -> list[bool]:
+        """Returns which are certainly new."""
+        run, first = np.unique(np.fromiter(map(hash, texts), np.int64, len(texts)), return_index=True)
+        new = np.zeros(len(texts), bool)
+        new[first] = True
+        for old in self.runs:
+            new[first[locate(old, run) >= 0]] = False
+        while self.runs and len(self.runs[-1]) <= 2 * len(run):
+            run = np.sort(np.concatenate([self.runs.pop(), run]), kind="stable")
+        self.runs.append(run)
+        return list(new.tolist())
+
+
 class Loader:
     def __init__(self, db: Database, source: str, label: str, generated_ids: bool, before: int) -> None:
         self.db, self.source, self.label, self.generated_ids, self.before = db, source, label, generated_ids, before
@@ -76,44 +110,63 @@ class Loader:
         self.writer: Executor | None = None
         self._writing: Future[None] | None = None
         self.changed_ids, self.added_ids = array("i"), array("i")
-        self._waiting: list[tuple[Entity, str, int]] = []
+        # A source's first rows are copied in. Those that replace a row, or may return to a place, need a lookup each.
+        self.is_fresh, self._ids_met = db.can_copy and not before and not db.value("was_linked", source), _Hashes()
+        self._waiting: list[Entity] = []
+        self._digests: list[int | None] = []
         self._rejected: list[str] = []
-        self._characters = self.unrecognisable = self.renamed = 0
+        self._room, self.unrecognisable, self.renamed = 64, 0, 0
         self._seen = bytearray()  # a bit for each entity id, so that memory does not follow the file
         self._copies: Counter[str] = Counter()
         db.run("clear_set_aside", source)
 
     def take(self, row: Entity | Rejected, digest: int | None = None) -> None:
-        if isinstance(row, Entity):
-            line = _as_json(row)
-            self._waiting.append((row, line, text_digest(line) if digest is None else digest))
+        if type(row) is Entity:
+            self._waiting.append(row)
+            self._digests.append(digest)
+            self._room -= 1 + len(row.shape) // BYTES_A_ROW if row.shape else 1
         else:
-            self._rejected.append(line := _encode(row._asdict()))
+            assert isinstance(row, Rejected)
+            self._rejected.append(line := encode(row._asdict()))
             self.report.reasons[row.reason] = self.report.reasons.get(row.reason, 0) + 1
-        self._characters += len(line)
-        if len(self._waiting) + len(self._rejected) >= BATCH_ROWS or self._characters > BATCH_CHARACTERS:
+            self._room -= 1 + len(line) // BYTES_A_ROW
+        if self._room <= 0:
             self.flush()
 
     def flush(self) -> None:
-        batch, self._waiting, self._rejected, self._characters = (self._waiting, self._rejected), [], [], 0
+        rows, given, rejected = self._waiting, self._digests, self._rejected
+        self._waiting, self._digests, self._rejected = [], [], []
+        lines = copy_lines(rows)
+        digests = [text_digest(line) if digest is None else digest for line, digest in zip(lines, given, strict=True)]
+        usual = sum(map(len, lines)) // max(len(lines), 1)
+        self._room = min(max(BATCH_ROWS * BYTES_A_ROW // max(usual, BYTES_A_ROW), 1), 8 * len(rows) + 8)
+        copied, waiting = "", list(zip(rows, digests, strict=True))
         self.wait()
+        if self.is_fresh:
+            new, source = self._ids_met.add([row.source_id for row in rows]), escaped(self.source)
+            copied = "".join(
+                [f"{source}\t{line}\t{digest}\n" for line, digest in compress(zip(lines, digests, strict=True), new)]
+            )
+            waiting = [] if all(new) else [each for each, is_new in zip(waiting, new, strict=True) if not is_new]
         if self.writer:
-            self._writing = self.writer.submit(self._store, *batch)
+            self._writing = self.writer.submit(self._store, copied, waiting, rejected)
         else:
-            self._store(*batch)
+            self._store(copied, waiting, rejected)
 
     def wait(self) -> None:
         writing, self._writing = self._writing, None
         if writing:
             writing.result()
 
-    def _store(self, waiting: list[tuple[Entity, str, int]], rejected: list[str]) -> None:
+    def _store(self, copied: str, waiting: list[tuple[Entity, int]], rejected: list[str]) -> None:
         if rejected:
             self.db.run("set_aside", self.source, f"[{','.join(rejected)}]")
+        if copied:
+            self.report.added += self.db.copy(query("copy_entities"), copied)
         while waiting:
-            waiting = [self._renumbered(row, digest) for row, digest in self._write(waiting)]
-        if self.report.added > MAX_ENTITIES:
-            raise InputError(f"{self.label} has more than {MAX_ENTITIES:,} records, the limit. Split it by region.")
+            waiting = [(self._renumbered(row), digest) for row, digest in self._write(waiting)]
+            if self.is_fresh:
+                self._ids_met.add([row.source_id for row, _ in waiting])
 
     def remove(self, gone: Iterable[int] | None) -> None:
         """Delete those of some entities, or of all, that this load has not met."""
@@ -168,6 +221,9 @@ class Loader:
         self.db.run(
             "finish_source", self.source, report.mapping, list(columns), report.entities, report.set_aside, changed
         )
+        if self.is_fresh and self.db.value("count_decisions", self.source):
+            batches = self.db.stream(query("entity_ids"), self.source, size=50_000)
+            self.added_ids = array("i", (row["entity_id"] for rows in batches for row in rows))
         if changed:
             report.warnings += carrying.follow(self.db, self.source, self.changed_ids + self.added_ids)
         if report.set_aside:
@@ -177,14 +233,14 @@ class Loader:
             )
         return report
 
-    def _write(self, batch: list[tuple[Entity, str, int]]) -> list[tuple[Entity, int]]:
+    def _write(self, batch: list[tuple[Entity, int]]) -> list[tuple[Entity, int]]:
         """Returns the rows whose id this load has met before."""
-        stored = self.db.run("stored_entities", self.source, _encode([row.source_id for row, _, _ in batch]))[0]
+        stored = self.db.run("stored_entities", self.source, encode([row.source_id for row, _ in batch]))[0]
         repeated, ids, lines, numbers, digests = [], set(), [], [], []
-        for (row, line, digest), number, old in zip(batch, stored["entity_ids"], stored["digests"], strict=True):
-            if row.source_id in ids or (number and self._has_seen(number)):
+        for (row, digest), number, old in zip(batch, stored["entity_ids"], stored["digests"], strict=True):
+            if row.source_id in ids or (number and (self.is_fresh or self._has_seen(number))):
                 repeated.append((row, digest))
-            elif digest == old:
+            elif digest == old or text_digest(line := as_json(row)) == old:
                 self._see(number)
             else:
                 lines.append(line)
@@ -202,12 +258,11 @@ class Loader:
             self.report.changed = len(self.changed_ids)
         return repeated
 
-    def _renumbered(self, row: Entity, digest: int) -> tuple[Entity, str, int]:
+    def _renumbered(self, row: Entity) -> Entity:
         if not self.generated_ids:
             raise self.repeated(row.source_id, f"{self.label}, row {row.row_number}")
         self._copies[row.source_id] += 1
-        row = row._replace(source_id=f"{row.source_id}-{self._copies[row.source_id] + 1}")
-        return row, _as_json(row), digest
+        return row._replace(source_id=f"{row.source_id}-{self._copies[row.source_id] + 1}")
 
     @staticmethod
     def repeated(source_id: str, where: str) -> InputError:
@@ -223,15 +278,3 @@ class Loader:
 
     def _has_seen(self, number: int) -> bool:
         return number >> 3 < len(self._seen) and bool(self._seen[number >> 3] >> (number & 7) & 1)
-
-
-def _as_json(row: Entity) -> str:
-    values = row._asdict()
-    values.update(row_number=None, attributes=dict(sorted(row.attributes.items())), reach=0)
-    if row.brand is None:
-        del values["brand"]  # so that a row keeps the digest that it had before there were brands
-    if row.shape is not None:
-        from quadsky_db.core.space.locations import extent
-
-        values.update(shape=row.shape.hex(), reach=extent(row.shape, row.lon, row.lat))
-    return _encode(values)

@@ -25,6 +25,10 @@ def _index(table: str, *columns: str, **options: Any) -> Index:
     return Index(f"{table}_{columns[0]}_idx", *columns, **options)
 
 
+def _by_linkage(table: str) -> Index:
+    return _index(table, "linkage", postgresql_using="brin")
+
+
 class Base(DeclarativeBase):
     metadata = MetaData(schema="quadsky")
     type_annotation_map: ClassVar = {
@@ -201,7 +205,10 @@ class Run(Base):
 
 class Block(Base):
     __tablename__ = "block"
-    __table_args__ = (_index("block", "geom", postgresql_using="gist"),)
+    __table_args__ = (
+        _index("block", "geom", postgresql_using="gist"),
+        _by_linkage("block"),
+    )
     fid: Mapped[Key]
     linkage: Mapped[str]
     cell: Mapped[Big]
@@ -224,6 +231,7 @@ class Comparison:
 
 class Pair(Comparison, Base):
     __tablename__ = "pair"
+    __table_args__ = (_by_linkage("pair"),)
     linkage: Mapped[TextKey]
     level: Mapped[int]
     probability: Mapped[Real]
@@ -233,6 +241,8 @@ class Pair(Comparison, Base):
 
 
 class TilePair(Comparison, Base):
+    """Always empty. Programs written for version 0.1.0 may name it."""
+
     __tablename__ = "tile_pair"
     linkage: Mapped[str]
     job: Mapped[BigKey]
@@ -240,7 +250,10 @@ class TilePair(Comparison, Base):
 
 class PairLine(Base):
     __tablename__ = "pair_line"
-    __table_args__ = (_index("pair_line", "geom", postgresql_using="gist"),)
+    __table_args__ = (
+        _index("pair_line", "geom", postgresql_using="gist"),
+        _by_linkage("pair_line"),
+    )
     fid: Mapped[Key]
     linkage: Mapped[str]
     entity_a: Mapped[int]
@@ -269,6 +282,7 @@ class Member(Base):
         _index("member", "source_id", "source", "linkage", unique=True),
         _index("member", "place_id"),
         _index("member", "geom", postgresql_using="gist"),
+        _by_linkage("member"),
         _index("member", "shape", postgresql_using="gist", postgresql_where=text("shape IS NOT NULL")),
     )
     fid: Mapped[Key]
@@ -290,7 +304,10 @@ class Member(Base):
 
 class Place(Base):
     __tablename__ = "place"
-    __table_args__ = (_index("place", "geom", postgresql_using="gist"),)
+    __table_args__ = (
+        _index("place", "geom", postgresql_using="gist"),
+        _by_linkage("place"),
+    )
     place_id: Mapped[Key]
     linkage: Mapped[str]
     name: Mapped[str | None]

@@ -1,20 +1,19 @@
 """A linkage's stored result: reading it in bulk, and making it equal to a new one by writing only what differs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, find, offsets, unpack
+from quadsky_db.core.arrays import Array, find, in_batches, locate, offsets, unpack
 from quadsky_db.core.matching.pairs import PARTS, Pairs
 from quadsky_db.store.database import Database, Row, query, quoted
 from quadsky_db.store.packed import unpacked
 
-PAGES = 16_384  # read at a time, so that no packed value nears PostgreSQL's limit of 1 GB
-BATCH = 20_000
+PAGES = 4096  # read at a time
+FEW = 100_000  # records, up to which a linkage's rows are found by the index and read at once
 TYPES = {
-    "member": {"fid": "i4", "place_id": "i4", "entity_digest": "i8", "fingerprint": "i8", "token_bytes": "i4"},
+    "member": {"fid": "i4", "place_id": "i4", "entity_digest": "i8", "fingerprint": "i8"},
     "pair": {"findings": "i8", "distance": "f4", "weights": "i2", "similarities": "f4"},
     "pair_line": {"fid": "i4", "is_match": "u1"},
     "place": {},
@@ -22,62 +21,88 @@ TYPES = {
 }
 
 
-@dataclass
 class Stored:
-    """The rows that a linkage has in one table. Each has a `key`, and a `digest` of all the rest."""
+    """The rows that a linkage has in one table, by their `key`. Each has a `digest` of all the rest."""
 
-    db: Database
-    table: str
-    columns: dict[str, Array]
-    parts: list[Row]
+    def __init__(self, db: Database, table: str, linkage: str) -> None:
+        self.db, self.table = db, quoted("quadsky", table)
+        types = {"position": "i8", "digest": "i8", "key": "i8", **TYPES[table]}
+        parts = [_compact(unpacked([row], types)) for row in self._scan(table, linkage)] or [
+            _compact(unpacked([], types))
+        ]
+        order = np.argsort(np.concatenate([part["key"] for part in parts]))
+        self.columns = {name: np.concatenate([part.pop(name) for part in parts])[order] for name in types}
+        self._settled = np.zeros(len(order), bool)  # kept or deleted
+        self._deleted = np.zeros(len(order), bool)
+
+    def _scan(self, table: str, linkage: str) -> Iterator[Row]:
+        size, columns = self.db.value("result_size", linkage), query(f"scan_{table}")
+        if size is not None and size <= FEW:
+            yield self.db.execute(
+                query("scan").format(table=self.table, columns=columns, rows="linkage = $1"), linkage
+            )[0]
+        elif size is not None:
+            sql = query("scan").format(table=self.table, columns=columns, rows=query("in_pages"))
+            for start in range(0, self.db.value("pages", self.table), PAGES):
+                row = self.db.execute(sql, linkage, f"({start},0)", f"({start + PAGES},0)")[0]
+                if row["key"]:
+                    yield row
 
     def __getitem__(self, name: str) -> Array:
         return self.columns[name]
 
+    def __len__(self) -> int:
+        return len(self._settled)
+
     def at(self, name: str, keys: Array) -> Array:
         """A column's value for each key, and 0 for a new key."""
-        return np.append(self[name], 0)[find(self["key"], keys)]
+        at = locate(self["key"], keys)
+        return np.where(at >= 0, self[name][at], 0) if len(self) else np.zeros(len(keys), self[name].dtype)
 
     def outdated(self, keys: Array, digests: Array) -> Array:
-        """Delete the rows that are gone or differ, and return which of the new rows must be written."""
-        at = find(self["key"], keys)
-        same = (at >= 0) & (np.append(self["digest"], 0)[at] == digests)
-        gone = np.sort(np.delete(self["position"], at[same]))
-        for part in in_batches(gone):
-            positions = [f"({position >> 16},{position & 0xFFFF})" for position in part.tolist()]
-            self.db.execute(query("delete_positions").format(table=quoted("quadsky", self.table)), positions)
-        return np.flatnonzero(~same)
+        """Delete those of these rows that differ, and return which must be written."""
+        at = locate(self["key"], keys)
+        known = np.flatnonzero(at >= 0)
+        same = known[(self["digest"][at[known]] == digests[known]) & ~self._deleted[at[known]]]
+        self._settled[at[same]] = True
+        self.delete(at[known])
+        return np.delete(np.arange(len(keys)), same)
 
-    def similarities(self) -> Array:
-        """A row for each pair. PostgreSQL sends four bytes of length before each number."""
-        return self["similarities"][1::2].reshape(len(self["key"]), -1 if len(self["key"]) else 1)
+    def unmet(self) -> Array:
+        return ~self._settled
+
+    def delete(self, which: Array | None = None) -> None:
+        """Delete those of some rows, or of all, that `outdated` has not kept."""
+        which = np.flatnonzero(~self._settled) if which is None else which[~self._settled[which]]
+        self._settled[which] = self._deleted[which] = True
+        for part in in_batches(np.sort(self["position"][which])):
+            self.db.execute(query("delete_positions").format(table=self.table), _as_tids(part))
 
     def pairs(self, ids: Array) -> Pairs:
         """The stored pairs of these entities, as their positions."""
-        a, b = (find(ids, end) for end in unpack(self["key"]))
-        # Each number follows four bytes of length. The last of a pair's is its rivals', which is never kept.
-        weights = self["weights"][2::3].reshape(-1, len(PARTS) + 1)[:, :-1]
-        found = Pairs(a, b, self["distance"], self["findings"], weights, self.similarities())
+        a, b = find(ids, np.concatenate(unpack(self["key"]))).reshape(2, -1)
+        found = Pairs(a, b, *(self[name] for name in ("distance", "findings", "weights", "similarities")))
         return found.take((a >= 0) & (b >= 0))
 
     def profiles(self, ids: Array) -> tuple[list[str], list[bytes]]:
-        """The profile line and tokens of each entity, empty for one that is no member. They can be taken once."""
-        parts, self.parts = [part for part in self.parts if part["key"]], []
-        joined, ends = b"".join(part["tokens"] for part in parts), offsets(self["token_bytes"]).tolist()
-        lines = [line for part in parts for line in part["profiles"].split("\n")]
-        codes = [joined[start:end] for start, end in pairwise(ends)]
-        at = find(self["key"], ids).tolist()
-        return [lines[n] if n >= 0 else "" for n in at], [codes[n] if n >= 0 else b"" for n in at]
+        """The profile line and tokens of each entity, empty for one that is no member."""
+        lines, codes, position = [""] * len(ids), [b""] * len(ids), self.at("position", ids)
+        for part in in_batches(np.flatnonzero(position)):
+            row = self.db.run("member_profiles", _as_tids(position[part]))[0]
+            ends = pairwise(offsets(unpacked([row], {"token_bytes": "i4"})["token_bytes"]).tolist())
+            for n, line, (start, end) in zip(part.tolist(), row["profiles"].split("\n"), ends, strict=True):
+                lines[n], codes[n] = line, row["tokens"][start:end]
+        return lines, codes
 
 
-def stored(db: Database, table: str, linkage: str) -> Stored:
-    name = quoted("quadsky", table)
-    sql = query("scan").format(table=name, columns=query(f"scan_{table}"))
-    starts = range(0, db.value("pages", name), PAGES)
-    parts = [db.execute(sql, linkage, f"({start},0)", f"({start + PAGES},0)")[0] for start in starts]
-    columns = unpacked(parts, {"position": "i8", "digest": "i8", "key": "i8", **TYPES[table]})
-    return Stored(db, table, columns, parts if table == "member" else [])
+def _compact(columns: dict[str, Array]) -> dict[str, Array]:
+    """PostgreSQL sends four bytes of length before each number of an array. A pair's last weight is never kept."""
+    if "weights" in columns:
+        size = len(columns["key"])
+        columns["weights"] = columns["weights"][2::3].reshape(-1, len(PARTS) + 1)[:, :-1].copy()
+        columns["similarities"] = columns["similarities"][1::2].reshape(size, -1 if size else 1).copy()
+    return columns
 
 
-def in_batches(rows: Array, size: int = BATCH) -> Iterator[Array]:
-    return (rows[start : start + size] for start in range(0, len(rows), size))
+def _as_tids(positions: Array) -> str:
+    return "{" + ",".join([f'"({position >> 16},{position & 0xFFFF})"' for position in positions.tolist()]) + "}"

@@ -22,7 +22,7 @@ for source, _, r in city.records(900):
     lists[source].append(Entity(0, str(r["id"]), *fields, {}, r["lon"], r["lat"], None))
 records = RecordLists(lists)
 found, keys = link(records, parse({"preset": sys.argv[1]})), records.keys()
-pairs = found.pairs.take(found.classes.is_match)
+pairs = found.whole.pairs.take(found.whole.classes.is_match)
 print(json.dumps([[*keys[a], *keys[b]] for a, b in zip(pairs.a, pairs.b)]))
 """
 

@@ -6,7 +6,7 @@ from forms import FORMS
 from helpers import groups, link, links, one, place, result, save, save_truth, sql, town
 
 from quadsky_db import InputError, connect, skyex_f, skyrank
-from quadsky_db.core.stages import comparing
+from quadsky_db.core.stages import workers
 
 TOWN = town(600)
 INN = {"a": [place(1, "Wrenfield Arms")], "b": [place(1, "Wrenfield Arms", 9)]}
@@ -53,7 +53,7 @@ def test_regions_and_blockers_change_nothing(client, monkeypatch, options):
     for blocker in ("fnn-gist", "fnn-spgist"):
         client.link("a", "b", name=blocker, blocker=blocker, **options)
         assert result(client, blocker) == result(client)
-    monkeypatch.setattr(comparing, "REGION_RECORDS", 40)
+    monkeypatch.setattr(workers, "REGION_RECORDS", 40)
     client.link("a", "b", name="tiled", compute="client", **options)
     assert result(client, "tiled") == result(client)
 

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, distinct, pack, sigmoid, unpack
+from quadsky_db.core.arrays import Array, digest, distinct, in_batches, pack, sigmoid, unpack
 from quadsky_db.core.matching.candidates import namesakes
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence import Weights
+from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.region import Region, comparisons
 from quadsky_db.core.matching.rivals import competing
 from quadsky_db.core.matching.weighing import prior_weights
@@ -17,6 +19,20 @@ from quadsky_db.core.space.neighbours import nearest
 
 CELL = 0.002  # degrees: records are sampled by the cell, so that rivals are sampled together
 MOST_NAMESAKES = 20_000
+
+
+class Counted(Protocol):
+    """All the records, under a model that has only counted their terms."""
+
+    @property
+    def records(self) -> Records: ...
+
+    @property
+    def model(self) -> Model: ...
+
+    def region(self, rows: Array) -> Region: ...
+
+    def named_alike(self, rows: Array) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -45,28 +61,34 @@ class Sample:
         return sigmoid(competing(log_odds, *self.ends, rounds=6))
 
 
-def sample(
-    region: Region, records: Records, first: int, second: int, radius: float, size: int, weights: Weights
-) -> Sample | None:
+def sample(whole: Counted, first: int, second: int, radius: float, size: int, weights: Weights) -> Sample | None:
     """None where the two sources have nothing near each other."""
-    locations, source = region.locations, region.source
+    records, locations, source = whole.records, whole.records.locations, whole.records.source
     rows = np.flatnonzero(source == first)
-    lon, lat = locations.lon[rows], locations.lat[rows]
-    order = np.lexsort((digest(lon, lat), digest(np.floor(lon / CELL), np.floor(lat / CELL))))
-    rows = np.sort(rows[order[:size]])
+    cell = np.concatenate(
+        [
+            digest(np.floor(locations.lon[some] / CELL), np.floor(locations.lat[some] / CELL))
+            for some in [*in_batches(rows), rows[:0]]
+        ]
+    )
+    if len(rows) > size:
+        chosen = cell <= np.partition(cell, size)[size]
+        rows, cell = rows[chosen], cell[chosen]
+    rows = np.sort(rows[np.lexsort((digest(locations.lon[rows], locations.lat[rows]), cell))[:size]])
     near = nearest(locations, rows, np.flatnonzero(source == second), radius)
 
-    active = np.zeros(len(source), bool)
-    active[rows] = True
-    x, y = unpack(namesakes(locations, region.frequencies, min(radius, 1000), active))
+    alike = whole.named_alike(rows)
+    needed = distinct(np.concatenate([rows, near.found, alike[source[alike] == second]]))
+    region, active = whole.region(needed), np.isin(needed, rows)
+    x, y = unpack(namesakes(region.locations, region.frequencies, min(radius, 1000), active))
     x, y = np.concatenate([x, y]), np.concatenate([y, x])
-    named = np.flatnonzero(active[x] & (source[y] == second))[:MOST_NAMESAKES]
-    keys = distinct(np.concatenate([pack(near.asking, near.found), pack(x[named], y[named])]))
+    named = np.sort(pack(needed[x], needed[y])[active[x] & (region.source[y] == second)])[:MOST_NAMESAKES]
+    keys = distinct(np.concatenate([pack(near.asking, near.found), named]))
     if not len(keys):
         return None
     asking, found = unpack(keys)
     distance = records.distances(asking, found)
-    [(_, comparison)] = comparisons(region, asking, found, distance)
+    [(_, comparison)] = comparisons(region, np.searchsorted(needed, asking), np.searchsorted(needed, found), distance)
     is_neighbour, density = np.isin(keys, pack(near.asking, near.found)), near.density[np.searchsorted(rows, asking)]
     return Sample(
         asking, found, distance, is_neighbour, density, prior_weights(comparison.measured, weights), comparison

@@ -4,10 +4,13 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, pack, unpack
 from quadsky_db.core.matching.crowds import CLOSE
-from quadsky_db.core.matching.term_frequencies import HINT, NAME, RAREST, WORD, TermFrequencies
+from quadsky_db.core.matching.term_frequencies import HINT, NAME, NEIGHBOURHOOD, RAREST, WORD, TermFrequencies
 from quadsky_db.core.space.locations import Locations
+from quadsky_db.core.space.sweep import Sweep
 
 CROWDED = 5  # a token on more than 32 records nearby is followed only to CLOSE
+SLOTS = 2**19
+MOST_WITH_CODE = 32  # nearby; more, and it is a stand-in for a missing code
 ENOUGH_CLOSE, ENOUGH_FAR = 0.25, 0.5  # the share of the shorter name's weight
 
 
@@ -16,6 +19,14 @@ def sharing_key(locations: Locations, owner: Array, key: Array, radius: float, a
     found = owner[locations.take(owner).pairs(radius, active[owner], None, key)]
     found = found[found[:, 0] != found[:, 1]]
     return pack(found.min(axis=1), found.max(axis=1))
+
+
+def sharing_code(locations: Locations, code: Array, radius: float, active: Array) -> Array:
+    """Packed pairs with one reference code. Rows with none have 0."""
+    rows = np.flatnonzero(code)
+    nearby = Sweep(locations.lon[rows], locations.lat[rows], NEIGHBOURHOOD, code[rows]).work(np.ones(len(rows), bool))
+    rows = rows[nearby <= MOST_WITH_CODE]
+    return sharing_key(locations, rows, code[rows], radius, active)
 
 
 def namesakes(locations: Locations, frequencies: TermFrequencies, radius: float, active: Array) -> Array:
@@ -31,8 +42,9 @@ def candidates(locations: Locations, frequencies: TermFrequencies, radius: float
     owner, role = frequencies.tokens.owner, frequencies.tokens.codes & 3
     key = frequencies.tokens.codes >> 2
     weight = np.where(role == WORD, frequencies.overall, RAREST).astype(float)
-    wanted = np.isin(key, key[active[owner]]) if not active.all() else np.ones(len(key), bool)
-    wanted &= ~frequencies.thronged
+    slot = key & (SLOTS - 1)  # keys that share one are only followed in vain
+    wanted = (np.bincount(slot, minlength=SLOTS) > 1) & (np.bincount(slot[active[owner]], minlength=SLOTS) > 0)
+    wanted = wanted[slot] & ~frequencies.thronged
 
     def sharing(tokens: Array, metres: float) -> Array:
         found = tokens[locations.take(owner[tokens]).pairs(metres, active[owner[tokens]], None, key[tokens])]

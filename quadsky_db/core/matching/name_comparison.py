@@ -101,10 +101,10 @@ class Names:
         self.role = np.array([part.role for part in parts], "U6")
         cores, rests = [part.core for part in parts], [part.qualifier for part in parts]
         every = [core + rest for core, rest in zip(cores, rests, strict=True)]
-        self.core_text, self.text = (objects([*map(words.run_together, each)]) for each in (cores, every))
+        self.core_text = objects([*map(words.run_together, cores)])
+        self.text, qualified = self.core_text.copy(), [n for n, rest in enumerate(rests) if rest]
+        self.text[qualified] = objects([words.run_together(every[n]) for n in qualified])
         self.sorted_text = objects([" ".join(sorted(w)) for w in every])
-        numerals = ([word for word in each if word.isdigit()] for each in every)
-        self.digits = text_codes(" ".join(each) * (len(each) > 1) for each in numerals) >> 1  # of several, in order
         self.initials = text_codes(map(initials, cores))
         self.core_count = np.array([len(core) for core in cores], np.int64)
 
@@ -118,6 +118,9 @@ class Names:
         self.contrast = np.array([CONTRAST_BITS.get(w, 0) for w in numbers], np.int64)[self.word]
         self.unspaced = np.array([w[-1] == "~" for w in numbers], bool)[self.word]
         form = self.lists.owner
+        several = np.flatnonzero(np.bincount(form, np.array([w.isdigit() for w in numbers], bool)[self.word]) > 1)
+        self.digits = np.zeros(len(parts), np.int64)  # of several numbers, in order
+        self.digits[several] = text_codes(" ".join(filter(str.isdigit, every[n])) for n in several.tolist()) >> 1
         self.nth = np.arange(len(form)) - self.lists.starts[form]
         self.core = self.nth < self.core_count[form]
         coded = np.roll(np.array([w in CODED for w in numbers], bool)[self.word], 1) & (self.nth > 0)

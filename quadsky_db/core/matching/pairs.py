@@ -37,6 +37,14 @@ class Pairs(NamedTuple):
     def take(self, which: Array) -> "Pairs":
         return Pairs(*(column[which] for column in self))
 
+    def within(self, rows: Array) -> "Pairs":
+        """As positions in some sorted rows, which hold all their records."""
+        return self._replace(a=np.searchsorted(rows, self.a), b=np.searchsorted(rows, self.b))
+
+    def outside(self, rows: Array) -> "Pairs":
+        """The reverse of `within`."""
+        return self._replace(a=rows[self.a], b=rows[self.b])
+
     def given(self, a: Array, b: Array, values: Array) -> Array:
         """For each of these pairs, its value in a list of other pairs, or NaN."""
         return np.append(values, np.nan)[find(pack(a, b), pack(self.a, self.b))]

@@ -1,21 +1,27 @@
 """Blocking and comparing the records of one region."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct, locate, pack, text_codes, unpack
 from quadsky_db.core.matching import evidence
-from quadsky_db.core.matching.candidates import candidates, namesakes, sharing_key
+from quadsky_db.core.matching.candidates import candidates, namesakes, sharing_code
 from quadsky_db.core.matching.comparison import Comparison, Fields
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model, of_sources
 from quadsky_db.core.matching.pairs import DISTANCE, NAME, Pairs, in_hundredths
 from quadsky_db.core.matching.rivals import HOPELESS
 from quadsky_db.core.matching.surroundings import Surroundings
-from quadsky_db.core.matching.term_frequencies import TermFrequencies, count_terms, term_frequencies, token_lists
+from quadsky_db.core.matching.term_frequencies import (
+    TermFrequencies,
+    corpus_rows,
+    count_terms,
+    term_frequencies,
+    token_lists,
+)
 from quadsky_db.core.matching.weighing import calibrate, prior_weights
 from quadsky_db.core.paper import equality, similarity
 from quadsky_db.core.paper.similarity import Lineages
@@ -25,7 +31,6 @@ from quadsky_db.core.text.profile import Profile
 from quadsky_db.settings import Settings
 
 MAX_AT_SPOT = 3000  # where every pair is stored
-MOST_WITH_CODE = 200  # more, and it is a stand-in for a missing code
 BATCH = 50_000
 
 
@@ -58,15 +63,40 @@ class Region:
         model: Model | None,
     ) -> "Region":
         """All of a linkage's records. With no model, their terms are counted for a new one."""
-        lists, every = token_lists(tokens), np.ones(len(source), bool)
-        model = model or Model(count_terms(lists, locations.lon, locations.lat))
+        lists = token_lists(tokens)
+        model = model or Model(count_terms(lists.take(corpus_rows(locations.lon, locations.lat))))
         frequencies = term_frequencies(lists, locations.lon, locations.lat, model.terms)
-        rows, nothing = np.arange(len(source)), Surroundings(np.empty(0, np.int64), {})
+        return Region.of(locations, sources, source, frequencies, profiles, model)
+
+    @staticmethod
+    def of(
+        locations: Locations,
+        sources: Sequence[str],
+        source: Array,
+        frequencies: TermFrequencies,
+        profiles: Sequence[Profile],
+        model: Model,
+    ) -> "Region":
+        """Some records, all its own and to be compared."""
+        rows, every, nothing = (
+            np.arange(len(source)),
+            np.ones(len(source), bool),
+            Surroundings(np.empty(0, np.int64), {}),
+        )
         return Region(locations, sources, source, frequencies, profiles, rows, model, every, every, nothing)
+
+    def take(self, rows: Array) -> "Region":
+        known = self.locations.take(rows), self.sources, self.source[rows], self.frequencies.take(rows)
+        return replace(Region.of(*known, self.profiles, self.model), rows=self.rows[rows])
+
+    @property
+    def active(self) -> Array:
+        """Every pair that the region must compare has one of these."""
+        return self.own if self.stale[self.own].all() else self.stale
 
 
 def compare(region: Region, settings: Settings, lineages: Lineages, weights: Weights) -> Pairs:
-    """The region's pairs that have a stale record. Each belongs to the region of its first stale record."""
+    """The pairs that have one of the region's own records, and a stale one."""
     a, b, distance = blocked(region, settings, *candidate_pairs(region, settings))
     scored = Pairs.unscored(a, b, distance, len(settings.compare))
     for part, comparison in comparisons(region, a, b, distance):
@@ -98,16 +128,14 @@ def compare(region: Region, settings: Settings, lineages: Lineages, weights: Wei
 
 def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
     """Records with words or a reference code in common, nearest neighbours, and where matches lie far, namesakes."""
-    locations, active, radius = region.locations, region.own & region.stale, region.model.radius(settings)
+    locations, active, radius = region.locations, region.active, region.model.radius(settings)
     found = [pack(*candidates(locations, region.frequencies, settings.word_radius, active)), region.surroundings.pairs]
     if radius > settings.word_radius:
         found.append(namesakes(locations, region.frequencies, radius, active))
     for first, second, learnt in region.model.between(region.sources):
         for ours, theirs, _ in learnt.codes:
             code = region.codes[first, ours] + region.codes[second, theirs]
-            _, which, count = np.unique(code, return_inverse=True, return_counts=True)
-            rows = np.flatnonzero((code > 0) & (count[which] > 1) & (count[which] <= MOST_WITH_CODE))
-            found.append(sharing_key(locations, rows, code[rows] >> 2, radius, active))
+            found.append(sharing_code(locations, code >> 2, radius, active))
     return unpack(distinct(np.concatenate(found)))
 
 
@@ -163,7 +191,7 @@ def similarities(method: str, values: Sequence[Any], a: Array, b: Array, lineage
 
 def blocked(region: Region, settings: Settings, a: Array, b: Array) -> tuple[Array, Array, Array]:
     """Those of some pairs that are this region's and that blocking allows, with their distances."""
-    keep = np.where(region.stale[a], region.own[a], region.own[b] & region.stale[b])
+    keep = (region.own[a] | region.own[b]) & (region.stale[a] | region.stale[b])
     declared = np.isin(region.sources, settings.no_duplicates)
     keep &= ~(declared[region.source[a]] & (region.source[a] == region.source[b]))
     if region.near is not None:
@@ -184,5 +212,5 @@ def _all_near(region: Region, settings: Settings) -> Array:
     return (
         region.near
         if region.near is not None
-        else region.locations.pairs(settings.word_radius, region.own & region.stale, MAX_AT_SPOT)
+        else region.locations.pairs(settings.word_radius, region.active, MAX_AT_SPOT)
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quadsky_db.core.arrays import Array, digest, distinct, locate, pack, sum_by, unpack
+from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.neighbours import nearest
@@ -18,37 +19,63 @@ class Surroundings(NamedTuple):
     pairs: Array  # nearest neighbours, packed and sorted
     density: dict[int, Array]  # by source: log of its records per m² round each row, in steps of a half
 
-    def take(self, rows: Array) -> "Surroundings":
-        """For some sorted rows, by their positions."""
-        a, b = (locate(rows, end) for end in unpack(self.pairs))
-        inside = (a >= 0) & (b >= 0)
-        return Surroundings(pack(a[inside], b[inside]), {source: each[rows] for source, each in self.density.items()})
+
+class Neighbours(NamedTuple):
+    """The same for each of some records, with its neighbours as the linkage's rows."""
+
+    rows: CodeLists
+    density: dict[int, Array]
+
+    def take(self, which: Array) -> "Neighbours":
+        return Neighbours(self.rows.take(which), {source: each[which] for source, each in self.density.items()})
+
+    @staticmethod
+    def join(parts: Sequence["Neighbours"]) -> "Neighbours":
+        density = {source: np.concatenate([each.density[source] for each in parts]) for source in parts[0].density}
+        return Neighbours(CodeLists.join([each.rows for each in parts]), density)
+
+    def among(self, rows: Array) -> Surroundings:
+        """`rows` are the records' own, in order."""
+        a, b = self.rows.owner, locate(rows, self.rows.codes)
+        return Surroundings(distinct(pack(np.minimum(a, b), np.maximum(a, b))[b >= 0]), self.density)
 
     def fingerprints(self, content: Array) -> Array:
-        """`content` is a digest of each record."""
-        a, b = unpack(self.pairs)
-        found = sum_by(a, content[b], len(content))  # a changed pair needs only one of its records compared again
-        return digest(found, *self.density.values())
+        """`content` is a digest of each of the linkage's records."""
+        found = sum_by(self.rows.owner, content[self.rows.codes], len(self.rows.counts))
+        return digest(found, *self.density.values()) - digest(found * 0)  # 0 where there is nothing
 
 
-def surroundings(
-    locations: Locations, sources: Sequence[str], source: Array, nameless: Array, model: Model, settings: Settings
-) -> Surroundings:
-    found = [np.empty(0, np.int64)]
+def search_radius(sources: Sequence[str], any_nameless: bool, model: Model, settings: Settings) -> float:
+    """How far `neighbours` looks; 0 if it need not."""
+    learnt = [settings.radius or each.radius for *_, each in model.between(sources) if each.wants_neighbours]
+    return max([*learnt, NAMELESS_RADIUS * (any_nameless and not settings.compare)])
+
+
+def neighbours(
+    locations: Locations,
+    sources: Sequence[str],
+    source: Array,
+    rows: Array,
+    own: Array,
+    nameless: Array,
+    model: Model,
+    settings: Settings,
+) -> Neighbours:
+    """Of a region's `own` records. `rows` gives the linkage's row of each record in and round it."""
+    found, position = [np.empty(0, np.int64)], np.cumsum(own) - 1
     density: dict[int, Array] = {}
 
     def search(asking: Array, among: Array, radius: float) -> Array:
-        near = nearest(locations, asking, among, radius)
-        keys = pack(np.minimum(near.asking, near.found), np.maximum(near.asking, near.found))
-        found.append(keys[near.asking != near.found])
+        near = nearest(locations, np.flatnonzero(asking & own), np.flatnonzero(among), radius)
+        found.append(pack(position[near.asking], rows[near.found])[near.asking != near.found])
         return near.density
 
     for first, second, learnt in model.between(sources):
         if learnt.wants_neighbours:
-            asking = np.flatnonzero(source == first)
-            crowd = search(asking, np.flatnonzero(source == second), settings.radius or learnt.radius)
+            crowd = search(source == first, source == second, settings.radius or learnt.radius)
             steps = np.round(2 * np.log(np.maximum(crowd, learnt.least_density))) / 2
-            density.setdefault(second, np.zeros(len(source), np.float16))[asking] = steps
-    for each in range(len(sources) * (nameless.any() and not settings.compare)):
-        search(np.flatnonzero(nameless), np.flatnonzero(source == each), min(NAMELESS_RADIUS, settings.word_radius))
-    return Surroundings(distinct(np.concatenate(found)), density)
+            density.setdefault(second, np.zeros(own.sum(), np.float16))[source[own] == first] = steps
+    for each in range(len(sources) * (not settings.compare)):
+        search(nameless, source == each, min(NAMELESS_RADIUS, settings.word_radius))
+    asking, others = unpack(distinct(np.concatenate(found)))
+    return Neighbours(CodeLists(np.bincount(asking, minlength=own.sum()), others), density)

@@ -5,15 +5,15 @@ need compare again only the records whose own text or steps have changed.
 """
 
 from base64 import b64decode, b64encode
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from struct import pack
+from struct import Struct
 from zlib import crc32
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, in_threads, locate, sum_by
+from quadsky_db.core.arrays import Array, digest, locate, sum_by
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.crowds import thronged
 from quadsky_db.core.space.sweep import Sweep
@@ -27,6 +27,7 @@ NEIGHBOURHOOD = 300.0  # metres
 SMALLEST_CORPUS = 4096  # fewer rows than this cannot show that a word is common
 LARGEST_CORPUS = 250_000
 RAREST = 8
+_START = crc32(b"<")
 
 
 def token(text: str, role: int) -> int:
@@ -45,18 +46,31 @@ def initials(core: Sequence[str]) -> str:
 def tokens(record: Profile) -> bytes:
     """The stems of a record's names, hints that catch joined words and acronyms, its whole names and its contacts."""
     found: set[int] = set()
-    hints: list[str] = []
+    hints: list[int] = []
     for _, core, qualifier in record.names:
         found.update(map(_word_token, core + qualifier))
-        joined = run_together(core)
-        found.add(token(joined, NAME))
-        hints += (joined[:5], initials(core)[:5], "<" + joined[:3], joined[-4:] + ">")
-    found.update([code | HINT for hint in hints if len(hint) > 2 and (code := crc32(hint.encode()) & ~3) not in found])
+        joined = run_together(core).encode()  # all ASCII
+        found.add(crc32(joined) & ~3 | NAME)
+        size = len(joined)
+        if size > 1:
+            hints += crc32(joined[:3], _START) & ~3, crc32(b">", crc32(joined[-4:])) & ~3
+        if size > 2:
+            hints.append(crc32(joined[:5]) & ~3)
+        if len(core) > 2:
+            hints.append(crc32(initials(core[:5]).encode()) & ~3)
+    for code in hints:
+        if code not in found:
+            found.add(code | HINT)
     if record.phone:
         found.add(token(record.phone[-PHONE_DIGITS:], CONTACT))
     if record.website:
         found.add(token(record.website, CONTACT))
-    return pack(f"<{len(found)}I", *sorted(found))
+    return _packer(len(found))(*sorted(found))
+
+
+@lru_cache(maxsize=256)
+def _packer(count: int) -> Callable[..., bytes]:
+    return Struct(f"<{count}I").pack
 
 
 @dataclass(frozen=True)
@@ -76,6 +90,11 @@ class TermFrequencies:
             self.nearby[at],
             self.thronged[at],
         )
+
+    @staticmethod
+    def join(parts: Sequence["TermFrequencies"]) -> "TermFrequencies":
+        columns = zip(*((each.overall, each.nearby, each.thronged) for each in parts), strict=True)
+        return TermFrequencies(CodeLists.join([each.tokens for each in parts]), *map(np.concatenate, columns))
 
     def fingerprints(self) -> Array:
         return sum_by(
@@ -105,11 +124,14 @@ def token_lists(record_tokens: Sequence[bytes]) -> CodeLists:
     return CodeLists(counts, np.frombuffer(b"".join(record_tokens), "<u4"))
 
 
-def count_terms(lists: CodeLists, lon: Array, lat: Array) -> TermCounts:
-    """The sample goes by position, so that it is the same in any order of the rows."""
-    sampled = digest(lon, lat) % -(-max(len(lon), 1) // LARGEST_CORPUS) == 0
-    codes, total = np.unique(lists.codes[sampled[lists.owner] & (lists.codes & 3 != HINT)], return_counts=True)
-    corpus, steps = np.floor(np.log2(max(sampled.sum(), SMALLEST_CORPUS))), _doublings(total)
+def corpus_rows(lon: Array, lat: Array) -> Array:
+    """The sample whose terms are counted. It goes by position, so that it is the same in any order of the rows."""
+    return np.flatnonzero(digest(lon, lat) % -(-max(len(lon), 1) // LARGEST_CORPUS) == 0)
+
+
+def count_terms(sample: CodeLists) -> TermCounts:
+    codes, total = np.unique(sample.codes[sample.codes & 3 != HINT], return_counts=True)
+    corpus, steps = np.floor(np.log2(max(len(sample.counts), SMALLEST_CORPUS))), _doublings(total)
     overall = np.where(codes & 3 == WORD, np.clip(corpus - steps - 3, 1, RAREST), np.minimum(steps, 4))
     listed = overall != _when_rare(codes)
     return TermCounts(codes[listed], overall[listed].astype(np.int8))
@@ -118,19 +140,13 @@ def count_terms(lists: CodeLists, lon: Array, lat: Array) -> TermCounts:
 def term_frequencies(lists: CodeLists, lon: Array, lat: Array, counts: TermCounts) -> TermFrequencies:
     codes, owner = lists.codes, lists.owner
     overall, nearby = _when_rare(codes), np.zeros(len(codes), np.int8)
-    shares = 1 + len(codes) // 200_000
-    share = (codes >> 2) % shares
-
-    def count(number: int) -> None:
-        at = np.flatnonzero((share == number) & (codes & 3 != HINT))
-        seen, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
-        listed = locate(counts.codes, seen)[kind]
-        overall[at[listed >= 0]] = counts.overall[listed[listed >= 0]]
-        at, kind = at[total[kind] > 2], kind[total[kind] > 2]
-        near = Sweep(lon[owner[at]], lat[owner[at]], NEIGHBOURHOOD, kind).work(np.ones(len(at), bool))
-        nearby[at] = np.minimum(_doublings(near), 6)
-
-    in_threads(count, range(shares))
+    at = np.flatnonzero(codes & 3 != HINT)
+    seen, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
+    listed = locate(counts.codes, seen)[kind]
+    overall[at[listed >= 0]] = counts.overall[listed[listed >= 0]]
+    at, kind = at[total[kind] > 2], kind[total[kind] > 2]
+    near = Sweep(lon[owner[at]], lat[owner[at]], NEIGHBOURHOOD, kind).work(np.ones(len(at), bool))
+    nearby[at] = np.minimum(_doublings(near), 6)
     # A name or phone may have become common since the sample was counted.
     overall = np.where(codes & 3 == WORD, overall, np.maximum(overall, np.minimum(nearby, 4)))
     return TermFrequencies(lists, overall, nearby, thronged(lists, lon, lat))

@@ -70,11 +70,14 @@ def skyex_d(similarities: ArrayLike, window: int = 5, exact: bool | None = None)
     return cut_by_distance(skylines(similarities), window, exact)
 
 
-def cut_by_f1(levels: Array, labels: Array, stop: str | None = None) -> LabelledCut:
-    """Labels are NaN where unknown. Probabilities in their place give the best expected F1."""
+def cut_by_f1(levels: Array, labels: Array, stop: str | None = None, counts: Array | None = None) -> LabelledCut:
+    """Labels are NaN where unknown. Probabilities in their place give the best expected F1.
+
+    With `counts`, each element stands for that many pairs, and its label is their sum.
+    """
     known, depth = ~np.isnan(labels), int(levels.max(initial=0))
     right = np.cumsum(np.bincount(levels[known] - 1, labels[known], depth))
-    taken = np.cumsum(np.bincount(levels[known] - 1, minlength=depth))
+    taken = np.cumsum(np.bincount(levels[known] - 1, None if counts is None else counts[known], depth))
     matches = right[-1] if depth else 0
     if not matches:
         return LabelledCut(0, levels, np.zeros(depth), np.zeros(depth), np.zeros(depth))

@@ -9,14 +9,19 @@ from quadsky_db.core.text.words import squash
 
 def best_records(records: Records, rows: Array, place: Array) -> Array:
     """For each place of these rows, numbered from 0: the rows of its point, name and address, with shape (3, n)."""
-    names, addresses = zip(*[(fields[0] or "", fields[2] or "") for fields in records.fields(rows)], strict=True)
+    names, addresses = zip(*records.names_and_addresses(rows), strict=True)
     name_merits, address_merits = np.array([*map(name_merit, names)]), np.array([*map(address_merit, addresses)])
     # A surveyed outline is trusted before a point, and a record with an address before one without.
     point_merits = 2.0 * (records.locations.extent[rows] > 0) + (address_merits > 0)
+    voting = (np.bincount(place)[place] > 2).tolist()  # of two records, neither outvotes the other
+
+    def codes(texts: tuple[str, ...]) -> Array:
+        return text_codes([squash(text) if votes else "" for text, votes in zip(texts, voting, strict=True)])
+
     chosen = [
         best_point(place, records.locations.take(rows).xyz, point_merits),
-        best_text(place, text_codes(map(squash, names)), name_merits),
-        best_text(place, text_codes(map(squash, addresses)), address_merits),
+        best_text(place, codes(names), name_merits),
+        best_text(place, codes(addresses), address_merits),
     ]
     return rows[np.stack(chosen)]
 
@@ -44,4 +49,4 @@ def name_merit(name: str) -> float:
 
 def address_merit(address: str) -> float:
     """A house number comes first, then fullness."""
-    return bool(address) + 2 * any(c.isdigit() for c in address) + min(len(address), 80) / 80
+    return bool(address) + 2 * any(map(str.isdigit, address)) + min(len(address), 80) / 80

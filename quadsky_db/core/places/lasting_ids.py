@@ -40,18 +40,19 @@ def homecoming(place: Array, old_id: Array, former_id: Array, old_ids: Array) ->
     A record that has returned takes its former id unless that now belongs to another place. Any other takes it if its
     place of the last run has split, and all who have or had that id are together again.
     """
-    size = int(max(old_id.max(initial=0), former_id.max(initial=0))) + 1
-    has, had = np.flatnonzero(old_id), np.flatnonzero(former_id)
+    had = np.flatnonzero(former_id)
     if not len(had):
         return old_id
+    has = np.flatnonzero((old_id > 0) & np.isin(old_id, np.concatenate([old_id[had], former_id[had]])))
 
-    def places_of(ids: Array, places: Array) -> Array:
-        return np.bincount(unpack(distinct(pack(ids, places)))[0], minlength=size)
+    def places_of(asked: Array, ids: Array, places: Array) -> Array:
+        listed = unpack(distinct(pack(ids, places)))[0]
+        return np.searchsorted(listed, asked, side="right") - np.searchsorted(listed, asked)
 
     wanted, here = former_id[had], place[had]
     free = ~np.isin(wanted, old_ids) | np.isin(pack(wanted, here), pack(old_id[has], place[has]))
-    together = places_of(np.concatenate([old_id[has], wanted]), np.concatenate([place[has], here]))[wanted] == 1
-    split = places_of(old_id[has], place[has])[old_id[had]] > 1
+    together = places_of(wanted, np.concatenate([old_id[has], wanted]), np.concatenate([place[has], here])) == 1
+    split = places_of(old_id[had], old_id[has], place[has]) > 1
     back = had[np.where(old_id[had] == 0, free, together & split)]
     result = old_id.copy()
     result[back] = former_id[back]

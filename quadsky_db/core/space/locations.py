@@ -23,6 +23,10 @@ class Locations:
     def take(self, rows: Array) -> "Locations":
         return Locations(self.lon[rows], self.lat[rows], self.extent[rows])
 
+    def __reduce__(self) -> tuple[type, tuple[Array, ...]]:
+        """Without what is cached."""
+        return Locations, (self.lon, self.lat, self.extent)
+
     @cached_property
     def xyz(self) -> Array:
         return earth.cartesian(self.lon, self.lat)

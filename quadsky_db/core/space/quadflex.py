@@ -5,8 +5,10 @@ radius wide. A child takes the points in its own area widened by a quarter of it
 radius are therefore both in the leaf that holds their midpoint.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,6 +64,21 @@ class QuadFlex:
         pair = owners(count[a])
         leaf = unpack(held[runs(offsets(count)[a], count[a])])[1]
         return np.bincount(pair, np.isin(pack(b[pair], leaf), held), len(a)) > 0
+
+    def strips(self, size: int) -> Iterator[tuple[Leaves, Array]]:
+        """The leaves and their bounds, for some rows of them at a time: those of about `size` points."""
+        below = np.floor((self.lat + 90) / self._height - 0.5).astype(np.int32)
+        edges = [-2, *distinct(np.sort(below[::16])[size // 16 :: size // 16]).tolist(), 2**31 - 1]
+        for first, end in pairwise(edges):
+            points = np.flatnonzero((below >= first - 1) & (below < end))
+            strip = QuadFlex(self.lon[points], self.lat[points], self.radius, self.density)
+            leaves = strip.leaves
+            own = (leaves.row >> leaves.depth >= first) & (leaves.row >> leaves.depth < end)
+            members = points[leaves.members[own.repeat(leaves.size)]]
+            yield (
+                Leaves(leaves.depth[own], leaves.row[own], leaves.column[own], leaves.size[own], members),
+                strip.bounds()[:, own],
+            )
 
     @cached_property
     def leaves(self) -> Leaves:

@@ -1,33 +1,72 @@
-"""Cutting the Earth into regions that are compared one at a time, so that memory follows a region and not the whole."""
+"""Cutting the Earth into regions that are done one at a time, so that memory follows a region and not the whole."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array
+from quadsky_db.core.arrays import Array, distinct
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.locations import Locations
 
 
-def regions(locations: Locations, wanted: Array, margin: float, size: int) -> Iterator[tuple[Array, Array]]:
-    """Quadrants with at most `size` wanted records each, unless they share a spot.
+class Regions:
+    """Boxes of at most `size` records, so they are small where records are dense. There is always at least one.
 
-    Each is given as the rows within `margin` metres of it, in order, and which of those are its own.
+    None is cut narrower than `narrowest` metres, since its margin would then hold all the others.
     """
-    waiting = [(np.flatnonzero(wanted), np.arange(len(wanted)))]
-    while waiting:
-        own, around = waiting.pop()
-        if not len(own):
-            continue
-        lon, lat = locations.lon[own], locations.lat[own]
-        mid_lon, mid_lat = (lon.min() + lon.max()) / 2, (lat.min() + lat.max()) / 2
-        metres = (margin + locations.extent[own].max() + locations.extent[around]) * 1.1
-        height = np.ptp(lat) / 2 + metres / earth.SHORTEST_DEGREE
-        width = np.ptp(lon) / 2 + earth.longitude_span(np.abs(lat).max(), metres)
-        east = (locations.lon[around] - mid_lon + 180) % 360 - 180
-        around = around[(np.abs(locations.lat[around] - mid_lat) <= height) & (np.abs(east) <= width)]
-        if len(own) <= size or max(np.ptp(lon), np.ptp(lat)) * earth.SHORTEST_DEGREE < margin:
-            yield around, np.isin(around, own)
-        else:
-            quadrant = (lon > mid_lon) + 2 * (lat > mid_lat)
-            waiting += [(own[quadrant == each], around) for each in range(4)]
+
+    def __init__(self, locations: Locations, size: int, narrowest: float) -> None:
+        self.locations, self.home = locations, np.zeros(len(locations.lon), np.int32)
+        self.own: list[Array] = []  # each region's rows, in order
+        waiting = [np.arange(len(self.home), dtype=np.int32)]
+        while waiting:
+            rows = waiting.pop()
+            parts = -(-len(rows) // size)
+            if parts > 1:
+                lon, lat = locations.lon[rows], locations.lat[rows]
+                width, height = np.ptp(lon) * np.cos(np.radians(np.abs(lat).min())), np.ptp(lat)
+                if max(width, height) * earth.SHORTEST_DEGREE > narrowest:
+                    half = len(rows) * (parts // 2) // parts
+                    order = np.argpartition(lon if width > height else lat, half)
+                    waiting += [rows[order[half:]], rows[order[:half]]]
+                    continue
+            self.home[rows] = len(self.own)
+            self.own.append(np.sort(rows).astype(np.int64))
+        self._boxes = np.array([_box(locations.take(rows)) for rows in self.own]).T
+
+    def __len__(self) -> int:
+        return len(self.own)
+
+    def around(self, region: int, margin: float) -> Array:
+        """The rows that may lie within some metres of a region's own, and those, in order."""
+        if len(self) == 1:
+            return self.own[0]
+        lon, lat, half_width, half_height, extent = self._boxes[:, region]
+
+        def near(x: Array, y: Array, reach: Array, wide: Array | float = 0, high: Array | float = 0) -> Array:
+            metres = (margin + extent + reach) * 1.1
+            east = np.abs((x - lon + 180) % 360 - 180) - wide - half_width
+            north = np.abs(y - lat) - high - half_height
+            return (north <= metres / earth.SHORTEST_DEGREE) & (
+                east <= earth.longitude_span(abs(lat) + half_height, metres)
+            )
+
+        x, y, wide, high, reach = self._boxes
+        rows = np.concatenate([self.own[each] for each in np.flatnonzero(near(x, y, reach, wide, high))])
+        found = self.locations.take(rows)
+        return np.sort(rows[near(found.lon, found.lat, found.extent)])
+
+    def touching(self, a: Array, b: Array) -> Callable[[int], Array]:
+        """Gives, for a region, the positions of those pairs that have one of its records."""
+        homes = self.home[np.concatenate([a, b])]
+        order = np.argsort(homes, kind="stable").astype(np.int32)
+        starts = np.searchsorted(homes[order], np.arange(len(self) + 1))
+        return lambda region: distinct(order[starts[region] : starts[region + 1]] % max(len(a), 1))
+
+
+def _box(own: Locations) -> tuple[float, ...]:
+    """Its middle, half its width and height, and its largest shape."""
+    if not len(own.lon):
+        return (0,) * 5
+    west, east, south, north = own.lon.min(), own.lon.max(), own.lat.min(), own.lat.max()
+    return (west + east) / 2, (south + north) / 2, (east - west) / 2, (north - south) / 2, own.extent.max()

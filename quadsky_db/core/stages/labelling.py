@@ -6,8 +6,9 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, pack
 from quadsky_db.core.matching.pairs import Pairs
+from quadsky_db.core.matching.region import Region
 from quadsky_db.core.paper import equality
-from quadsky_db.core.records import Answers, Records
+from quadsky_db.core.records import Answers
 from quadsky_db.core.text.profile import Profile
 from quadsky_db.errors import InputError
 from quadsky_db.settings import Settings
@@ -19,8 +20,7 @@ def pair_labels(
     pairs: Pairs,
     given: Answers,
     decisions: Array,
-    records: Records,
-    profiles: Sequence[Profile],
+    records: Region,
     settings: Settings,
     warnings: list[str],
 ) -> Array:
@@ -37,7 +37,7 @@ def pair_labels(
         warnings.append("The labels hold only matches, so the other pairs of their records count as non-matches.")
         found = with_implied_negatives(found, pairs.a, pairs.b, records.source)
     elif needed and not some:
-        found = automatic(profiles, pairs.a, pairs.b)
+        found = automatic(records.profiles, pairs.a, pairs.b)
     found = np.where(np.isnan(decisions), found, decisions)
     if needed and len(pairs.a) and not (found == 1).any():
         cause = "no pair labelled 1 was compared" if some else "no two records share a phone or a website"

@@ -1,19 +1,30 @@
-"""Each record's profile and term frequencies, and which records must be compared."""
+"""What each record takes from those round it, term frequencies and neighbours; and which must be compared."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, digest
+from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.matching import surroundings
+from quadsky_db.core.matching.crowds import crowd_warnings
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.region import Region
-from quadsky_db.core.matching.surroundings import surroundings
-from quadsky_db.core.matching.term_frequencies import NAME
+from quadsky_db.core.matching.term_frequencies import NAME, NEIGHBOURHOOD, TermCounts, TermFrequencies, term_frequencies
 from quadsky_db.core.records import Records
+from quadsky_db.core.space.locations import Locations
+from quadsky_db.core.space.regions import Regions
 from quadsky_db.core.stages.progress import Progress
+from quadsky_db.core.stages.standardising import Standardised
+from quadsky_db.core.stages.workers import ByRegion, Task, Workers
+from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.settings import Settings
+
+SWEPT = 2.1  # a sweep counts what lies up to this many radii away
 
 
 class Earlier(NamedTuple):
@@ -25,37 +36,107 @@ class Earlier(NamedTuple):
 
 @dataclass(frozen=True)
 class Prepared:
+    """A few numbers for each record. All else stays with its region until it is asked for."""
+
     records: Records
-    whole: Region  # all the records, with their profiles, term frequencies and model
+    regions: Regions
+    model: Model
+    profiles: ByRegion[PackedProfiles]
+    frequencies: ByRegion[TermFrequencies]
+    nameless: Array
+    warnings: list[str]
     fingerprint: Array  # of all that a record brings to a comparison
+    stale: Array
+    neighbours: ByRegion[surroundings.Neighbours] | None = None
+
+    def region(self, rows: Array) -> Region:
+        """Any records, in order."""
+        records = self.records
+        known = records.locations.take(rows), records.sources, records.source[rows]
+        return Region.of(*known, self.frequencies.take(rows), self.profiles.take(rows), self.model)
+
+    def named_alike(self, rows: Array) -> Array:
+        """The records, anywhere, that have a rare whole name of one of these."""
+        own = self.frequencies.take(rows)
+        names, found = own.tokens.codes[(own.tokens.codes & 3 == NAME) & (own.overall < 4)], []
+        for region, members in enumerate(self.regions.own):
+            tokens = self.frequencies.of(region).tokens
+            at = np.flatnonzero(tokens.codes & 3 == NAME)
+            found.append(members[tokens.owner[at[np.isin(tokens.codes[at], names)]]])
+        return np.concatenate(found)
 
 
-def standardise(records: Records, model: Model | None, progress: Progress) -> Region:
-    return Region.whole(
-        records.locations, records.sources, records.source, *records.standardised(progress.advance), model
+def count_nearby(made: Standardised, model: Model, workers: Workers, progress: Progress) -> Prepared:
+    records, regions = made.records, made.regions
+
+    def task(region: int) -> Task[TermFrequencies]:
+        rows = regions.around(region, SWEPT * NEIGHBOURHOOD)
+        return partial(
+            _frequencies,
+            made.tokens.take(rows),
+            records.locations.take(rows),
+            regions.home[rows] == region,
+            model.terms,
+        )
+
+    kept, crowded = [], []
+    nameless, fingerprint = np.zeros(len(records), bool), np.zeros(len(records), np.int64)
+    for rows, result in zip(
+        regions.own, workers.map(map(task, range(len(regions))), len(regions), progress), strict=True
+    ):
+        found = result()
+        owner, codes = found.tokens.owner, found.tokens.codes
+        nameless[rows], fingerprint[rows] = (
+            np.bincount(owner[codes & 3 == NAME], minlength=len(rows)) == 0,
+            found.fingerprints(),
+        )
+        crowded.append(rows[np.unique(owner[found.thronged])])
+        kept.append(result)
+    spots = records.locations.take(np.sort(np.concatenate(crowded)))
+    warnings = position_warnings(records) + crowd_warnings(spots.lon, spots.lat)
+    stale = np.ones(len(records), bool)
+    return Prepared(
+        records, regions, model, made.profiles, ByRegion(regions, kept), nameless, warnings, fingerprint, stale
     )
 
 
-def prepare(records: Records, whole: Region, model: Model, settings: Settings, earlier: Earlier | None) -> Prepared:
-    tokens = whole.frequencies.tokens
-    nameless = np.bincount(tokens.owner[tokens.codes & 3 == NAME], minlength=len(records)) == 0
-    around = surroundings(records.locations, records.sources, records.source, nameless, model, settings)
-    fingerprint = digest(
-        whole.frequencies.fingerprints(), around.fingerprints(records.digest), records.digest ^ model.fingerprint()
-    )
-    stale = whole.stale
+def _frequencies(tokens: CodeLists, locations: Locations, own: Array, counts: TermCounts) -> TermFrequencies:
+    return term_frequencies(tokens, locations.lon, locations.lat, counts).take(np.flatnonzero(own))
+
+
+def prepare(
+    counted: Prepared, model: Model, settings: Settings, earlier: Earlier | None, workers: Workers, progress: Progress
+) -> Prepared:
+    records, regions, near = counted.records, counted.regions, None
+    radius = surroundings.search_radius(records.sources, bool(counted.nameless.any()), model, settings)
+
+    def tasks() -> Iterator[Task[surroundings.Neighbours]]:
+        for region in range(len(regions)):
+            rows = regions.around(region, SWEPT * radius)
+            known = records.locations.take(rows), records.sources, records.source[rows], rows
+            yield partial(
+                surroundings.neighbours, *known, regions.home[rows] == region, counted.nameless[rows], model, settings
+            )
+
+    if radius:
+        near = ByRegion[surroundings.Neighbours](regions, list(workers.map(tasks(), len(regions), progress)))
+    fingerprint, stale, of_model = counted.fingerprint, counted.stale, model.fingerprint()
+    for region, rows in enumerate(regions.own):
+        around = near.of(region).fingerprints(records.digest) if near else rows * 0
+        fingerprint[rows] = digest(fingerprint[rows], around, records.digest[rows] ^ of_model)
     if earlier and settings.density is None:  # under a density limit a pair's blocking depends on every record near it
         stale = earlier.fingerprint != fingerprint
-    return Prepared(records, replace(whole, model=model, stale=stale, surroundings=around), fingerprint)
+    return replace(counted, model=model, stale=stale, neighbours=near)
 
 
 def position_warnings(records: Records) -> list[str]:
     """Sources that lie far from each other, and would not if one's axes were exchanged."""
-    points = np.column_stack([records.locations.lon, records.locations.lat])
+    some = slice(None, None, len(records) // 100_000 + 1)
+    points = np.column_stack([records.locations.lon[some], records.locations.lat[some]])
     middles = {
         name: np.median(own, axis=0)
         for n, name in enumerate(records.sources)
-        if len(own := points[records.source == n])
+        if len(own := points[records.source[some] == n])
     }
     return [
         f"The axes of {first!r} or {second!r} look swapped: they lie round ({p[0]:.3f}, {p[1]:.3f}) and "

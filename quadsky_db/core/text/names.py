@@ -25,6 +25,7 @@ _HOST = re.compile(
 _LEAD = re.compile(r"[^(\[@|]*[,:]")
 _STATUS = re.compile(rf"\s*(?:[(\[（]\s*(?:{STATUS_REMARKS})\s*[)\]）]|\s[-–]\s(?:{STATUS_REMARKS})$)", re.I)
 _TRADING_AS = re.compile(rf"[\s(,]+(?:{TRADING_AS})[\s:]+", re.I)
+_SIGNALS = frozenset(re.findall("[a-z]+", f"{TRADING_AS} at inside within im dentro"))  # of a name with several parts
 _STREET_ENDING = re.compile("(?<=[a-z]{3})(?:strasse|str)$")
 _LEGAL = re.compile(LEGAL_FORMS_UNSPACED)
 
@@ -41,8 +42,11 @@ class Name(NamedTuple):
 
 def name_forms(name: str) -> list[Name]:
     """A name as written, and where it is written in two scripts, each script's part."""
-    if name.lower() in PLACEHOLDER_NAMES:
+    lower = name.lower()
+    if lower in PLACEHOLDER_NAMES:
         return []
+    if name.isascii() and name.replace(" ", "").isalpha() and _SIGNALS.isdisjoint(every := lower.split()):
+        return [Name("plain", tuple(_meaningful(name, every)[:MAX_WORDS]), ())]  # as most are
     if "(" in name or "-" in name or not name.isascii() or "[" in name:
         name = _STATUS.sub("", name) or name
     if len(both := _TRADING_AS.split(name, 1)) > 1 and all(both):
@@ -83,13 +87,15 @@ def _name(role: Role, core: list[str], rest: list[str]) -> Name:
     return Name(role, tuple(core[:MAX_WORDS]), tuple(rest[:MAX_WORDS]))
 
 
-def _meaningful(text: str) -> list[str]:
-    every = words.split(text)
+def _meaningful(text: str, every: list[str] | None = None) -> list[str]:
+    every = every or words.split(text)
     if "str" in text:  # "Amselbergerstraße" is "Amselberger Str."
         every = [part for word in every for part in _STREET_ENDING.sub(" str", word).split()]
     # A last lone letter tells "Block N" from "Block S".
-    kept = [w for n, w in enumerate(every[:-1]) if w not in FILLERS or (w == "n" and n and every[n - 1] in CODED)]
-    kept += every[-1:]
+    kept = every
+    if not FILLERS.isdisjoint(every):
+        kept = [w for n, w in enumerate(every[:-1]) if w not in FILLERS or (w == "n" and n and every[n - 1] in CODED)]
+        kept += every[-1:]
     while len(kept) > 1 and (kept[-1] in LEGAL_FORMS or (kept[-1] in FILLERS and len(kept[-1]) > 1)):
         if len(kept[-1]) == 2 and kept[-2] in CODED:
             break

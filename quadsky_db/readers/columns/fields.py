@@ -9,6 +9,7 @@ from quadsky_db.readers import limits
 from quadsky_db.readers.columns import structs
 from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown, tidy
 
+_LONGEST_PLACEHOLDER = max(map(len, PLACEHOLDERS))
 _LANGUAGE = re.compile("[a-z]{2,3}([-_][A-Za-z0-9]{2,8})*|local")
 _HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?( ?[-–/] ?\w{1,4})?")
 _LAST_OF_SEVERAL = re.compile("(and|or|&) ", re.IGNORECASE)
@@ -99,9 +100,9 @@ def first(values: dict[str, Any], columns: list[str], field: str) -> str | None:
         if value is None:
             continue
         for text in (value.strip(),) if _is_plain(value) else texts(value, field):
-            if text and text.lower() not in PLACEHOLDERS:
+            if text and (len(text) > _LONGEST_PLACEHOLDER or text.lower() not in PLACEHOLDERS):
                 # A pass through floating point leaves ".0" on postcodes, phones and house numbers.
-                return text[:-2] if text[-2:] == ".0" and text[:-2].isdigit() else text
+                return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
     return None
 
 

@@ -56,3 +56,6 @@ SELECT entity_id, name FROM public.bare WHERE ST_DWithin(geog, ST_MakePoint($2::
 
 -- name: bench_lookup
 SELECT * FROM quadsky.lookup($1, ST_MakePoint($2::float, $3::float))
+
+-- name: bench_database_mb
+SELECT pg_database_size(current_database()) / 1000000

@@ -30,6 +30,9 @@ DELETE FROM quadsky.label WHERE linkage = $1
 -- name: add_labels
 INSERT INTO quadsky.label SELECT $1, r ->> 0, r ->> 1, r ->> 2, r ->> 3, (r -> 4)::boolean FROM jsonb_array_elements($2::jsonb) AS r
 
+-- name: job_name
+SELECT concat_ws(' ', current_database(), inet_server_addr(), current_setting('port'), $1::text)
+
 -- name: new_run_id
 SELECT nextval('quadsky.run_run_id_seq')
 

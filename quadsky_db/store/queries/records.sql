@@ -9,6 +9,10 @@ FROM (SELECT entity_id, digest, lon, lat, reach FROM quadsky.entity WHERE source
 SELECT json_agg(json_build_array(name, alt_names, address, postcode, categories, phone, website, brand))::text
 FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
 
+-- name: record_names_and_addresses
+SELECT json_agg(ARRAY[coalesce(name, ''), coalesce(address, '')])::text
+FROM unnest($1::integer[]) AS id, LATERAL (SELECT name, address FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
+
 -- name: record_columns
 -- The user's columns, or some of them, and the id under the empty name.
 SELECT json_agg(jsonb_build_object('', source_id) || CASE WHEN $2::text[] IS NULL THEN attributes ELSE (

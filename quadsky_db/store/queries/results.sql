@@ -2,15 +2,24 @@
 SELECT pg_relation_size($1::regclass) / current_setting('block_size')::integer
 
 -- name: scan
--- A linkage's rows in some pages of a result table. The run's lock keeps their positions from changing.
+-- A linkage's rows in a result table. The run's lock keeps their positions from changing.
 SELECT string_agg('\x0000'::bytea || tidsend(ctid), '') AS position, string_agg(int8send(digest), '') AS digest, {columns}
-FROM {table} WHERE linkage || '' = $1 AND ctid >= $2::tid AND ctid < $3::tid
+FROM {table} WHERE {rows}
+
+-- name: in_pages
+linkage || '' = $1 AND ctid >= $2::tid AND ctid < $3::tid
+
+-- name: result_size
+SELECT greatest(entities, pairs / 10) FROM quadsky.run JOIN quadsky.linkage USING (linkage, run_id) WHERE linkage = $1
 
 -- name: scan_member
 string_agg(int8send(entity_id), '') AS key, string_agg(int4send(fid), '') AS fid,
 string_agg(int4send(place_id), '') AS place_id, string_agg(int8send(entity_digest), '') AS entity_digest,
-string_agg(int8send(fingerprint), '') AS fingerprint, string_agg(profile, E'\n') AS profiles,
-string_agg(tokens, '') AS tokens, string_agg(int4send(length(tokens)), '') AS token_bytes
+string_agg(int8send(fingerprint), '') AS fingerprint
+
+-- name: member_profiles
+SELECT string_agg(profile, E'\n') AS profiles, string_agg(tokens, '') AS tokens, string_agg(int4send(length(tokens)), '') AS token_bytes
+FROM unnest($1::tid[]) AS row, LATERAL (SELECT profile, tokens FROM quadsky.member WHERE ctid = row OFFSET 0) AS m
 
 -- name: scan_pair
 string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int8send(findings), '') AS findings,
@@ -39,21 +48,18 @@ SELECT string_agg(int8send(nextval('quadsky.place_place_id_seq')), '') AS id FRO
 INSERT INTO quadsky.member
 SELECT coalesce(nullif(fid, 0), nextval('quadsky.member_fid_seq')), $1, id, place_id, source, source_id, name, address,
        ST_SetSRID(ST_MakePoint(lon, lat), 4326), CASE WHEN reach > 0 THEN geom END,
-       profile, decode(tokens, 'hex'), e.digest, fingerprint, u.digest
+       profile, substr($8, token_start, token_bytes), e.digest, fingerprint, u.digest
 FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::bigint[],
-            string_to_array($7, E'\n'), string_to_array($8, ',')) AS u (fid, digest, id, place_id, fingerprint, profile, tokens),
+            string_to_array($7, E'\n'), $9::integer[], $10::integer[])
+     AS u (fid, digest, id, place_id, fingerprint, profile, token_start, token_bytes),
      LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
 
 -- name: write_pair
--- Findings of -1 are those that a Dask worker has written to tile_pair.
 INSERT INTO quadsky.pair
-SELECT a, b, CASE findings WHEN -1 THEN (
-           SELECT t.findings FROM quadsky.tile_pair AS t WHERE (entity_a, entity_b, job) = (a, b, $13::bigint)
-       ) ELSE findings END,
-       distance, what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest,
-       (SELECT $15::smallint[])[(n - 1) * $16::integer + 1 : n * $16::integer]
+SELECT a, b, findings, distance, what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest,
+       (SELECT $14::smallint[])[(n - 1) * $15::integer + 1 : n * $15::integer]
 FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[], $9::integer[],
-            $10::real[], $14::boolean[])
+            $10::real[], $13::boolean[])
      WITH ORDINALITY AS u (digest, a, b, findings, distance, what, "where", level, probability, is_match, n)
 
 -- name: write_pair_line
@@ -74,11 +80,10 @@ INSERT INTO quadsky.place
 SELECT id, $1, coalesce(n.name, p.name), coalesce(n.source, CASE WHEN p.name IS NOT NULL THEN p.source END),
        coalesce(a.address, p.address), coalesce(a.source, CASE WHEN p.address IS NOT NULL THEN p.source END),
        p.source, entities,
-       CASE entities WHEN 1 THEN ARRAY[p.source]
-            ELSE ARRAY(SELECT DISTINCT source COLLATE "C" FROM quadsky.member WHERE place_id = id ORDER BY 1) END,
+       (SELECT $8::text[])[first_source : last_source],
        ST_SetSRID(ST_MakePoint(p.lon, p.lat), 4326), u.digest
-FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::integer[], $6::integer[], $7::integer[])
-     AS u (digest, id, entities, point_from, name_from, address_from)
+FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::integer[], $6::integer[], $7::integer[], $9::integer[], $10::integer[])
+     AS u (digest, id, entities, point_from, name_from, address_from, first_source, last_source)
 CROSS JOIN LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = point_from OFFSET 0) AS p
 LEFT JOIN LATERAL (SELECT name, source FROM quadsky.entity WHERE name_from <> point_from AND entity_id = name_from AND name IS NOT NULL OFFSET 0) AS n ON true
 LEFT JOIN LATERAL (SELECT address, source FROM quadsky.entity WHERE address_from <> point_from AND entity_id = address_from AND address IS NOT NULL OFFSET 0) AS a ON true
@@ -93,17 +98,6 @@ FROM unnest($2::integer[], $3::bigint[], $4::bigint[], $5::integer[], $6::intege
 -- name: write_history
 INSERT INTO quadsky.place_history (linkage, run_id, place_id, event, successor_id)
 SELECT $1, $2::bigint, place_id, $3, nullif(successor_id, 0) FROM unnest($4::integer[], $5::integer[]) AS u (place_id, successor_id)
-
--- name: clear_tile_pairs
-DELETE FROM quadsky.tile_pair WHERE linkage = $1
-
--- name: write_tile_pairs
--- A tile that is computed again, after its worker died, meets its own rows and adds none.
-INSERT INTO quadsky.tile_pair
-SELECT a, b, findings, distance, what, "where", (SELECT $9::real[])[(n - 1) * $10::integer + 1 : n * $10::integer], $1, $2::bigint
-FROM unnest($3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[])
-     WITH ORDINALITY AS u (a, b, findings, distance, what, "where", n)
-ON CONFLICT DO NOTHING
 
 -- name: remember_places
 INSERT INTO quadsky.former_place
@@ -141,3 +135,15 @@ INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, other_plac
 SELECT $1, $2::bigint, 'place', $3, array_agg(place_id), array_agg(nullif(other, 0)), array_agg(source), array_agg(source_id)
 FROM unnest($4::integer[], $5::integer[], $6::integer[]) AS u (id, place_id, other),
      LATERAL (SELECT source, source_id FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
+
+-- name: lock_empty_results
+SELECT quadsky._lock_empty_results()
+
+-- name: result_indexes
+-- Ours alone: an index of the user's may run the user's code.
+SELECT indexrelid::regclass::text AS name, pg_get_indexdef(indexrelid) AS definition FROM pg_index JOIN pg_class ON oid = indexrelid
+WHERE relnamespace = 'quadsky'::regnamespace AND relname ~ '^(member|place|pair_line)_(geom|source_id|place_id|linkage)_idx$'
+  AND reltablespace = 0 AND NOT indisreplident AND NOT indisclustered ORDER BY 1
+
+-- name: drop_index
+DROP INDEX {name}

@@ -24,6 +24,13 @@ SELECT array_agg(e.entity_id ORDER BY n) AS entity_ids, array_agg(e.digest ORDER
 FROM json_array_elements_text($2::json) WITH ORDINALITY AS asked (id, n)
 LEFT JOIN LATERAL (SELECT entity_id, digest FROM quadsky.entity WHERE source = $1 AND source_id = asked.id OFFSET 0) AS e ON true
 
+-- name: was_linked
+SELECT EXISTS (SELECT FROM quadsky.linkage JOIN quadsky.run USING (linkage, run_id) WHERE $1 = ANY (run.sources))
+
+-- name: copy_entities
+COPY quadsky.entity (source, source_id, name, address, postcode, phone, website, brand, alt_names, categories, attributes, geom, lon, lat, reach, digest)
+FROM STDIN
+
 -- name: write_entities
 -- Returns the ids, and how many rows changed past recognition. A row that returns before the next run gets its old id.
 WITH given AS (

@@ -112,5 +112,5 @@ def test_categories_in_an_unknown_language_are_learnt():
 def test_a_model_outlives_json_and_can_be_put_in_words():
     records, found = in_memory(town(1500))
     again = engine.link(records, parse(None), model=Model.from_json(json.loads(json.dumps(found.model.as_json()))))
-    assert again.ranking.log_odds.tolist() == found.ranking.log_odds.tolist()
+    assert again.whole.ranking.log_odds.tolist() == found.whole.ranking.log_odds.tolist()
     assert "matches lie about" in summary.learnt(again.model)[0]

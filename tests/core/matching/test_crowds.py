@@ -18,4 +18,4 @@ def test_a_crowded_spot_is_named_and_the_rest_is_linked():
 
 def test_thousands_of_identical_rows_make_no_pairs():
     _, found = in_memory({"a": [place(n, "Wrenfield Arms") for n in range(5000)]})
-    assert (len(found.pairs.a), "5,000 records round" in found.warnings[0]) == (0, True)
+    assert (len(found.whole.pairs.a), "5,000 records round" in found.warnings[0]) == (0, True)

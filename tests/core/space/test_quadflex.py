@@ -8,7 +8,7 @@ from pyproj import Geod
 
 from quadsky_db import InputError, quadflex
 from quadsky_db.core.space.locations import Locations
-from quadsky_db.core.space.regions import regions
+from quadsky_db.core.space.regions import Regions
 
 EARTH = Geod(ellps="WGS84")
 SPOTS = st.tuples(
@@ -52,9 +52,9 @@ def test_every_near_pair_shares_a_leaf(scene):
 @given(scenes(), st.integers(1, 40))
 def test_tiles_own_each_record_once_and_see_its_neighbours(scene, size):
     lon, lat, radius = scene
-    owned = []
-    for rows, own in regions(Locations(lon, lat, lon * 0), np.ones(len(lon), bool), radius, size):
-        mine = set(rows[own].tolist())
+    owned, regions = [], Regions(Locations(lon, lat, lon * 0), size, radius / 10)
+    for number, own in enumerate(regions.own):
+        mine, rows = set(own.tolist()), regions.around(number, radius)
         assert {row for pair in brute_force(*scene) if mine & set(pair) for row in pair} <= set(rows.tolist())
         owned += mine
     assert sorted(owned) == list(range(len(lon)))
@@ -80,3 +80,15 @@ def test_too_few_points_give_no_pairs(size):
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(InputError):
         quadflex(*arguments)
+
+
+@given(scenes(), st.sampled_from([None, 0.001]))
+def test_strips_hold_every_leaf_once(scene, density):
+    def described(leaves, bounds):
+        members = np.split(leaves.members, leaves.size.cumsum()[:-1])
+        return [(*box, *sorted(own)) for box, own in zip(bounds.T.tolist(), members, strict=False)]
+
+    tree = quadflex(*scene, density)
+    assert sorted(leaf for strip in tree.strips(16) for leaf in described(*strip)) == sorted(
+        described(tree.leaves, tree.bounds())
+    )

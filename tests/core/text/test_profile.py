@@ -2,8 +2,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quadsky_db.core.matching.term_frequencies import tokens
+from quadsky_db.core.text.packing import pack_profile, unpack_profile
 from quadsky_db.core.text.profile import profile
-from quadsky_db.store.profiles import pack_profile, unpack_profile
 
 
 @given(st.text(), st.text(), st.text())

@@ -1,29 +1,45 @@
-"""Profiles as the table `member` keeps them: one line of text each, which also takes far less memory.
+"""Profiles as one line of text each, which takes little memory and travels quickly. The table `member` keeps these.
 
 Tabs part the fields and spaces the words. The first field, which SQL reads too, holds the names parted by "|", each as
 "role/core/qualifier".
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
 
 from quadsky_db.core.text.addresses import Address
 from quadsky_db.core.text.names import Name, Role
 from quadsky_db.core.text.profile import Profile
+
+if TYPE_CHECKING:  # `lookup` needs no NumPy
+    from quadsky_db.core.arrays import Array
 
 _LETTERS: dict[Role, str] = {"plain": "n", "guest": "h", "script": "p", "turned": "r", "brand": "b"}
 _ROLES = {letter: role for role, letter in _LETTERS.items()}
 
 
 class PackedProfiles(Sequence[Profile]):
-    def __init__(self, lines: list[str], unpacked: Mapping[int, Profile] | None = None) -> None:
-        self.lines, self.unpacked = lines, unpacked or {}
+    def __init__(self, lines: list[str], made: Sequence[Profile | None] = ()) -> None:
+        """`made` has those that are at hand, which saves unpacking them."""
+        self.lines, self.made = lines, made
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def __getitem__(self, row: Any) -> Any:
-        return self.unpacked.get(row) or unpack_profile(self.lines[row])
+        return (self.made and self.made[row]) or unpack_profile(self.lines[row])
+
+    def __reduce__(self) -> tuple[type, tuple[list[str]]]:
+        return PackedProfiles, (self.lines,)
+
+    def take(self, rows: "Array") -> "PackedProfiles":
+        at = rows.tolist()
+        return PackedProfiles([self.lines[n] for n in at], self.made and [self.made[n] for n in at])
+
+    @staticmethod
+    def join(parts: Sequence["PackedProfiles"]) -> "PackedProfiles":
+        return PackedProfiles([line for each in parts for line in each.lines])
 
 
 def pack_profile(profile: Profile) -> str:
@@ -34,9 +50,15 @@ def pack_profile(profile: Profile) -> str:
 
 
 def unpack_profile(line: str) -> Profile:
-    names, street, words, numbers, unit, postcode, phone, website, categories = line.split("\t")
+    names, rest = line.split("\t", 1)
+    return Profile(_unpack_names(names), *_unpack_rest(rest))
+
+
+@lru_cache(maxsize=1024)  # many records have a name and no more
+def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...]]:
+    street, words, numbers, unit, postcode, phone, website, categories = text.split("\t")
     address = Address(tuple(street.split()), tuple(words.split()), tuple(numbers.split()), unit, postcode)
-    return Profile(_unpack_names(names), address, phone, website, tuple(categories.split("|")) if categories else ())
+    return address, phone, website, tuple(categories.split("|")) if categories else ()
 
 
 def name_cores(field: str) -> list[str]:

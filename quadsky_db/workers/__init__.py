@@ -1,0 +1,1 @@
+"""Other processes and machines that do a linkage's regions. They never touch the database."""
