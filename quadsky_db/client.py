@@ -76,12 +76,13 @@ class Client:
         encoding: str | None = None,
         skip_bad_rows: bool = False,
         skip_closed: bool = False,
+        bbox: Any = None,
         replace: bool = False,
         progress: Watcher | None = None,
     ) -> dict[str, Any]:
         """Make a source equal to a file, DataFrame or GeoDataFrame."""
         source = checked_name("source", inputs.source_name(data) if source is None else source)
-        options = ReadOptions(mapping, crs, layer, encoding, skip_bad_rows, skip_closed)
+        options = ReadOptions(mapping, crs, layer, encoding, skip_bad_rows, skip_closed, bbox)
         with self.db.transaction():
             return launching.load(self.db, source, data, options.of(source, [source]), replace, progress)
 
@@ -100,6 +101,7 @@ class Client:
         encoding: str | None = None,
         skip_bad_rows: bool = False,
         skip_closed: bool = False,
+        bbox: Any = None,
         replace: bool = False,
         progress: Watcher | None = None,
         decisions: File | None = None,
@@ -120,7 +122,7 @@ class Client:
         request = launching.Request(
             linkage=checked_name("linkage", name),
             data=data,
-            options=ReadOptions(mapping, crs, layer, encoding, skip_bad_rows, skip_closed),
+            options=ReadOptions(mapping, crs, layer, encoding, skip_bad_rows, skip_closed, bbox),
             replace=replace,
             settings=chosen if data or chosen else None,
             labels={} if labels is None else truth.read(labels, warnings),

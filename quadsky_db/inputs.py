@@ -52,7 +52,7 @@ def _one(given: Any, loaded: list[str] | None) -> tuple[str, Any]:
     if given in (loaded or ()):
         return given, None
     name, equals, path = given.partition("=")
-    if equals and "/" not in name:
+    if equals and "/" not in name and not os.path.isdir(given):
         return name, path
     if not os.path.exists(os.path.expanduser(given)):
         sources = f" The loaded sources are: {', '.join(loaded)}." if loaded else ""

@@ -26,7 +26,7 @@ BEGIN
     IF to_regrole('quadsky_writer') IS NOT NULL THEN
         GRANT INSERT, UPDATE, DELETE ON
             quadsky.source, quadsky.entity, quadsky.set_aside, quadsky.decision, quadsky.linkage, quadsky.label,
-            quadsky.schedule, quadsky.run, quadsky.block, quadsky.pair, quadsky.pair_line,
+            quadsky.schedule, quadsky.run, quadsky.block, quadsky.pair, quadsky.tile_pair, quadsky.pair_line,
             quadsky.member, quadsky.place, quadsky.place_history, quadsky.model, quadsky.former_place,
             quadsky.change, quadsky.decisions
         TO quadsky_writer;

@@ -19,8 +19,8 @@ def join(left: Any, right: Any, how: str = "left", **options: Any) -> Any:
     """Each row of `left` with its best row of `right`, as a frame. `how` is "left", "inner", "full" or "anti".
 
     An input is a path, a DataFrame or a GeoDataFrame. The options of all four answers are `decisions`, `out`,
-    `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`
-    and `skip_closed`.
+    `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`,
+    `skip_closed` and `bbox`.
     """
     return _framed(Job("join", [left, right], {"how": how}, options))
 

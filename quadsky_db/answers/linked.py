@@ -18,7 +18,6 @@ from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.settings import FIELD_METHODS, Settings, parse
-from quadsky_db.workers.head_start import HeadStart
 from quadsky_db.workers.processes import Processes
 
 
@@ -79,18 +78,16 @@ def link_inputs(
     warnings: list[str] = []
     answers = [] if decided is None else decisions.read(decided, warnings)
     with Processes(job=repr(list(data))) as workers:
-        head_start = HeadStart(workers)
         for name, each in data.items():
             try:
                 with stage(f"read {name}"):
-                    inputs.append(read_rows(name, each, options.of(name, data), warnings, head_start))
+                    inputs.append(read_rows(name, each, options.of(name, data), warnings))
             except readers.UnknownSystem as error:
                 raise readers.explained(error, data, options) from None
+            workers.expect(sum(map(len, inputs)))
         _check(settings, inputs)
         records = RecordLists({rows.name: filter(None, rows.entities) for rows in inputs})
         known = _applied(answers, records, str(decided), warnings)
-        with stage("prepare"):
-            records.made = head_start.made()
         found = engine.link(records, settings, known, workers=workers, progress=stage)
         shown, places = found.shown(), found.places()
 

@@ -16,7 +16,6 @@ from quadsky_db.readers.table import Row
 from quadsky_db.readers.values import Spelt
 from quadsky_db.records import Entity, Reading
 from quadsky_db.wording import counted
-from quadsky_db.workers.head_start import HeadStart
 
 # Rows with these faults cannot be given back as they were, so they stop the job unless the user allows them.
 LOSSY = ("more values than columns", "unbalanced quotes", "not a record", "nested too deeply")
@@ -63,10 +62,10 @@ def is_empty(value: Any) -> bool:
     return value is None or value == [] or (isinstance(value, str) and not value.strip())
 
 
-def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str], head_start: HeadStart) -> Rows:
+def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -> Rows:
     originals: list[Row] = []
     reading = readers.read(data, replace(options, skip_bad_rows=True), originals)
-    cleaned = list(head_start.watching(reading.rows))
+    cleaned = list(reading.rows)
     rows = Rows(
         name, list(reading.all_columns), reading.mapping, [values for _, values, _ in originals], crs=reading.crs
     )
@@ -74,6 +73,8 @@ def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str], h
     rows.reasons = [None if isinstance(row, Entity) else row.reason for row in cleaned]
     rows.examples = reading.examples
     rows.frame = data if hasattr(data, "iloc") else None
+    if rows.frame is not None and len(rows.frame) > len(originals):  # cut by a box
+        rows.frame = rows.frame.iloc[[number - 1 for number, _, _ in originals]]
     if reading.geometry is not None:
         rows.geometries = [own if isinstance(own, bytes | dict) else None for _, _, own in originals]
     warnings += reading.warnings

@@ -7,6 +7,7 @@ from typer import Argument, Option
 from quadsky_db.cli import common, options
 from quadsky_db.cli.load import describe
 from quadsky_db.cli.options import Keywords
+from quadsky_db.wording import counted
 
 
 @options.taking(settings=options.matching, reading=options.reading)
@@ -72,6 +73,8 @@ def show(summary: dict[str, Any], out: str | None = None) -> None:
         "doubtful": "answer them with `quadsky review`" if summary["doubtful"] else "",
     }
     common.say(f"Linkage {summary['linkage']!r}, run {summary['run_id']}")
+    if summary["resumed"]:
+        common.note(f"Went on from an interrupted run, which had finished {counted(summary['resumed'], 'task')}.")
     for key, note in notes.items():
         common.say(f"  {key:<9}{summary[key]:>10,}  {note}".rstrip())
     stages = ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in summary["seconds"].items())

@@ -54,6 +54,7 @@ def reading(
         bool, Option("--skip-bad-rows", help="Set faulty rows aside instead of stopping.")
     ] = False,
     skip_closed: Annotated[bool, Option("--skip-closed", help="Set aside places that are marked as closed.")] = False,
+    bbox: Annotated[str | None, Option(metavar="W,S,E,N", help="Read only the places in this box of degrees.")] = None,
 ) -> Keywords:
     return {
         "mapping": _mapping(columns),
@@ -62,6 +63,7 @@ def reading(
         "encoding": encoding,
         "skip_bad_rows": skip_bad_rows,
         "skip_closed": skip_closed,
+        "bbox": bbox,
     }
 
 

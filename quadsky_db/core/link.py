@@ -55,5 +55,6 @@ def link(
             kept.append(part)
             if each_part:
                 each_part(prepared, part())
+        workers.dismiss()
     with stage("rank"):  # SkyRank's levels and the SkyEx cut, of all the parts together
         return Linkage(prepared, kept)

@@ -14,7 +14,7 @@ from quadsky_db.core.space.locations import Locations, extent
 from quadsky_db.records import Entity
 from quadsky_db.settings import FIELD_METHODS
 
-FIELDS_OF = attrgetter("name", "alt_names", "address", "postcode", "categories", "phone", "website", "brand")
+_FIELDS = attrgetter("name", "alt_names", "address", "postcode", "categories", "phone", "website", "brand")
 Key = tuple[str, str]  # source, id
 
 
@@ -38,7 +38,7 @@ NO_ANSWERS = Answers(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 class EarlierProfiles(NamedTuple):
-    """What has been made of some records already, as by the last run; empty for the others."""
+    """What the last run made of some records; empty for one that it did not have."""
 
     lines: list[str]
     tokens: list[bytes]
@@ -119,13 +119,6 @@ class RecordLists(Records):
         places = [(e.lon, e.lat, extent(e.shape, e.lon, e.lat) if e.shape else 0) for e in self.entities]
         self.locations = Locations(*np.array(places, float).reshape(-1, 3).T.copy())
         self.digest = np.zeros(len(places), np.int64)
-        self.made: Mapping[int, tuple[str, bytes]] = {}  # profile lines and tokens, by the entities' `id()`
-
-    def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
-        if not self.made:
-            return None
-        lines, codes = zip(*[self.made.get(id(entity), ("", b"")) for entity in self._at(rows)], strict=True)
-        return EarlierProfiles(list(lines), list(codes), np.array([not line for line in lines]))
 
     def keys(self) -> list[Key]:
         return [(self.sources[n], e.source_id) for n, e in zip(self.source.tolist(), self.entities, strict=True)]
@@ -136,7 +129,7 @@ class RecordLists(Records):
         return Answers.of_rows(*np.array(listed, np.int64).reshape(-1, 3).T)
 
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
-        return map(FIELDS_OF, self._at(rows))
+        return map(_FIELDS, self._at(rows))
 
     def shapes(self, rows: Array) -> Iterable[bytes]:
         return (entity.shape or b"" for entity in self._at(rows))

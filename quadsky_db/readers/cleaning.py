@@ -7,9 +7,10 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.closures import closure_tests
 from quadsky_db.readers.columns.usual import from_osm
 from quadsky_db.readers.osm.tags import may_go_unnamed
+from quadsky_db.readers.positions.area import Area
 from quadsky_db.readers.positions.coordinates import OffEarth
 from quadsky_db.readers.positions.systems import Position, centre_of
-from quadsky_db.readers.rows import TOTALS_ROW, says_total
+from quadsky_db.readers.rows import TOTALS_ROW, Cleaner, says_total
 from quadsky_db.readers.settling import Settled
 from quadsky_db.readers.table import Request, Row, Table, listing
 from quadsky_db.readers.values import BadRow, as_typed
@@ -83,6 +84,22 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
         request.warn(
             f"{counted(closed.count, 'place')} marked as closed, in {closed.first}. --skip-closed leaves such out."
         )
+
+
+def within(box: Area, rows: Iterator[Row], cleaner: Cleaner, request: Request) -> Iterator[Row]:
+    """The rows whose point lies in a box, and faulty ones. The others may be millions, and are only counted."""
+    for row in rows:
+        try:
+            location = cleaner.locate(row[1], row[2])
+        except BadRow:
+            yield row
+            continue
+        if location and box.meets(*location[:2] * 2):
+            yield row
+        else:
+            request.left_out["outside --bbox"] += 1
+    for why, count in request.left_out.items():
+        request.warn(f"rows left out as {why}: {count:,}.")
 
 
 class _Tally:

@@ -21,6 +21,7 @@ class ReadOptions:
     encoding: Any = None
     skip_bad_rows: bool = False
     skip_closed: bool = False
+    bbox: Any = None  # west, south, east and north, or text with commas
     source: str = ""  # of one input among several, so that advice can name it
 
     def of(self, source: str, sources: Collection[str]) -> "ReadOptions":

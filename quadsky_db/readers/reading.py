@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.cleaning import clean
+from quadsky_db.readers.cleaning import clean, within
 from quadsky_db.readers.columns.recognition import LOCATION, by_field
 from quadsky_db.readers.formats.detection import DATA_SUFFIXES, open_path
 from quadsky_db.readers.options import AS_IT_IS, ReadOptions
+from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.systems import UnknownSystem
 from quadsky_db.readers.settling import settle
 from quadsky_db.readers.table import Request, Row
@@ -37,6 +38,7 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
     is_path = isinstance(data, (str, os.PathLike))
     label = safe_text(os.fspath(data)) if is_path else f"the {type(data).__name__}"
     request = Request(label, options, by_field(options.mapping))
+    box = area(options.bbox)
     with _system_errors(label), request.cleanup:
         if is_path:
             table = open_path(Path(data).expanduser(), request)
@@ -47,6 +49,8 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
         settled = settle(table, request)
         request.cleanup = request.cleanup.pop_all()  # from here on, the rows own what is open
 
+    if box:
+        table.rows = within(box, table.rows, settled.cleaner, request)
     if originals is not None:
         table.rows = _copied(table.rows, originals)
     chosen, cleaner, system = settled.mapping, settled.cleaner, settled.cleaner.system

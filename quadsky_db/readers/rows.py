@@ -63,7 +63,7 @@ class Cleaner:
 
     def clean(self, number: int, values: dict[str, Any], geometry: Any) -> Entity | Rejected:
         """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
-        location = (geometry is None and self._is_plain and self._plain_point(values)) or self._locate(values, geometry)
+        location = (geometry is None and self._is_plain and self._plain_point(values)) or self.locate(values, geometry)
         if location is None:
             return self.reject(number, values, "no coordinates")
         lon, lat, shape = location
@@ -118,7 +118,7 @@ class Cleaner:
             self._is_plain = type(values.get(self.lon)) is not float  # a format with typed numbers gains nothing here
             return None
 
-    def _locate(self, values: dict[str, Any], geometry: Any) -> Location | None:
+    def locate(self, values: dict[str, Any], geometry: Any) -> Location | None:
         if geometry is not None:
             if isinstance(geometry, BadRow):
                 raise geometry

@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -26,6 +27,7 @@ class Request:
     warnings: list[str] = field(default_factory=list)
     cleanup: ExitStack = field(default_factory=ExitStack)
     format: str = "frame"
+    left_out: Counter[str] = field(default_factory=Counter)  # rows that the user has asked not to read, by why
 
     def warn(self, message: str) -> None:
         self.warnings.append(f"{self.label}: {message}")

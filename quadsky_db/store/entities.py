@@ -67,9 +67,9 @@ class StoredRecords(Records):
 def records(db: Database, sources: Sequence[str]) -> StoredRecords:
     parts = [db.run("records", source)[0] for source in sources]
     found = unpacked(parts, {"entity_id": "i4", "digest": "i8", "lon": "f8", "lat": "f8", "reach": "f8"})
-    source = owners(np.array([len(part["entity_id"] or b"") // 4 for part in parts]))
+    source = owners(np.array([len(part["entity_id"] or b"") // 4 for part in parts])).astype(np.int32)
     locations = Locations(found["lon"], found["lat"], found["reach"])
-    return StoredRecords(db, list(sources), source, locations, found["digest"], found["entity_id"].astype(np.int64))
+    return StoredRecords(db, list(sources), source, locations, found["digest"], found["entity_id"])
 
 
 def each(db: Database, name: str, ids: Array, *values: Any, size: int = 20_000) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 """What workers in other processes have in common: tasks go out a little ahead, and results land on a shelf."""
 
+import io
 import pickle
 import time
 from abc import ABC, abstractmethod
@@ -48,7 +49,10 @@ class Elsewhere(Workers, ABC):
 
     def submit(self, task: Task[T], number: int) -> Path:
         """Start a task. Its result will be in the file that is returned."""
-        content = pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
+        pickler = pickle.Pickler(buffer := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
+        pickler.fast = True  # with no memo, equal tasks give equal bytes, whichever of their objects are shared
+        pickler.dump(task)
+        content = buffer.getvalue()
         with _room_checked():
             result = self.shelf.place_of(number, content)
             if result.exists():

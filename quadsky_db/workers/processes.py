@@ -71,10 +71,14 @@ class Processes(Elsewhere):
             ] or "it was killed, perhaps for lack of memory"
             raise ServerError(f"A worker process has stopped: {said}. Set QUADSKY_WORKERS to use fewer, and run again.")
 
-    def __exit__(self, *outcome: object) -> None:
-        for process in self.running or ():
+    def dismiss(self) -> None:
+        while self.running:
+            process = self.running.pop()
             process.kill()
             process.communicate()
+
+    def __exit__(self, *outcome: object) -> None:
+        self.dismiss()
         super().__exit__(*outcome)
 
 

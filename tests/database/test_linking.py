@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pandas
@@ -198,3 +199,20 @@ def test_a_server_without_plpython_gives_the_same_result(client, managed):
         for file in ("out.gpkg", "out.csv"):
             assert cloud.export(file) == len(links(cloud))
         cloud.report("report.html")
+
+
+def test_copied_rows_equal_those_written_one_by_one(client, tmp_path):
+    odd = ['a\\N\tb "c"\n{d},\\', "\\N", 'x","\\u0000","y', "NULL"]
+    rows = [{"id": text, "name": text, "alias": text, "category": text, "note": [text, {"k": None}]} for text in odd]
+    shapes = [
+        {"type": "Point", "coordinates": [1e-3, 50]},
+        {"type": "LineString", "coordinates": [[10, 50], [10.1, 50]]},
+    ]
+    features = [{"type": "Feature", "properties": row, "geometry": shapes[n % 2]} for n, row in enumerate(rows)]
+    (tmp_path / "odd.json").write_text(json.dumps(features))
+    client.load("odd.json", "back\\slash")
+    client.db.can_copy = False
+    client.load("odd.json", "written")
+    columns = "source_id, name, alt_names, categories, attributes::text, geom::text, lon, lat, reach, digest"
+    found = sql(client, f"SELECT {columns}, count(*) FROM quadsky.entity GROUP BY {columns}")
+    assert sorted((row[0], row[-1]) for row in found) == sorted((text, 2) for text in odd)

@@ -31,7 +31,7 @@ class Regions:
                     waiting += [rows[order[half:]], rows[order[:half]]]
                     continue
             self.home[rows] = len(self.own)
-            self.own.append(np.sort(rows).astype(np.int64))
+            self.own.append(np.sort(rows))
         self._boxes = np.array([_box(locations.take(rows)) for rows in self.own]).T
 
     def __len__(self) -> int:

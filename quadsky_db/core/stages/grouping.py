@@ -27,7 +27,7 @@ from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.workers import Kept, Workers, held
 from quadsky_db.settings import Settings
 
-BORDER_RECORDS = 50_000  # settled at a time
+BORDER_RECORDS = 20_000  # settled at a time
 
 
 @dataclass(frozen=True)

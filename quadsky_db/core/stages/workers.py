@@ -32,6 +32,9 @@ class Workers:
     def expect(self, records: int) -> None:
         """Get ready for at least so many."""
 
+    def dismiss(self) -> None:
+        """No more tasks will come. The results stay."""
+
     def region_size(self, records: int) -> int:
         return REGION_RECORDS
 

@@ -1,5 +1,6 @@
 """Among the sheets of a workbook or the files of an archive, the one that holds the places."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -18,7 +19,7 @@ def choose_part(names: Sequence[str], noun: str, opener: Callable[[str, Request]
     def judged(name: str) -> tuple[bool, bool]:
         with ExitStack() as cleanup:
             try:
-                table = opener(name, replace(request, warnings=[], cleanup=cleanup))
+                table = opener(name, replace(request, warnings=[], left_out=Counter(), cleanup=cleanup))
                 sample = Sample(table.columns, [values for _, values, _ in first_rows(table)])
             except InputError:
                 return False, False

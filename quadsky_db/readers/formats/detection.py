@@ -30,6 +30,7 @@ FORMATS = {
     "zip": Format("formats.archives.open_zip", rb"PK\x03\x04|PK\x05\x06", True),
     "workbook": Format("formats.workbooks.open_workbook", rb"\xd0\xcf\x11\xe0", True),
     "parquet": Format("formats.parquet.open_parquet", rb"PAR1[\x00-\x1f]"),
+    "parquet folder": Format("formats.parquet.open_folder"),
     "geopackage": Format("formats.layers.open_geopackage", rb"SQLite format 3\x00", True),
     "flatgeobuf": Format("formats.layers.open_flatgeobuf", rb"fgb\x03fgb....\x00", True),
     "shapefile": Format("formats.layers.open_shapefile", rb"\x00\x00\x27\x0a", True),
@@ -58,7 +59,9 @@ def open_path(path: Path, request: Request) -> Table:
 def format_of(path: Path, request: Request) -> str:
     if not path.is_file():
         if path.is_dir():
-            raise InputError(f"{request.label} is a folder. Name a file in it.")
+            if parquet_files(path):
+                return "parquet folder"
+            raise InputError(f"{request.label} is a folder with no Parquet files. Name a file in it.")
         if path.exists():
             raise InputError(f"{request.label} is a pipe or a device. Save its content to a file first.")
         cure = "Download it first." if re.match(r"\w{2,}:/", str(path)) else "Check the path."
@@ -81,6 +84,16 @@ def format_of(path: Path, request: Request) -> str:
     if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text)) > max(2, len(text) / 50):
         raise InputError(f"{request.label} is not in a format that can be read. {_SUPPORTED}")
     return "delimited"
+
+
+def parquet_files(folder: Path) -> list[Path]:
+    """Without hidden ones, and those that Spark is still writing."""
+    found = (
+        file
+        for file in folder.rglob("*")
+        if file.suffix.lower() in (".parquet", ".geoparquet", ".pq") and file.is_file()
+    )
+    return sorted(file for file in found if not any(part[0] in "._" for part in file.relative_to(folder).parts))
 
 
 def _is_workbook(path: Path) -> bool:

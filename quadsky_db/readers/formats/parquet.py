@@ -2,17 +2,23 @@
 
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from quadsky_db.errors import InputError
+from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows
+from quadsky_db.readers.formats.detection import parquet_files
+from quadsky_db.readers.positions.area import area
+from quadsky_db.readers.positions.projection import projection
 from quadsky_db.readers.table import Request, Row, Table, column_names
 
 _GEOARROW = {
@@ -21,9 +27,7 @@ _GEOARROW = {
 
 
 def open_parquet(path: Path, request: Request) -> Table:
-    with _damage_reported(request.label):
-        handle = request.cleanup.enter_context(path.open("rb"))
-        file = pq.ParquetFile(handle, buffer_size=2**20, pre_buffer=False)
+    with _opened(path, request.label) as file:
         names = column_names(file.schema_arrow.names, request)
         described, geometry = _geometry_columns(file)
     if wanted := [column for column in request.mapping.get("geometry", []) if column in described]:
@@ -33,13 +37,83 @@ def open_parquet(path: Path, request: Request) -> Table:
     kind = _GEOARROW.get(str(about.get("encoding")))
     columns = {name: position for position, name in enumerate(names) if name not in described}
 
-    def rows() -> Iterator[Row]:
-        with _damage_reported(request.label):
-            batches = file.iter_batches(BATCH_ROWS, use_threads=False)
-            position = names.index(geometry) if geometry else None
-            yield from batch_rows(batches, columns, position, partial(_geojson, kind) if kind else None)
+    def rows() -> Generator[Row, None, None]:
+        with _opened(path, request.label) as file:
+            position, decode = names.index(geometry) if geometry else None, partial(_geojson, kind) if kind else None
+            for batch, numbers in _batches(file, _bounds(file, about, request), request):
+                for number, (_, values, shape) in zip(
+                    numbers, batch_rows([batch], columns, position, decode), strict=True
+                ):
+                    yield number, values, shape
 
-    return Table(list(columns), rows(), geometry, _crs(about.get("crs")))
+    return Table(list(columns), request.cleanup.enter_context(closing(rows())), geometry, _crs(about.get("crs")))
+
+
+def open_folder(folder: Path, request: Request) -> Table:
+    """Every Parquet file below it, as one table. Of a whole release of Overture, the places."""
+    folder = next((each for each in [folder / "theme=places"] if each.is_dir()), folder)
+    files = parquet_files(folder)
+    tables = [open_parquet(file, replace(request, label=f"{request.label} ({file.name})")) for file in files]
+    for file, table in zip(files, tables, strict=True):
+        if (table.geometry, table.crs) != (tables[0].geometry, tables[0].crs):
+            raise InputError(
+                f"{request.label}: {files[0].name} and {file.name} differ in geometry or reference system."
+            )
+
+    def rows() -> Iterator[Row]:
+        before = 0
+        for file, table in zip(files, tables, strict=True):
+            yield from ((before + number, values, shape) for number, values, shape in table.rows)
+            with _opened(file, request.label) as opened:
+                before += opened.metadata.num_rows
+
+    return replace(
+        tables[0], columns=list(dict.fromkeys(name for table in tables for name in table.columns)), rows=rows()
+    )
+
+
+@contextmanager
+def _opened(path: Path, label: str) -> Iterator[pq.ParquetFile]:
+    with _damage_reported(label), path.open("rb") as handle:
+        yield pq.ParquetFile(handle, buffer_size=2**20, pre_buffer=False)
+
+
+def _bounds(file: pq.ParquetFile, about: dict[str, Any], request: Request) -> list[str]:
+    """The columns with each row's west, south, east and north, where they are sure to be in degrees."""
+    mapped = any(field in request.mapping for field in LOCATION)
+    if mapped or request.options.crs is not None or projection(_crs(about.get("crs"))):
+        return []
+    numeric = {column.path for column in file.schema if column.physical_type in ("FLOAT", "DOUBLE")}
+    covering = about.get("covering", {}).get("bbox", {})
+    ways = [[".".join(covering.get(edge, ["bbox", edge])) for edge in ("xmin", "ymin", "xmax", "ymax")]]
+    ways += [["longitude", "latitude"] * 2] * (not about)
+    return next((paths for paths in ways if numeric.issuperset(paths)), [])
+
+
+def _batches(
+    file: pq.ParquetFile, bounds: list[str], request: Request
+) -> Iterator[tuple[pa.RecordBatch, Sequence[int]]]:
+    """Each with its rows' numbers. Row groups and rows that lie outside --bbox are counted, and never decoded."""
+    box, first = area(request.options.bbox) if bounds else None, 1
+    at = {column.path: n for n, column in enumerate(file.schema)}
+    for number in range(file.num_row_groups):
+        group = file.metadata.row_group(number)
+        start, first = first, first + group.num_rows
+        if box:
+            known = [group.column(at[path]).statistics for path in bounds]
+            if all(each and each.has_min_max for each in known) and not box.meets(
+                known[0].min, known[1].min, known[2].max, known[3].max
+            ):
+                request.left_out["outside --bbox"] += group.num_rows
+                continue
+        for batch in file.iter_batches(BATCH_ROWS, [number], use_threads=False):
+            numbers, start = np.arange(start, start + batch.num_rows), start + batch.num_rows
+            if box:
+                flat = pa.Table.from_batches([batch]).flatten()
+                inside = box.meets(*(flat[path].to_numpy() for path in bounds))
+                request.left_out["outside --bbox"] += int((~inside).sum())
+                batch, numbers = batch.filter(inside), numbers[inside]
+            yield batch, numbers.tolist()
 
 
 def _geometry_columns(file: pq.ParquetFile) -> tuple[dict[str, dict[str, Any]], str | None]:
