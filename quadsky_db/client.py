@@ -209,6 +209,12 @@ class Client:
     def explain(self, source_a: str, id_a: str, source_b: str, id_b: str, name: str | None = None) -> str:
         return str(self._ask("explain", source_a, id_a, source_b, id_b, name)[0]["explain"])
 
+    def side_by_side(
+        self, source_a: str, id_a: str, source_b: str, id_b: str, name: str | None = None
+    ) -> dict[str, Any]:
+        """Two records' `fields`, `points`, `rivals` and `reasons`."""
+        return dict(json.loads(self._ask("side_by_side", source_a, id_a, source_b, id_b, name)[0]["found"]))
+
     def decide(self, source_a: str, id_a: str, source_b: str, id_b: str, is_match: bool | None) -> None:
         """Record a person's word for every later run. None takes it back."""
         self._ask("decide", source_a, id_a, source_b, id_b, is_match)

@@ -25,13 +25,14 @@ CREATE OR REPLACE VIEW quadsky.review_queue AS
 SELECT fid, linkage, NULL::boolean AS is_match, name_a, name_b, address_a, address_b, distance, probability, level,
        line.is_match AS linked, priority, source_a, id_a, source_b, id_b, geom
 FROM quadsky.pair_line AS line
-WHERE priority > 0 AND NOT EXISTS (
+WHERE priority > 0 AND (NOT EXISTS (
     SELECT FROM quadsky.decision AS d
     WHERE (d.source_a, d.id_a, d.source_b, d.id_b) = (line.source_a, line.id_a, line.source_b, line.id_b)
     OFFSET 0
-)
+-- An answered pair leaves the queue, but stays on the user's screen. An update that names its fid must still reach it.
+) OR (SELECT current_query() ~* '^\s*update\s[^;]*review_queue[^;]*\swhere\s+"?fid"?\s*(=|in\M)'))
 ORDER BY priority DESC, source_a, id_a, source_b, id_b;
-COMMENT ON VIEW quadsky.review_queue IS 'The doubtful pairs, most useful first. Set is_match to record a decision.';
+COMMENT ON VIEW quadsky.review_queue IS 'The doubtful pairs, most useful first. Set is_match to record a decision, or by fid to correct one.';
 
 CREATE OR REPLACE VIEW quadsky.matches AS
 SELECT m.linkage, m.source, m.source_id, other.source AS other_source, best.source_id AS other_id,

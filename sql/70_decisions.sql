@@ -75,9 +75,8 @@ LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     IF to_jsonb(NEW) - 'is_match' <> to_jsonb(OLD) - 'is_match' THEN
         PERFORM quadsky._refuse('Only is_match can be set in review_queue.');
-    ELSIF NEW.is_match IS NOT NULL THEN
-        PERFORM quadsky.decide(OLD.source_a, OLD.id_a, OLD.source_b, OLD.id_b, NEW.is_match);
     END IF;
+    PERFORM quadsky.decide(OLD.source_a, OLD.id_a, OLD.source_b, OLD.id_b, NEW.is_match);
     RETURN NEW;
 END $$;
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quadsky_db.answers.linked import Linked
+from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
 from quadsky_db.outputs.table import free_name
@@ -31,9 +31,15 @@ class Answer:
     row: Array
     columns: dict[str, Own | list[Any]] = field(default_factory=dict)
     summary: list[str] = field(default_factory=list)
+    pairs: Links | None = None  # where it sets two inputs side by side: the rows that it pairs
 
     def __len__(self) -> int:
         return len(self.row)
+
+    @property
+    def links(self) -> Links:
+        """Those that it rests on, as rows numbered through all the inputs."""
+        return self.linked.links if self.pairs is None else self.pairs
 
     def add(self, name: str, values: Own | list[Any]) -> None:
         self.columns[free_name(name, self.columns)] = values

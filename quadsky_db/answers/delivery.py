@@ -1,5 +1,6 @@
 """An answer as a file or a data frame."""
 
+import struct
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,23 @@ def to_file(answer: Answer, path: Path) -> int:
         table.geometry_type = types.pop() if len(types) == 1 else "Unknown"
     table.batches = iter([(columns, shapes)])
     return write(table, path)
+
+
+def links_to_file(answer: Answer, path: Path) -> int:
+    """A line for each link. Across the antimeridian it ends just past 180°, so that it stays short."""
+    links, columns, ends = answer.links, dict[str, list[Any]](), []
+    for side, rows in (("a", links.a), ("b", links.b)):
+        records = answer.linked.records(rows)
+        ends.append([entity for own, row in records if (entity := own.entities[row])])
+        columns[f"source_{side}"] = [own.name for own, _ in records]
+        columns |= {f"id_{side}": [e.source_id for e in ends[-1]], f"name_{side}": [e.name for e in ends[-1]]}
+    kinds = dict.fromkeys(columns, "string") | dict.fromkeys(("probability", "distance"), "float64")
+    columns |= {"probability": links.probability.tolist(), "distance": links.distance.round(1).tolist()}
+    lines: list[bytes | None] = [
+        struct.pack("<BII4d", 1, 2, 2, x.lon, x.lat, y.lon + 360 * round((x.lon - y.lon) / 360), y.lat)
+        for x, y in zip(*ends, strict=True)
+    ]
+    return write(Table("links", kinds, "LineString", iter([(columns, lines)])), path)
 
 
 def _one_of_each_type(shapes: Any) -> Any:

@@ -49,6 +49,7 @@ def diff(linked: Linked, first: int = 0, second: int = 1) -> Answer:
     answer.add("status", status.tolist())
     answer.add("differs", spread(len(answer), pairs.a, [each or None for each in changes]))
     answer.add_reasons()
+    answer.pairs = linked.numbered(pairs.take(~np.isnan(pairs.distance)), first, second)
     count, columns = Counter(status.tolist()), Counter(column for each in changes if each for column in each.split(","))
     most = ", ".join(f"{column} in {times:,}" for column, times in columns.most_common(4))
     answer.summary.append(

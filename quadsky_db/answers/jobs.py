@@ -8,7 +8,7 @@ from typing import Any
 from quadsky_db import inputs
 from quadsky_db.answers import deduplicating, differences, joining, merging
 from quadsky_db.answers.answer import Answer
-from quadsky_db.answers.delivery import to_file, to_frame
+from quadsky_db.answers.delivery import links_to_file, to_file, to_frame
 from quadsky_db.answers.linked import Linked, link_inputs
 from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
@@ -19,8 +19,8 @@ def join(left: Any, right: Any, how: str = "left", **options: Any) -> Any:
     """Each row of `left` with its best row of `right`, as a frame. `how` is "left", "inner", "full" or "anti".
 
     An input is a path, a DataFrame or a GeoDataFrame. The options of all four answers are `decisions`, `out`,
-    `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`,
-    `skip_closed` and `bbox`.
+    `links`, `report`, `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`,
+    `skip_bad_rows`, `skip_closed` and `bbox`.
     """
     return _framed(Job("join", [left, right], {"how": how}, options))
 
@@ -58,9 +58,14 @@ class Job:
             **{key: options.pop(key) for key in ReadOptions.__dataclass_fields__.keys() & options.keys() - {"source"}}
         )
         self.decisions, self.progress, out = (options.pop(key, None) for key in ("decisions", "progress", "out"))
+        links, report = options.pop("links", None), options.pop("report", None)
         self.settings = options
         joining.checked_how(choices.get("how", "left"))
         self.out = None if out is None else self.output(out, files.TABLES)
+        self.links = None if links is None else self.output(links, files.TABLES)
+        self.report = None if report is None else self.output(report, (".html", ".htm"))
+        if self.out and self.links and self.out.resolve() == self.links.resolve():
+            raise InputError(f"--out and --links both name {out}. Give each its own file.")
 
     def output(self, path: files.File, suffixes: Sequence[str]) -> Path:
         return files.checked(path, suffixes, filter(inputs.is_path, [*self.data.values(), self.decisions]))
@@ -70,6 +75,12 @@ class Job:
         answer: Answer = ANSWERS[self.kind](linked, **self.choices)
         if self.out:
             to_file(answer, self.out)
+        if self.links:
+            links_to_file(answer, self.links)
+        if self.report:
+            from quadsky_db.answers import page
+
+            page.write(answer, self.report, self.decisions)
         return answer
 
 

@@ -27,6 +27,7 @@ def join(linked: Linked, how: str = "left", first: int = 0, second: int = 1) -> 
     else:
         answer = side_by_side("joined", linked, first, second, best, rows, how == "full")
     answer.add_reasons()
+    answer.pairs = linked.numbered(best, first, second)
     counts = {"source": left.name, "other_source": right.name, "records": len(left)}
     found = next((row for row in linked.matched if {row["source"], row["other_source"]} == {left.name, right.name}), {})
     counts |= {"matched": len(best.a), "links": len(best.a), "to_review": found.get("to_review")}

@@ -39,6 +39,7 @@ class Linked:
     links: Links  # those inside a place
     place: Array  # each row's; 0 for one that could not be linked
     doubtful: Links | None = None  # the most useful to review first
+    decided: list[decisions.Decision] = field(default_factory=list)  # as they were given
     matched: list[dict[str, Any]] = field(default_factory=list)
     learnt: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -54,9 +55,23 @@ class Linked:
         """The links of two inputs, as rows of the first and rows of the second."""
         a, b, probability, distance = self.links
         both = Links(np.concatenate([a, b]), np.concatenate([b, a]), np.tile(probability, 2), np.tile(distance, 2))
-        owner = np.searchsorted(self.starts, np.stack(both[:2]), side="right") - 1
+        owner = self.owner(np.stack(both[:2]))
         found = both.take((owner[0] == first) & (owner[1] == second))
         return found._replace(a=found.a - self.starts[first], b=found.b - self.starts[second])
+
+    def numbered(self, links: Links, first: int, second: int) -> Links:
+        """The reverse of `between`."""
+        return links._replace(a=links.a + self.starts[first], b=links.b + self.starts[second])
+
+    def owner(self, rows: Array) -> Array:
+        return np.searchsorted(self.starts, rows, side="right") - 1
+
+    def records(self, rows: Array) -> list[tuple[Rows, int]]:
+        """Each row's input, and its number there."""
+        owner = self.owner(rows)
+        return [
+            (self.inputs[n], row) for n, row in zip(owner.tolist(), (rows - self.starts[owner]).tolist(), strict=True)
+        ]
 
     def best(self, first: int, second: int) -> Links:
         """Each row's likeliest link, then its nearest, then the one with the lowest id: as in the view `matches`."""
@@ -98,6 +113,7 @@ def link_inputs(
     linked.place = _numbered(row, places, int(linked.starts[-1]))
     linked.doubtful = every.take(np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()])
     linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
+    linked.decided = answers
     linked.warnings = warnings + found.warnings
     return linked
 

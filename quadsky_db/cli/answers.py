@@ -12,10 +12,14 @@ Input = Annotated[str, Argument(help="A table or map file, or NAME=FILE.")]
 
 def _delivery(
     out: Annotated[str, Option(metavar="FILE", help="Ends in .csv, .xlsx, .gpkg, .geojson, .fgb or .parquet.")],
+    links: Annotated[str | None, Option(metavar="FILE", help="Also write a line for each link.")] = None,
+    report: Annotated[
+        str | None, Option(metavar="FILE.html", help="Also write a page with a map, on which to review.")
+    ] = None,
     decisions: common.Decisions = None,
     as_json: common.Json = False,
 ) -> Keywords:
-    return {"out": out, "decisions": decisions, "as_json": as_json}
+    return {"out": out, "links": links, "report": report, "decisions": decisions, "as_json": as_json}
 
 
 answering = options.taking(delivery=_delivery, settings=options.matching, reading=options.reading)
@@ -73,3 +77,5 @@ def _answer(kind: str, data: list[str], choices: Keywords, given: Keywords) -> N
     common.say("\n".join(answer.summary))
     common.say_outcome({"matched": linked.matched if kind == "merge" else [], "learnt": linked.learnt})
     common.say(f"Wrote {len(answer):,} rows to {given['out']}")
+    if given["report"]:
+        common.say(f"Open {given['report']} to see the map and to review.")

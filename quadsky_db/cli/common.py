@@ -1,6 +1,7 @@
 """What the commands share: options, the connection, and printing. Nothing heavy is imported until it is used."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -39,8 +40,6 @@ leading_dsn: list[str] = []  # from `quadsky --dsn DSN COMMAND`
 
 
 def given_dsn(dsn: str | None) -> str | None:
-    import os
-
     return dsn or next(iter(leading_dsn), None) or os.environ.get("QUADSKY_DSN")
 
 
@@ -136,7 +135,10 @@ def say_outcome(summary: dict[str, Any]) -> None:
 
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, float], None] | None]:
-    """A bar for each stage, on a terminal only."""
+    """A bar for each stage, on a terminal only. Another program can ask for lines instead."""
+    if os.environ.get("QUADSKY_PROGRESS") == "lines":
+        yield lambda stage, share: note(f"Progress: {share:.3f} {stage}")
+        return
     if not sys.stderr.isatty():
         yield None
         return

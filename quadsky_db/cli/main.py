@@ -43,6 +43,7 @@ for command in (
     review.decide,
     outputs.report,
     outputs.qgis,
+    outputs.qgis_plugin,
     schedule.schedule,
     schedule.worker,
     upkeep.rename,

@@ -1,5 +1,7 @@
-"""quadsky export, report and qgis"""
+"""quadsky export, report, qgis and qgis-plugin"""
 
+import shutil
+import sysconfig
 from typing import Annotated
 
 from typer import Argument, Option
@@ -51,3 +53,14 @@ def qgis(file: Annotated[str, Argument(metavar="FILE.qgz")], name: common.Name =
     with common.client(dsn) as client:
         client.qgis(file, name)
     common.say(f"Wrote {file}")
+
+
+def qgis_plugin(file: Annotated[str, Argument(metavar="FILE.zip")]) -> None:
+    """Write the plugin for QGIS. No server is needed."""
+    from quadsky_db.outputs import files
+    from quadsky_db.outputs.qgis import write_plugin
+
+    write_plugin(files.checked(file, (".zip",)))
+    common.say(f"Wrote {file}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
+    if command := shutil.which("quadsky", path=sysconfig.get_path("scripts")):
+        common.say(f"If it asks where the quadsky command is: {command}")

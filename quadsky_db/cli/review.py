@@ -39,12 +39,15 @@ def review(
         keys = [(pair["source_a"], pair["id_a"], pair["source_b"], pair["id_b"]) for pair in queue]
         answered: list[int] = []
         at = 0
-        while at < len(queue) and (answer := _ask(queue[at], at + 1, len(queue))) != "q":
+        while at < len(queue):
+            found = client.side_by_side(*keys[at], name=queue[at]["linkage"])
+            if (answer := _ask(queue[at], found, at + 1, len(queue))) == "q":
+                break
             if answer in ("y", "n"):
                 client.decide(*keys[at], is_match=answer == "y")
                 answered.append(at)
             elif answer == "w":
-                common.say(client.explain(*keys[at], name=queue[at]["linkage"]))
+                common.say(found["reasons"])
             elif answer == "u" and answered:
                 at = answered.pop()
                 client.decide(*keys[at], is_match=None)
@@ -56,14 +59,22 @@ def review(
         common.say(f"\n{len(answered)} answers saved. Apply them with: quadsky link{option}")
 
 
-def _ask(pair: dict[str, Any], number: int, total: int) -> str:
+def _ask(pair: dict[str, Any], found: dict[str, Any], number: int, total: int) -> str:
     state = "linked" if pair["linked"] else "not linked"
     common.say(
         f"\n{number} of {total}: {pair['distance']:.0f} m apart, probability {pair['probability']:.0%}, now {state}"
     )
-    for side in "ab":
-        texts = filter(None, (pair[f"name_{side}"] or "(no name)", pair[f"address_{side}"]))
-        common.say(f"  {', '.join(texts)}  [{pair[f'source_{side}']} {pair[f'id_{side}']}]")
+    heads = {side: f"{pair[f'source_{side}']} {pair[f'id_{side}']}" for side in "ab"}
+    rows = [[" ".join((cell or "").split()) for cell in row] for row in [["", *heads.values()], *found["fields"]]]
+    widths = [min(max(len(row[n]) for row in rows), most) for n, most in enumerate((20, 45))]
+    for field, ours, theirs in rows:
+        common.say(f"  {field:<{widths[0]}}  {ours[:90]:<{widths[1]}}  {theirs[:90]}".rstrip())
+    for rival in found["rivals"]:
+        texts = ", ".join(filter(None, (rival["name"] or "(no name)", rival["address"])))
+        common.say(
+            f"  {heads[rival['rival_for']]} {'is linked to' if rival['linked'] else 'may also be'} {texts} "
+            f"[{rival['source']} {rival['id']}]: {rival['distance']:.0f} m, {rival['probability']:.0%}"
+        )
     try:
         answer = input(QUESTION).strip().lower()
     except EOFError:

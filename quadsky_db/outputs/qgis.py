@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
+from quadsky_db import __version__, resources
 from quadsky_db.core.space.earth import EQUATOR
 from quadsky_db.outputs.files import atomic
-from quadsky_db.outputs.styles import LAYERS, add, style
+from quadsky_db.outputs.styles import EDITABLE, LAYERS, add, style
 from quadsky_db.store.connection import Connection
 
 
@@ -31,7 +32,7 @@ def write(db: Connection, run: dict[str, Any], path: Path) -> None:
     for view, (title, geometry) in LAYERS.items():
         key = f"quadsky_{view}_layer"
         table = f"key='fid' srid=4326 type={geometry} checkPrimaryKeyUnicity='0' table=\"quadsky\".\"{view}\" (geom)"
-        source = f"{_connection(db)} {table} sql={only}"
+        source = f"{_connection(db)} {table} sql={'' if view == 'decisions' else only}"
         add(
             tree,
             "layer-tree-layer",
@@ -43,7 +44,7 @@ def write(db: Connection, run: dict[str, Any], path: Path) -> None:
             expanded=1,
         )
         layer = add(layers, "maplayer", type="vector", geometry=geometry.removesuffix("String"), labelsEnabled=1)
-        layer.set("readOnly", str(int(view != "review_queue")))
+        layer.set("readOnly", str(int(view not in EDITABLE)))
         for tag, text in (("id", key), ("datasource", source), ("layername", title), ("provider", "postgres")):
             add(layer, tag, text)
         _crs(add(layer, "srs"), 4326)
@@ -84,3 +85,11 @@ def _crs(parent: Element, epsg: int) -> None:
     system = add(parent, "spatialrefsys")
     for tag, text in (("wkt", CRS.from_epsg(epsg).to_wkt()), ("srid", str(epsg)), ("authid", f"EPSG:{epsg}")):
         add(system, tag, text)
+
+
+def write_plugin(path: Path) -> None:
+    """For QGIS's "Install from ZIP"."""
+    folder = resources.PACKAGE / "qgis_plugin"
+    with atomic(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in sorted(folder.glob("*.*")):
+            archive.writestr(f"quadsky/{file.name}", file.read_text("utf-8").replace("@VERSION@", __version__))

@@ -14,9 +14,11 @@ LAYERS = {
     "linked_entities": ("Entities by source", "Point"),
     "links": ("Links by confidence", "LineString"),
     "review_queue": ("Review queue", "LineString"),
+    "decisions": ("Decisions", "LineString"),
     "places": ("Places", "Point"),
     "blocks": ("QuadFlex blocks", "Polygon"),
 }
+EDITABLE = ("review_queue", "decisions")
 SOURCE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")
 CONFIDENCE = (
     (0.9, "Sure: 90% or more", "#1b5e20"),
@@ -60,7 +62,14 @@ def style(layer: Element, view: str, sources: Sequence[str] = ()) -> None:
             above = least
     elif view == "review_queue":
         _symbol(_rule(layer, "Doubtful pair", ""), "line", line_color="#9575cd", line_width=0.3, line_style="dash")
-        _review_form(layer)
+        _review_form(layer, READ_ONLY)
+    elif view == "decisions":
+        for label, test, colour in (
+            ("Same place", "is_match", "#1565c0"),
+            ("Different places", "NOT is_match", "#6d4c41"),
+        ):
+            _symbol(_rule(layer, label, test), "line", line_color=colour, line_width=0.4, line_style="dot")
+        _review_form(layer, f"{READ_ONLY} decided_by decided_at orphaned")
     elif view == "places":
         for label, test, size, edge in (
             ("Several records", "entities > 1", 3.6, "#37474f"),
@@ -72,11 +81,7 @@ def style(layer: Element, view: str, sources: Sequence[str] = ()) -> None:
         _labels(layer)
     else:
         _symbol(_rule(layer, "Block", ""), "fill", style="no", outline_color="#b0bec5", outline_width=0.15)
-    shown = {
-        "blocks": "entities",
-        "links": "concat(name_a, ' / ', name_b)",
-        "review_queue": "concat(name_a, ' / ', name_b)",
-    }
+    shown = {"blocks": "entities"} | dict.fromkeys(("links", *EDITABLE), "concat(name_a, ' / ', name_b)")
     add(layer, "previewExpression", shown.get(view, "name"))
 
 
@@ -147,11 +152,11 @@ def _labels(layer: Element) -> None:
     add(settings, "rendering", drawLabels=1, scaleVisibility=1, scaleMin=1, scaleMax=6000)
 
 
-def _review_form(layer: Element) -> None:
+def _review_form(layer: Element, read_only: str) -> None:
     widget = add(add(add(layer, "fieldConfiguration"), "field", name="is_match"), "editWidget", type="ValueMap")
     choices = _option(_option(add(widget, "config"), type="Map"), name="map", type="List")
     for label, value in (("Same place", "true"), ("Different places", "false")):
         _option(_option(choices, type="Map"), name=label, type="QString", value=value)
     editable = add(layer, "editable")
-    for field in READ_ONLY.split():
+    for field in read_only.split():
         add(editable, "field", name=field, editable=0)

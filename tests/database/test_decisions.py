@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import link, links, one, place, quadsky, read_csv, save, sql
+from helpers import link, links, one, place, quadsky, read_csv, save, sql, town
 
 import quadsky_db
 
@@ -107,3 +107,24 @@ def test_exported_decisions_serve_another_database_and_a_job_with_no_server(clie
     assert quadsky_db.join("map.csv", renumbered, "anti", decisions="said.csv")["name"].tolist() == [NAMES[0]]
     client.decide("map", "1", "shops", "1", None)
     assert "never overwritten" in quadsky("export", "said.csv", "--what", "decisions", code=2).stderr
+
+
+def test_an_answer_in_the_queue_can_be_corrected_by_its_fid(client):
+    link(client, town(1500))
+    fid = one(client, "SELECT min(fid) FROM quadsky.review_queue")
+    for answer in (True, False, None, True):
+        sql(client, "UPDATE quadsky.review_queue SET is_match = %s WHERE fid = %s", answer, fid)
+        assert sql(client, "SELECT is_match FROM quadsky.decisions") == [(answer,)] * (answer is not None)
+    sql(client, "UPDATE quadsky.review_queue SET is_match = false")
+    assert one(client, "SELECT count(*) FROM quadsky.decisions WHERE is_match") == 1
+
+
+def test_the_terminal_review_shows_fields_and_rivals(client):
+    ours = [place(1, "Wrenfield Arms", phone="555 0100", seats=40)]
+    link(client, {"a": ours, "b": [place(1, "Wrenfield Arms", 20, Seats=38), place(2, "Wrenfield Arms", -25, Seats=9)]})
+    found = client.side_by_side("a", "1", "b", "1")
+    assert found["fields"][1:] == [["phone", "555 0100", None], ["Seats", "40", "38"]]
+    assert ("a", "b", "2") in [(each["rival_for"], each["source"], each["id"]) for each in found["rivals"]]
+    link(client, town(1500))
+    shown = quadsky("review", "--limit", "30", input="s\n" * 30).stdout
+    assert "  address  " in shown and ("may also be" in shown or "is linked to" in shown)

@@ -160,4 +160,4 @@ def test_default_styles_leave_the_users_own_alone(client):
     styles = """SELECT stylename, useasdefault, styleqml::text = '<mine/>'
                 FROM layer_styles WHERE f_table_name = 'places' ORDER BY 1"""
     assert sql(client, styles) == [("mine", True, True), ("quadsky", False, False)]
-    assert one(client, "SELECT count(*) FROM layer_styles") == 6
+    assert one(client, "SELECT count(*) FROM layer_styles") == 7

@@ -39,7 +39,7 @@ def test_a_backup_with_pg_cron_is_restored_under_another_name_and_into_a_new_clu
     quadsky("db", "restore", "all.dump", "--dsn", copy)
     assert views(copy) == before
     run_schedule(copy)
-    assert one(copy, "SELECT count(*) FROM layer_styles WHERE f_table_catalog = 'copy'") == 5
+    assert one(copy, "SELECT count(*) FROM layer_styles WHERE f_table_catalog = 'copy'") == 6
 
     name, as_owner = new_role()
     cloud = new_database("template0", f"OWNER {name}")

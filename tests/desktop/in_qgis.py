@@ -43,10 +43,12 @@ def reviewed(queue):
     """Overturn one linked pair and one unlinked pair, with the values that the form offers."""
     choices = {label: value for entry in queue.editorWidgetSetup(2).config()["map"] for label, value in entry.items()}
     pairs = {feature["linked"]: feature for feature in queue.getFeatures()}
-    assert queue.startEditing()
-    for linked, feature in pairs.items():
-        assert queue.changeAttributeValue(feature.id(), 2, choices["Different places" if linked else "Same place"])
-    assert queue.commitChanges(), queue.commitErrors()
+    for overturn in (False, True):  # the first answers are saved, and then corrected
+        assert queue.startEditing()
+        for linked, feature in pairs.items():
+            answer = choices["Different places" if linked == overturn else "Same place"]
+            assert queue.changeAttributeValue(feature.id(), 2, answer)
+        assert queue.commitChanges(), queue.commitErrors()
     return [[feature[key] for key in ("source_a", "id_a", "source_b", "id_b", "linked")] for feature in pairs.values()]
 
 

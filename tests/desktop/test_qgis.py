@@ -1,8 +1,3 @@
-import json
-import os
-import subprocess
-from pathlib import Path
-
 import pytest
 from helpers import link, links, one, place, place_ids, quadsky, town
 
@@ -11,25 +6,14 @@ from quadsky_db.outputs.styles import CONFIDENCE, LAYERS, SOURCE_COLOURS
 pytestmark = pytest.mark.desktop
 
 
-def test_the_project_opens_joins_and_reviews(client, tmp_path):
+def test_the_project_opens_joins_and_reviews(client, in_qgis):
     link(client, {"other": [place(1, "Elsewhere", 90_000)]}, name="other")
     link(client, town(1500))
     quadsky("qgis", "map.qgz")
-    counts = {view: one(client, f"SELECT count(*) FROM quadsky.{view} WHERE linkage = 'default'") for view in LAYERS}
-    done = subprocess.run(
-        [
-            os.environ.get("QGIS_PYTHON", "/usr/bin/python3"),
-            Path(__file__).with_name("in_qgis.py"),
-            "map.qgz",
-            "a.csv",
-            "map.png",
-        ],
-        env={"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path), "PATH": "/usr/bin:/bin", "LANG": "C.UTF-8"},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    seen = json.loads(done.stdout)
+    client.decide("other", "1", "a", "1", False)
+    counted = "SELECT count(*) FROM quadsky.{} WHERE linkage = 'default'"
+    counts = {view: 1 if view == "decisions" else one(client, counted.format(view)) for view in LAYERS}
+    seen = in_qgis("in_qgis.py", "map.qgz", "a.csv", "map.png")
 
     assert seen["layers"] == {view: [True, count] for view, count in counts.items()}
     assert seen["dropped"] == {view: [True, True, "EPSG:4326", "RuleRenderer"] for view in LAYERS}

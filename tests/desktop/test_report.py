@@ -3,8 +3,9 @@ import os
 import shutil
 
 import pytest
-from helpers import link, place, quadsky, save_truth, town
+from helpers import eventually, link, place, quadsky, read_csv, save, save_truth, town
 from selenium import webdriver
+from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
@@ -23,8 +24,11 @@ def browser(tmp_path):
     options.binary_location = programs[0]
     for flag in [*QUIET.split(), f"user-data-dir={tmp_path / 'profile'}", *["no-sandbox"] * (os.geteuid() == 0)]:
         options.add_argument(f"--{flag}")
+    options.add_argument("--window-size=1300,860")
+    options.add_experimental_option("prefs", {"download.default_directory": str(tmp_path)})
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with webdriver.Chrome(options, Service(programs[1])) as driver:
+        driver.set_network_conditions(offline=True, latency=0, throughput=0)
         driver.get("about:blank")
         driver.get_log("performance")
         driver.get_log("browser")
@@ -49,3 +53,35 @@ def test_the_report_opens_offline_and_shows_text_as_text(client, browser, tmp_pa
     assert [part for part in (SCRIPT, "<img src=x>", "Linkage “<b>”") if part not in text] == []
     assert browser.find_elements(By.TAG_NAME, "script") == []
     assert [image.get_property("naturalWidth") > 0 for image in browser.find_elements(By.TAG_NAME, "img")] == [True] * 5
+
+
+def test_an_answer_on_the_page_changes_the_next_join(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, rows in town(1500).items():
+        save(f"{name}.csv", [row | {"id": f'={row["id"]}"', "note": f"</script>{SCRIPT}"} for row in rows])
+    (tmp_path / "old.csv").write_text("source_a,id_a,source_b,id_b,match\na,gone,b,too,0\n")
+    join = "join", "a.csv", "b.csv", "--out", "joined.csv", "--report", "page.html"
+    quadsky(*join, "--decisions", "old.csv")
+    before = read_csv("joined.csv")
+    browser.get((tmp_path / "page.html").as_uri())
+    canvas, views = browser.find_element(By.TAG_NAME, "canvas"), set()
+    for move in (
+        lambda: None,
+        browser.find_element(By.ID, "in").click,
+        ActionChains(browser).drag_and_drop_by_offset(canvas, 80, 40).perform,
+    ):
+        move()
+        views.add(browser.execute_script("return arguments[0].toDataURL()", canvas))
+    assert len(views) == 3
+
+    card = next(each for each in browser.find_elements(By.TAG_NAME, "article") if "now linked" in each.text)
+    assert f"</script>{SCRIPT}" in card.text
+    card.find_element(By.XPATH, ".//button[starts-with(., 'No')]").click()
+    browser.find_element(By.ID, "save").click()
+    eventually((tmp_path / "decisions.csv").exists)
+    assert browser.get_log("browser") == []
+    old, new = read_csv("decisions.csv")
+    assert (old["id_a"], new["match"]) == ("gone", "0")
+    quadsky(*join, "--decisions", "decisions.csv")
+    joined = [[(row["id"], row["id_right"]) for row in rows] for rows in (before, read_csv("joined.csv"))]
+    assert [(new["id_a"], new["id_b"]) in pairs for pairs in joined] == [True, False]

@@ -7,6 +7,9 @@ SELECT quadsky.add_source($1, $2::oid::regclass, $3::jsonb, $4::boolean) IS NULL
 -- name: explain
 SELECT quadsky.explain($1, $2, $3, $4, $5)
 
+-- name: side_by_side
+SELECT quadsky.side_by_side($1, $2, $3, $4, $5)::text AS found
+
 -- name: decide
 SELECT quadsky.decide($1, $2, $3, $4, $5::boolean) IS NULL
 

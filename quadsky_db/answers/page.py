@@ -1,0 +1,153 @@
+"""One offline page about an answer: a map, the doubtful and the unmatched rows, and buttons that save decisions."""
+
+import json
+from base64 import b64encode
+from collections.abc import Iterable, Iterator
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.linked import Linked, Links
+from quadsky_db.answers.rows import Rows
+from quadsky_db.core.arrays import Array, digest
+from quadsky_db.decisions import End
+from quadsky_db.outputs.files import File, atomic
+from quadsky_db.outputs.table import as_text
+
+# The bytes that each list may take. Together they keep the page under 5 MB.
+ROOM = {"decisions": 900_000, "doubtful": 1_200_000, "unmatched": 600_000, "links": 1_100_000, "points": 800_000}
+MOST_ROWS, MOST_FIELDS, LONGEST = 20_000, 40, 200
+_ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<\u2028\u2029"}
+
+
+def write(answer: Answer, path: Path, decisions_file: File | None) -> None:
+    linked, links = answer.linked, answer.links
+    doubtful = linked.doubtful or links.take(np.zeros(0, np.int64))
+    if answer.pairs is not None:  # duplicates inside one input are not this answer's question
+        doubtful = doubtful.take(linked.owner(doubtful.a) != linked.owner(doubtful.b))
+    alone = np.setdiff1d(np.arange(linked.starts[-1]), np.concatenate(links[:2]))
+    unmatched = _unmatched(answer, alone)
+    lists = {
+        "decisions": (len(linked.decided), ([*_end(a), *_end(b), int(same)] for a, b, same in linked.decided)),
+        "doubtful": (len(doubtful.a), _doubtful(linked, doubtful)),
+        "unmatched": (
+            len(unmatched),
+            (
+                [*_spot(own, row), _details(own, row), own.reasons[row], row + 1]
+                for own, row in linked.records(unmatched[:MOST_ROWS])
+            ),
+        ),
+        "links": (len(links.a), _lines(linked, links.take(_scattered(len(links.a))))),
+        "points": (len(alone), (_spot(own, row) for own, row in linked.records(alone[_scattered(len(alone))]))),
+    }
+    about = {
+        "title": f"{', '.join(rows.name for rows in linked.inputs[:8])}: {answer.title}",
+        "sources": [rows.name for rows in linked.inputs[:50]],
+        "summary": [line[:500] for line in answer.summary],
+        "notes": [line[:500] for line in [*linked.warnings[:15], *linked.learnt[:10]]],
+        "isDedupe": answer.title == "deduplicated",
+        "decisionsFile": Path(decisions_file).name if decisions_file else None,
+    }
+    data = [f'"about":{_encoded(about)}']
+    data += [
+        f'"{name}":{{"total":{total},"rows":[{_within(rows, ROOM[name])}]}}' for name, (total, rows) in lists.items()
+    ]
+    folder = Path(__file__).with_name("page_parts")
+    script = "".join((folder / name).read_text("utf-8") for name in ("map.js", "review.js"))
+    head, tail = (folder / "page.html").read_text("utf-8").split("@DATA@")
+    head = head.replace("@HASH@", b64encode(sha256(script.encode()).digest()).decode())
+    with atomic(path) as draft:
+        draft.write_bytes(f"{head}{{{','.join(data)}}}{tail.replace('@SCRIPT@', script)}".encode())
+
+
+def _unmatched(answer: Answer, alone: Array) -> Array:
+    linked = answer.linked
+    if answer.title == "deduplicated":  # having no duplicate is no news
+        return np.flatnonzero(linked.place == 0)
+    return alone[linked.owner(alone) == answer.base] if answer.title == "joined" else alone
+
+
+def _scattered(count: int) -> Array:
+    """Positions in an order of which any start is spread over the whole."""
+    return np.argsort(digest(np.arange(count)))[:MOST_ROWS]
+
+
+def _encoded(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).translate(_ESCAPES)
+
+
+def _within(rows: Iterable[Any], room: int) -> str:
+    kept = []
+    for text in map(_encoded, rows):
+        if (room := room - len(text.encode()) - 1) < 0:
+            break
+        kept.append(text)
+    return ",".join(kept)
+
+
+def _end(end: End) -> list[Any]:
+    return [end.source, end.id, *(end.seen or [None] * 3)]
+
+
+def _spot(rows: Rows, row: int) -> list[Any]:
+    """Its source, name, longitude and latitude."""
+    if entity := rows.entities[row]:
+        return [rows.name, (entity.name or "")[:LONGEST], round(entity.lon, 6), round(entity.lat, 6)]
+    name = " ".join(
+        as_text(value) for column in rows.mapping.get("name", ()) if (value := rows.values[row].get(column))
+    )
+    return [rows.name, name[:LONGEST], None, None]
+
+
+def _details(rows: Rows, row: int) -> str:
+    entity = rows.entities[row]
+    return ", ".join(filter(None, [entity.address, *entity.categories[:2]]))[:LONGEST] if entity else ""
+
+
+def _lines(linked: Linked, links: Links) -> Iterator[list[Any]]:
+    for a, b, probability in zip(
+        linked.records(links.a), linked.records(links.b), links.probability.tolist(), strict=True
+    ):
+        yield [_spot(*a), _spot(*b), probability]
+
+
+def _doubtful(linked: Linked, doubtful: Links) -> Iterator[dict[str, Any]]:
+    links = linked.links
+    every = Links(*(np.concatenate(columns) for columns in zip(links, doubtful, strict=True)))
+    for a, b, probability, distance in zip(*(column[:500].tolist() for column in doubtful), strict=True):
+        records = linked.records(np.array([a, b]))
+        ours, theirs = (_fields(*each) for each in records)
+        rivals: dict[tuple[int, int], list[Any]] = {}
+        for side, row in enumerate((a, b)):
+            for n in np.flatnonzero((every.a == row) | (every.b == row))[:12].tolist():
+                if (other := int(every.a[n] + every.b[n]) - row) not in (a, b):
+                    spot = _spot(*linked.records(np.array([other]))[0])
+                    rivals.setdefault(
+                        (side, other), [side, spot, every.probability[n], round(every.distance[n]), n < len(links.a)]
+                    )
+        yield {
+            "ends": [[*_spot(own, row), own.ids([row])[0]] for own, row in records],
+            "probability": probability,
+            "distance": round(distance),
+            "linked": bool(linked.place[a] == linked.place[b]),
+            "fields": [[name, ours.get(name), theirs.get(name)] for name in ours | theirs][:MOST_FIELDS],
+            "rivals": sorted(rivals.values(), key=lambda rival: -rival[2])[:6],
+        }
+
+
+def _fields(rows: Rows, row: int) -> dict[str, str]:
+    """Its fields, and then the columns that give none."""
+    entity, used = rows.entities[row], {column for columns in rows.mapping.values() for column in columns}
+    found = {
+        field: getattr(entity, field)
+        for field in ("name", "address", "postcode", "categories", "phone", "website", "brand")
+    }
+    found["categories"] = "; ".join(found["categories"])
+    found = {name: value for name, value in found.items() if value}
+    found |= {
+        c[:60]: v for c, v in rows.values[row].items() if c not in used and c not in found and v not in (None, "", [])
+    }
+    return {name: as_text(value)[:LONGEST] for name, value in found.items()}

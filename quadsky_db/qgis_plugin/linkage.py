@@ -1,0 +1,96 @@
+"""A stored linkage, reached through the connection of one of the project's layers."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsCredentials, QgsDataSourceUri, QgsProcessingFeedback, QgsProject, QgsProviderRegistry
+
+from . import command
+
+Key = tuple[str, str, str, str]  # source and id of two records
+KEY_FIELDS = ("source_a", "id_a", "source_b", "id_b")
+AT_A_TIME = 1000
+
+
+def project_layers() -> "list[Any]":
+    layers = QgsProject.instance().mapLayers().values()
+    return [
+        each
+        for each in layers
+        if each.providerType() == "postgres" and QgsDataSourceUri(each.source()).schema() == "quadsky"
+    ]
+
+
+def add_layers() -> None:
+    """Those of the command's own database: the private cluster, or QUADSKY_DSN."""
+    with tempfile.TemporaryDirectory() as folder:
+        file, other = str(Path(folder, "linkage.qgs")), QgsProject()
+        command.run(["qgis", file], QgsProcessingFeedback())
+        other.read(file)
+        for layer in other.layerTreeRoot().layerOrder()[::-1]:
+            QgsProject.instance().addMapLayer(layer.clone())
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, str):
+        return "E'" + value.replace("\\", "\\\\").replace("'", "''") + "'"
+    return "NULL" if value is None else str(bool(value))
+
+
+class Database:
+    """Its methods raise QgsProviderConnectionException."""
+
+    def __init__(self, layer: Any) -> None:
+        self.uri = QgsDataSourceUri(layer.source())
+        self.connection = (
+            QgsProviderRegistry.instance()
+            .providerMetadata("postgres")
+            .createConnection(self.uri.connectionInfo(False), {})
+        )
+        shown = re.fullmatch(r"""\s*"?linkage"?\s*=\s*'((?:[^']|'')*)'.*""", self.uri.sql())
+        self.shown = shown and shown[1].replace("''", "'")  # the linkage to which the layer is filtered
+
+    def ask(self, sql: str, *values: Any) -> "list[dict[str, Any]]":
+        rows = self.connection.executeSql(
+            f"SELECT json_agg(found)::text FROM ({sql.format(*map(_literal, values))}) AS found"
+        )
+        return list(json.loads(rows[0][0])) if isinstance(rows[0][0], str) and rows[0][0] else []
+
+    def linkages(self) -> "list[str]":
+        rows = self.ask(
+            "SELECT linkage FROM quadsky.linkage WHERE run_id IS NOT NULL ORDER BY linkage = {} DESC, run_id DESC",
+            self.shown or "default",
+        )
+        return [row["linkage"] for row in rows]
+
+    def queue(self, linkage: str) -> "list[dict[str, Any]]":
+        columns = f"{', '.join(KEY_FIELDS)}, distance, probability, linked, count(*) OVER () AS waiting"
+        order = f"priority DESC, {', '.join(KEY_FIELDS)}"
+        return self.ask(
+            f"SELECT {columns} FROM quadsky.review_queue WHERE linkage = {{}} ORDER BY {order} LIMIT {AT_A_TIME}",
+            linkage,
+        )
+
+    def side_by_side(self, key: Key, linkage: str) -> "dict[str, Any]":
+        return dict(self.ask("SELECT quadsky.side_by_side({}, {}, {}, {}, {})", *key, linkage)[0]["side_by_side"])
+
+    def decide(self, key: Key, is_match: "bool | None") -> "bool | None":
+        """Returns the earlier decision."""
+        both = "({0}, {1}, {2}, {3}), ({2}, {3}, {0}, {1})"
+        earlier = self.ask(f"SELECT is_match FROM quadsky.decision WHERE ({', '.join(KEY_FIELDS)}) IN ({both})", *key)
+        self.ask("SELECT quadsky.decide({}, {}, {}, {}, {})::text", *key, is_match)
+        return earlier[0]["is_match"] if earlier else None
+
+    def dsn(self, ask: bool) -> str:
+        """For the command's environment. With `ask`, a password comes from the user, or from their earlier answer."""
+        uri = QgsDataSourceUri(self.uri.connectionInfo(True))
+        if ask:
+            given, user, password = QgsCredentials.instance().get(self.uri.connectionInfo(False), uri.username(), "")
+            if given:
+                QgsCredentials.instance().put(self.uri.connectionInfo(False), user, password)
+                uri.setUsername(user)
+                uri.setPassword(password)
+        return str(uri.connectionInfo(False))

@@ -1,0 +1,54 @@
+"""The pair under review, drawn on the map."""
+
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+)
+from qgis.gui import QgsRubberBand, QgsVertexMarker
+from qgis.PyQt.QtGui import QColor
+
+from .card import COLOURS
+
+MARGIN = 0.0005  # degrees, about 50 m
+
+
+class Marks:
+    def __init__(self, canvas: Any) -> None:
+        self.canvas, self.items = canvas, list[Any]()
+
+    def show(self, found: "dict[str, Any]") -> None:
+        """And zoom to it and its rivals."""
+        self.clear()
+        ends = {side: QgsPointXY(*position) for side, position in (found["points"] or {}).items()}
+        if len(ends) < 2:
+            return
+        rivals = [QgsPointXY(rival["lon"], rival["lat"]) for rival in found["rivals"]]
+        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+        to_map = QgsCoordinateTransform(degrees, self.canvas.mapSettings().destinationCrs(), QgsProject.instance())
+        line = QgsRubberBand(self.canvas)
+        line.setToGeometry(QgsGeometry.fromPolylineXY(list(ends.values())), degrees)
+        line.setColor(QColor("#7e57c2"))
+        line.setWidth(3)
+        self.items.append(line)
+        for point, colour in [*((point, "gray") for point in rivals), *((ends[side], COLOURS[side]) for side in ends)]:
+            ring = QgsVertexMarker(self.canvas)
+            ring.setCenter(to_map.transform(point))
+            ring.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
+            ring.setColor(QColor(colour))
+            ring.setIconSize(20)
+            ring.setPenWidth(3)
+            self.items.append(ring)
+        box = QgsRectangle(QgsGeometry.fromMultiPointXY([*ends.values(), *rivals]).boundingBox())
+        box.grow(MARGIN + max(box.width(), box.height()) / 3)
+        self.canvas.setExtent(to_map.transformBoundingBox(box))
+        self.canvas.refresh()
+
+    def clear(self) -> None:
+        while self.items:
+            self.canvas.scene().removeItem(self.items.pop())

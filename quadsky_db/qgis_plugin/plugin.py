@@ -1,0 +1,90 @@
+"""What the plugin adds to QGIS: a Processing provider, and a menu with the review panel."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
+
+from . import command
+from .algorithms import ALGORITHMS
+
+MENU = "&QuadSky"
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "quadsky"
+
+    def name(self) -> str:
+        return "QuadSky"
+
+    def icon(self) -> Any:
+        return QIcon(str(Path(__file__).with_name("icon.svg")))
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())
+
+
+class Plugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface, self.actions = iface, list[Any]()
+        self.provider: Any = None
+        self.panel: Any = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        entries: list[tuple[str, Any]] = [
+            (f"{each.title}…", partial(self.open_dialog, each.command)) for each in ALGORITHMS
+        ]
+        entries += [("Review a stored linkage", self.open_panel), ("Locate the quadsky command…", self.locate)]
+        for text, act in entries:
+            action = QAction(text, self.iface.mainWindow())
+            action.triggered.connect(lambda _=False, act=act: act())
+            self.iface.addPluginToVectorMenu(MENU, action)
+            self.actions.append(action)
+
+    def open_dialog(self, name: str) -> None:
+        import processing
+
+        if command.find() or self.locate():
+            processing.execAlgorithmDialog(f"quadsky:{name}")
+
+    def open_panel(self) -> None:
+        from .panel import Panel
+
+        if self.panel is None:
+            self.panel = Panel(self.iface)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.show()
+        self.panel.connect_to_project()
+
+    def locate(self) -> bool:
+        from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
+
+        window = self.iface.mainWindow()
+        if not command.find():
+            QMessageBox.information(window, "QuadSky", command.MISSING)
+        chosen = QFileDialog.getOpenFileName(window, "Where is the quadsky command?", command.find() or "")[0]
+        if chosen:
+            command.remember(chosen)
+        return bool(chosen)
+
+    def unload(self) -> None:
+        for action in self.actions:
+            self.iface.removePluginVectorMenu(MENU, action)
+        if self.panel is not None:
+            self.panel.close()
+            self.iface.removeDockWidget(self.panel)
+            self.panel.deleteLater()
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
