@@ -118,6 +118,7 @@ def _doubtful(linked: Linked, doubtful: Links) -> Iterator[dict[str, Any]]:
     links = linked.links
     every = Links(*(np.concatenate(columns) for columns in zip(links, doubtful, strict=True)))
     for a, b, probability, distance in zip(*(column[:500].tolist() for column in doubtful), strict=True):
+        a, b = sorted((a, b))  # in the order of the inputs
         records = linked.records(np.array([a, b]))
         ours, theirs = (_fields(*each) for each in records)
         rivals: dict[tuple[int, int], list[Any]] = {}
@@ -134,7 +135,7 @@ def _doubtful(linked: Linked, doubtful: Links) -> Iterator[dict[str, Any]]:
             "distance": round(distance),
             "linked": bool(linked.place[a] == linked.place[b]),
             "fields": [[name, ours.get(name), theirs.get(name)] for name in ours | theirs][:MOST_FIELDS],
-            "rivals": sorted(rivals.values(), key=lambda rival: -rival[2])[:6],
+            "rivals": sorted(rivals.values(), key=lambda rival: -rival[2])[:4],
         }
 
 

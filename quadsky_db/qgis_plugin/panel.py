@@ -26,7 +26,8 @@ from .marks import Marks
 
 NO_LINKAGE = (
     "This project has no layer of a stored linkage. Press “Add its layers” for the one on this computer, or add a "
-    "view from the schema quadsky of your own database.<p>To review a join of two layers instead, ask for its review page.</p>"
+    "view from the schema quadsky of your own database."
+    "<p>To review a join of two layers instead, ask for its review page.</p>"
 )
 
 
@@ -145,9 +146,12 @@ class Panel(QgsDockWidget):
             self.marks.clear()
             return
         pair = self.queue[self.at]
+        state = "linked" if pair["linked"] else "not linked"
+        if pair["linked"] != (pair["probability"] >= 0.5):
+            state += " (see Reasons)"
         self.heading.setText(
             f"Pair {self.at + 1} of {pair['waiting']:,}: {pair['distance']:.0f} m apart, probability "
-            f"{pair['probability']:.0%}, now {'linked' if pair['linked'] else 'not linked'}"
+            f"{pair['probability']:.0%}, now {state}"
         )
         found = self.db.side_by_side(self._key(), self.choice.currentText())
         self.text.setHtml(card(self._key(), found))

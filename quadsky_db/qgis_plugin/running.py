@@ -27,14 +27,7 @@ from qgis.core import (
 from . import command, looks
 from .exchange import Result, export
 
-FIELDS = {
-    "name": "Name",
-    "address": "Address",
-    "categories": "Category",
-    "phone": "Phone",
-    "website": "Website",
-    "id": "Id",
-}
+FIELDS = ("name", "address", "categories", "phone", "website", "id")
 COMMON_HELP = (
     "<p>It weighs names, addresses, kinds of place, contacts and distance together, and learns from the features "
     "themselves how far apart matches lie. Layers may have any geometry and any CRS.</p>"
@@ -87,8 +80,8 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(
                 QgsProcessingParameterFeatureSource(f"INPUT{suffix}", layer, [QgsProcessing.SourceType.TypeVector])
             )
-            for field, title in FIELDS.items():
-                text = f"{title} field, if not recognised" if field == "name" else f"{layer}: {title.lower()} field"
+            for field in FIELDS:
+                text = f"{layer}: {field} field, if not recognised"
                 choice = QgsProcessingParameterField(
                     f"{field.upper()}_FIELD{suffix}", text, None, f"INPUT{suffix}", optional=True
                 )

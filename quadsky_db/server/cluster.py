@@ -205,7 +205,11 @@ class Cluster:
 
     def _run(self, program: str, *arguments: str | Path, check: bool = True) -> int:
         """Run one of PostgreSQL's programs as the server's account, with none of the caller's PG settings."""
-        kept = {name: os.environ[name] for name in ("LD_LIBRARY_PATH", "QUADSKY_WORDNET", "TZ") if name in os.environ}
+        kept = {
+            name: os.environ[name]
+            for name in ("LD_LIBRARY_PATH", "QUADSKY_WORDNET", "QUADSKY_WORKERS", "TZ")
+            if name in os.environ
+        }
         variables = kept | {
             "PATH": f"{self.binaries.folder}:/usr/bin:/bin",
             "HOME": str(self.data if self.home.account else Path.home()),

@@ -28,11 +28,12 @@ function addPair(pair, at) {
   add(card, "p", `${number(pair.distance)} m apart, probability ${percent(pair.probability)}, now ${state}`, { className: "quiet" });
   const table = add(card, "table");
   addRow(table, "th", ["", ...pair.ends.map((end) => end[0])]).slice(1).forEach((cell, side) => {
-    cell.style.color = map.colour(pair.ends[side][0]);
+    add(cell, "span", " ●").style.color = map.colour(pair.ends[side][0]);
   });
   pair.fields.forEach((cells) => addRow(table, "td", cells));
   for (const [side, spot, probability, distance, isLinked] of pair.rivals) {
-    const how = isLinked ? "is linked to" : "may also be", who = side ? "The second" : "The first";
+    const how = isLinked ? "is linked to" : "may also be", [first, second] = pair.ends;
+    const who = first[0] === second[0] ? ["The first", "The second"][side] : `The one in ${pair.ends[side][0]}`;
     add(card, "p", `${who} ${how} “${spot[1]}” in ${spot[0]}: ${number(distance)} m, ${percent(probability)}`, { className: "quiet" });
   }
   const buttons = [["Yes, same place", 1], ["No, different", 0]].map(([text, value]) => add(card, "button", text, {
