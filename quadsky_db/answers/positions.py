@@ -35,6 +35,8 @@ def coordinates(answer: Answer) -> dict[str, list[Any]]:
     for field in LOCATION:
         for column in set(base.mapping.get(field, ())) & set(base.columns):
             made: list[Any] = x if field == "lon" else y
+            if column != base.mapping[field][0]:  # minutes, seconds or a hemisphere
+                made = [None] * len(x)
             if field == "geometry":
                 made = shapely.to_wkt(shapes, rounding_precision=-1).tolist()
             elif field in ("lat_lon", "lon_lat"):

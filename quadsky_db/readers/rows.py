@@ -12,7 +12,7 @@ from quadsky_db.readers.columns.headings import ROW_COUNTERS
 from quadsky_db.readers.columns.recognition import FIELDS, LOCATION
 from quadsky_db.readers.columns.roles import fold, folded
 from quadsky_db.readers.columns.vocabulary import TOTALS
-from quadsky_db.readers.positions.coordinates import coordinate, split_pair
+from quadsky_db.readers.positions.coordinates import coordinate, from_parts, split_pair
 from quadsky_db.readers.positions.geometry import locate
 from quadsky_db.readers.positions.headings import DEGREES, GRID
 from quadsky_db.readers.positions.points import Location, point
@@ -54,7 +54,7 @@ class Cleaner:
             next(iter(self.columns[f]), None) for f in LOCATION
         )
         self.stand_in = 1e-4  # degrees from (0, 0) within which a point means "unknown"
-        self._is_plain = system is None and self.geometry is None and self.lon is not None
+        self._is_plain = system is None and self.geometry is None and len(self.columns["lon"]) == 1
         self.needs_id = True  # or else a row with none gets a digest
         self.paths: list[str] = []  # columns that repeat a part of another
         self._address, self._postcode = (
@@ -85,7 +85,7 @@ class Cleaner:
                 "Choose another column with --map id=COLUMN",
             )
         name, alt_names = fields.names(values, columns["name"], columns["alt_names"])
-        if name is None and columns["name"] and says_total(values):  # sums of coordinates may well lie on Earth
+        if name is None and fold(source_id) in _TOTALS:  # sums of coordinates may well lie on Earth
             return self.reject(number, values, TOTALS_ROW)
         return Entity(
             number,
@@ -128,7 +128,7 @@ class Cleaner:
             if location is not None or self.projected:  # columns beside a projected geometry may be in degrees
                 return location
         if self.lon is not None and self.lat is not None:
-            x, y = values.get(self.lon), values.get(self.lat)
+            x, y = from_parts(values, self.columns["lon"]), from_parts(values, self.columns["lat"])
         elif self.lat_lon is not None:
             y, x = split_pair(values.get(self.lat_lon))
         elif self.lon_lat is not None:

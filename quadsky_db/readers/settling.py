@@ -98,7 +98,7 @@ def _fractions(
     x, y = positions[0]
     doubts.warn(
         f"the coordinates were read as {FRACTIONS[fraction]}, so ({x:.0f}, {y:.0f}) is {system(x, y)}. "
-        "If they are not, name their system with --crs."
+        f"If they are not, {'give --crs E7 for ten-millionths, or ' * (fraction == 'E6')}name their system with --crs."
     )
     return system
 

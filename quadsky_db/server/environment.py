@@ -65,7 +65,7 @@ def _copy_libraries(libraries: list[metadata.Distribution], folder: Path) -> Non
     for library in libraries:
         if library.files is None:
             raise ServerError(f"{library.name} lists no files to copy. Install quadsky-db in a virtual environment.")
-        for file in library.files:
+        for file in dict.fromkeys(library.files):  # some list a file twice
             original, copy = str(file.locate()), folder / file
             if ".." in file.parts or "tests" in file.parts or not os.path.exists(original):
                 continue

@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
 from quadsky_db.readers.columns.sample import Column, Sample
-from quadsky_db.readers.positions.coordinates import OffEarth, coordinate, split_pair
+from quadsky_db.readers.positions.coordinates import OffEarth, coordinate, from_parts, split_pair
 from quadsky_db.readers.positions.geometry import locate
 from quadsky_db.readers.positions.systems import Position
-from quadsky_db.readers.values import BadRow, shown
+from quadsky_db.readers.values import BadRow, key, shown
 
 _JUDGED = 200
 _AGREE = 0.02  # degrees
 _GEOMETRY = re.compile(
     r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING) ?Z? ?\(|\{.{0,200}coordinates|0[01]0[0-7]0000[0-9A-F]{30}", re.I
 )
+_PART = re.compile(r".*(?:lat|lon|lng)(?:itud|gitud|g)?e?(?:(m|min|minutes?|minutos)|(s|sec|seconds?|seg|segundos))")
+_HEMISPHERES = {"lon": {"E", "W"}, "lat": {"N", "S"}}
 _FRACTION = re.compile(r"-?\d{1,3}[.,]\d{3,}")
 
 
@@ -37,6 +39,10 @@ class Axes(NamedTuple):
         fit = sum(abs(x) <= 180 and abs(y) <= 90 for x, y in self.positions)
         return fit if 2 * fit > len(self.positions) else 0
 
+    @property
+    def is_coarse(self) -> bool:
+        return all(x.is_integer() and y.is_integer() for x, y in self.positions) and self.in_degrees > 0
+
     def flags(self, doubts: Doubts) -> str:
         return " ".join(doubts.flag(field, columns[0]) for field, columns in self.mapping.items())
 
@@ -45,10 +51,16 @@ def choose(
     sample: Sample, columns: list[Column], usual: dict[str, list[str]], projected: bool, doubts: Doubts
 ) -> dict[str, list[str]]:
     """`usual` is what the usual headings give. `projected` says that the user has named a projected system."""
-    first = tried(sample, usual) if usual else None
-    if first and (not sample.rows or (first.positions and bool(first.in_degrees) != projected)):
-        return usual
-    ways = [*_pairs(sample, columns, doubts), *_single_columns(sample, columns, doubts)]
+    first = tried(sample, _with_parts(usual, columns)) if usual else None
+    fits = first and first.positions and bool(first.in_degrees) != projected
+    if first and (not sample.rows or (fits and _is_one_pair(sample, usual) and not first.is_coarse)):
+        return first.mapping
+    ways = [
+        *_pairs(sample, [c for c in columns if not _PART.fullmatch(key(c.name))], columns, doubts),
+        *_single_columns(sample, columns, doubts),
+    ]
+    if first and fits:  # only a pair with fractions can do better
+        ways = [way for way in ways if "lon" in way.mapping and not way.is_coarse and way.in_degrees] or [first]
     if not sample.rows:
         return ways[0].mapping if len(ways) == 1 else {}
     fitting = [way for way in ways if way.positions and bool(way.in_degrees) != projected]
@@ -56,11 +68,12 @@ def choose(
         unfit = [way for way in [*filter(None, [first]), *ways] if way.positions]
         return unfit[0].mapping if unfit else usual or (ways[0].mapping if ways else _unheaded(sample, columns, doubts))
 
-    def rank(way: Axes) -> tuple[bool, bool, bool]:
-        words = [sample.columns[name].heading for names in way.mapping.values() for name in names]
+    def rank(way: Axes) -> tuple[bool, ...]:
+        words = [sample.columns[name].heading for names in way.mapping.values() for name in names[:1]]
         is_sparse = 2 * len(way.positions) < max(len(other.positions) for other in fitting)
         return (
             is_sparse,
+            way.is_coarse,
             bool(way.doubt),
             not all(each.only("lon", "lat", "x", "y", "position", "thing") for each in words),
         )
@@ -77,9 +90,38 @@ def choose(
 
 
 def tried(sample: Sample, mapping: dict[str, list[str]]) -> Axes:
-    columns = {field: sample.columns[names[0]] for field, names in mapping.items() if names}
+    columns = [sample.columns[name] for names in mapping.values() for name in names]
     rows = range(0, len(sample.rows), -(-len(sample.rows) // _JUDGED) or 1)
-    return Axes(mapping, [_position({field: c.values[n] for field, c in columns.items()}, mapping) for n in rows])
+    return Axes(mapping, [_position({c.name: c.values[n] for c in columns}, mapping) for n in rows])
+
+
+def _is_one_pair(sample: Sample, usual: dict[str, list[str]]) -> bool:
+    """As "Long" and "Lat_WGS84" are not."""
+    return (
+        len(
+            {
+                sample.columns[usual[axis][0]].heading.without("lon", "lat", "x", "y")
+                for axis in usual.keys() & _HEMISPHERES
+            }
+        )
+        < 2
+    )
+
+
+def _with_parts(mapping: dict[str, list[str]], columns: list[Column]) -> dict[str, list[str]]:
+    """With any columns of minutes and seconds for whole degrees, and of the hemisphere for degrees with no sign."""
+    found = dict(mapping)
+    for axis in mapping.keys() & _HEMISPHERES:
+        degrees = next(column for column in columns if column.name == mapping[axis][0])
+        own = [
+            c for c in columns if c is not degrees and c.plain and (c.heading.has(axis) or key(c.name) in ("ns", "ew"))
+        ]
+        parts = {part.lastindex: c.name for c in own if (part := _PART.fullmatch(key(c.name)))}
+        if 1 in parts and degrees.share(lambda text: text.lstrip("-").isdigit()) == 1:
+            found[axis] = found[axis] + [parts[n] for n in (1, 2) if n in parts]
+        if degrees.share(lambda text: text[:1].isdigit() and text[-1].isdigit()) == 1:
+            found[axis] = found[axis] + [c.name for c in own if set(c.plain) <= _HEMISPHERES[axis]][:1]
+    return found
 
 
 def position_of(geometry: Any, column: str = "geometry") -> Position | None:
@@ -93,7 +135,8 @@ def position_of(geometry: Any, column: str = "geometry") -> Position | None:
     return location and location[:2]
 
 
-def _position(values: dict[str, Any], mapping: dict[str, list[str]]) -> Position | None:
+def _position(row: dict[str, Any], mapping: dict[str, list[str]]) -> Position | None:
+    values = {field: from_parts(row, names) for field, names in mapping.items() if names}
     if "geometry" in values and (found := position_of(values["geometry"], mapping["geometry"][0])):
         return found
     try:
@@ -111,7 +154,7 @@ def _position(values: dict[str, Any], mapping: dict[str, list[str]]) -> Position
     return None
 
 
-def _pairs(sample: Sample, columns: list[Column], doubts: Doubts) -> Iterator[Axes]:
+def _pairs(sample: Sample, columns: list[Column], every: list[Column], doubts: Doubts) -> Iterator[Axes]:
     """Two columns whose headings differ only in the axis."""
     usable = [c for c in columns if not c.heading.has("bounds") and not c.context.has("bounds")]
     for east, north in (("lon", "lat"), ("x", "y")):
@@ -129,7 +172,7 @@ def _pairs(sample: Sample, columns: list[Column], doubts: Doubts) -> Iterator[Ax
             # X and X_2 have the same words, so their digits tell whose partner each is.
             partners = [y for y in partners if re.findall(r"\d+", y.name) == re.findall(r"\d+", x.name)] or partners
             for y in partners[:1] or (ys if len(xs) == len(ys) == 1 and east == "lon" else []):
-                way = tried(sample, {"lon": [x.name], "lat": [y.name]})
+                way = tried(sample, _with_parts({"lon": [x.name], "lat": [y.name]}, every))
                 if east == "x" and way.positions and not way.in_degrees:
                     turned = tried(sample, {"lon": [y.name], "lat": [x.name]})
                     if turned.in_degrees and len(turned.positions) > 2:
@@ -159,6 +202,7 @@ def _single_columns(sample: Sample, columns: list[Column], doubts: Doubts) -> It
             continue
         # Text is written latitude first, as maps show it, and lists longitude first, as GeoJSON has it.
         is_text = isinstance(value, str) and not value.startswith("[") and any(way.in_degrees for way in ways.values())
+        is_text = is_text or "geopoint2d" in key(column.name)  # Opendatasoft's
         order, other = sorted(ways, key=lambda order: (-ways[order].in_degrees, (order == "lat_lon") != is_text))
         doubt = (
             f"{column.name} ({shown(value)}) was read as {order.replace('_', ', ')}. "

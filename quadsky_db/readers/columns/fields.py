@@ -7,6 +7,7 @@ from typing import Any, TypeGuard
 
 from quadsky_db.readers import limits
 from quadsky_db.readers.columns import structs
+from quadsky_db.readers.columns.roles import heading
 from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown, tidy
 
 _LONGEST_PLACEHOLDER = max(map(len, PLACEHOLDERS))
@@ -15,7 +16,7 @@ _HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?( ?[-–/] ?\w{1,4})?")
 _LAST_OF_SEVERAL = re.compile("(and|or|&) ", re.IGNORECASE)
 # The members of an object that hold each field, the main one first.
 MEMBERS = {
-    "name": ("primary", "common", "official", "alternate", "short", "rules", "value", "name"),
+    "name": ("primary", "common", "official", "alternate", "short", "rules", "value", "name", "text"),
     "address": ("freeform", "street_address", "streetAddress", "address", "address1", "street"),
     "postcode": ("postcode", "postCode", "postal_code", "postalCode", "zip_code", "zip"),
     "category": ("primary", "main", "alternate", "alternates", "title", "name", "label"),
@@ -124,7 +125,9 @@ def joined(values: dict[str, Any], columns: list[str], field: str) -> str | None
             whole = part  # a full address repeats the parts before it
         elif part != whole:
             whole += (" " if after_number or is_number or field == "postcode" else ", ") + part
-        after_number = is_number
+        after_number = is_number or (
+            len(part) < 10 and part.isalpha() and heading(part).only("street") and heading(part).has("street")
+        )  # as "Rue" in a column of its own
     return whole or None
 
 

@@ -10,6 +10,7 @@ from quadsky_db.readers.values import key
 PURE, OF_A_THING, TITLE, QUALIFIED, ALTERNATIVE, THING, AREA, UNKNOWN = 3.3, 2.9, 2.45, 2.0, 1.9, 1.5, 1.0, 0.4
 DISTINCT = 3.0
 TIE = 0.35
+_FIRST_NAMES = ("firstname", "givenname", "vorname", "prenom", "voornaam", "fornavn", "imie")
 _NOT_NAMES = (
     "other",
     "note",
@@ -37,9 +38,18 @@ def described(column: Column) -> str:
 
 def choose(columns: list[Column], usual: Column | None, brand: list[str], has_address: bool, doubts: Doubts) -> Names:
     """`usual` is the column with one of the usual headings."""
-    if usual and _is_beyond_doubt(usual):
+    if usual and _is_beyond_doubt(usual, columns):
+        if usual.heading.only("name") and usual.distinct > 0.5:
+            named = (c for c in columns if _worth(c, True) == OF_A_THING and c.is_wordy)
+            if rival := next((c for c in named if c.distinct >= usual.distinct and not _agree(usual, c)), None):
+                cure = doubts.flag("name", rival.name)
+                doubts.warn(f"the name is {described(usual)}, and not {described(rival)}. To change that: {cure}.")
         return Names([usual.name], _variants(usual, [c for c in columns if c.heading.has("language", "alt")]))
-    worth = {c.name: points for c in columns if (points := _worth(c, has_address)) and _may_hold_names(c, points)}
+    worth = {
+        c.name: points
+        for c in columns
+        if (points := _worth(c, has_address)) and _may_hold_names(c, points) and not _is_surname(c, columns)
+    }
     scores = {
         c.name: worth[c.name] + _bonus(c) + 2 * TIE * (c is usual and worth[c.name] > THING)
         for c in columns
@@ -77,18 +87,26 @@ def choose(columns: list[Column], usual: Column | None, brand: list[str], has_ad
     return Names([best.name], variants, not headed)
 
 
-def _is_beyond_doubt(usual: Column) -> bool:
+def _is_beyond_doubt(usual: Column, columns: list[Column]) -> bool:
+    """A chain repeats its name, which may be as short as Q8. A repeated company or location is no place's name."""
     if not usual.values:
         return True
-    says_name = usual.heading.has("name") or key(usual.name) == "dba"
-    return (
-        says_name and usual.is_wordy and not usual.is_serial and (usual.heading.only("name") or usual.distinct >= 0.5)
-    )
+    if not (usual.heading.has("name") or key(usual.name) == "dba") or usual.is_serial or _is_surname(usual, columns):
+        return False
+    if usual.distinct < 0.5 and key(usual.name) in ("companyname", "locationname"):
+        return False
+    return usual.is_wordy or (usual.distinct < 0.75 and usual.share(lambda text: any(map(str.isalpha, text))) > 0.5)
+
+
+def _is_surname(column: Column, columns: list[Column]) -> bool:
+    return column.heading.only("name") and any(key(other.name) in _FIRST_NAMES for other in columns)
 
 
 def _worth(column: Column, has_address: bool) -> float:
     words, context = column.heading, column.context
-    if words.has(*_NOT_NAMES) or context.has(*_NOT_NAMES, "area"):
+    if words.has(*_NOT_NAMES) or (
+        context.has(*_NOT_NAMES, "area") and not (context.only("address") and words.only("title"))
+    ):
         return 0
     if words.has("area") and not words.has("thing"):  # only a list of towns is named by its towns
         return 0 if has_address or words.has("id", "code") else AREA + 0.2 * words.has("name")

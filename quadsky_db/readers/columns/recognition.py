@@ -74,6 +74,9 @@ def recognise(
     chosen = {
         field: [_existing(c, sample, doubts.label) for c in wanted] for field, wanted in by_field(overrides).items()
     }
+    for field in LOCATION:
+        if len(chosen.get(field, ())) > 1:
+            raise InputError(f"{doubts.label}: {field} takes one column, not {listing(chosen[field])}. Correct --map.")
     # A column serves one field, but any may be part of the id as well.
     taken = {column for field, wanted in chosen.items() if field != "id" for column in wanted}
     mapping = usual.guess(sample.names, taken)
@@ -127,9 +130,6 @@ def _complete(mapping: dict[str, list[str]], chosen: Collection[str], sample: Sa
 
 
 def _check_location(mapping: dict[str, list[str]], sample: Sample, label: str, has_geometry: bool) -> None:
-    for field in LOCATION:
-        if len(mapping[field]) > 1:
-            raise InputError(f"{label}: {field} takes one column, not {listing(mapping[field])}. Correct --map.")
     if bool(mapping["lon"]) != bool(mapping["lat"]) or not (has_geometry or any(mapping[field] for field in LOCATION)):
         found = f"Its columns are: {listing(list(sample.columns))}." if sample.names else "It has no columns."
         raise InputError(

@@ -17,7 +17,7 @@ _CHARACTERS, _PATHS, _PATH_ROWS, _JUDGED = 500_000, 400, 100, 200
 
 _NO_WORDS = re.compile(
     r"https?:|www\.|\S+@\S+$|\d{4}-\d\d-\d\d|[{<]|[A-Z]*POINT ?\(|[A-Z]*POLYGON ?\(|"
-    r"(true|false|yes|no)$|(?=\S*\d)[!-~]+$",
+    r"(true|false|yes|no)$|(?=\S*\d)(?!\d{1,2}-?[a-z]{5,}$)[!-~]+$",
     re.IGNORECASE,
 )
 _SERIAL = re.compile(r"(\D{0,20})\d+")

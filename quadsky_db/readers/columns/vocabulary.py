@@ -81,8 +81,8 @@ WORDS = {
     "street": """street road thoroughfare rue voie strasse str straat openbareruimte calle via vialidad carrer rua
         logradouro ulica ulice ul utca strada gata gatu gate gatenavn vial vej vei katu tanav iela gatve sokak
         cadde jalan duong улица вулиця οδος רחוב شارع الشارع خیابان सड़क ถนน 町字 町名 丁目 街道 道路 路名 도로명""",
-    "house": """house housenumber hnr hsnr haus huis hus civico portal exterior porta domu budynku popisne hazszam
-        kapi дом дома будинок בית บ้านเลขที่ 番地 门牌 門牌 건물번호 번지""",
+    "house": """house housenumber hnr hsnr haus huis hus civico portal ext domovni exterior porta domu budynku
+        popisne hazszam kapi дом дома будинок בית บ้านเลขที่ 番地 门牌 門牌 건물번호 번지""",
     "number": """number no num nr nro numero nummer numer cislo szam numar broj nomor so номер αριθμος מספר رقم
         پلاک เลขที่ 番号 编号 編號 序号 nu 序號 번호 연번""",
     "unit": "unit floor suite apartment level room flat etage piso andar 方書 층",
@@ -106,7 +106,7 @@ WORDS = {
         ширина πλατος רוחב العرض عرض अक्षांश অক্ষাংশ ละติจูด განედი 緯度 纬度 北纬 北緯 위도""",
     "x": "x easting eastings east rechtswert ostwert este ost ita",
     "y": "y northing northings north hochwert nordwert norte nord pohjoinen",
-    "position": """coordinates coordinate coord coords coordonnees coordenada coordinaat koordinat koordynat
+    "position": """coordinates coordinate coord coords coordonnees coordenada coordinaat koordinat koordynat map
         wspolrzedn souradnice geo geopoint geolocation geolocalisation geocode position gps point location centroid
         координат 座標 坐标 좌표 พิกัด""",
     "bounds": "viewport bbox bounds extent envelope northeast southwest min max xmin xmax ymin ymax",

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from quadsky_db.readers.columns.roles import heading
@@ -63,6 +64,15 @@ def is_data(row: Sequence[Any]) -> bool:
 
 def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> tuple[list[str], Iterator[Row]]:
     """The column names, and the rows under them that are not blank."""
+    body = iter(body)
+    for number, below in islice(body, 1):
+        texts = [] if isinstance(below, BadRow) else [as_typed(cell) for cell in below]
+        if any(texts) and all(re.fullmatch(r"(#\w+( ?\+\w+)*)?", text) for text in texts):
+            request.warn(f"row {number} holds HXL tags, and was left out.")
+        elif guess(texts)["lon"] and not guess([as_typed(cell) for cell in header])["lon"]:  # under a merged cell
+            header = [lower or upper for upper, lower in zip_longest(header, texts)]
+        else:
+            body = chain([(number, below)], body)
     columns = column_names([as_typed(cell) for cell in header], request)
     width = len(columns)
     named = max(position for position, cell in enumerate(header, 1) if as_typed(cell))

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown
@@ -85,6 +86,12 @@ def _degrees(angle: re.Match[str], value: str, axis: str) -> float:
 
 def _unreadable(value: Any, axis: str) -> BadRow:
     return BadRow("unreadable coordinate", f"{shown(value)} is not a {axis}. Write it as a number, such as 51.5074")
+
+
+def from_parts(values: Mapping[str, Any], columns: Sequence[str]) -> Any:
+    """A coordinate whose degrees, minutes, seconds and hemisphere may each have a column."""
+    first = values.get(columns[0])
+    return first if len(columns) == 1 or first is None else " ".join(as_typed(values.get(each)) for each in columns)
 
 
 def split_pair(value: Any) -> tuple[Any, Any]:

@@ -40,6 +40,7 @@ TOWNS = ["Oakby", "Elmby", "Ashby", "Firby"]
         ("İlçe Adı", TOWNS, "Tesis Adı"),
         ("NOMBRE_MUNICIPIO", TOWNS, "nom_estab"),
         ("nombre", [4, 5, 6, 7], "libellé"),
+        ("mall_name", TOWNS, "store_name"),
         ("ward_name", TOWNS, "whatever"),
     ],
 )
@@ -48,6 +49,22 @@ def test_the_place_is_not_named_after_its_area_its_operator_or_its_row(tmp_path,
     loaded = table(tmp_path)(dict([(wrong, values), (right, NAMES)][::order]) | AT | {"address": "1 Quay"})
     assert loaded.names == NAMES
     assert bool(loaded.warnings) == (right == "whatever")
+
+
+@pytest.mark.parametrize("chain", ["Lidl", "Q8", "7-Eleven"])
+@pytest.mark.parametrize("heading", ["name", "DBA", "store_name"])
+def test_a_chain_keeps_its_name(tmp_path, heading, chain):
+    assert table(tmp_path)({heading: chain, "centre_name": NAMES, "site": TOWNS} | AT).names == [chain] * 4
+
+
+def test_a_surname_is_not_the_name(tmp_path):
+    assert table(tmp_path)({"Einrichtung": NAMES, "Vorname": "Ann", "Name": TOWNS} | AT).names == NAMES
+    assert "--map name=facility_name" in table(tmp_path)({"name": TOWNS, "facility_name": NAMES} | AT).warnings
+
+
+def test_a_hemisphere_in_its_own_column(tmp_path):
+    columns = {"name": NAMES, "Latitude": 33.4, "Lat_NS": "S", "Longitude": 70.6, "Lon_EW": "W", "open": "N"}
+    assert table(tmp_path)(columns).positions[0] == (-70.6, -33.4)
 
 
 def test_two_columns_that_are_as_likely_are_both_named(tmp_path):
@@ -109,7 +126,7 @@ def test_headings_in_other_languages_below_a_title(tmp_path, header, encoding):
         ({"ulica": "Polna", "nr domu": "7a", "nr lokalu": "2"}, "7a Polna"),
         ({"Straße": "Mühlweg", "Nr.": 12}, "12 Mühlweg"),
         ({"nr": [1, 2, 3, 4], "Gata": "Kvarngatan"}, "Kvarngatan"),
-        ({"tipo_via": "Calle", "nombre_via": "Mayor", "num": 9}, "9 Calle, Mayor"),
+        ({"tipo_via": "Calle", "nombre_via": "Mayor", "num": 9}, "9 Calle Mayor"),
         ({"ADDRESSBLOCKHOUSENUMBER": 5, "ADDRESSSTREETNAME": "Tern Road", "ADDRESSPOSTALCODE": 123456}, "5 Tern Road"),
         ({"owner_address": "9 Far Road", "email_address": "a@b.example", "where": "5 Tern Road"}, "5 Tern Road"),
     ],
@@ -133,6 +150,10 @@ def test_an_id_that_was_guessed_never_costs_a_row(tmp_path):
         ({"geom": "POINT (400123 5500123)", "Xlong": AT["lon"], "Ylat": AT["lat"]}, ""),
         ({"Location 1": "4 Quay\n(50.111, 10.511)"}, "--map 'lon_lat=Location 1'"),
         ({"coordinates": "[10.511, 50.111]"}, "read as lon, lat"),
+        ({"lat_deg": 50, "lat_min": 6, "lat_sec": 39.6, "lon_deg": 10, "lon_min": 30, "lon_sec": 39.6}, ""),
+        ({"lat": 50, "lon": 10, "Latitude Decimal": AT["lat"], "Longitude Decimal": AT["lon"]}, ""),
+        ({"Long": 7.5, "Lat_WGS84": AT["lat"], "Lon_WGS84": AT["lon"]}, ""),
+        ({"mapx": AT["lon"], "mapy": AT["lat"]}, ""),
         ({"GPS": "50.111°N 10.511°E"}, ""),
         ({"latitudeE7": 501110000, "longitudeE7": 105110000}, "ten-millionths"),
         ({"y": 501110000, "x": 105110000}, "ten-millionths"),

@@ -68,6 +68,19 @@ DOCUMENTS = {
         },
     },
     "within towns": {"cities": [{"name": "Oakby", "lat": 50, "lng": 10, "places": FLAT}]},
+    "rows of lists": {
+        "meta": {"view": {"columns": [{"name": name} for name in FLAT[0]]}},
+        "data": [list(row.values()) for row in FLAT],
+    },
+    "sparql": {
+        "head": {},
+        "results": {
+            "bindings": [{key: {"type": "literal", "value": str(value)} for key, value in row.items()} for row in FLAT]
+        },
+    },
+    "names by language": [row | {"name": [{"text": row["name"], "language": "en"}]} for row in FLAT],
+    "two header rows": "Name,Coordinates,\n,Longitude,Latitude\n" + CSV.partition("\n")[2],
+    "hxl": CSV.replace("\n", "\n#loc+name,#geo+lon,#geo +lat\n", 1),
     "keyed": {"stations": {"7": FLAT[0], "9": FLAT[1]}},
     "by region": {"north": FLAT[:1], "south": FLAT[1:]},
     "wrapped features": {"ok": True, "data": {"features": [feature(point(*at), name=name) for name, at in BOTH]}},

@@ -8,6 +8,7 @@ from quadsky_db.readers import limits
 from quadsky_db.readers.values import BadRow
 
 _ESRI_MEMBERS = ("x", "points", "paths", "rings", "curvePaths", "curveRings")
+_NAMES = frozenset(["name", "title", "place_name"])
 _ESRI_CODES = {102100: "EPSG:3857", 102113: "EPSG:3857", 900913: "EPSG:3857"}
 
 
@@ -23,7 +24,10 @@ def _is_esri(record: dict[str, Any]) -> bool:
 
 def properties(record: Any) -> dict[str, Any]:
     found = record.get("attributes" if _is_esri(record) else "properties") if is_feature(record) else record
-    return found if isinstance(found, dict) else {}
+    found = found if isinstance(found, dict) else {}
+    if found is not record and isinstance(record, dict) and not _NAMES.isdisjoint(record):  # as geocoders put them
+        return {name: record[name] for name in sorted(_NAMES & record.keys())} | found
+    return found
 
 
 def geometry(record: dict[str, Any]) -> Any:
@@ -73,7 +77,7 @@ def esri_crs(reference: Any) -> str | None:
 
 
 def linked_data(node: Any, depth: int = 0) -> Any:
-    """JSON-LD without its prefixes and wrapped values. Its context is never fetched."""
+    """JSON-LD, or an answer to SPARQL, without its prefixes and wrapped values. Its context is never fetched."""
     if depth > limits.NESTING:
         return node
     if isinstance(node, list):
@@ -81,8 +85,10 @@ def linked_data(node: Any, depth: int = 0) -> Any:
         return items[0] if len(items) == 1 else items
     if not isinstance(node, dict):
         return node
-    if "@value" in node:
-        return node["@value"]
+    if "@value" in node or (node.get("type") in ("uri", "literal", "typed-literal", "bnode") and "value" in node):
+        return node.get("@value", node.get("value"))
+    if node.get("@type") == "ListItem" and isinstance(node.get("item"), dict):
+        return linked_data(node["item"], depth + 1)
     plain: dict[str, Any] = {}
     for name, member in node.items():
         short = re.split("[@:/#]", name)[-1]

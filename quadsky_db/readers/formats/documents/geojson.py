@@ -10,7 +10,7 @@ from quadsky_db.readers.columns.usual import guess
 from quadsky_db.readers.formats.decoding import find_encoding
 from quadsky_db.readers.formats.documents.features import esri_crs, geometry, is_feature, linked_data, properties
 from quadsky_db.readers.formats.documents.json_stream import json_records, records_at, sketch
-from quadsky_db.readers.formats.documents.nesting import find_places
+from quadsky_db.readers.formats.documents.nesting import find_places, rows_of_lists
 from quadsky_db.readers.table import Request, Row, Table, column_names
 from quadsky_db.readers.values import BadRow, json_row, shown
 
@@ -22,9 +22,11 @@ def open_json(path: Path, request: Request) -> Table:
     document = sketch(path, encoding, request.label)
     top = document[0] if isinstance(document, list) and document else document
     is_linked_data = isinstance(top, dict) and any(name in ("@context", "@graph") or "://" in name for name in top)
+    is_linked_data = is_linked_data or (isinstance(top, dict) and top.keys() == {"head", "results"})
     if isinstance(top, dict) and top.get("type") == "Topology":
         raise InputError(f"{request.label} is TopoJSON. Export it as GeoJSON.")
-    nested = find_places(document, is_linked_data, request)
+    listed = rows_of_lists(document, path, encoding, request.label)
+    nested = None if listed else find_places(document, is_linked_data, request)
     envelope = (
         {name: nested.around.get(name) for name in ("crs", "spatialReference", "exceededTransferLimit")}
         if nested
@@ -32,6 +34,8 @@ def open_json(path: Path, request: Request) -> Table:
     )
 
     def records() -> Iterator[Any]:
+        if listed:
+            return listed()
         found = (
             records_at(path, encoding, request.label, nested.steps)
             if nested

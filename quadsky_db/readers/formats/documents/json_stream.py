@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
@@ -76,6 +76,24 @@ def _sketched(stream: "_Stream", depth: int) -> Any:
         members = ((name, _sketched(stream, depth + 1)) for name in stream.names())
         return {name: member for n, (name, member) in enumerate(members) if n < _SKETCHED_MEMBERS}
     return stream.value()
+
+
+def items_at(path: Path, encoding: str, label: str, names: Sequence[str]) -> Iterator[Any]:
+    """Those of the list that some members' names lead to."""
+
+    def walk(rest: Sequence[str]) -> Iterator[Any]:
+        if not rest:
+            yield from stream.items()
+            return
+        for name in stream.names():
+            if name == rest[0]:
+                yield from walk(rest[1:])
+                return
+            _sketched(stream, 1)
+
+    with open_text(path, encoding) as file:
+        stream = _Stream(file, label)
+        yield from walk(names)
 
 
 def records_at(path: Path, encoding: str, label: str, steps: Steps) -> Iterator[Any]:

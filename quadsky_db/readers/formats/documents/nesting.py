@@ -1,12 +1,14 @@
 """Find the list of places in a JSON document, however deep it lies."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from quadsky_db.readers.columns.paths import follow
 from quadsky_db.readers.columns.recognition import holds_places
 from quadsky_db.readers.columns.sample import Sample
 from quadsky_db.readers.formats.documents.features import is_feature, linked_data, properties
-from quadsky_db.readers.formats.documents.json_stream import Steps
+from quadsky_db.readers.formats.documents.json_stream import Steps, items_at
 from quadsky_db.readers.table import Request, listing
 from quadsky_db.readers.values import json_row
 
@@ -60,6 +62,24 @@ def find_places(document: Any, is_linked_data: bool, request: Request) -> Found 
             f"read the list {best.name}, and not {listing([found.name for found in others])}. --layer chooses another."
         )
     return best if best.steps else None
+
+
+def rows_of_lists(document: Any, path: Path, encoding: str, label: str) -> Callable[[], Iterator[Any]] | None:
+    """A way to read the records of a table whose rows are lists, as Socrata, CKAN and pandas write it."""
+    if not isinstance(document, dict):
+        return None
+    lists = {name: rows for name in ("data", "records", "rows") if isinstance(rows := document.get(name), list)}
+    body = [name for name, rows in lists.items() if rows and isinstance(rows[0], list)]
+    head = [steps for steps in ("fields", "columns", "meta.view.columns") if isinstance(follow(document, steps), list)]
+    if not (body and head):
+        return None
+    described = items_at(path, encoding, label, head[0].split("."))
+    names = [str(each.get("name") or each.get("id") if isinstance(each, dict) else each) for each in described]
+    names = [f"{name}_{n + 1}" if name in names[n + 1 :] else name for n, name in enumerate(names)]
+    return lambda: (
+        dict(zip(names, row, strict=True)) if isinstance(row, list) and len(row) == len(names) else row
+        for row in items_at(path, encoding, label, body[:1])
+    )
 
 
 def _is_within(inner: Found, outer: Found) -> bool:
