@@ -28,6 +28,8 @@ BEGIN
                 AND (ends IS NULL OR (ends[1] >= low[n] AND coalesce(ends[2], ends[1]) BETWEEN ends[1] AND high[n]));
         END LOOP;
         -- A step past the field's range names its first value alone. From 1.6.5, pg_cron refuses such a step.
+        -- But a star in day or weekday is what makes both hold, so the last one stays.
+        CONTINUE WHEN n IN (3, 5) AND fields[n] ^@ '*' AND NOT fields[8 - n] ^@ '*';
         SELECT string_agg(CASE WHEN substring(part FROM '/(\d\d?)$')::integer > high[n] - low[n]
                                THEN coalesce(substring(part FROM '^\d+'), low[n]::text) ELSE part END, ',')
         INTO item FROM string_to_table(fields[n], ',') AS part;

@@ -16,6 +16,9 @@ BEGIN
         SELECT * INTO job FROM cron.job WHERE jobname::text = quadsky._cron_name(s.linkage) AND database = current_database();
         IF NOT FOUND THEN
             fault := 'its pg_cron job is gone';
+        ELSIF NOT job.active THEN
+            failed_at := now();
+            error := 'Its job is inactive in cron.job. Schedule it again, or unschedule it.';
         ELSIF job.command ^@ 'CALL quadsky.link' AND current_setting('is_superuser')::boolean AND NOT quadsky._cron_is_in_gmt() THEN
             failed_at := now();
             error := 'cron.timezone is no longer GMT, so it runs at other times. Run `quadsky db install`.';
@@ -57,16 +60,22 @@ $$;
 
 CREATE OR REPLACE VIEW quadsky.schedules AS
 SELECT s.linkage, s.cron, CASE WHEN job.fault IS NULL THEN s.runner ELSE 'worker' END AS runner,
-       coalesce(verdict.outcome, CASE WHEN last.status IS NULL THEN 'waiting' ELSE 'finished' END) AS outcome, verdict.detail,
+       coalesce(verdict.outcome, CASE WHEN usual.status IS NULL THEN 'waiting' ELSE 'finished' END) AS outcome, verdict.detail,
        last.finished_at AS last_run_at, quadsky._last_turn(s.cron, now()) AS last_due_at, s.scheduled_by
 FROM quadsky.schedule AS s
 CROSS JOIN LATERAL quadsky._cron_state(s) AS job
 LEFT JOIN LATERAL (SELECT * FROM quadsky.run WHERE linkage = s.linkage ORDER BY run_id DESC LIMIT 1) AS last ON true
+-- A run by hand that failed with other sources or settings says nothing about the schedule.
+LEFT JOIN LATERAL (
+    SELECT r.status, r.error FROM quadsky.run AS r LEFT JOIN quadsky.linkage AS l USING (linkage)
+    WHERE linkage = s.linkage AND (r.status <> 'failed' OR (r.sources, r.settings) IS NOT DISTINCT FROM (l.sources, l.settings))
+    ORDER BY r.run_id DESC LIMIT 1
+) AS usual ON true
 LEFT JOIN LATERAL (
     SELECT outcome, detail FROM (VALUES
         (1, 'running', NULL, quadsky._is_running(s.linkage)),
         (2, 'failed', quadsky._obstacle(s.linkage), quadsky._obstacle(s.linkage) IS NOT NULL),
-        (3, 'failed', last.error, last.status = 'failed'),
+        (3, 'failed', usual.error, usual.status = 'failed'),
         -- A run by hand does not show that pg_cron can log in.
         (4, 'failed', job.error, job.failed_at > coalesce(last.finished_at, '-infinity') OR job.error ^@ 'pg_cron says'),
         (5, 'failed', format('Only `quadsky worker` would run it, since %s. Run `quadsky db install`.', job.fault),
@@ -74,9 +83,10 @@ LEFT JOIN LATERAL (
         (6, 'failed', 'The worker that took its last turn was stopped. Start `quadsky worker` again.',
          s.claimed_at > coalesce(last.finished_at, '-infinity') AND s.claimed_at < now() - interval '1 minute'),
         (7, 'overdue', CASE WHEN s.runner = 'worker' OR job.fault IS NOT NULL THEN 'Nothing took its last turn. Start `quadsky worker`.'
-                            ELSE 'pg_cron missed its last turn. Was the server down, or is the job inactive in cron.job?' END,
+                            ELSE 'pg_cron missed its last turn. Was the server down?' END,
          quadsky._last_turn(s.cron, now() - interval '10 minutes')
-             > greatest(s.checked_at, CASE WHEN s.runner = 'pg_cron' AND job.fault IS NULL THEN last.finished_at END))
+             > greatest(s.checked_at, CASE WHEN s.runner = 'pg_cron' AND job.fault IS NULL THEN last.finished_at END)),
+        (8, 'waiting', 'It names no day that exists, so it never runs.', quadsky._last_turn(s.cron, now()) IS NULL)
     ) AS checks (n, outcome, detail, applies)
     WHERE applies ORDER BY n LIMIT 1
 ) AS verdict ON true;

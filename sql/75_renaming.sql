@@ -61,7 +61,11 @@ BEGIN
         WHEN 'array' THEN (settings -> 'no_duplicates') - old ELSE '[]' END || to_jsonb(new))
     WHERE settings -> 'no_duplicates' ? old;
     UPDATE quadsky.run SET matched = quadsky._renamed_in(matched, '{source,other_source}', old, new) WHERE new = ANY (sources);
-    UPDATE quadsky.model SET parameters = jsonb_set(parameters, '{calibrations}', quadsky._renamed_in(parameters -> 'calibrations', '{source,other}', old, new));
+    -- A model knows categories by digests that include their source's name.
+    UPDATE quadsky.model SET parameters = parameters || jsonb_build_object(
+        'calibrations', quadsky._renamed_in(parameters -> 'calibrations', '{source,other}', old, new),
+        'former_names', (coalesce(parameters -> 'former_names', '{}') - old)
+            || jsonb_build_object(new, coalesce(parameters -> 'former_names' ->> old, old)));
 
     -- A pair's first record is that of the source whose name sorts first.
     UPDATE quadsky.pair AS p SET (entity_a, entity_b) = (entity_b, entity_a) FROM quadsky.member AS a, quadsky.member AS b

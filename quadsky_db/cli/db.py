@@ -81,7 +81,7 @@ def restore(
         if own:
             backup.connect_or_create(own).close()
         db = stack.enter_context(_database(own))
-        common.warn(backup.restore(db, file))
+        common.warn(backup.restore(db, file, not own))
         _finish_install(db)
         if not own:
             db.script(query("share_cron"))

@@ -29,6 +29,8 @@ def checked(path: File, suffixes: Sequence[str], inputs: Iterable[File] = (), ov
     for other in map(os.path.expanduser, inputs):
         if os.path.exists(real) and os.path.exists(other) and real.samefile(other):
             raise InputError(f"{path} is an input, and is never overwritten. Choose another name.")
+        if os.path.isdir(other) and "parquet" in file.suffix.lower() and real.is_relative_to(os.path.realpath(other)):
+            raise InputError(f"{path} would be part of the input {other}. Choose a name outside that folder.")
     if os.access(real, os.R_OK) and file.suffix.lower() == ".csv" and not over_labels:
         with real.open("rb") as old:
             header = set(re.findall(rb"\w+", old.readline(4096).lower()))

@@ -47,6 +47,9 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
     """Loading and linking are one transaction."""
     if request.compute not in PLACES:
         raise InputError(f"compute must be one of {', '.join(PLACES)}, not {request.compute!r}.")
+    uncut = [name for name, data in request.data.items() if data is None and request.options.bbox is not None]
+    if request.options.bbox is not None and len(uncut) == len(request.data):
+        raise InputError("--bbox cuts files as they are read, and no file was given. Name the files.")
     in_server = request.compute != "client" and not request.scheduler and db.value("has_python")
     if request.compute == "server" and not in_server and not request.scheduler:
         db.execute("SELECT quadsky._needs_python()")
@@ -56,6 +59,7 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
         summary = _compute(db, request, in_server)
     summary["seconds"] = ({"load": seconds} if loaded else {}) | summary["seconds"]
     summary["warnings"] = [warning for each in loaded for warning in each["warnings"]] + summary["warnings"]
+    summary["warnings"] += [f"{name} was loaded already, so --bbox did not cut it." for name in uncut]
     return summary | {"loaded": loaded}
 
 
@@ -84,7 +88,8 @@ def load(
         raise InputError(
             f"The source {source!r} is a table of the database. Give the file another name, or add --replace."
         )
-    return asdict(loading.load(db, source, opened, replace, former if former != origin else None, leaving))
+    former, is_cut = former if former != origin else None, options.bbox is not None
+    return asdict(loading.load(db, source, opened, replace, former, leaving, is_cut))
 
 
 def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float]:

@@ -16,6 +16,7 @@ from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Row, query, quoted
 
 _SIGNATURE = b"PGDMP"
+_POSTGIS = re.compile(r"^CREATE EXTENSION IF NOT EXISTS postgis WITH SCHEMA (.+);$", re.MULTILINE)
 _ROLE = re.compile(
     r"^(?:ALTER .* OWNER TO|ALTER DEFAULT PRIVILEGES .* TO|GRANT .* TO|REVOKE .* FROM) "
     r'("(?:[^"]|"")+"|\w+)(?: WITH GRANT OPTION)?;$',
@@ -62,7 +63,7 @@ def connect_or_create(dsn: str) -> Connection:
     return Connection(dsn)
 
 
-def restore(db: Connection, file: Path) -> list[str]:
+def restore(db: Connection, file: Path, is_private: bool) -> list[str]:
     """Into a database with no linkage of its own, in one transaction. Returns warnings."""
     facts, file = db.run("server_facts")[0], file.resolve()
     written_by = re.search(rb"\0(\d\d)\.\d+[^\0]*\0+(\d\d)\.\d", _head(file))
@@ -70,6 +71,14 @@ def restore(db: Connection, file: Path) -> list[str]:
     entries = _run(program, None, "--list", str(file)).splitlines()
     if not any(re.search(r" (FUNCTION quadsky _installed\(|EXTENSION - quadsky)", entry) for entry in entries):
         raise InputError(f"{file} holds no quadsky schema. Restore it with pg_restore.")
+    definitions = _run(program, None, "--schema-only", "--file=-", str(file))
+    wanted, here = _POSTGIS.search(definitions), db.run("restore_facts")[0]["postgis_schema"]
+    moves_postgis = bool(wanted and here and wanted[1] != here)
+    if wanted and moves_postgis and not is_private:
+        raise InputError(
+            f"PostGIS is in the schema {wanted[1]} in the backup, and in {here} in this database. Give --dsn with a "
+            f"new database's name, or one that has PostGIS in {wanted[1]}."
+        )
     was_installed = bool(schema.installed(db))
     if was_installed:
         if not db.value("is_unused"):
@@ -79,7 +88,9 @@ def restore(db: Connection, file: Path) -> list[str]:
             )
         schema.uninstall(db, False)
     try:
-        warnings = _restore_entries(db, file, program, entries)
+        if moves_postgis:
+            db.script("DROP EXTENSION postgis")  # which fails if anything uses it
+        warnings = _restore_entries(db, file, program, entries, definitions)
     except ServerError:
         if was_installed:
             schema.install(db)
@@ -92,11 +103,11 @@ def restore(db: Connection, file: Path) -> list[str]:
     return warnings
 
 
-def _restore_entries(db: Connection, file: Path, program: Path, entries: list[str]) -> list[str]:
+def _restore_entries(db: Connection, file: Path, program: Path, entries: list[str], definitions: str) -> list[str]:
     facts = db.run("server_facts")[0] | db.run("restore_facts")[0]
     unwanted, warnings, flags = _unwanted(facts), [], ["--single-transaction", "--no-tablespaces"]
     if facts["superuser"]:
-        named = _ROLE.findall(_run(program, None, "--schema-only", "--file=-", str(file)))
+        named = _ROLE.findall(definitions)
         roles = {name[1:-1].replace('""', '"') if name[0] == '"' else name for name in named} - {
             "PUBLIC",
             *facts["roles"],
@@ -108,6 +119,11 @@ def _restore_entries(db: Connection, file: Path, program: Path, entries: list[st
     else:
         flags += ["--no-owner", "--no-privileges"]
         warnings.append("Only a superuser can restore owners and grants, so everything is now yours. Grant again.")
+    if facts["has_styles"] and any(" TABLE DATA public layer_styles " in entry for entry in entries):
+        warnings.append(
+            "This database has QGIS styles of its own, so those that you saved in the backup's public.layer_styles "
+            "were not restored. To have them, restore into a new database."
+        )
     with tempfile.TemporaryDirectory() as folder:
         chosen = Path(folder, "entries")
         chosen.write_text(

@@ -39,11 +39,18 @@ class Loaded:
 
 
 def load(
-    db: Database, source: str, reading: Reading, replace: bool, former_file: str | None, leaving: Collection[str]
+    db: Database,
+    source: str,
+    reading: Reading,
+    replace: bool,
+    former_file: str | None,
+    leaving: Collection[str],
+    is_cut: bool,
 ) -> Loaded:
     """The source must be there already, from the query add_file_source.
 
     `former_file` is the file that it came from, if that was another. `leaving` are sources that its linkage drops.
+    `is_cut` says that only an area was read, so that records which are missing are no sign of another data set.
     """
     loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0]["entities"])
     with _quick_turns(), ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
@@ -59,7 +66,8 @@ def load(
         raise InputError(
             f"{reading.label} has no usable row, and would empty the source {source!r}. To allow that, add --replace."
         )
-    loader.guard_decisions(replace, "add --replace")
+    if loader.unrecognisable or not is_cut:
+        loader.guard_decisions(replace, "add --replace")
     loader.report.warnings += reading.warnings
     if former_file and loader.kept < loader.before / 2 and not replace:
         loader.report.warnings.append(

@@ -74,6 +74,16 @@ def test_a_decision_links_what_was_never_compared_and_can_be_taken_back(linked):
     assert links(linked) == {("a", "1", "b", "1")}
 
 
+def test_a_box_cuts_files_alone_and_forgets_no_decision(linked):
+    linked.decide("a", "1", "b", "1", False)
+    with pytest.raises(InputError, match="no file was given"):
+        linked.link("a", "b", bbox="0,0,1,1")
+    rows = [place(9, "Far Inn") | {"lon": 0.5, "lat": 0.5}, place(1, "Fox")]
+    warnings = linked.link({"a": save("a.csv", rows)}, "b", bbox="0,0,1,1")["warnings"]
+    assert "b was loaded already, so --bbox did not cut it." in warnings
+    assert one(linked, "SELECT count(*) FROM quadsky.decisions") == 1
+
+
 def test_decisions_survive_reloads_but_not_an_unrelated_file(linked):
     linked.decide("a", "1", "b", "1", False)
     link(linked, {"a": SOURCES["a"][1:], "b": SOURCES["b"]})

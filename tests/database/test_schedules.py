@@ -59,6 +59,7 @@ def test_cron_times_are_checked(client):
 def test_a_step_past_its_field_becomes_one_value(client):
     client.schedule("default", "*/60 2-5/24,*/6 * * *")
     assert one(client, "SELECT cron FROM quadsky.schedule") == "0 2,*/6 * * *"
+    assert one(client, "SELECT quadsky._checked_cron('0 0 */31 * 1')") == "0 0 */31 * 1"
 
 
 def test_the_last_turn_agrees_with_a_cron_library(client):
@@ -84,6 +85,10 @@ def test_doctor_status_and_a_view_tell_how_each_schedule_fares(client):
     fares("overdue", "quadsky worker", 2)
     quadsky("worker", "--once")
     fares("finished", "Last run", 0)
+    quadsky("link", "inns", "--name", "nightly", "--no-duplicates", "typo", code=2)
+    fares("finished", "Last run", 0)
+    client.schedule("nightly", "0 0 30 2 *")
+    fares("waiting", "never runs", 0)
     with client.db.transaction():
         client.db.run("open_linkage", "nightly", None, None)
         assert one(client.url, "SELECT outcome FROM quadsky.schedules") == "running"
@@ -128,3 +133,6 @@ def test_pg_cron_that_cannot_log_in_then_in_another_time_zone(own_home):
     assert sql(url, "SELECT runner, outcome FROM quadsky.schedules") == [("worker", "failed")]
     quadsky("db", "install")
     assert sql(url, "SELECT runner, (SELECT count(*) FROM cron.job) FROM quadsky.schedules") == [("pg_cron", 1)]
+    sql(url, "UPDATE cron.job SET active = false")
+    quadsky("link")
+    assert "inactive" in quadsky("doctor", code=2).stdout

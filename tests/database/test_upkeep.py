@@ -68,6 +68,36 @@ def test_the_private_cluster_moves_to_a_newer_postgresql(own_home, newer_program
     assert (views(url), one(url, "SHOW server_version_num") >= "160000") == (before, True)
 
 
+def test_a_restore_finds_postgis_in_another_schema_and_tells_of_styles_left_out(own_home, new_database):
+    url, styled = new_database("template0"), new_database("template0")
+    for each in (url, styled):
+        sql(each, "CREATE SCHEMA extensions; CREATE EXTENSION postgis SCHEMA extensions")
+        quadsky("db", "install", "--dsn", each)
+        sql(each, "INSERT INTO layer_styles (stylename) VALUES ('mine')")
+    with connect(url) as client:
+        link(client, town(20))
+    quadsky("db", "backup", "all.dump", "--dsn", url)
+    assert "in the schema extensions" in quadsky("db", "restore", "all.dump", "--dsn", new_database(), code=2).stderr
+    assert "were not restored" in quadsky("db", "restore", "all.dump", "--dsn", styled).stderr
+    quadsky("db", "restore", "all.dump")
+    assert views(quadsky("db", "url").stdout.strip()) == views(url)
+
+
+def test_a_kept_model_knows_the_categories_of_a_renamed_source(client):
+    sources = {
+        name: [row | {"category": f"{name}x{'klmnop'[int(row['id']) % 6]}"} for row in rows]
+        for name, rows in town(400).items()
+    }
+    link(client, sources, relearn="never")
+    assert one(client, "SELECT parameters #> '{calibrations,0,together}' FROM quadsky.model")
+    scores = "SELECT id_a, id_b, probability FROM quadsky.links ORDER BY 1, 2, 3"
+    before = sql(client, scores)
+    for old, new in (("a", "aa"), ("aa", "ab")):
+        client.rename("source", old, new)
+        client.link()
+        assert sql(client, scores) == before
+
+
 def test_a_backup_overwrites_no_other_file(client, tmp_path):
     (tmp_path / "a.csv").write_text("mine")
     for command in ("backup", "restore"):

@@ -26,10 +26,15 @@ class Fields:
     """Some records' profiles, as arrays."""
 
     def __init__(
-        self, profiles: Sequence[Profile], source_code: Array, extent: Array, frequencies: TermFrequencies
+        self,
+        profiles: Sequence[Profile],
+        source: Array,
+        sources: Sequence[str],
+        extent: Array,
+        frequencies: TermFrequencies,
     ) -> None:
-        self.profiles, self.source_code, self.extent = profiles, source_code, extent
-        self.frequencies = frequencies
+        self.profiles, self.source, self.extent = profiles, source, extent
+        self.source_code, self.frequencies = text_codes(sources)[source], frequencies
         addresses = [each.address for each in profiles]
         self.street = CodeLists.of_words([each.street for each in addresses])
         self.address_words = CodeLists.of_words([each.words for each in addresses])
@@ -84,7 +89,7 @@ class Comparison:
 
     @cached_property
     def same_source(self) -> Array:
-        return self.fields.source_code[self.a] == self.fields.source_code[self.b]
+        return self.fields.source[self.a] == self.fields.source[self.b]
 
     @cached_property
     def offset(self) -> Array:

@@ -1,7 +1,7 @@
 """A linkage's model: all that a pair's probability takes from outside its own neighbourhood."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 from zlib import crc32
@@ -68,6 +68,7 @@ class Model:
     terms: TermCounts
     calibrations: Sequence[Calibration] = ()
     taught: Sequence[float] = field(default=(0, 0, 0, 0))  # by decisions; see `probabilities.teach`
+    former_names: Mapping[str, str] = field(default_factory=dict)  # of sources renamed since it was learnt
 
     def between(self, sources: Sequence[str]) -> Iterator[tuple[int, int, Calibration]]:
         """The calibrations of these sources, each after its two positions among them."""
@@ -85,13 +86,17 @@ class Model:
         return crc32(json.dumps([asdict(each.for_comparing()) for each in self.calibrations]).encode())
 
     def as_json(self) -> dict[str, Any]:
-        calibrations = [asdict(each) for each in self.calibrations]
-        return {"terms": self.terms.as_json(), "calibrations": calibrations, "taught": list(self.taught)}
+        return {
+            "terms": self.terms.as_json(),
+            "calibrations": [asdict(each) for each in self.calibrations],
+            "taught": list(self.taught),
+            "former_names": dict(self.former_names),
+        }
 
     @staticmethod
     def from_json(kept: dict[str, Any]) -> "Model":
         calibrations = [Calibration(**each) for each in kept["calibrations"]]
-        return Model(TermCounts.from_json(kept["terms"]), calibrations, kept["taught"])
+        return Model(TermCounts.from_json(kept["terms"]), calibrations, kept["taught"], kept.get("former_names", {}))
 
 
 def of_sources(source: Array, a: Array, b: Array, first: int, second: int) -> Array:

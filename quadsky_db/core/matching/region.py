@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, locate, pack, text_codes, unpack
+from quadsky_db.core.arrays import Array, distinct, locate, pack, unpack
 from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.candidates import candidates, namesakes, sharing_code
 from quadsky_db.core.matching.comparison import Comparison, Fields
@@ -151,8 +151,8 @@ def comparisons(region: Region, a: Array, b: Array, distance: Array) -> Iterator
     """Each batch of the pairs, as a slice, with its evidence measured."""
     rows = distinct(np.concatenate([a, b]))
     profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
-    source_code = text_codes(region.sources)[region.source[rows]]
-    fields = Fields(profiles, source_code, region.locations.extent[rows], region.frequencies.take(rows))
+    names = [region.model.former_names.get(name, name) for name in region.sources]
+    fields = Fields(profiles, region.source[rows], names, region.locations.extent[rows], region.frequencies.take(rows))
     miss, code, between = distance.astype(float), np.zeros(len(a), np.int8), [*region.model.between(region.sources)]
     for first, second, learnt in between:
         at = of_sources(region.source, a, b, first, second)

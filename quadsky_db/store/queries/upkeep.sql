@@ -28,7 +28,8 @@ END $$
 
 -- name: restore_facts
 SELECT ARRAY(SELECT nspname::text FROM pg_namespace) AS schemas, ARRAY(SELECT rolname::text FROM pg_roles) AS roles,
-       to_regclass('public.layer_styles') IS NOT NULL AS has_styles
+       to_regclass('public.layer_styles') IS NOT NULL AS has_styles,
+       (SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'postgis') AS postgis_schema
 
 -- name: adopt_restored
 -- QGIS finds a style by its database's name. A table is read with its registrar's rights, so that role must exist.

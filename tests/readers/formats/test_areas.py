@@ -4,6 +4,7 @@ import geopandas
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+from helpers import quadsky
 from loading import Loaded, load
 
 from quadsky_db import InputError, dedupe
@@ -61,3 +62,11 @@ def test_a_box_on_any_format_and_across_the_antimeridian(tmp_path):
     for wrong in ("1,2,3", "0,50,1,40", "a,b,c,d", "0,0,400000,5"):
         with pytest.raises(InputError, match="WEST,SOUTH,EAST,NORTH"):
             load(tmp_path, "name,lon,lat", bbox=wrong)
+
+
+def test_an_output_is_not_put_among_a_folder_of_inputs(tmp_path):
+    folder = tmp_path / "parts"
+    folder.mkdir()
+    PLACES.to_parquet(folder / "1.parquet")
+    for name in ("1", "new"):
+        assert "outside that folder" in quadsky("dedupe", folder, "--out", folder / f"{name}.parquet", code=2).stderr

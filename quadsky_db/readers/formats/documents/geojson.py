@@ -22,7 +22,8 @@ def open_json(path: Path, request: Request) -> Table:
     document = sketch(path, encoding, request.label)
     top = document[0] if isinstance(document, list) and document else document
     is_linked_data = isinstance(top, dict) and any(name in ("@context", "@graph") or "://" in name for name in top)
-    is_linked_data = is_linked_data or (isinstance(top, dict) and top.keys() == {"head", "results"})
+    results = top.get("results") if isinstance(top, dict) else None
+    is_linked_data = is_linked_data or (isinstance(results, dict) and "bindings" in results)  # SPARQL's
     if isinstance(top, dict) and top.get("type") == "Topology":
         raise InputError(f"{request.label} is TopoJSON. Export it as GeoJSON.")
     listed = rows_of_lists(document, path, encoding, request.label)
