@@ -1,29 +1,31 @@
 """The Python interface. Each method does what the command of its name does, and returns what `--json` prints."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from quadsky_db import inputs, truth
 from quadsky_db.core.stages.progress import Watcher
-from quadsky_db.decisions import read as read_decisions
 from quadsky_db.errors import InputError, ServerError, WouldForget
 from quadsky_db.outputs import files
-from quadsky_db.pipeline import launching
-from quadsky_db.readers.options import Columns, ReadOptions
 from quadsky_db.settings import checked_name, parse
 from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Row
 from quadsky_db.wording import counted
 
+if TYPE_CHECKING:
+    from quadsky_db.readers.options import Columns
+
 File = str | os.PathLike[str]
 
 
-def connect(dsn: str | None = None) -> "Client":
+def connect(dsn: str | None = None) -> Client:
     """Connect to `dsn`, else to QUADSKY_DSN, else to the private cluster, which is started if need be."""
     if dsn := dsn or os.environ.get("QUADSKY_DSN"):
         client = Client(Connection(dsn))
@@ -56,7 +58,7 @@ class Client:
     def __init__(self, db: Connection, warnings: Sequence[str] = ()) -> None:
         self.db, self.url, self.warnings = db, db.dsn, list(warnings)
 
-    def __enter__(self) -> "Client":
+    def __enter__(self) -> Client:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -81,6 +83,10 @@ class Client:
         progress: Watcher | None = None,
     ) -> dict[str, Any]:
         """Make a source equal to a file, DataFrame or GeoDataFrame."""
+        from quadsky_db import inputs
+        from quadsky_db.pipeline import launching
+        from quadsky_db.readers import ReadOptions
+
         source = checked_name("source", inputs.source_name(data) if source is None else source)
         options = ReadOptions(mapping, crs, layer, encoding, skip_bad_rows, skip_closed, bbox)
         with self.db.transaction():
@@ -111,6 +117,14 @@ class Client:
 
         Sources, labels or any setting replace the linkage's settings and labels. With none, it runs as it last did.
         """
+        with ThreadPoolExecutor(1) as meanwhile:  # both sides take a fifth of a second to import their libraries
+            if compute != "client" and not scheduler:
+                meanwhile.submit(self.db.run, "get_ready")  # the run itself tells of any fault
+            from quadsky_db import inputs, truth
+            from quadsky_db.decisions import read as read_decisions
+            from quadsky_db.pipeline import launching
+            from quadsky_db.readers import ReadOptions
+
         data = inputs.named(sources, [source["source"] for source in self.sources()])
         chosen = {key: value for key, value in settings.items() if value is not None}
         if labels is not None and not {"cut", "level"} & set(chosen):
@@ -261,12 +275,16 @@ class Client:
 
     def _output(self, path: File, suffixes: Sequence[str], *also_inputs: Any) -> Path:
         loaded = [source["origin"] for source in self.db.run("sources")]
-        return files.checked(path, suffixes, [*loaded, *filter(inputs.is_path, also_inputs)])
+        return files.checked(
+            path, suffixes, [*loaded, *(each for each in also_inputs if isinstance(each, str | os.PathLike))]
+        )
 
     def _decisions_file(self, path: File) -> Path:
         """It may replace an earlier export, unless that would lose a pair."""
         if not os.path.isfile(path) or not os.fspath(path).lower().endswith(".csv"):
             return self._output(path, files.TABLES)
+        from quadsky_db import truth
+
         stored = {truth.pair(*row.values()) for row in self.db.run("decision_keys")}
         try:
             covered = all(key in stored for key, _, _ in truth.labelled_rows(path, None))

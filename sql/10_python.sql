@@ -7,6 +7,11 @@ from importlib import import_module, util
 return util.find_spec("quadsky_db") and import_module("quadsky_db.server.calls").version()
 $python$;
 
+CREATE OR REPLACE FUNCTION quadsky._get_ready() RETURNS void
+VOLATILE PARALLEL UNSAFE LANGUAGE plpython3u AS $python$
+import quadsky_db.pipeline.run
+$python$;
+
 CREATE OR REPLACE FUNCTION quadsky.text_sim(a text, b text) RETURNS double precision
 IMMUTABLE CALLED ON NULL INPUT PARALLEL RESTRICTED COST 1000 LANGUAGE plpython3u AS $python$
 from quadsky_db.core.paper.similarity import text_score

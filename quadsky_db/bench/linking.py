@@ -76,9 +76,8 @@ def against_peers(dsn: str, folder: Path, peers: Sequence[str], repeats: int) ->
         for _ in range(repeats):
             with scratch(dsn) as client:
                 for command in ("link", "join")[: 1 + (len(files) == 2)]:
-                    times[command].append(
-                        measured(client, command, *files, "--out", Path(work, f"{command}.csv")).seconds
-                    )
+                    out = Path(work, f"{command}.csv")
+                    times[command].append(measured(client, command, *files, "--out", out, with_memory=False).seconds)
             for peer in peers:
                 times[peer].append(timed(partial(run_peer, peer, folder, Path(work, "theirs.csv")))[0])
     rows = []

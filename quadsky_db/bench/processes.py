@@ -21,8 +21,8 @@ class Cost(NamedTuple):
     serial: float | None  # the share of the time that would explain the idle cores, if all else used every core
 
 
-def measured(client: Client, *arguments: object) -> Cost:
-    """Of `quadsky` with these arguments."""
+def measured(client: Client, *arguments: object, with_memory: bool = True) -> Cost:
+    """Of `quadsky` with these arguments. Watching the memory takes a little time, which a race must leave out."""
     command = [sys.executable, "-m", "quadsky_db", *map(str, arguments)]
     is_local, peak = client.db.raw.info.host.startswith("/"), 0
     start, busy = perf_counter(), _busy_seconds()
@@ -30,12 +30,12 @@ def measured(client: Client, *arguments: object) -> Cost:
         process = subprocess.Popen(
             command, env=os.environ | {"QUADSKY_DSN": client.url}, stdout=subprocess.DEVNULL, stderr=errors
         )
-        while process.returncode is None:
+        while with_memory and process.returncode is None:
             backends = [row["pid"] for row in client.db.run("bench_backends")] if is_local else []
             peak = max(peak, sum(map(_private_kb, _with_children([process.pid, *backends]))))
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.25)
-        if process.returncode:
+        if process.wait():
             errors.seek(0)
             raise ServerError(f"The measured run failed: {errors.read().decode()[-300:]}")
     seconds, cores = perf_counter() - start, os.cpu_count() or 1

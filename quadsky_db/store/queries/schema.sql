@@ -49,6 +49,9 @@ SELECT quadsky._installed()::pg_catalog.text
 -- name: has_python
 SELECT quadsky._has_python()
 
+-- name: get_ready
+SELECT quadsky._get_ready() IS NULL WHERE quadsky._has_python()
+
 -- name: lock_install
 SELECT pg_advisory_xact_lock(hashtextextended('quadsky install', 0)) IS NULL
 
