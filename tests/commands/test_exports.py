@@ -99,9 +99,8 @@ def test_a_qgis_project_holds_no_password(client):
         other.qgis("map.qgz")
     text = zipfile.ZipFile("map.qgz").read("project.qgs").decode()
     assert "hunter2" not in text
-    assert [source.text.split("sql=")[1] for source in ElementTree.fromstring(text).iter("datasource")] == [
-        "linkage = '<it''s>'"
-    ] * 5
+    filters = [source.text.split("sql=")[1] for source in ElementTree.fromstring(text).iter("datasource")]
+    assert sorted(filters) == ["", *["linkage = '<it''s>'"] * 5]  # decisions belong to no linkage
 
 
 @pytest.mark.parametrize("options", [{}, {"preset": "paper"}, {"compare": ["name"]}, {"radius": 1}])

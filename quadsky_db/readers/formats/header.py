@@ -62,6 +62,13 @@ def is_data(row: Sequence[Any]) -> bool:
     )
 
 
+def _completes(header: list[str], below: list[str]) -> bool:
+    """Whether a row names the axes under a merged heading, which leaves a gap in the header."""
+    has_gap = any(lower and not upper for upper, lower in zip_longest(header, below))
+    is_text = not any(re.match(r"-?\d", cell) for cell in below)
+    return has_gap and is_text and bool(guess(below)["lon"]) and not guess(header)["lon"]
+
+
 def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> tuple[list[str], Iterator[Row]]:
     """The column names, and the rows under them that are not blank."""
     body = iter(body)
@@ -69,7 +76,7 @@ def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> t
         texts = [] if isinstance(below, BadRow) else [as_typed(cell) for cell in below]
         if any(texts) and all(re.fullmatch(r"(#\w+( ?\+\w+)*)?", text) for text in texts):
             request.warn(f"row {number} holds HXL tags, and was left out.")
-        elif guess(texts)["lon"] and not guess([as_typed(cell) for cell in header])["lon"]:  # under a merged cell
+        elif _completes([as_typed(cell) for cell in header], texts):
             header = [lower or upper for upper, lower in zip_longest(header, texts)]
         else:
             body = chain([(number, below)], body)
