@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from helpers import QUADSKY, ROOT, one, quadsky, sql
 
 
@@ -32,6 +33,7 @@ def test_missing_programs_are_named(own_home):
     )
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_all_that_it_needs(own_home, tmp_path):
     pip = [sys.executable, "-m", "pip", "--quiet", "install", "--no-deps", "--no-build-isolation"]
     subprocess.run([*pip, "--target", tmp_path / "site", ROOT], check=True, capture_output=True)

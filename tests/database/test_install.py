@@ -75,6 +75,7 @@ def test_all_that_is_public_is_described(client):
 
 
 @pytest.mark.parametrize("kind", ["schema", "extension"])
+@pytest.mark.slow
 def test_dump_and_restore_keep_everything(request, cluster, client, new_database, kind):
     url, copy = client.url, new_database("template0")
     if kind == "extension":

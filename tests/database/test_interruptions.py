@@ -43,6 +43,7 @@ def url(client):
 
 @pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.parametrize("harm", ["kill the client", "terminate the backend", "stop the server"])
+@pytest.mark.slow
 def test_the_last_result_stays_whole(url, cluster, stage, harm):
     before = result(url)
     with held_at(url, stage):

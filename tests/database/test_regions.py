@@ -77,6 +77,7 @@ def test_runs_in_small_regions_keep_ids_and_equal_a_first_run(client, request):
     assert all(before[key] == id for key, id in place_ids(client, "parts").items() if key != "a0" and key[0] == "a")
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_goes_on_from_its_finished_regions(client, small_regions):
     def interrupt(stage, share):
         if stage == "compare" and share > 0.5:

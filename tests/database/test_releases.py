@@ -107,6 +107,7 @@ def check_upgrade(url, upgrade):
     )
 
 
+@pytest.mark.slow
 def test_the_private_cluster_upgrades_itself(cluster, new_database, release, own_home):
     url = quadsky("db", "url", **release()).stdout.strip()
     fill(url, release)
@@ -115,6 +116,7 @@ def test_the_private_cluster_upgrades_itself(cluster, new_database, release, own
     assert sorted(ours) == sorted(fresh)
 
 
+@pytest.mark.slow
 def test_the_extension_has_an_update_script(new_database, extensions, release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     url = new_database("template0")

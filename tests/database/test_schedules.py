@@ -72,6 +72,7 @@ def test_the_last_turn_agrees_with_a_cron_library(client):
         assert not expected or one(client, "SELECT quadsky._last_turn(%s, %s)", cron, moment) == expected, cron
 
 
+@pytest.mark.slow
 def test_doctor_status_and_a_view_tell_how_each_schedule_fares(client):
     def fares(outcome, detail, code):
         assert one(client, "SELECT outcome FROM quadsky.schedules") == outcome

@@ -1,5 +1,6 @@
 """Backing up, restoring, renaming, removing and uninstalling."""
 
+import pytest
 from helpers import link, links, make_table, one, place, place_ids, quadsky, result, sql, town
 
 from quadsky_db import connect
@@ -30,6 +31,7 @@ def run_schedule(url):
     assert one(url, "SELECT outcome FROM quadsky.schedules") == "finished"
 
 
+@pytest.mark.slow
 def test_a_backup_with_pg_cron_is_restored_under_another_name_and_into_a_new_cluster(own_home, new_database, new_role):
     url = quadsky("db", "url").stdout.strip()
     fill(url)
@@ -68,6 +70,7 @@ def test_the_private_cluster_moves_to_a_newer_postgresql(own_home, newer_program
     assert (views(url), one(url, "SHOW server_version_num") >= "160000") == (before, True)
 
 
+@pytest.mark.slow
 def test_a_restore_finds_postgis_in_another_schema_and_tells_of_styles_left_out(own_home, new_database):
     url, styled = new_database("template0"), new_database("template0")
     for each in (url, styled):

@@ -176,6 +176,7 @@ def test_kinds_brands_and_general_words(run, case):
     assert len(run([place(1, left, **ours)], [place(1, right, metres, **theirs)])) == (1 if case in SAME else 2)
 
 
+@pytest.mark.slow
 def test_the_shared_cases(data, run):
     rows, wrong = read_csv(data.parent / "cases" / "pairs.csv"), []
     for row in rows:
