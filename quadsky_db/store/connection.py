@@ -95,6 +95,8 @@ def _own(error: psycopg.Error) -> QuadskyError:
     message = re.sub(r"^spiexceptions\.\w+: ", "", message)
     if message.startswith("plpy.Error: ") or code in ("22023", "0A000"):
         return (InputError if code == "22023" else ServerError)(message.removeprefix("plpy.Error: "))
+    if not code and "idle-in-transaction timeout" in message:  # older versions of psycopg lose its code
+        code = "25P03"
     if code in TIMEOUTS and "timeout" in message:
         return ServerError(
             f"The server's time limit was reached: {message}. The last result is whole. Take {TIMEOUTS[code]} out of "
