@@ -22,7 +22,7 @@ from quadsky_db.wording import counted
 if TYPE_CHECKING:
     from quadsky_db.readers.options import Columns
 
-File = str | os.PathLike[str]
+File = files.File
 
 
 def connect(dsn: str | None = None) -> Client:
@@ -274,10 +274,10 @@ class Client:
             yield json.loads(self.db.value("last_run", name))
 
     def _output(self, path: File, suffixes: Sequence[str], *also_inputs: Any) -> Path:
+        from quadsky_db.inputs import is_path
+
         loaded = [source["origin"] for source in self.db.run("sources")]
-        return files.checked(
-            path, suffixes, [*loaded, *(each for each in also_inputs if isinstance(each, str | os.PathLike))]
-        )
+        return files.checked(path, suffixes, [*loaded, *filter(is_path, also_inputs)])
 
     def _decisions_file(self, path: File) -> Path:
         """It may replace an earlier export, unless that would lose a pair."""

@@ -47,8 +47,9 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
     """Loading and linking are one transaction."""
     if request.compute not in PLACES:
         raise InputError(f"compute must be one of {', '.join(PLACES)}, not {request.compute!r}.")
-    uncut = [name for name, data in request.data.items() if data is None and request.options.bbox is not None]
-    if request.options.bbox is not None and len(uncut) == len(request.data):
+    has_box = request.options.bbox is not None
+    uncut = [name for name, data in request.data.items() if has_box and data is None]
+    if has_box and len(uncut) == len(request.data):
         raise InputError("--bbox cuts files as they are read, and no file was given. Name the files.")
     in_server = request.compute != "client" and not request.scheduler and db.value("has_python")
     if request.compute == "server" and not in_server and not request.scheduler:

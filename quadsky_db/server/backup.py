@@ -104,7 +104,7 @@ def restore(db: Connection, file: Path, is_private: bool) -> list[str]:
 
 
 def _restore_entries(db: Connection, file: Path, program: Path, entries: list[str], definitions: str) -> list[str]:
-    facts = db.run("server_facts")[0] | db.run("restore_facts")[0]
+    facts = db.run("server_facts")[0] | db.run("restore_facts")[0]  # as they are after uninstalling
     unwanted, warnings, flags = _unwanted(facts), [], ["--single-transaction", "--no-tablespaces"]
     if facts["superuser"]:
         named = _ROLE.findall(definitions)
