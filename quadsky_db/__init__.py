@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from quadsky_db.core.paper.skyrank import skyrank
     from quadsky_db.core.space.quadflex import quadflex
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Client",
     "InputError",

@@ -30,17 +30,24 @@ class Decision(NamedTuple):
 
 def read(path: str | PathLike[str], warnings: list[str]) -> list[Decision]:
     def end(row: dict[str, str], side: str) -> End:
-        try:
-            seen = Sighting(row.get(f"name_{side}") or None, float(row[f"lon_{side}"]), float(row[f"lat_{side}"]))
-        except (KeyError, ValueError):
-            seen = None
-        on_earth = seen and abs(seen.lon) <= 180 and abs(seen.lat) <= 90
-        return End(row[f"source_{side}"], row[f"id_{side}"], seen if on_earth else None)
+        return End(row[f"source_{side}"], row[f"id_{side}"], _seen(row, side))
 
     found = [Decision(end(row, "a"), end(row, "b"), answer) for _, answer, row in truth.labelled_rows(path, warnings)]
     if same := [each.a for each in found if each.a[:2] == each.b[:2]]:
         raise InputError(f"{path} pairs {same[0].source} {same[0].id} with itself. A decision is about two records.")
     return found
+
+
+def _seen(row: Mapping[str, str], side: str) -> Sighting | None:
+    """A file with empty columns of position tells of a record that had none."""
+    name = row.get(f"name_{side}") or None
+    if name and row.get(f"lon_{side}") == row.get(f"lat_{side}") == "":
+        return Sighting(name, None, None)
+    try:
+        lon, lat = float(row[f"lon_{side}"]), float(row[f"lat_{side}"])
+    except (KeyError, ValueError):
+        return None
+    return Sighting(name, lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else None
 
 
 def family(source: str) -> str:

@@ -18,10 +18,14 @@ class Entity(NamedTuple):
     phone: str | None
     website: str | None
     attributes: dict[str, Any]  # the user's own columns, as JSON values
-    lon: float  # of a line or polygon: a point on it
-    lat: float
+    lon: float | None  # of a line or polygon: a point on it. None, like `lat`, for a record with no position
+    lat: float | None
     shape: bytes | None  # valid two-dimensional WKB; None for a single point
     brand: str | None = None
+
+    @property
+    def point(self) -> tuple[float, float] | None:
+        return None if self.lon is None or self.lat is None else (self.lon, self.lat)
 
 
 class Rejected(NamedTuple):

@@ -18,7 +18,7 @@ def outcome(row: Mapping[str, Any]) -> str:
     """One row of a run's `matched`."""
     what = "have a duplicate" if row["source"] == row["other_source"] else f"matched in {row['other_source']}"
     said = f"{row['matched']:,} of {row['records']:,} {row['source']} {what}"
-    if row["links"]:
+    if row["typical_distance"] is not None:
         said += f", typically {metres(row['typical_distance'])} apart"
     if row["to_review"]:
         said += f"; {row['to_review']:,} to review"

@@ -6,7 +6,8 @@ STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     WITH said AS (
         SELECT part, string_agg(CASE WHEN weighed THEN repeat(' ', 9) ELSE '' END || says, E'\n' ORDER BY says LIKE 'Against%', "bit") AS lines
         FROM quadsky.linkage AS l, jsonb_to_recordset(l.sentences) AS ("bit" integer, part integer, says text)
-        WHERE l.linkage = p.linkage AND p.findings >> "bit" & 1 = 1 GROUP BY part
+        WHERE l.linkage = p.linkage AND CASE WHEN "bit" < 64 THEN p.findings >> "bit" ELSE p.more_findings >> ("bit" - 64) END & 1 = 1
+        GROUP BY part
     ), parts AS (
         SELECT part, weight, to_char(weight / 100.0, 'S990.00') || '  ' || title AS heading
         FROM unnest(p.weights, ARRAY[
@@ -118,7 +119,7 @@ BEGIN
         END,
         format('%s %s: %s', a.source, a.source_id, concat_ws(', ', coalesce(a.name, '(no name)'), a.address)),
         format('%s %s: %s', b.source, b.source_id, concat_ws(', ', coalesce(b.name, '(no name)'), b.address)),
-        format('They are %s m apart.', round(metres)),
+        coalesce('They are ' || round(metres) || ' m apart.', 'At least one has no position, so the rest must decide.'),
         CASE WHEN word.is_match IS NOT NULL THEN format('A person (%s) decided that they are %s.%s',
             word.decided_by, CASE WHEN word.is_match THEN 'one place' ELSE 'different places' END,
             CASE WHEN word.is_match = coalesce(p.is_match, false) THEN ''

@@ -28,7 +28,11 @@ RETURNS jsonb STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
         SELECT e.side AS rival_for, o.source, o.source_id AS id, o.name, o.address, round(l.distance) AS distance,
                round(l.probability::numeric, 3) AS probability, l.is_match AS linked, ST_X(o.geom) AS lon, ST_Y(o.geom) AS lat
         FROM ends AS e
-        JOIN quadsky.pair_line AS l ON l.geom && e.geom AND l.linkage || '' = e.linkage AND e.entity_id IN (l.entity_a, l.entity_b)
+        JOIN (
+            SELECT l.*, e.entity_id AS end_id FROM ends AS e JOIN quadsky.pair_line AS l ON l.geom && e.geom
+            UNION ALL  -- a pair with an unplaced record has no line
+            SELECT l.*, e.entity_id FROM ends AS e, quadsky.pair_line AS l WHERE l.geom IS NULL
+        ) AS l ON l.end_id = e.entity_id AND l.linkage || '' = e.linkage AND e.entity_id IN (l.entity_a, l.entity_b)
         JOIN quadsky.member AS o ON o.linkage = e.linkage AND o.source = CASE e.entity_id WHEN l.entity_a THEN l.source_b ELSE l.source_a END
                                 AND o.source_id = CASE e.entity_id WHEN l.entity_a THEN l.id_b ELSE l.id_a END
         WHERE o.entity_id NOT IN (SELECT entity_id FROM ends) ORDER BY l.probability DESC, o.source, o.source_id LIMIT 8

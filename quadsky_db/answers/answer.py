@@ -20,9 +20,17 @@ class Own(NamedTuple):
     rows: Array
 
 
+class Positions(NamedTuple):
+    """Each row of an answer has the position of row `row` of the input `owner`, or none where `owner` is -1."""
+
+    layout: int  # the input whose reference system and columns they are given in
+    owner: Array
+    row: Array
+
+
 @dataclass
 class Answer:
-    """Each row has the position of row `row` of the input `owner`. `base` is the input whose layout it keeps."""
+    """Each row stands for row `row` of the input `owner`. `base` is the input whose layout it keeps."""
 
     title: str
     linked: Linked
@@ -32,6 +40,15 @@ class Answer:
     columns: dict[str, Own | list[Any]] = field(default_factory=dict)
     summary: list[str] = field(default_factory=list)
     pairs: Links | None = None  # where it sets two inputs side by side: the rows that it pairs
+    borrowed: Positions | None = None  # where the base input has no positions of its own
+
+    @property
+    def positions(self) -> Positions:
+        return self.borrowed or Positions(self.base, self.owner, self.row)
+
+    @property
+    def position_layout(self) -> Rows:
+        return self.linked.inputs[self.positions.layout]
 
     def __len__(self) -> int:
         return len(self.row)

@@ -8,6 +8,7 @@ import numpy as np
 
 from quadsky_db.answers.answer import Answer, Own
 from quadsky_db.answers.positions import geometries
+from quadsky_db.core.arrays import or_none
 from quadsky_db.outputs.table import Table, free_name
 from quadsky_db.outputs.writing import write
 
@@ -15,7 +16,7 @@ _NUMBERS = {"match_probability": "float64", "match_distance": "float64", "place_
 
 
 def to_file(answer: Answer, path: Path) -> int:
-    base, is_flat = answer.linked.inputs[answer.base], path.suffix.lower() in (".csv", ".xlsx")
+    base, is_flat = answer.position_layout, path.suffix.lower() in (".csv", ".xlsx")
     columns = {name: answer.values(name) for name in answer.columns}
     kinds = {
         name: None if any(each is not None for each in values) else _NUMBERS.get(name)
@@ -35,7 +36,7 @@ def to_file(answer: Answer, path: Path) -> int:
 
 
 def links_to_file(answer: Answer, path: Path) -> int:
-    """A line for each link. Across the antimeridian it ends just past 180°, so that it stays short."""
+    """A row for each link, with a line where both records have a position."""
     links, columns, ends = answer.links, dict[str, list[Any]](), []
     for side, rows in (("a", links.a), ("b", links.b)):
         records = answer.linked.records(rows)
@@ -43,12 +44,17 @@ def links_to_file(answer: Answer, path: Path) -> int:
         columns[f"source_{side}"] = [own.name for own, _ in records]
         columns |= {f"id_{side}": [e.source_id for e in ends[-1]], f"name_{side}": [e.name for e in ends[-1]]}
     kinds = dict.fromkeys(columns, "string") | dict.fromkeys(("probability", "distance"), "float64")
-    columns |= {"probability": links.probability.tolist(), "distance": links.distance.round(1).tolist()}
-    lines: list[bytes | None] = [
-        struct.pack("<BII4d", 1, 2, 2, x.lon, x.lat, y.lon + 360 * round((x.lon - y.lon) / 360), y.lat)
-        for x, y in zip(*ends, strict=True)
-    ]
+    columns |= {"probability": links.probability.tolist(), "distance": or_none(links.distance.round(1))}
+    lines = [_line(x.point, y.point) for x, y in zip(*ends, strict=True)]
     return write(Table("links", kinds, "LineString", iter([(columns, lines)])), path)
+
+
+def _line(start: tuple[float, float] | None, end: tuple[float, float] | None) -> bytes | None:
+    """As WKB. Across the antimeridian it ends just past 180°, so that it stays short."""
+    if start is None or end is None:
+        return None
+    turns = round((start[0] - end[0]) / 360)
+    return struct.pack("<BII4d", 1, 2, 2, *start, end[0] + 360 * turns, end[1])
 
 
 def _one_of_each_type(shapes: Any) -> Any:
@@ -71,11 +77,12 @@ def to_frame(answer: Answer) -> Any:
             added[free_name(name, map(str, frame.columns))] = _series(answer, name)
     index, plain = frame.index, frame.reset_index(drop=True)  # which may repeat itself
     frame = pandas.concat([plain, *(each.rename(name) for name, each in added.items())], axis=1).set_axis(index)
-    if base.geometries is not None and not keeps_frame:
+    layout = answer.position_layout
+    if layout.geometries is not None and (answer.borrowed or not keeps_frame):
         import geopandas
 
         name = free_name(getattr(base.frame, "active_geometry_name", None) or "geometry", frame.columns)
-        frame[name] = geopandas.GeoSeries(geometries(answer), crs=base.crs or 4326)
+        frame[name] = geopandas.GeoSeries(geometries(answer), crs=layout.crs or 4326).array
         frame = geopandas.GeoDataFrame(frame, geometry=name)
     frame.attrs["quadsky"] = {
         "summary": answer.summary,

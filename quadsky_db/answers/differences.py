@@ -49,7 +49,7 @@ def diff(linked: Linked, first: int = 0, second: int = 1) -> Answer:
     answer.add("status", status.tolist())
     answer.add("differs", spread(len(answer), pairs.a, [each or None for each in changes]))
     answer.add_reasons()
-    answer.pairs = linked.numbered(pairs.take(~np.isnan(pairs.distance)), first, second)
+    answer.pairs = linked.numbered(pairs.take(~np.isnan(pairs.probability)), first, second)
     count, columns = Counter(status.tolist()), Counter(column for each in changes if each for column in each.split(","))
     most = ", ".join(f"{column} in {times:,}" for column, times in columns.most_common(4))
     answer.summary.append(
@@ -68,7 +68,8 @@ def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list
 
     def pair(i: int, j: int) -> None:
         if i not in taken[0] and j not in taken[1]:
-            found.append((i, j, *linked.get((i, j), (1.0, round(_metres(left, i, right, j), 2)))))
+            probability = 1.0 if left.entities[i] and right.entities[j] else np.nan  # of a pair that is no link
+            found.append((i, j, *linked.get((i, j), (probability, round(_metres(left, i, right, j), 2)))))
             taken[0].add(i)
             taken[1].add(j)
 
@@ -124,17 +125,25 @@ def _cleaned(value: Any, field: str | None) -> str:
 
 
 def _spot(rows: Rows, row: int) -> tuple[float, float] | None:
+    point = _point(rows, row)
+    return point and (round(point[0], 6), round(point[1], 6))
+
+
+def _point(rows: Rows, row: int) -> tuple[float, float] | None:
     entity = rows.entities[row]
-    return entity and (round(entity.lon, 6), round(entity.lat, 6))
+    return entity.point if entity else None
 
 
 def _metres(left: Rows, i: int, right: Rows, j: int) -> float:
-    x, y = left.entities[i], right.entities[j]
-    return earth.metres_between(x.lon, x.lat, y.lon, y.lat) if x and y else np.nan
+    x, y = _point(left, i), _point(right, j)
+    return earth.metres_between(*x, *y) if x and y else np.nan
 
 
 def _has_moved(left: Rows, i: int, right: Rows, j: int) -> bool:
+    """Gaining or losing a position counts too, between inputs that both have room for one."""
     x, y = left.entities[i], right.entities[j]
+    if x and y and (x.point is None) != (y.point is None):
+        return left.has_room_for_positions and right.has_room_for_positions
     if x and y and (x.shape or y.shape):
         from quadsky_db.geos import shapely
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from quadsky_db.answers.answer import Answer, spread
+from quadsky_db.answers.answer import Answer, Positions, spread
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.core.arrays import Array
+from quadsky_db.core.summary import typical_distance
 from quadsky_db.errors import InputError
 from quadsky_db.wording import outcome
 
@@ -32,7 +33,7 @@ def join(linked: Linked, how: str = "left", first: int = 0, second: int = 1) -> 
     found = next((row for row in linked.matched if {row["source"], row["other_source"]} == {left.name, right.name}), {})
     counts |= {"matched": len(best.a), "links": len(best.a), "to_review": found.get("to_review")}
     wrong = found.get("wrong_links") and float((1 - best.probability).sum())
-    typical = float(np.median(best.distance)) if len(best.a) else None
+    typical = typical_distance(best.distance)
     answer.summary.append(outcome(counts | {"typical_distance": typical, "wrong_links": wrong}))
     return answer
 
@@ -47,7 +48,11 @@ def side_by_side(title: str, linked: Linked, first: int, second: int, pairs: Lin
     answer = Answer(title, linked, first, owner, np.concatenate([rows, alone]))
     answer.add_own(left, np.concatenate([rows, np.full(len(alone), -1)]))
     answer.add_own(right, np.concatenate([partner[rows], alone]), "_right")
+    if not left.placed().any() and right.placed().any():
+        shown = np.concatenate([partner[rows], alone])
+        answer.borrowed = Positions(second, np.where(shown >= 0, second, -1), shown)
     at, known = np.searchsorted(rows, pairs.a), ~np.isnan(pairs.distance)
-    answer.add("match_probability", spread(len(answer), at[known], pairs.probability[known]))
+    scored = ~np.isnan(pairs.probability)
+    answer.add("match_probability", spread(len(answer), at[scored], pairs.probability[scored]))
     answer.add("match_distance", spread(len(answer), at[known], pairs.distance[known].round(1)))
     return answer

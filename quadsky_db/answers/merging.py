@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.answers.alignment import aligned
-from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.answer import Answer, Positions
 from quadsky_db.answers.linked import Linked
 from quadsky_db.answers.positions import coordinates
 from quadsky_db.answers.rows import Rows, is_empty
@@ -35,7 +35,12 @@ def merge(linked: Linked, prefer: Preferences = None) -> Answer:
         return order[firsts(place[order])]
 
     located = chosen(POSITION[0], np.arange(len(row)))
+    placed = chosen(POSITION[0], np.flatnonzero(np.concatenate([rows.placed() for rows in inputs])))
+    located[place[placed]] = placed
     answer = Answer("merged", linked, 0, owner[located], row[located])
+    if not inputs[0].has_room_for_positions:
+        layout = next((n for n, rows in enumerate(inputs) if rows.has_room_for_positions), 0)
+        answer.borrowed = Positions(layout, answer.owner, answer.row)
     for name, own in columns.items():
         values = objects(
             [v for n, rows in enumerate(inputs) for v in rows.column(own.get(n, ""), np.arange(len(rows)))]
@@ -45,7 +50,7 @@ def merge(linked: Linked, prefer: Preferences = None) -> Answer:
             best = chosen(name, np.flatnonzero([not wanted(value) for value in values]))
             merged[place[best]] = values[best]
         answer.columns[name] = merged.tolist()
-    if inputs[0].geometries is None:
+    if answer.position_layout.geometries is None:
         for name, numbers in coordinates(answer).items():
             answer.add(name, numbers)
     answer.add("place_id", [number or None for number in linked.place[located].tolist()])

@@ -95,7 +95,8 @@ def _end(end: End) -> list[Any]:
 def _spot(rows: Rows, row: int) -> list[Any]:
     """Its source, name, longitude and latitude."""
     if entity := rows.entities[row]:
-        return [rows.name, (entity.name or "")[:LONGEST], round(entity.lon, 6), round(entity.lat, 6)]
+        point = [round(degrees, 6) for degrees in entity.point] if entity.point else [None, None]
+        return [rows.name, (entity.name or "")[:LONGEST], *point]
     name = " ".join(
         as_text(value) for column in rows.mapping.get("name", ()) if (value := rows.values[row].get(column))
     )
@@ -127,16 +128,20 @@ def _doubtful(linked: Linked, doubtful: Links) -> Iterator[dict[str, Any]]:
                 if (other := int(every.a[n] + every.b[n]) - row) not in (a, b):
                     spot = _spot(*linked.records(np.array([other]))[0])
                     rivals.setdefault(
-                        (side, other), [side, spot, every.probability[n], round(every.distance[n]), n < len(links.a)]
+                        (side, other), [side, spot, every.probability[n], _whole(every.distance[n]), n < len(links.a)]
                     )
         yield {
             "ends": [[*_spot(own, row), own.ids([row])[0]] for own, row in records],
             "probability": probability,
-            "distance": round(distance),
+            "distance": _whole(distance),
             "linked": bool(linked.place[a] == linked.place[b]),
             "fields": [[name, ours.get(name), theirs.get(name)] for name in ours | theirs][:MOST_FIELDS],
             "rivals": sorted(rivals.values(), key=lambda rival: -rival[2])[:4],
         }
+
+
+def _whole(metres: float) -> int | None:
+    return None if np.isnan(metres) else round(metres)
 
 
 def _fields(rows: Rows, row: int) -> dict[str, str]:

@@ -15,18 +15,18 @@ from quadsky_db.readers.values import as_typed
 
 def geometries(answer: Answer) -> Array:
     """Shapely's, and None for a row with no position."""
-    found, crs = np.full(len(answer), None, object), answer.linked.inputs[answer.base].crs
+    found, positions = np.full(len(answer), None, object), answer.positions
     for n, rows in enumerate(answer.linked.inputs):
-        at = np.flatnonzero(answer.owner == n)
-        found[at] = _in_system(rows, answer.row[at], crs)
+        at = np.flatnonzero(positions.owner == n)
+        found[at] = _in_system(rows, positions.row[at], answer.position_layout.crs)
     return found
 
 
 def coordinates(answer: Answer) -> dict[str, list[Any]]:
-    """The base input's columns of position, filled for rows of any input. Its own rows keep theirs as typed."""
+    """One input's columns of position, filled for rows of any input. Its own rows keep theirs as typed."""
     import shapely
 
-    base, shapes = answer.linked.inputs[answer.base], geometries(answer)
+    base, shapes, positions = answer.position_layout, geometries(answer), answer.positions
     points, found, scale = shapely.point_on_surface(shapes), {}, _scale(base)
     x, y = (
         [None if np.isnan(n) else n if scale == 1 else round(n) for n in (get(points) * scale).tolist()]
@@ -42,11 +42,11 @@ def coordinates(answer: Answer) -> dict[str, list[Any]]:
             elif field in ("lat_lon", "lon_lat"):
                 pairs = zip(*(x, y)[:: 1 if field == "lon_lat" else -1], strict=True)
                 made = [None if first is None else f"{first}, {second}" for first, second in pairs]
-            own = base.column(column, np.where(answer.owner == answer.base, answer.row, -1))
+            own = base.column(column, np.where(positions.owner == positions.layout, positions.row, -1))
             as_text = any(isinstance(value, str) for value in own)
             found[column] = [
-                typed if n == answer.base else str(new) if as_text and new is not None else new
-                for n, typed, new in zip(answer.owner.tolist(), own, made, strict=True)
+                typed if n == positions.layout else str(new) if as_text and new is not None else new
+                for n, typed, new in zip(positions.owner.tolist(), own, made, strict=True)
             ]
     return found
 
@@ -58,7 +58,7 @@ def _scale(rows: Rows) -> float:
         return 1
     typed = as_typed(rows.values[first].get(rows.mapping["lat"][0])).replace(",", ".")
     try:
-        ratio = float(typed) / entity.lat
+        ratio = float(typed) / (entity.lat or np.nan)
     except ValueError:  # degrees, minutes and seconds
         return 1
     return next((scale for scale in (1, 10**6, 10**7) if abs(ratio / scale - 1) < 1e-3), np.nan)
@@ -75,13 +75,13 @@ def _in_system(rows: Rows, at: Array, crs: Any) -> Array:
         objects = [n for n, each in enumerate(own) if isinstance(each, dict)]
         found[objects] = [_from_geojson(own[n]) for n in objects]
     elif rows.crs == crs and crs is not None and "lon" in rows.mapping and "geometry" not in rows.mapping:
-        usable = [n for n, entity in enumerate(entities) if entity]
+        usable = [n for n, entity in enumerate(entities) if entity and entity.point]
         x, y = (rows.column(rows.mapping[axis][0], at[usable]) for axis in ("lon", "lat"))
         projected = _is_projected(crs)
         x, y = [coordinate(v, "longitude", projected) for v in x], [coordinate(v, "latitude", projected) for v in y]
         found[usable] = shapely.points(np.array(x, float), np.array(y, float))
 
-    rest = [(n, entity) for n, entity in enumerate(entities) if entity and found[n] is None]
+    rest = [(n, entity) for n, entity in enumerate(entities) if entity and entity.point and found[n] is None]
     made = shapely.points(np.array([(entity.lon, entity.lat) for _, entity in rest], float).reshape(-1, 2))
     shaped = [k for k, (_, entity) in enumerate(rest) if entity.shape]
     made[shaped] = shapely.from_wkb([rest[k][1].shape for k in shaped])

@@ -54,6 +54,15 @@ class Rows:
         return np.array([sum(not is_empty(value) for value in row.values()) for row in self.values], np.int64)
 
     @property
+    def has_room_for_positions(self) -> bool:
+        """Whether it has a geometry or columns of coordinates, filled or not."""
+        return self.geometries is not None or bool(self.location_columns)
+
+    def placed(self) -> Array:
+        """Which rows have a position."""
+        return np.array([entity is not None and entity.lon is not None for entity in self.entities], bool)
+
+    @property
     def location_columns(self) -> list[str]:
         return [column for part in LOCATION for column in self.mapping.get(part, ()) if column in self.columns]
 

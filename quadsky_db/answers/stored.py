@@ -74,6 +74,6 @@ def _rows(db: Database, linkage: str, source: str, places: list[int]) -> Rows:
             rows.entities.append(entity)
             rows.reasons.append(row["reason"] or (None if row["place_id"] else "loaded since the last run"))
             places.append(row["place_id"] or 0)
-    if "lon" not in rows.mapping:
+    if "lon" not in rows.mapping and (rows.placed().any() or "geometry" in rows.mapping):
         rows.geometries = [None] * len(rows)  # so the entities' own are taken
     return rows

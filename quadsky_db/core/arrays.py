@@ -126,6 +126,11 @@ def digest(*columns: Array) -> Array:
     return state.view(np.int64)
 
 
+def totals(group: Array, weights: Array, size: int) -> Array:
+    """Sums for each group, as floats even where there is nothing to add."""
+    return np.bincount(group, weights, size).astype(float)
+
+
 def sum_by(group: Array, values: Array, size: int) -> Array:
     """Integer sums for each group. They wrap round, so fingerprints can be added in any order."""
     total = np.zeros(size, np.int64)
@@ -141,6 +146,11 @@ def text_codes(texts: Iterable[str]) -> Array:
 def objects(items: Sequence[Any]) -> Array:
     """An array of Python objects, to be indexed like any other."""
     return np.fromiter(items, object, len(items))
+
+
+def or_none(values: Array) -> list[float | None]:
+    """As a list, with None for NaN."""
+    return list(np.where(np.isnan(values), None, values).tolist())  # type: ignore[call-overload]
 
 
 def sigmoid(log_odds: Array) -> Array:

@@ -10,11 +10,12 @@ from quadsky_db.core.learning.learn import learn
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.records import NO_ANSWERS, Answers, Records
-from quadsky_db.core.stages.comparing import comparings, cut_regions
+from quadsky_db.core.stages.comparing import cut_regions, near_pairs, partnered
 from quadsky_db.core.stages.gathering import Linkage
-from quadsky_db.core.stages.grouping import Part, parts, taught
+from quadsky_db.core.stages.grouping import Part, parts, region_pairs, taught
 from quadsky_db.core.stages.preparing import Earlier, Prepared, count_nearby, prepare
 from quadsky_db.core.stages.progress import Progress
+from quadsky_db.core.stages.searching import KeySearch
 from quadsky_db.core.stages.standardising import standardise
 from quadsky_db.core.stages.workers import Workers
 from quadsky_db.settings import Settings
@@ -45,13 +46,18 @@ def link(
     with stage("count"):  # how common each term is, overall and nearby
         counted = count_nearby(made, model or Model(made.term_counts()), workers, stage)
     with stage("learn"):  # calibrate each two sources on a sample
-        learnt = model or learn(counted, settings, weights)
+        search = KeySearch(counted, weights, workers)
+        learnt = model or learn(counted, search, settings, weights)
         prepared = prepare(counted, learnt, settings, earlier, workers, stage)
         if model is None:
             prepared = replace(prepared, model=taught(prepared, settings, weights, decisions, workers))
-    with stage("compare"):  # block, weigh the evidence about each pair, and group the links into places
-        tasks, kept = comparings(prepared, settings, weights, decisions, earlier, workers.lineages), []
-        for part in parts(prepared, tasks, settings, weights, labels, workers, stage):
+    with stage("compare"):  # block by position, and weigh the evidence about each pair
+        near = near_pairs(prepared, settings, weights, earlier, workers, stage)
+    with stage("search"):  # records with no sure partner nearby look for one by key
+        far = search.pairs(prepared, settings, partnered(near, records.source, decisions), stage)
+    with stage("group"):  # rivals compete, and links are grouped into places
+        found, kept = region_pairs(prepared, near, far, decisions, len(settings.compare)), []
+        for part in parts(prepared, found, settings, weights, decisions, labels, workers, stage):
             kept.append(part)
             if each_part:
                 each_part(prepared, part())

@@ -116,7 +116,7 @@ class RecordLists(Records):
         ordered = [sorted(lists[name], key=lambda entity: entity.source_id) for name in self.sources]
         self.entities = [entity for each in ordered for entity in each]
         self.source = owners(np.array([len(each) for each in ordered], np.int64))
-        places = [(e.lon, e.lat, extent(e.shape, e.lon, e.lat) if e.shape else 0) for e in self.entities]
+        places = [(e.lon, e.lat, extent(e.shape, *e.point) if e.shape and e.point else 0) for e in self.entities]
         self.locations = Locations(*np.array(places, float).reshape(-1, 3).T.copy())
         self.digest = np.zeros(len(places), np.int64)
 

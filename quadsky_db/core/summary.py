@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from quadsky_db.core.arrays import distinct
+from quadsky_db.core.arrays import Array, distinct
 from quadsky_db.core.matching.model import Calibration, Model, of_sources
 from quadsky_db.core.stages.gathering import Linkage, Shown
 from quadsky_db.settings import Settings
@@ -31,13 +31,18 @@ def matched(found: Linkage, pairs: Shown, settings: Settings) -> list[dict[str, 
                 "records": int(sizes[first]),
                 "matched": int((records.source[ends] == first).sum()),
                 "links": len(links),
-                "typical_distance": round(float(np.median(pairs.distance[links])), 1) if len(links) else None,
+                "typical_distance": typical_distance(pairs.distance[links]),
                 "to_review": int((pairs.doubt[at] > 0).sum()),
                 "wrong_links": None if settings.compare else round(float((1 - probability[links]).sum()), 1),
                 "radius": settings.radius or radii.get(frozenset((first, second)), settings.word_radius),
             }
         )
     return rows
+
+
+def typical_distance(metres: Array) -> float | None:
+    known = metres[~np.isnan(metres)]
+    return round(float(np.median(known)), 1) if len(known) else None
 
 
 def learnt(model: Model) -> list[str]:

@@ -18,10 +18,10 @@ STRIP_RECORDS = 100_000
 
 def write_blocks(db: Database, plan: Plan, records: StoredRecords, radius: float) -> None:
     old = Stored(db, "block", plan.linkage)
-    for leaves, bounds in quadflex(records.locations.lon, records.locations.lat, radius, plan.settings.density).strips(
-        STRIP_RECORDS
-    ):
-        ids, starts, cell = records.ids[leaves.members], offsets(leaves.size), digest(*bounds)
+    placed = np.flatnonzero(records.locations.placed)
+    tree = quadflex(records.locations.lon[placed], records.locations.lat[placed], radius, plan.settings.density)
+    for leaves, bounds in tree.strips(STRIP_RECORDS):
+        ids, starts, cell = records.ids[placed[leaves.members]], offsets(leaves.size), digest(*bounds)
         content = sum_by(owners(leaves.size), digest(ids), len(cell))
         rows, fid = old.outdated(cell, content), old.at("fid", cell)
         for part in batches(leaves.size[rows] + 10, 200_000):
@@ -71,11 +71,11 @@ def _write_pairs(db: Database, plan: Plan, ids: Array, fingerprint: Array, part:
     what, where = pairs.what.round(2), pairs.where.round(2)
     weights = np.column_stack([pairs.weights, in_hundredths(ranking.log_odds - what - where)])
     method, ends = np.full(len(a), plan.method_digest), (fingerprint[pairs.a], fingerprint[pairs.b])
-    content = digest(method, *ends, pairs.reasons & 3, *weights.T, level, probability, is_match, *table.T)
+    content = digest(method, *ends, *pairs.reasons.T, *weights.T, level, probability, is_match, *table.T)
     rows = old.outdated(pack(a, b), content)
     for n in in_batches(rows[np.argsort(pack(a, b)[rows])], 50_000):
-        measures = pairs.reasons[n], _decimal(pairs.distance[n]), what[n], where[n], level[n], probability[n]
-        arrays = table[n], table.shape[1], is_match[n], weights[n], weights.shape[1]
+        measures = pairs.reasons[n, 0], _decimal(pairs.distance[n]), what[n], where[n], level[n], probability[n]
+        arrays = table[n], table.shape[1], is_match[n], weights[n], weights.shape[1], pairs.reasons[n, 1]
         db.run("write_pair", plan.linkage, content[n], a[n], b[n], *measures, *arrays)
 
 

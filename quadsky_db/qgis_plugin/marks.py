@@ -25,10 +25,11 @@ class Marks:
     def show(self, found: "dict[str, Any]") -> None:
         """And zoom to it and its rivals."""
         self.clear()
-        ends = {side: QgsPointXY(*position) for side, position in (found["points"] or {}).items()}
-        if len(ends) < 2:
+        points = found["points"] or {}
+        ends = {side: QgsPointXY(*position) for side, position in points.items() if position[0] is not None}
+        if not ends:
             return
-        rivals = [QgsPointXY(rival["lon"], rival["lat"]) for rival in found["rivals"]]
+        rivals = [QgsPointXY(rival["lon"], rival["lat"]) for rival in found["rivals"] if rival["lon"] is not None]
         degrees = QgsCoordinateReferenceSystem("EPSG:4326")
         to_map = QgsCoordinateTransform(degrees, self.canvas.mapSettings().destinationCrs(), QgsProject.instance())
         line = QgsRubberBand(self.canvas)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.closures import closure_tests
+from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.columns.usual import from_osm
 from quadsky_db.readers.osm.tags import may_go_unnamed
 from quadsky_db.readers.positions.area import Area
 from quadsky_db.readers.positions.coordinates import OffEarth
 from quadsky_db.readers.positions.systems import Position, centre_of
-from quadsky_db.readers.rows import TOTALS_ROW, Cleaner, says_total
+from quadsky_db.readers.rows import TOTALS_ROW, Cleaner, is_word_for_total, says_total
 from quadsky_db.readers.settling import Settled
 from quadsky_db.readers.table import Request, Row, Table, listing
 from quadsky_db.readers.values import BadRow, as_typed
@@ -28,6 +29,7 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
         rows = _watch_for_degrees(rows, cleaner.lon, cleaner.lat, request)
     west, east, south, north = _mirrored(settled.positions)
     closures, swapped, closed = closure_tests(table.columns).items(), _Tally(), _Tally()
+    unplaced = 0
     clean, nameless, named, lons, lats, count = cleaner.clean, False, False, 0.0, 0.0, 0
 
     for number, values, geometry in rows:
@@ -59,7 +61,13 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
                     raise InputError(f"{fault} --skip-bad-rows sets such rows aside.") from None
                 faults.setdefault(reason, fault)
             row = cleaner.reject(number, values, reason)
-        if type(row) is Entity:
+        if type(row) is Entity and (row.lon is None or row.lat is None):
+            if row.address is None and row.name is not None and number > 1 and is_word_for_total(row.name):
+                row = cleaner.reject(number, values, TOTALS_ROW)
+            else:
+                unplaced += 1
+        elif type(row) is Entity:
+            assert row.lon is not None and row.lat is not None
             lon, lat = row.lon, row.lat
             if abs(lon - lons) < 0.01 > abs(lat - lats) and count > 1 and says_total(values):
                 yield cleaner.reject(number, values, TOTALS_ROW)
@@ -75,6 +83,8 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
         request.warn(
             f"no row has a name in {listing(cleaner.columns['name'])}. Choose a column with --map name=COLUMN."
         )
+    if unplaced and (table.geometry is not None or any(cleaner.columns[field] for field in LOCATION)):
+        request.warn(unplaced_rows(unplaced))
     if swapped.count:
         request.warn(
             f"longitude and latitude look swapped in {counted(swapped.count, 'row')}, first in {swapped.first}: "
@@ -84,6 +94,10 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
         request.warn(
             f"{counted(closed.count, 'place')} marked as closed, in {closed.first}. --skip-closed leaves such out."
         )
+
+
+def unplaced_rows(count: int) -> str:
+    return f"{counted(count, 'row')} with no position, or with (0, 0): linked by name, address and contacts alone."
 
 
 def within(box: Area, rows: Iterator[Row], cleaner: Cleaner, request: Request) -> Iterator[Row]:

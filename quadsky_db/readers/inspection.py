@@ -16,12 +16,16 @@ def inspect(path: str, **options: Any) -> dict[str, Any]:
     reading = read(path, replace(ReadOptions(**options), skip_bad_rows=True).of(source, [source]))
     compared = [field for field in reading.mapping if field not in ("id", *LOCATION)]
     filled, reasons, places = Counter[str](), Counter[str](), 0
+    placed = 0
     west, south, east, north = 180.0, 90.0, -180.0, -90.0
     for row in reading.rows:
         if isinstance(row, Entity):
             places += 1
             filled.update(field for field in compared if getattr(row, field))
-            west, south, east, north = min(west, row.lon), min(south, row.lat), max(east, row.lon), max(north, row.lat)
+            if point := row.point:
+                placed += 1
+                west, east = min(west, point[0]), max(east, point[0])
+                south, north = min(south, point[1]), max(north, point[1])
         else:
             reasons[row.reason] += 1
     used = {column for columns in reading.mapping.values() for column in columns}
@@ -30,12 +34,13 @@ def inspect(path: str, **options: Any) -> dict[str, Any]:
         "format": reading.format,
         "rows": places + reasons.total(),
         "places": places,
+        "with_no_position": places - placed,
         "system": reading.system,
-        "bounds": [west, south, east, north] if places else None,
+        "bounds": [west, south, east, north] if placed else None,
         "fields": {
             field: {
                 "columns": columns,
-                "filled": filled[field] if field in compared else places,
+                "filled": filled[field] if field in compared else placed if field in LOCATION else places,
                 "example": reading.examples.get(field),
             }
             for field, columns in reading.mapping.items()

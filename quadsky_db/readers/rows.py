@@ -64,11 +64,10 @@ class Cleaner:
     def clean(self, number: int, values: dict[str, Any], geometry: Any) -> Entity | Rejected:
         """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
         location = (geometry is None and self._is_plain and self._plain_point(values)) or self.locate(values, geometry)
-        if location is None:
-            return self.reject(number, values, "no coordinates")
-        lon, lat, shape = location
-        if abs(lon) <= self.stand_in >= abs(lat) and not shape:
-            return self.reject(number, values, "coordinates are (0, 0)")
+        unplaced = "" if location else "no coordinates"
+        if location and abs(location[0]) <= self.stand_in >= abs(location[1]) and not location[2]:
+            location, unplaced = None, "coordinates are (0, 0)"
+        lon, lat, shape = location or (None, None, None)
         if self.geometry is not None:
             values.pop(self.geometry, None)
 
@@ -76,8 +75,8 @@ class Cleaner:
         source_id = self._given_id(values) if columns["id"] else ""
         if not source_id:
             if columns["id"] and self.needs_id:
-                return self.reject(number, values, "empty id")
-            source_id = self._digest(values, lon, lat)
+                return self.reject(number, values, unplaced or "empty id")
+            source_id = self._digest(values, location)
         if len(source_id) > limits.ID_CHARACTERS:
             raise BadRow(
                 "id too long",
@@ -87,7 +86,7 @@ class Cleaner:
         name, alt_names = fields.names(values, columns["name"], columns["alt_names"])
         if name is None and fold(source_id) in _TOTALS:  # sums of coordinates may well lie on Earth
             return self.reject(number, values, TOTALS_ROW)
-        return Entity(
+        entity = Entity(
             number,
             source_id,
             name,
@@ -103,6 +102,9 @@ class Cleaner:
             shape,
             fields.first(values, columns["brand"], "brand") if columns["brand"] else None,
         )
+        if unplaced and not (name or entity.address or entity.phone or entity.website):
+            return self.reject(number, values, unplaced)  # nothing is left to link it by
+        return entity
 
     def reject(self, number: int, values: dict[str, Any], reason: str) -> Rejected:
         attributes = {column: value for column, value in values.items() if column != self.geometry}
@@ -144,7 +146,7 @@ class Cleaner:
         parts = [as_typed(values.get(column)) for column in columns]
         return "/".join(filter(None, parts))
 
-    def _digest(self, values: dict[str, Any], lon: float, lat: float) -> str:
+    def _digest(self, values: dict[str, Any], location: Location | None) -> str:
         """An id from the content, blind to the order of columns and to how a format spells numbers and positions."""
         parts = [
             prefix + text
@@ -157,15 +159,20 @@ class Cleaner:
             and (text := _canonical(value))
         ]
         parts.sort()
-        # Six decimals outlast a change of projection. The nudge keeps a seventh digit of 5 off the rounding edge.
-        parts.append(f"{lon + 3.3e-8:.6f} {lat + 3.3e-8:.6f}")
+        if location:
+            # Six decimals outlast a change of projection. The nudge keeps a seventh digit of 5 off the rounding edge.
+            parts.append(f"{location[0] + 3.3e-8:.6f} {location[1] + 3.3e-8:.6f}")
         return hashlib.blake2b("\0".join(parts).encode(), digest_size=8).hexdigest()
 
 
 def says_total(values: dict[str, Any]) -> bool:
     """Whether the first cell that holds anything is a word for a total. Further on, it may be the brand of fuel."""
     first = next((value for value in values.values() if value is not None), None)
-    return isinstance(first, str) and len(first) < 20 and not first[:1].isdigit() and fold(first) in _TOTALS
+    return isinstance(first, str) and is_word_for_total(first)
+
+
+def is_word_for_total(text: str) -> bool:
+    return len(text) < 20 and not text[:1].isdigit() and fold(text) in _TOTALS
 
 
 @lru_cache(maxsize=4096)

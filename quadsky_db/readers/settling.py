@@ -8,7 +8,7 @@ from typing import Any
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns import axes, paths
 from quadsky_db.readers.columns.doubts import Doubts
-from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, holds_places, recognise
+from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, NO_POSITION, holds_places, recognise
 from quadsky_db.readers.columns.sample import Sample, first_rows
 from quadsky_db.readers.positions.projection import FRACTIONS, Projection, projection
 from quadsky_db.readers.positions.systems import Position, UnknownSystem, centre_of, fraction_of
@@ -61,6 +61,8 @@ def settle(table: Table, request: Request) -> Settled:
         request.warn(NO_NAME)
     location = {field: mapping[field] for field in LOCATION if field in mapping}
     positions = own if has_geometry else axes.tried(sample, location).positions
+    if not has_geometry and not location:
+        _check_no_positions(request, overrides)
     if system is None and _are_projected(positions) and (crs is None or not request.options.skip_bad_rows):
         system = _fractions(sample, location, positions, doubts)
 
@@ -76,6 +78,13 @@ def settle(table: Table, request: Request) -> Settled:
         away = max(map(abs, centre_of(degrees)))
         cleaner.stand_in = 0.01 if any(max(abs(x), abs(y)) > 1 for x, y in degrees) else 1e-4 * (away > 0.01)
     return Settled(mapping, cleaner, sample.examples(mapping), degrees)
+
+
+def _check_no_positions(request: Request, overrides: dict[str, list[str]]) -> None:
+    if request.options.bbox is not None:
+        raise InputError(f"{request.label} has no positions, so --bbox cannot cut it. Leave --bbox out.")
+    if not any(field in overrides for field in LOCATION):
+        request.warn(NO_POSITION)
 
 
 def _are_projected(positions: list[Position]) -> bool:

@@ -115,4 +115,4 @@ def _all_of(db: Database, source: str) -> dict[str, Sighting]:
 
 def _sighting(text: str | None) -> Sighting | None:
     seen = json.loads(text or "null")
-    return Sighting(*seen) if seen and seen[1] is not None else None
+    return Sighting(*seen) if seen and seen != [None] * 3 else None

@@ -32,6 +32,9 @@ def copy_lines(rows: Sequence[Entity]) -> list[str]:
         joined = "\t".join(texts)
         if "\\" in joined or "\n" in joined or "\r" in joined or joined.count("\t") >= len(texts):
             joined = "\t".join([text.translate(_ESCAPES) for text in texts])
+        if lon is None:
+            lines.append(f"{joined.replace(chr(0), null)}\t{own}\t{null}\t{null}\t{null}\t0")
+            continue
         if shape is None:
             geometry, reach = "0101000020e6100000" + _POINT(lon, lat).hex(), 0.0
         else:  # the flag and the SRID make it PostGIS's extended WKB
@@ -47,7 +50,7 @@ def _array(items: list[str]) -> str:
 def _reach(row: Entity) -> float:
     from quadsky_db.core.space.locations import extent
 
-    return extent(row.shape or b"", row.lon, row.lat)
+    return extent(row.shape, *row.point) if row.shape and row.point else 0
 
 
 def as_json(row: Entity) -> str:

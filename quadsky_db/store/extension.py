@@ -7,7 +7,7 @@ from quadsky_db.store.database import query
 from quadsky_db.store.schema import script
 
 # Each earlier release and its last migration. Every one gets a script that updates straight to this version.
-RELEASES = {"0.1.0": "0001"}
+RELEASES = {"0.1.0": "0001", "0.2.0": "0002"}
 
 CONTROL = """comment = 'Find which map records are the same place'
 default_version = '{version}'

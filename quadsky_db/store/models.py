@@ -72,9 +72,9 @@ class Entity(Base):
     phone: Mapped[str | None]
     website: Mapped[str | None]
     attributes: Mapped[Json]
-    geom: Mapped[WKBElement] = _geometry("GEOMETRY")
-    lon: Mapped[float]
-    lat: Mapped[float]
+    geom: Mapped[WKBElement | None] = _geometry("GEOMETRY", nullable=True)
+    lon: Mapped[float | None]
+    lat: Mapped[float | None]
     reach: Mapped[float]
     digest: Mapped[Big]
     brand: Mapped[str | None]
@@ -144,8 +144,8 @@ class FormerPlace(Base):
     source_id: Mapped[TextKey]
     place_id: Mapped[int]
     name: Mapped[str | None]
-    lon: Mapped[float]
-    lat: Mapped[float]
+    lon: Mapped[float | None]
+    lat: Mapped[float | None]
 
 
 class Change(Base):
@@ -233,11 +233,13 @@ class Pair(Comparison, Base):
     __tablename__ = "pair"
     __table_args__ = (_by_linkage("pair"),)
     linkage: Mapped[TextKey]
+    distance: Mapped[Real | None]
     level: Mapped[int]
     probability: Mapped[Real]
     is_match: Mapped[bool]
     digest: Mapped[Big]
     weights: Mapped[list[int] | None] = mapped_column(ARRAY(SMALLINT))
+    more_findings: Mapped[Big | None]
 
 
 class TilePair(Comparison, Base):
@@ -268,11 +270,11 @@ class PairLine(Base):
     address_b: Mapped[str | None]
     level: Mapped[int]
     probability: Mapped[Real]
-    distance: Mapped[Real]
+    distance: Mapped[Real | None]
     is_match: Mapped[bool]
     priority: Mapped[Real]
     place_id: Mapped[int | None]
-    geom: Mapped[WKBElement] = _geometry("LINESTRING")
+    geom: Mapped[WKBElement | None] = _geometry("LINESTRING", nullable=True)
     digest: Mapped[Big]
 
 
@@ -293,7 +295,7 @@ class Member(Base):
     source_id: Mapped[str]
     name: Mapped[str | None]
     address: Mapped[str | None]
-    geom: Mapped[WKBElement] = _geometry("POINT")
+    geom: Mapped[WKBElement | None] = _geometry("POINT", nullable=True)
     shape: Mapped[WKBElement | None] = _geometry("GEOMETRY", nullable=True)
     profile: Mapped[str]
     tokens: Mapped[bytes]
@@ -314,10 +316,10 @@ class Place(Base):
     name_source: Mapped[str | None]
     address: Mapped[str | None]
     address_source: Mapped[str | None]
-    point_source: Mapped[str]
+    point_source: Mapped[str | None]
     entities: Mapped[int]
     sources: Mapped[list[str]]
-    geom: Mapped[WKBElement] = _geometry("POINT")
+    geom: Mapped[WKBElement | None] = _geometry("POINT", nullable=True)
     digest: Mapped[Big]
 
 

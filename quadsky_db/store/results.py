@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from quadsky_db.core.arrays import Array, find, in_batches, locate, offsets, unpack
+from quadsky_db.core.matching.evidence import REASON_WORDS
 from quadsky_db.core.matching.pairs import PARTS, Pairs
 from quadsky_db.store.database import Database, Row, query, quoted
 from quadsky_db.store.packed import unpacked
@@ -99,6 +100,7 @@ def _compact(columns: dict[str, Array]) -> dict[str, Array]:
     """PostgreSQL sends four bytes of length before each number of an array. A pair's last weight is never kept."""
     if "weights" in columns:
         size = len(columns["key"])
+        columns["findings"] = columns["findings"].reshape(size, REASON_WORDS)
         columns["weights"] = columns["weights"][2::3].reshape(-1, len(PARTS) + 1)[:, :-1].copy()
         columns["similarities"] = columns["similarities"][1::2].reshape(size, -1 if size else 1).copy()
     return columns

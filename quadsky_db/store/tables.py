@@ -5,7 +5,7 @@ import json
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.doubts import Doubts
-from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, by_field, recognise
+from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, NO_POSITION, by_field, recognise
 from quadsky_db.readers.columns.sample import Sample
 from quadsky_db.readers.limits import ID_CHARACTERS
 from quadsky_db.readers.rows import clean_row
@@ -53,6 +53,8 @@ def refresh(db: Database, source: Row) -> Loaded:
     loader.report.warnings += guesses
     if is_new and "name" not in chosen:
         loader.report.warnings.append(f"{label}: {NO_NAME}")
+    if is_new and not any(field in chosen for field in LOCATION):
+        loader.report.warnings.append(f"{label}: {NO_POSITION} {_IN_SQL}")
     if is_new and not keyed:
         loader.report.warnings.append(
             f"{label} has no key, so a row's id changes with any of its values. Map id to a column."

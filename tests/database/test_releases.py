@@ -13,7 +13,7 @@ from quadsky_db import __version__, connect
 from quadsky_db.store.extension import RELEASES
 
 pytestmark = pytest.mark.xdist_group("extension")
-COMMITS = {"0.1.0": "4e17d91"}
+COMMITS = {"0.1.0": "4e17d91", "0.2.0": "77aa3be"}
 INTERFACE = """
 import inspect, json, typer, quadsky_db
 from quadsky_db.cli.main import app

@@ -3,11 +3,13 @@
 
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a7d00", "#000000"];
 const LINK = "#2e7d32", DOUBT = "#7e57c2", METRES_A_DEGREE = 111320;
+const isPlaced = (spot) => spot[2] !== null;
 
 class PlaceMap {
   constructor(canvas, sources, spots, lines) {
-    Object.assign(this, { canvas, sources, lines, marked: [], scale: 1, x: 0, y: 0 });
-    this.spots = spots.filter((spot) => spot[2] !== null);
+    Object.assign(this, { canvas, sources, marked: [], scale: 1, x: 0, y: 0 });
+    this.spots = spots.filter(isPlaced);
+    this.lines = lines.filter(([a, b]) => isPlaced(a) && isPlaced(b));
     this.middle = this.spots.length ? this.spots[0][2] : 0;
     let last = null;
     canvas.onpointerdown = (event) => { last = event; canvas.setPointerCapture(event.pointerId); };
@@ -71,7 +73,11 @@ class PlaceMap {
 
   showAll() { this.marked = []; this.fit(this.spots, 1.15); }
 
-  show(spots, around = []) { this.marked = spots; this.fit([...spots, ...around], 2.5); }
+  show(spots, around = []) {
+    this.marked = spots.filter(isPlaced);
+    this.fit([...this.marked, ...around.filter(isPlaced)], 2.5);
+    this.draw();
+  }
 
   name(left, top) {
     const near = this.visible.find(([, x, y]) => Math.hypot(x - left, y - top) < 7);

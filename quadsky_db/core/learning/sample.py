@@ -10,7 +10,7 @@ from quadsky_db.core.arrays import Array, digest, distinct, in_batches, pack, si
 from quadsky_db.core.matching.candidates import namesakes
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence import Weights
-from quadsky_db.core.matching.model import Model
+from quadsky_db.core.matching.model import LEAST_RADIUS, Model
 from quadsky_db.core.matching.region import Region, comparisons
 from quadsky_db.core.matching.rivals import competing
 from quadsky_db.core.matching.weighing import prior_weights
@@ -36,9 +36,25 @@ class Counted(Protocol):
 
 
 @dataclass(frozen=True)
+class NearMatches:
+    """What position says of a sample: the rows in it, and their pairs with their probabilities."""
+
+    rows: Array
+    asking: Array
+    found: Array
+    p: Array
+    scale: float = 1
+    radius: float = LEAST_RADIUS
+
+
+NO_NEAR_MATCHES = NearMatches(*np.empty((3, 0), np.int64), np.empty(0))
+
+
+@dataclass(frozen=True)
 class Sample:
     """Each pair is of row `asking` in the smaller source, and row `found` in the other."""
 
+    rows: Array  # all that were sampled, also those with no pair
     asking: Array
     found: Array
     distance: Array
@@ -64,7 +80,7 @@ class Sample:
 def sample(whole: Counted, first: int, second: int, radius: float, size: int, weights: Weights) -> Sample | None:
     """None where the two sources have nothing near each other."""
     records, locations, source = whole.records, whole.records.locations, whole.records.source
-    rows = np.flatnonzero(source == first)
+    rows = np.flatnonzero((source == first) & locations.placed)
     cell = np.concatenate(
         [
             digest(np.floor(locations.lon[some] / CELL), np.floor(locations.lat[some] / CELL))
@@ -91,5 +107,5 @@ def sample(whole: Counted, first: int, second: int, radius: float, size: int, we
     [(_, comparison)] = comparisons(region, np.searchsorted(needed, asking), np.searchsorted(needed, found), distance)
     is_neighbour, density = np.isin(keys, pack(near.asking, near.found)), near.density[np.searchsorted(rows, asking)]
     return Sample(
-        asking, found, distance, is_neighbour, density, prior_weights(comparison.measured, weights), comparison
+        rows, asking, found, distance, is_neighbour, density, prior_weights(comparison.measured, weights), comparison
     )

@@ -70,6 +70,7 @@ class Comparison:
     distance: Array
     miss: Array  # the distance, less the sources' steady shift, and scaled to how far apart their matches lie
     code: Array  # 1 where a reference code agrees, -1 where a reliable one does not, else 0
+    one_source: Array  # from 0 to 1: both are of one source, and how far that speaks against them
     together: Array  # the values of `category_pair` that matches are known to have
     apart: Array  # and to lack
     measured: dict[str, Array] = field(default_factory=dict)

@@ -16,9 +16,9 @@ CROWD, BUDGET, ALWAYS_FOLLOWED = 1024, 2**19, 8
 
 def crowd_sizes(lon: Array, lat: Array) -> Array:
     """About how many records are close to each; 0 where they are no crowd."""
-    if len(lon) <= CROWD:
-        return np.zeros(len(lon), np.int64)
-    near = Sweep(lon, lat, CLOSE).work(np.ones(len(lon), bool)).astype(np.int64)
+    near, placed = np.zeros(len(lon), np.int64), np.flatnonzero(~np.isnan(lon))
+    if len(placed) > CROWD:
+        near[placed] = Sweep(lon[placed], lat[placed], CLOSE).work(np.ones(len(placed), bool))
     return near * (near > CROWD)
 
 

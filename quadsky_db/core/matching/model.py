@@ -9,6 +9,7 @@ from zlib import crc32
 import numpy as np
 
 from quadsky_db.core.arrays import Array
+from quadsky_db.core.matching.key_calibration import KeyCalibration
 from quadsky_db.core.matching.term_frequencies import TermCounts
 from quadsky_db.settings import Settings
 
@@ -69,11 +70,19 @@ class Model:
     calibrations: Sequence[Calibration] = ()
     taught: Sequence[float] = field(default=(0, 0, 0, 0))  # by decisions; see `probabilities.teach`
     former_names: Mapping[str, str] = field(default_factory=dict)  # of sources renamed since it was learnt
+    keyed: Sequence[KeyCalibration] = ()
 
     def between(self, sources: Sequence[str]) -> Iterator[tuple[int, int, Calibration]]:
         """The calibrations of these sources, each after its two positions among them."""
         position = {name: n for n, name in enumerate(sources)}
         for each in self.calibrations:
+            if each.source in position and each.other in position:
+                yield position[each.source], position[each.other], each
+
+    def keyed_between(self, sources: Sequence[str]) -> Iterator[tuple[int, int, KeyCalibration]]:
+        """The same for pairs found by key."""
+        position = {name: n for n, name in enumerate(sources)}
+        for each in self.keyed:
             if each.source in position and each.other in position:
                 yield position[each.source], position[each.other], each
 
@@ -91,12 +100,18 @@ class Model:
             "calibrations": [asdict(each) for each in self.calibrations],
             "taught": list(self.taught),
             "former_names": dict(self.former_names),
+            "keyed": [asdict(each) for each in self.keyed],
         }
 
     @staticmethod
     def from_json(kept: dict[str, Any]) -> "Model":
-        calibrations = [Calibration(**each) for each in kept["calibrations"]]
-        return Model(TermCounts.from_json(kept["terms"]), calibrations, kept["taught"], kept.get("former_names", {}))
+        return Model(
+            TermCounts.from_json(kept["terms"]),
+            [Calibration(**each) for each in kept["calibrations"]],
+            kept["taught"],
+            kept.get("former_names", {}),
+            [KeyCalibration(**each) for each in kept.get("keyed", ())],
+        )
 
 
 def of_sources(source: Array, a: Array, b: Array, first: int, second: int) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quadsky_db.core.arrays import Array, find, pack
-from quadsky_db.core.matching.evidence import TOPICS, UNSCORED
+from quadsky_db.core.matching.evidence import BY_DECISION, BY_KEY, REASON_WORDS, TOPICS, UNSCORED
 
 NO_CHANCE = -20.0  # the log-odds of a pair that was not scored
 # A pair's match weight is kept in these parts. The last is for how many of its sources' records have a partner.
@@ -20,9 +20,23 @@ class Pairs(NamedTuple):
     a: Array
     b: Array
     distance: Array
-    reasons: Array
+    reasons: Array  # a column for each of REASON_WORDS
     weights: Array  # a column for each of PARTS, in hundredths
     similarities: Array  # a column for each chosen comparison
+
+    @property
+    def by_key(self) -> Array:
+        return self.reasons[:, 0] & BY_KEY > 0
+
+    @property
+    def by_decision(self) -> Array:
+        """Stored only because a person has decided it."""
+        return self.reasons[:, 0] & BY_DECISION > 0
+
+    @property
+    def total(self) -> Array:
+        """The match weight, before any rivals."""
+        return self.weights.sum(axis=1) / 100
 
     @property
     def where(self) -> Array:
@@ -32,7 +46,7 @@ class Pairs(NamedTuple):
     @property
     def what(self) -> Array:
         """The match weight of all else."""
-        return self.weights.sum(axis=1) / 100 - self.where
+        return self.total - self.where
 
     def take(self, which: Array) -> "Pairs":
         return Pairs(*(column[which] for column in self))
@@ -53,8 +67,14 @@ class Pairs(NamedTuple):
     def unscored(a: Array, b: Array, distance: Array, width: int, reason: int = UNSCORED) -> "Pairs":
         weights = np.zeros((len(a), len(PARTS)), np.int16)
         weights[:, NAME] = 100 * NO_CHANCE
-        bits, table = np.full(len(a), reason, np.int64), np.zeros((len(a), width), np.float32)
-        return Pairs(a, b, distance.astype(np.float32), bits, weights, table)
+        bits = np.zeros((len(a), REASON_WORDS), np.int64)
+        bits[:, 0] = reason
+        return Pairs(a, b, distance.astype(np.float32), bits, weights, np.zeros((len(a), width), np.float32))
+
+    @staticmethod
+    def none(width: int = 0) -> "Pairs":
+        nothing = np.empty(0, np.int64)
+        return Pairs.unscored(nothing, nothing, nothing, width)
 
     @staticmethod
     def join(parts: Sequence["Pairs"]) -> "Pairs":

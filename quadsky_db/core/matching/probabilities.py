@@ -9,11 +9,10 @@ from quadsky_db.core.arrays import Array, sigmoid
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model, of_sources
 from quadsky_db.core.matching.pairs import Pairs
-from quadsky_db.core.matching.rivals import HOPELESS, among_rivals, competing
+from quadsky_db.core.matching.rivals import DECIDED, HOPELESS, among_rivals, competing, with_far_rivals
 from quadsky_db.core.paper.skyrank import Skylines, skylines
 from quadsky_db.settings import Settings
 
-DECIDED = 25.0
 STEP = 0.5  # log-odds between two values of a skyline dimension
 WHAT_RANGE, WHERE_RANGE = (-4.0, 8.0), (-10.0, 0.0)
 
@@ -33,6 +32,20 @@ def pair_log_odds(
     pairs: Pairs, sources: Sequence[str], source: Array, decisions: Array, model: Model, weights: Weights
 ) -> Array:
     """Each pair's match weight, after its rivals. `decisions` holds a person's word on each pair: 1, 0 or NaN."""
+    by_key = pairs.by_key
+    log_odds = pairs.total
+    log_odds[~by_key] = _near_log_odds(pairs.take(~by_key), sources, source, decisions[~by_key], model, weights)
+    if by_key.any():
+        across = source[pairs.a] != source[pairs.b]
+        log_odds[across] = with_far_rivals(
+            pairs.a[across], pairs.b[across], source, log_odds[across], by_key[across], decisions[across]
+        )
+    return log_odds
+
+
+def _near_log_odds(
+    pairs: Pairs, sources: Sequence[str], source: Array, decisions: Array, model: Model, weights: Weights
+) -> Array:
     a, b, what, where = pairs.a, pairs.b, pairs.what, pairs.where
     log_odds = among_rivals(a, b, source, what, where, weights)
     for first, second, learnt in model.between(sources):

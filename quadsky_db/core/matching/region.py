@@ -32,6 +32,7 @@ from quadsky_db.settings import Settings
 
 MAX_AT_SPOT = 3000  # where every pair is stored
 BATCH = 50_000
+ELSEWHERE = 1000.0  # metres: evidence that asks whether two records are close takes an unknown distance for this
 
 
 @dataclass
@@ -147,8 +148,11 @@ def conflicts(region: Region, a: Array, b: Array) -> Array:
     return found
 
 
-def comparisons(region: Region, a: Array, b: Array, distance: Array) -> Iterator[tuple[slice, Comparison]]:
+def comparisons(
+    region: Region, a: Array, b: Array, distance: Array, by_key: bool = False
+) -> Iterator[tuple[slice, Comparison]]:
     """Each batch of the pairs, as a slice, with its evidence measured."""
+    one_source = (region.source[a] == region.source[b]) * (0.0 if by_key else 1.0)
     rows = distinct(np.concatenate([a, b]))
     profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
     names = [region.model.former_names.get(name, name) for name in region.sources]
@@ -167,9 +171,10 @@ def comparisons(region: Region, a: Array, b: Array, distance: Array) -> Iterator
     together = np.array([pair for *_, learnt in between for pair in learnt.together], np.int64)
     apart = np.array([pair for *_, learnt in between for pair in learnt.apart], np.int64)
     a, b = np.searchsorted(rows, a), np.searchsorted(rows, b)
+    distance, miss = np.nan_to_num(distance, nan=ELSEWHERE), np.nan_to_num(miss, nan=ELSEWHERE)
     for begin in range(0, len(a), BATCH):
         part = slice(begin, begin + BATCH)
-        comparison = Comparison(fields, a[part], b[part], distance[part], miss[part], code[part], together, apart)
+        comparison = Comparison(fields, a[part], b[part], distance[part], miss[part], code[part], one_source[part], together, apart)
         evidence.measure(comparison)
         yield part, comparison
 

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, firsts, sigmoid
+from quadsky_db.core.arrays import Array, firsts, pack, sigmoid
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.evidence.entry import Rule
 from quadsky_db.core.matching.pairs import NO_CHANCE
 
 HOPELESS = -4.5  # log-odds, about 1%: the default preset stores no pair below
+DECIDED = 25.0  # the log-odds with which a decided pair takes its records, or frees them
+SECOND_BY_KEY = 0.003  # the odds of a second partner, found by key, against a first
 ROUNDS = 12  # so that no pair is moved by one more than this many rivals away
 # Where sources repeat themselves, rivals are weighed like any evidence. "own" scales the pair's match weight.
 RIVALS: dict[str, tuple[float, Rule]] = {
@@ -39,13 +41,42 @@ def competing(log_odds: Array, i: Array, j: Array, second_partner: float = 0, ro
     j_free = i_free = np.ones(len(odds))
 
     def free(record: Array, claim: Array) -> Array:
-        others = np.maximum(np.bincount(record, claim)[record] - claim, 0)
-        return (1 + second_partner * others) / (1 + others)
+        return _freedom(np.maximum(np.bincount(record, claim)[record] - claim, 0), second_partner)
 
     for _ in range(rounds * (len(odds) > 0)):
         i_free = free(i, odds * j_free)
         j_free = free(j, odds * i_free)
     return np.log(odds * i_free * j_free)
+
+
+def with_far_rivals(a: Array, b: Array, source: Array, log_odds: Array, by_key: Array, decisions: Array) -> Array:
+    """Pairs found by key compete with each other, and with the near pairs, which have already met their near rivals."""
+    ends = np.concatenate([pack(a, source[b]), pack(b, source[a])])
+    slot = np.unique(ends, return_inverse=True)[1].reshape(2, -1)  # a record, as one other source sees it
+    slots = int(slot.max(initial=-1)) + 1
+    is_decided = ~np.isnan(decisions)
+    claims = np.where(is_decided, np.where(decisions == 1, DECIDED, -DECIDED), log_odds)
+
+    near, far = slot[:, ~by_key], slot[:, by_key]
+    near_claim = np.bincount(near.ravel(), np.tile(np.exp(np.clip(claims[~by_key], -30, DECIDED)), 2), slots)
+    odds = np.exp(np.clip(claims[by_key], -30, DECIDED))
+    free = np.ones(far.shape)
+    for _ in range(ROUNDS):
+        for side in (0, 1):
+            claim = odds * free[1 - side]
+            others = np.maximum(np.bincount(far[side], claim, slots)[far[side]] - claim, 0)
+            free[side] = _freedom(others + near_claim[far[side]], SECOND_BY_KEY)
+
+    far_claim = np.bincount(far.ravel(), (odds * free[::-1]).ravel(), slots)
+    moved = log_odds.copy()
+    moved[by_key] += np.log(free).sum(axis=0)
+    moved[~by_key] += np.log(_freedom(far_claim, SECOND_BY_KEY))[near].sum(axis=0)
+    return np.where(is_decided, log_odds, moved)
+
+
+def _freedom(other_claims: Array, second_partner: float) -> Array:
+    """What is left of a pair's odds, given the summed odds of a record's other pairs."""
+    return (1 + second_partner * other_claims) / (1 + other_claims)
 
 
 def rival_evidence(a: Array, b: Array, source: Array, what: Array, where: Array) -> dict[str, Array]:

@@ -82,6 +82,10 @@ class TermFrequencies:
     nearby: Array  # doublings of the count nearby: 0 for up to 2 records, 1 for up to 4, and so on
     thronged: Array  # too many records at a crowded spot have it for it to be followed
 
+    def has_role(self, role: int) -> Array:
+        """Which tokens are a WORD, a HINT, a NAME or a CONTACT."""
+        return self.tokens.codes & 3 == role
+
     def take(self, rows: Array) -> "TermFrequencies":
         at = self.tokens.spread(rows)[1]
         return TermFrequencies(
@@ -125,8 +129,9 @@ def token_lists(record_tokens: Sequence[bytes]) -> CodeLists:
 
 
 def corpus_rows(lon: Array, lat: Array) -> Array:
-    """The sample whose terms are counted. It goes by position, so that it is the same in any order of the rows."""
-    return np.flatnonzero(digest(lon, lat) % -(-max(len(lon), 1) // LARGEST_CORPUS) == 0)
+    """The sample whose terms are counted. It goes by position where there is one, so that edits change it little."""
+    lot = np.where(np.isnan(lon), digest(np.arange(len(lon))), digest(lon, lat))
+    return np.flatnonzero(lot % -(-max(len(lon), 1) // LARGEST_CORPUS) == 0)
 
 
 def count_terms(sample: CodeLists) -> TermCounts:
@@ -144,7 +149,8 @@ def term_frequencies(lists: CodeLists, lon: Array, lat: Array, counts: TermCount
     seen, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
     listed = locate(counts.codes, seen)[kind]
     overall[at[listed >= 0]] = counts.overall[listed[listed >= 0]]
-    at, kind = at[total[kind] > 2], kind[total[kind] > 2]
+    is_counted = (total[kind] > 2) & ~np.isnan(lon[owner[at]])
+    at, kind = at[is_counted], kind[is_counted]
     near = Sweep(lon[owner[at]], lat[owner[at]], NEIGHBOURHOOD, kind).work(np.ones(len(at), bool))
     nearby[at] = np.minimum(_doublings(near), 6)
     # A name or phone may have become common since the sample was counted.

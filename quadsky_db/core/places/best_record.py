@@ -33,10 +33,11 @@ def best_text(place: Array, code: Array, merit: Array) -> Array:
 
 
 def best_point(place: Array, xyz: Array, merit: Array) -> Array:
-    """For each place, the record nearest to the middle of them all, and then the one with most merit."""
-    size = np.bincount(place)
-    squared = sum((axis - (np.bincount(place, axis) / size)[place]) ** 2 for axis in xyz)
-    return best_of(place, -np.sqrt(squared).round(1) * (size[place] > 2), merit)
+    """For each place, the record nearest to the middle of those with a position, and then the one with most merit."""
+    placed = ~np.isnan(xyz[0])
+    size = np.maximum(np.bincount(place, placed), 1)
+    squared = sum((axis - (np.bincount(place, axis) / size)[place]) ** 2 for axis in np.nan_to_num(xyz))
+    return best_of(place, placed.astype(int), -np.sqrt(squared).round(1) * (size[place] > 2), merit)
 
 
 def name_merit(name: str) -> float:

@@ -1,6 +1,7 @@
 """Recognising a record under a new id: the same row of one source, perhaps edited a little."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,12 +19,40 @@ FARTHEST, NEAR, SAME_SPOT = 250.0, 30.0, 2.0  # metres
 
 class Sighting(NamedTuple):
     name: str | None
-    lon: float
-    lat: float
+    lon: float | None  # None, like `lat`, for a record with no position
+    lat: float | None
+
+    def metres_to(self, other: "Sighting") -> float | None:
+        if self.lon is None or self.lat is None or other.lon is None or other.lat is None:
+            return None
+        return earth.metres_between(self.lon, self.lat, other.lon, other.lat)
 
 
 def recognise(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
     """For each old record, the position of the one new record that it clearly is, or -1."""
+    found = np.full(len(old), -1)
+    old_placed = np.flatnonzero([each.lon is not None for each in old])
+    new_placed = np.flatnonzero([each.lon is not None for each in new])
+    by_position = _by_position([old[n] for n in old_placed], [new[n] for n in new_placed])
+    found[old_placed] = np.append(new_placed, -1)[by_position]
+    if len(old_placed) < len(old) or len(new_placed) < len(new):
+        _add_by_name(found, old, new)
+    return found
+
+
+def _add_by_name(found: Array, old: Sequence[Sighting], new: Sequence[Sighting]) -> None:
+    """Where either has no position, a record is known only by a name that no other one left over has."""
+    namesakes: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for n in np.flatnonzero(found < 0).tolist():
+        namesakes[_plain(old[n].name)][0].append(n)
+    for n in np.setdiff1d(np.arange(len(new)), found).tolist():
+        namesakes[_plain(new[n].name)][1].append(n)
+    for name, (before, now) in namesakes.items():
+        if name and len(before) == len(now) == 1 and old[before[0]].metres_to(new[now[0]]) is None:
+            found[before[0]] = now[0]
+
+
+def _by_position(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
     found = np.full(len(old), -1)
     waiting: dict[tuple[str, float, float], list[int]] = {}
     for n in reversed(range(len(new))):
@@ -67,7 +96,9 @@ def still_fits(then: Sighting | None, now: Sighting) -> bool:
     """Whether an id still names the record that it did. A real id outlives a new name or a move, but seldom both."""
     if then is None:
         return True
-    metres = earth.metres_between(*then[1:], *now[1:])
+    metres = then.metres_to(now)
+    if metres is None:
+        return likeness(then.name, now.name, NEAR) > 0
     return metres <= NEAR or likeness(then.name, now.name, min(metres, 20)) > 0
 
 
@@ -80,7 +111,7 @@ def _clear_best(record: Array, score: Array) -> Array:
 
 
 def _exactly(each: Sighting) -> tuple[str, float, float]:
-    return _plain(each.name), round(each.lon, 6), round(each.lat, 6)
+    return _plain(each.name), round(each.lon or 0, 6), round(each.lat or 0, 6)
 
 
 def _plain(name: str | None) -> str:

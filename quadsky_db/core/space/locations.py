@@ -14,7 +14,10 @@ from quadsky_db.core.space.sweep import Sweep
 
 @dataclass(frozen=True)
 class Locations:
-    """`extent` is how far a record's shape extends from its point, in metres; 0 for a point."""
+    """`extent` is how far a record's shape extends from its point, in metres; 0 for a point.
+
+    A record with no position has NaN for `lon` and `lat`, and so for every distance.
+    """
 
     lon: Array
     lat: Array
@@ -26,6 +29,10 @@ class Locations:
     def __reduce__(self) -> tuple[type, tuple[Array, ...]]:
         """Without what is cached."""
         return Locations, (self.lon, self.lat, self.extent)
+
+    @property
+    def placed(self) -> Array:
+        return ~np.isnan(self.lon)
 
     @cached_property
     def xyz(self) -> Array:
@@ -58,7 +65,7 @@ class Locations:
         # Each class of size is searched against itself and the smaller ones, so a large park slows only its own search.
         size = np.where(self.extent > 0, 1 + np.ceil(np.log2(1 + self.extent / radius) / 2), 0)
         for each in distinct(size):
-            rows = np.flatnonzero(size <= each)
+            rows = np.flatnonzero((size <= each) & self.placed)
             asking = size[rows] == each if each else active[rows]
             if asking.any():
                 widest = radius + 2 * float(self.extent[rows].max())
@@ -73,7 +80,7 @@ class Locations:
     def distances(self, a: Array, b: Array, shapes: dict[int, bytes]) -> Array:
         """Ground metres between records, to the nearest part of any shape. `shapes` holds WKB by row."""
         result = earth.chord(self.xyz, a, b)
-        shaped = np.flatnonzero((self.extent[a] > 0) | (self.extent[b] > 0))
+        shaped = np.flatnonzero(((self.extent[a] > 0) | (self.extent[b] > 0)) & ~np.isnan(result))
         if len(shaped):
             from quadsky_db.geos import shapely
 

@@ -27,7 +27,8 @@ def nearest(locations: Locations, asking: Array, among: Array, radius: float) ->
 
     So ties are left out together, and the answer depends on nothing farther away than the radius.
     """
-    density, waiting = np.zeros(len(asking)), np.arange(len(asking))
+    density = np.full(len(asking), 1 / (np.pi * radius**2))
+    waiting, among = np.flatnonzero(~np.isnan(locations.lon[asking])), among[~np.isnan(locations.lon[among])]
     parts, reach = [np.empty((2, 0), np.int64)], min(FIRST_RADIUS, radius)
     while len(waiting):
         rows = asking[waiting]

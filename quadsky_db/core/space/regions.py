@@ -12,13 +12,16 @@ from quadsky_db.core.space.locations import Locations
 class Regions:
     """Boxes of at most `size` records, so they are small where records are dense. There is always at least one.
 
-    None is cut narrower than `narrowest` metres, since its margin would then hold all the others.
+    None is cut narrower than `narrowest` metres, since its margin would then hold all the others. Records
+    with no position have regions of their own, after the others, which have no margin and lie in none.
     """
 
     def __init__(self, locations: Locations, size: int, narrowest: float) -> None:
         self.locations, self.home = locations, np.zeros(len(locations.lon), np.int32)
         self.own: list[Array] = []  # each region's rows, in order
-        waiting = [np.arange(len(self.home), dtype=np.int32)]
+        placed = np.flatnonzero(locations.placed).astype(np.int32)
+        unplaced = np.flatnonzero(~locations.placed).astype(np.int32)
+        waiting = [placed] if len(placed) or not len(unplaced) else []
         while waiting:
             rows = waiting.pop()
             parts = -(-len(rows) // size)
@@ -33,14 +36,18 @@ class Regions:
             self.home[rows] = len(self.own)
             self.own.append(np.sort(rows))
         self._boxes = np.array([_box(locations.take(rows)) for rows in self.own]).T
+        self.placed_count = len(self.own)  # of regions
+        for rows in np.array_split(unplaced, -(-len(unplaced) // size)) if len(unplaced) else ():
+            self.home[rows] = len(self.own)
+            self.own.append(rows)
 
     def __len__(self) -> int:
         return len(self.own)
 
     def around(self, region: int, margin: float) -> Array:
         """The rows that may lie within some metres of a region's own, and those, in order."""
-        if len(self) == 1:
-            return self.own[0]
+        if self.placed_count == 1 or region >= self.placed_count:
+            return self.own[region]
         lon, lat, half_width, half_height, extent = self._boxes[:, region]
 
         def near(x: Array, y: Array, reach: Array, wide: Array | float = 0, high: Array | float = 0) -> Array:

@@ -1,13 +1,13 @@
 """Blocking and comparing one region's records, and keeping the earlier pairs that are still right."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct, pack
-from quadsky_db.core.matching.codes import code_keys
-from quadsky_db.core.matching.evidence import BY_DECISION, Weights
+from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.region import MAX_AT_SPOT, Region, compare
 from quadsky_db.core.matching.term_frequencies import NEIGHBOURHOOD
@@ -17,35 +17,29 @@ from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.regions import Regions
 from quadsky_db.core.space.sweep import Sweep
 from quadsky_db.core.stages.preparing import SWEPT, Earlier, Prepared
-from quadsky_db.core.stages.workers import Workers
+from quadsky_db.core.stages.progress import Progress
+from quadsky_db.core.stages.workers import Kept, Task, Workers, held
 from quadsky_db.errors import InputError
 from quadsky_db.settings import Settings
 
 MAX_PAIRS = 20_000_000  # where all are ranked together
 REGION_PAIRS = 2_000_000
+SURE = 3.0  # the match weight, about 95%, from which a near pair ends its records' search
 
 
 @dataclass(frozen=True)
 class Comparing:
-    """Pairs are of positions in `rows`."""
-
     rows: Array
     region: Region
-    kept: Pairs
-    decided: Pairs  # unscored, in case blocking does not find them
-    is_match: Array  # of those
+    kept: Pairs  # of the linkage's rows, as the result is
     settings: Settings
     weights: Weights
     lineages: Lineages
 
-    def __call__(self) -> tuple[Pairs, Array]:
-        """Every pair of the region's own records, and each one's decision, or NaN."""
-        parts = [self.kept]
-        if self.region.stale.any():
-            parts.append(compare(self.region, self.settings, self.lineages, self.weights))
-        found = np.concatenate([pack(part.a, part.b) for part in parts])
-        pairs = Pairs.join([*parts, self.decided.take(~np.isin(pack(self.decided.a, self.decided.b), found))])
-        return pairs, pairs.given(self.decided.a, self.decided.b, self.is_match)
+    def __call__(self) -> Pairs:
+        """Every near pair that has one of the region's own records."""
+        found = compare(self.region, self.settings, self.lineages, self.weights)
+        return Pairs.join([self.kept, found.outside(self.rows)])
 
 
 def cut_regions(records: Records, settings: Settings, workers: Workers) -> Regions:
@@ -56,57 +50,74 @@ def cut_regions(records: Records, settings: Settings, workers: Workers) -> Regio
     return Regions(records.locations, max(size, 1), settings.word_radius)
 
 
-def comparings(
+def near_pairs(
     prepared: Prepared,
     settings: Settings,
     weights: Weights,
-    decisions: Answers,
     earlier: Earlier | None,
-    lineages: Lineages,
+    workers: Workers,
+    progress: Progress,
     only: Array | None = None,
-) -> Iterator[Comparing]:
-    """One for each region. With `only`, one for each that has any of those records, about their pairs alone."""
-    records, regions, model, width = prepared.records, prepared.regions, prepared.model, len(settings.compare)
-    decided = Pairs.unscored(decisions.a, decisions.b, records.distances(decisions.a, decisions.b), width, BY_DECISION)
-    old = earlier.pairs if earlier and len(earlier.pairs.a) else decided.take(np.zeros(0, np.int64))
-    decided_in, old_in = regions.touching(decided.a, decided.b), regions.touching(old.a, old.b)
+) -> list[Kept[Pairs]]:
+    """For each region, the pairs that have one of its records. With `only`, just the pairs of those records."""
+    regions, width = prepared.regions, len(settings.compare)
+    old = earlier.pairs if earlier and len(earlier.pairs.a) else Pairs.none(width)
+    old_in = regions.touching(old.a, old.b)
+    stale = prepared.stale if only is None else np.isin(np.arange(len(prepared.stale)), only)
     # A leaf's density is counted over twice its side, and a code's records over their neighbourhood.
-    margin = model.radius(settings) * (3 if settings.density else 1)
-    margin += SWEPT * NEIGHBOURHOOD * any(each.codes for each in model.calibrations)
-    for number in range(len(regions)) if only is None else distinct(regions.home[only]).tolist():
-        at, kept = decided_in(number), old.take(old_in(number))
-        kept = kept.take(~prepared.stale[kept.a] & ~prepared.stale[kept.b] & (kept.reasons & BY_DECISION == 0))
+    margin = prepared.model.radius(settings) * (3 if settings.density else 1)
+    margin += SWEPT * NEIGHBOURHOOD * any(each.codes for each in prepared.model.calibrations)
+
+    def task(number: int) -> Task[Pairs]:
+        kept = old.take(old_in(number))
+        kept = kept.take(~stale[kept.a] & ~stale[kept.b] & ~kept.by_decision & ~kept.by_key)
         kept = kept._replace(similarities=kept.similarities[:, :width])
-        rows = distinct(np.concatenate([regions.around(number, margin), decided.a[at], decided.b[at], kept.a, kept.b]))
-        region = prepared.region(rows)
-        region.own = (regions.home[rows] == number) & (True if only is None else np.isin(rows, only))
-        region.stale = prepared.stale[rows] | (only is not None)
-        if region.stale.any():
-            _add_details(region, rows, prepared, settings)
-        local = kept.within(rows), decided.take(at).within(rows)
-        yield Comparing(rows, region, *local, decisions.is_match[at], settings, weights, lineages)
+        rows = regions.around(number, margin)
+        if not stale[rows].any():
+            return partial(Pairs.join, [kept])
+        region = _region(rows, regions.home[rows] == number, stale[rows], prepared, settings)
+        return Comparing(rows, region, kept, settings, weights, workers.lineages)
+
+    found = list(workers.map(map(task, range(regions.placed_count)), regions.placed_count, progress))
+    return found + [held(Pairs.none(width))] * (len(regions) - regions.placed_count)
 
 
-def _add_details(region: Region, rows: Array, prepared: Prepared, settings: Settings) -> None:
-    """What only some linkages compare."""
-    records, source = prepared.records, region.source
+def _region(rows: Array, own: Array, stale: Array, prepared: Prepared, settings: Settings) -> Region:
+    records, region = prepared.records, prepared.detailed_region(rows)
+    region.own, region.stale = own, stale
     if prepared.neighbours:
         region.surroundings = prepared.neighbours.take(rows).among(rows)
-    region.shapes = records.shapes_among(rows)
     region.near = records.near_pairs(rows, region.active, region.model.radius(settings), settings.blocker)
     region.values = {attribute: records.texts(rows, attribute) for attribute, _ in settings.compare}
-    for first, second, learnt in region.model.between(records.sources):
-        for each, column in sorted(
-            {key for ours, theirs, _ in learnt.codes for key in ((first, ours), (second, theirs))}
-        ):
-            values = (columns.get(column) for columns in records.columns(rows[source == each], [column]))
-            region.codes[each, column] = np.zeros(len(rows), np.int64)
-            region.codes[each, column][source == each] = code_keys(values)
+    return region
+
+
+def partnered(near: Sequence[Kept[Pairs]], source: Array, decisions: Answers) -> Array:
+    """The rows that have a sure partner nearby, each packed with that partner's source.
+
+    A partner is sure if their pair is strong, and it has no stronger pair with another record of the row's source.
+    """
+    rows, partners, strengths = [], [], []
+    for pairs in _strong(near, decisions):
+        rows += pairs.a, pairs.b
+        partners += pairs.b, pairs.a
+        strengths += [pairs.total] * 2
+    row, partner, strength = map(np.concatenate, (rows, partners, strengths))
+    claimed, which = np.unique(pack(partner, source[row]), return_inverse=True)
+    strongest = np.zeros(len(claimed))
+    np.maximum.at(strongest, which, strength)
+    return distinct(pack(row, source[partner])[strength >= strongest[which]])
+
+
+def _strong(near: Sequence[Kept[Pairs]], decisions: Answers) -> Iterator[Pairs]:
+    for pairs in (kept() for kept in near):
+        strong = pairs.take(pairs.total >= SURE)
+        yield strong.take(strong.given(*decisions[:3]) != 0)
 
 
 def expected_pairs(locations: Locations, settings: Settings) -> float:
     """About how many pairs lie within the radius. Too many are refused before any is made."""
-    sweep = Sweep(locations.lon, locations.lat, settings.word_radius)
+    sweep = Sweep(locations.lon[locations.placed], locations.lat[locations.placed], settings.word_radius)
     work = sweep.work()
     if work.max(initial=0) > 2 * MAX_AT_SPOT:
         sweep.pairs(crowd=MAX_AT_SPOT)

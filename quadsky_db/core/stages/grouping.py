@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, pack
-from quadsky_db.core.matching.evidence import Weights
+from quadsky_db.core.arrays import Array, distinct, locate, pack
+from quadsky_db.core.matching.evidence import BY_DECISION, Weights
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.probabilities import Ranking, pair_log_odds, rank, teach
@@ -20,7 +20,7 @@ from quadsky_db.core.matching.region import Region
 from quadsky_db.core.places.classification import Classification, choose_cut, classify
 from quadsky_db.core.places.clustering import components
 from quadsky_db.core.records import NO_ANSWERS, Answers
-from quadsky_db.core.stages.comparing import MAX_PAIRS, Comparing, comparings, too_many
+from quadsky_db.core.stages.comparing import MAX_PAIRS, near_pairs, too_many
 from quadsky_db.core.stages.labelling import pair_labels
 from quadsky_db.core.stages.preparing import Prepared
 from quadsky_db.core.stages.progress import Progress
@@ -77,39 +77,81 @@ def is_local(settings: Settings, labels: Answers) -> bool:
     return settings.cut == "auto" and not (settings.compare or len(labels.a) or labels.unknown)
 
 
-def compare_and_settle(comparing: Comparing, local: bool) -> tuple[Part | None, Unsettled]:
-    region, rows, (pairs, decided) = comparing.region, comparing.rows, comparing()
-    root = components(len(rows), pairs.a, pairs.b)
-    waits = np.isin(root, root[~region.own]) | (not local)
-    left, inside = waits[pairs.a] & region.own[pairs.a], ~waits[pairs.a]
-    unsettled = Unsettled(rows[waits & region.own], pairs.take(left).outside(rows), decided[left])
-    if not local:
-        return None, unsettled
-    at = np.flatnonzero(~waits)
-    return settle(
-        rows[at], region.take(at), pairs.take(inside).within(at), decided[inside], comparing.settings, comparing.weights
-    ), unsettled
+@dataclass(frozen=True)
+class Grouping:
+    """A region's own records, and every pair that has one of them, as the linkage's rows."""
+
+    rows: Array
+    region: Region
+    pairs: Pairs
+    decided: Array
+    settings: Settings
+    weights: Weights
+
+    def __call__(self) -> tuple[Part, Unsettled]:
+        rows, pairs = self.rows, self.pairs
+        a, b = locate(rows, pairs.a), locate(rows, pairs.b)
+        is_inside = (a >= 0) & (b >= 0)
+        root = components(len(rows), a[is_inside], b[is_inside])
+        waits = np.isin(root, root[np.maximum(a, b)[~is_inside]])
+        settles = is_inside & ~waits[a]
+        left = (a >= 0) & ~settles
+        at = np.flatnonzero(~waits)
+        inside = pairs.take(settles).within(rows[at])
+        part = settle(rows[at], self.region.take(at), inside, self.decided[settles], self.settings, self.weights)
+        return part, Unsettled(rows[waits], pairs.take(left), self.decided[left])
+
+
+def region_pairs(
+    prepared: Prepared, near: Sequence[Kept[Pairs]], far: Pairs, decisions: Answers, width: int
+) -> Iterator[Pairs]:
+    """Each region's near pairs, its pairs by key, and its decided pairs that neither search has found."""
+    distance = prepared.records.distances(decisions.a, decisions.b)
+    decided = Pairs.unscored(decisions.a, decisions.b, distance, width, BY_DECISION)
+    far = far if len(far.a) else Pairs.none(width)
+    far_in, decided_in = prepared.regions.touching(far.a, far.b), prepared.regions.touching(decided.a, decided.b)
+    for number, kept in enumerate(near):
+        found = _stronger(kept(), far.take(far_in(number)))
+        unmet = decided.take(decided_in(number))
+        yield Pairs.join([found, unmet.take(locate(pack(found.a, found.b), pack(unmet.a, unmet.b)) < 0)])
+
+
+def _stronger(near: Pairs, far: Pairs) -> Pairs:
+    """A pair that was found both ways keeps the weights that explain it better."""
+    if not len(far.a):
+        return near
+    at = locate(pack(near.a, near.b), pack(far.a, far.b))
+    wins = far.total > np.append(near.total, -np.inf)[at]
+    return Pairs.join([near.take(~np.isin(np.arange(len(near.a)), at[wins])), far.take(wins)])
 
 
 def parts(
     prepared: Prepared,
-    tasks: Iterator[Comparing],
+    found: Iterator[Pairs],
     settings: Settings,
     weights: Weights,
+    decisions: Answers,
     labels: Answers,
     workers: Workers,
     progress: Progress,
 ) -> Iterator[Kept[Part]]:
-    """Each region's as soon as it is done, and then those across the borders."""
-    local, waiting = is_local(settings, labels), []
-    for kept in workers.map(
-        (partial(compare_and_settle, task, local) for task in tasks), len(prepared.regions), progress
-    ):
-        waiting.append(kept()[1])
-        if local:
+    """Each region's as soon as it is done, and then those across the borders. `found` gives each region's pairs."""
+    local, regions = is_local(settings, labels), prepared.regions
+    waiting: list[Unsettled] = []
+    if local:
+        tasks = (
+            Grouping(rows, prepared.region(rows), pairs, pairs.given(*decisions[:3]), settings, weights)
+            for rows, pairs in zip(regions.own, found, strict=True)
+        )
+        for kept in workers.map(tasks, len(regions), progress):
+            waiting.append(kept()[1])
             yield partial(_first, kept)
-        elif sum(len(each.decided) for each in waiting) > MAX_PAIRS:
-            raise too_many(settings)
+    else:
+        for number, pairs in enumerate(found):
+            own = pairs.take(regions.home[pairs.a] == number)
+            waiting.append(Unsettled(regions.own[number], own, own.given(*decisions[:3])))
+            if sum(len(each.decided) for each in waiting) > MAX_PAIRS:
+                raise too_many(settings)
     rows, pairs, decided = _joined(waiting)
     if not local:
         yield held(settle(rows, prepared.region(rows), pairs, decided, settings, weights, labels))
@@ -134,10 +176,8 @@ def parts(
         )
 
 
-def _first(kept: Kept[tuple[Part | None, Unsettled]]) -> Part:
-    part = kept()[0]
-    assert part is not None
-    return part
+def _first(kept: Kept[tuple[Part, Unsettled]]) -> Part:
+    return kept()[0]
 
 
 def _joined(parts: Sequence[Unsettled]) -> tuple[Array, Pairs, Array]:
@@ -160,16 +200,11 @@ def taught(prepared: Prepared, settings: Settings, weights: Weights, decisions: 
     only, source = distinct(np.concatenate(decisions[:2])), prepared.records.source
     if not len(only):
         return prepared.model
-    tasks = comparings(prepared, settings, weights, decisions, None, workers.lineages, only)
-    count = len(distinct(prepared.regions.home[only]))
-    found = Pairs.join([kept() for kept in workers.map((partial(_pairs, task) for task in tasks), count, Progress())])
+    near = near_pairs(prepared, settings, weights, None, workers, Progress(), only)
+    found = Pairs.join([kept() for kept in near])
     pairs = found.take(np.unique(pack(found.a, found.b), return_index=True)[1])
     decided, rows = pairs.given(*decisions[:3]), distinct(np.concatenate(pairs[:2]))
     log_odds = pair_log_odds(
         pairs.within(rows), prepared.records.sources, source[rows], decided, prepared.model, weights
     )
     return replace(prepared.model, taught=teach(pairs, source, log_odds, decided))
-
-
-def _pairs(comparing: Comparing) -> Pairs:
-    return comparing()[0].outside(comparing.rows)

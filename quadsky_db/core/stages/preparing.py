@@ -10,6 +10,7 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching import surroundings
+from quadsky_db.core.matching.codes import code_keys
 from quadsky_db.core.matching.crowds import crowd_warnings
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.pairs import Pairs
@@ -54,6 +55,19 @@ class Prepared:
         records = self.records
         known = records.locations.take(rows), records.sources, records.source[rows]
         return Region.of(*known, self.frequencies.take(rows), self.profiles.take(rows), self.model)
+
+    def detailed_region(self, rows: Array) -> Region:
+        """With their shapes, and the reference codes that the model compares."""
+        records, region = self.records, self.region(rows)
+        region.shapes = records.shapes_among(rows)
+        for first, second, learnt in self.model.between(records.sources):
+            columns = {key for ours, theirs, _ in learnt.codes for key in ((first, ours), (second, theirs))}
+            for source, column in sorted(columns):
+                own = region.source == source
+                values = (each.get(column) for each in records.columns(rows[own], [column]))
+                region.codes[source, column] = np.zeros(len(rows), np.int64)
+                region.codes[source, column][own] = code_keys(values)
+        return region
 
     def named_alike(self, rows: Array) -> Array:
         """The records, anywhere, that have a rare whole name of one of these."""
@@ -126,6 +140,9 @@ def prepare(
         fingerprint[rows] = digest(fingerprint[rows], around, records.digest[rows] ^ of_model)
     if earlier and settings.density is None:  # under a density limit a pair's blocking depends on every record near it
         stale = earlier.fingerprint != fingerprint
+        # A pair that was stored by key may have taken the place of a near one, which must be compared again.
+        replaced = earlier.pairs.take(earlier.pairs.by_key & (earlier.pairs.distance <= model.radius(settings)))
+        stale[replaced.a] = True
     return replace(counted, model=model, stale=stale, neighbours=near)
 
 
@@ -136,7 +153,7 @@ def position_warnings(records: Records) -> list[str]:
     middles = {
         name: np.median(own, axis=0)
         for n, name in enumerate(records.sources)
-        if len(own := points[records.source[some] == n])
+        if len(own := points[(records.source[some] == n) & records.locations.placed[some]])
     }
     return [
         f"The axes of {first!r} or {second!r} look swapped: they lie round ({p[0]:.3f}, {p[1]:.3f}) and "

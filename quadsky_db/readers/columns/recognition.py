@@ -8,6 +8,7 @@ from quadsky_db.readers.columns import axes, details, names, usual
 from quadsky_db.readers.columns import headings as words
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
 from quadsky_db.readers.columns.sample import Column, Sample
+from quadsky_db.readers.columns.unrecognised import possible_positions
 from quadsky_db.readers.options import Columns
 from quadsky_db.readers.positions.headings import GEOMETRY
 from quadsky_db.readers.table import listing
@@ -30,7 +31,12 @@ FIELDS = (
     "lon_lat",
 )
 LOCATION = ("lon", "lat", "geometry", "lat_lon", "lon_lat")
+FEW_ROWS = 5  # with no positions, so few rows under unknown headings may as well be no table at all
 NO_NAME = "no column holds names, so records are linked by position, kind and address. If one does: --map name=COLUMN."
+NO_POSITION = (
+    "no column holds positions, so records are linked by name, address and contacts. "
+    "If some do: --map lon=COLUMN --map lat=COLUMN."
+)
 _FIELD_ALIASES = {
     "id": ["sourceid"],
     "alt_names": words.ALT_NAMES,
@@ -88,10 +94,15 @@ def recognise(
     else:
         located = axes.choose(sample, sample.free(taken), located, projected, doubts)
     mapping = {field: [] for field in FIELDS} | mapping | located | chosen
-    _check_location(mapping, sample, doubts.label, has_geometry)
+    if chosen.get("lon") == [] or chosen.get("lat") == []:  # either says that there are no such columns
+        mapping["lon"] = mapping["lat"] = []
+    if bool(mapping["lon"]) != bool(mapping["lat"]):
+        raise no_coordinates(sample, doubts.label, mapping["lon"] + mapping["lat"])
     guessed = (
         frozenset() if usual.from_osm(sample.names) and mapping["name"] else _complete(mapping, chosen, sample, doubts)
     )
+    if not has_geometry and not any(mapping[field] for field in LOCATION):
+        _check_unplaced(mapping, guessed, chosen, sample, doubts.label)
     return Recognised({field: mapping[field] for field in FIELDS if mapping[field]}, guessed)
 
 
@@ -129,13 +140,33 @@ def _complete(mapping: dict[str, list[str]], chosen: Collection[str], sample: Sa
     return frozenset(guessed)
 
 
-def _check_location(mapping: dict[str, list[str]], sample: Sample, label: str, has_geometry: bool) -> None:
-    if bool(mapping["lon"]) != bool(mapping["lat"]) or not (has_geometry or any(mapping[field] for field in LOCATION)):
-        found = f"Its columns are: {listing(list(sample.columns))}." if sample.names else "It has no columns."
-        raise InputError(
-            f"{label} has no columns that are clearly the coordinates. {found} Choose them with --map lon=COLUMN "
-            "--map lat=COLUMN, with --map lat_lon=COLUMN for both in one, or with --map geometry=COLUMN for WKT or WKB."
-        )
+def _check_unplaced(
+    mapping: dict[str, list[str]], guessed: frozenset[str], chosen: Collection[str], sample: Sample, label: str
+) -> None:
+    """An input with no positions needs something else to be linked by, and no column that may hold them after all."""
+    has_name = mapping["name"] and ("name" not in guessed or len(sample.rows) > FEW_ROWS)
+    if not (has_name or mapping["address"] or mapping["phone"] or mapping["website"]):
+        raise no_coordinates(sample, label, unused_positions(mapping, sample))
+    user_says_none = any(field in chosen for field in LOCATION)
+    if not user_says_none and (likely := unused_positions(mapping, sample)):
+        raise no_coordinates(sample, label, likely)
+
+
+def unused_positions(mapping: Mapping[str, list[str]], sample: Sample) -> list[str]:
+    """The columns that look like positions and serve no field."""
+    return possible_positions(sample.free(column for columns in mapping.values() for column in columns))
+
+
+def no_coordinates(sample: Sample, label: str, likely: list[str]) -> InputError:
+    found = f"Its columns are: {listing(list(sample.columns))}." if sample.names else "It has no columns."
+    if likely:
+        found += f" Of those, {listing(likely)} may hold them."
+    otherwise = "say so with --map lon=" if likely else "it needs --map name=COLUMN or --map address=COLUMN"
+    return InputError(
+        f"{label} has no columns that are clearly the coordinates. {found} Choose them with --map lon=COLUMN "
+        "--map lat=COLUMN, with --map lat_lon=COLUMN for both in one, or with --map geometry=COLUMN for WKT or WKB. "
+        f"If it has no positions, {otherwise}."
+    )
 
 
 def _existing(wanted: str, sample: Sample, label: str) -> str:
@@ -151,11 +182,12 @@ def _existing(wanted: str, sample: Sample, label: str) -> str:
 
 
 def holds_places(sample: Sample, overrides: Columns | None, has_geometry: bool) -> tuple[bool, bool]:
-    """Whether some rows have positions, and whether they have names too."""
+    """Whether some rows have positions, and whether they have names."""
     try:
         found = recognise(sample, overrides, Doubts(""), has_geometry)
     except Undecided:
         return True, True
     except InputError:
         return False, False
-    return True, "name" in found.mapping and "name" not in found.guessed
+    has_positions = has_geometry or any(field in found.mapping for field in LOCATION)
+    return has_positions, "name" in found.mapping and "name" not in found.guessed

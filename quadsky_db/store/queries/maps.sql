@@ -48,7 +48,7 @@ GROUP BY sources ORDER BY 2 DESC, 1
 -- name: sample_places
 -- About $2 of them, the same each time.
 SELECT ST_X(geom) AS lon, ST_Y(geom) AS lat, entities > 1 AS linked FROM quadsky.places
-WHERE linkage = $1 AND abs(hashint4(place_id) % $2::integer) = 0
+WHERE linkage = $1 AND geom IS NOT NULL AND abs(hashint4(place_id) % $2::integer) = 0
 
 -- name: entities_in_box
 SELECT ST_X(geom) AS lon, ST_Y(geom) AS lat, source FROM quadsky.linked_entities

@@ -1,7 +1,8 @@
 -- name: records
 -- Each column is packed into one value, which NumPy reads with no work for each row.
 SELECT string_agg(int4send(entity_id), '') AS entity_id, string_agg(int8send(digest), '') AS digest,
-       string_agg(float8send(lon), '') AS lon, string_agg(float8send(lat), '') AS lat, string_agg(float8send(reach), '') AS reach
+       string_agg(float8send(coalesce(lon, 'NaN')), '') AS lon, string_agg(float8send(coalesce(lat, 'NaN')), '') AS lat,
+       string_agg(float8send(reach), '') AS reach
 FROM (SELECT entity_id, digest, lon, lat, reach FROM quadsky.entity WHERE source = $1 ORDER BY source_id COLLATE "C") AS e
 
 -- name: record_fields
@@ -35,7 +36,7 @@ FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.entity WHERE en
 
 -- name: finished_members
 SELECT string_agg(int4send(entity_id), '') AS id, string_agg(int8send(source), '') AS source,
-       string_agg(float8send(ST_X(geom)), '') AS lon, string_agg(float8send(ST_Y(geom)), '') AS lat
+       string_agg(float8send(coalesce(ST_X(geom), 'NaN')), '') AS lon, string_agg(float8send(coalesce(ST_Y(geom), 'NaN')), '') AS lat
 FROM (
     SELECT entity_id, dense_rank() OVER (ORDER BY source COLLATE "C") AS source, geom FROM quadsky.member WHERE linkage = $1
     ORDER BY member.source COLLATE "C", source_id COLLATE "C"

@@ -22,8 +22,8 @@ SELECT string_agg(profile, E'\n') AS profiles, string_agg(tokens, '') AS tokens,
 FROM unnest($1::tid[]) AS row, LATERAL (SELECT profile, tokens FROM quadsky.member WHERE ctid = row OFFSET 0) AS m
 
 -- name: scan_pair
-string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int8send(findings), '') AS findings,
-string_agg(float4send(distance), '') AS distance,
+string_agg(int4send(entity_a) || int4send(entity_b), '') AS key, string_agg(int8send(findings) || int8send(coalesce(more_findings, 0)), '') AS findings,
+string_agg(float4send(coalesce(distance, 'NaN')), '') AS distance,
 -- A result of version 0.1.0 has only the two sums.
 string_agg(substr(array_send(coalesce(weights, ARRAY[what_score * 100, 0, 0, 0, 0, where_score * 100, 0, 0]::smallint[])), 21), '') AS weights,
 string_agg(substr(array_send(similarities), 21), '') AS similarities
@@ -56,18 +56,18 @@ FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::bigin
 
 -- name: write_pair
 INSERT INTO quadsky.pair
-SELECT a, b, findings, distance, what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest,
-       (SELECT $14::smallint[])[(n - 1) * $15::integer + 1 : n * $15::integer]
+SELECT a, b, findings, nullif(distance, 'NaN'), what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest,
+       (SELECT $14::smallint[])[(n - 1) * $15::integer + 1 : n * $15::integer], nullif(more_findings, 0)
 FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[], $9::integer[],
-            $10::real[], $13::boolean[])
-     WITH ORDINALITY AS u (digest, a, b, findings, distance, what, "where", level, probability, is_match, n)
+            $10::real[], $13::boolean[], $16::bigint[])
+     WITH ORDINALITY AS u (digest, a, b, findings, distance, what, "where", level, probability, is_match, more_findings, n)
 
 -- name: write_pair_line
 -- Across the antimeridian the second end lies just past 180°, so that the line stays short.
 INSERT INTO quadsky.pair_line
 SELECT coalesce(nullif(fid, 0), nextval('quadsky.pair_line_fid_seq')), $1, entity_a, entity_b,
        a.source, a.source_id, b.source, b.source_id, a.name, b.name, a.address, b.address,
-       level, probability, distance, is_match, priority, nullif(place_id, 0),
+       level, probability, nullif(distance, 'NaN'), is_match, priority, nullif(place_id, 0),
        ST_SetSRID(ST_MakeLine(ST_MakePoint(a.lon, a.lat), ST_MakePoint(b.lon + 360 * round((a.lon - b.lon) / 360), b.lat)), 4326),
        u.digest
 FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::integer[], $7::real[], $8::real[], $9::boolean[],
@@ -79,7 +79,7 @@ FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::integ
 INSERT INTO quadsky.place
 SELECT id, $1, coalesce(n.name, p.name), coalesce(n.source, CASE WHEN p.name IS NOT NULL THEN p.source END),
        coalesce(a.address, p.address), coalesce(a.source, CASE WHEN p.address IS NOT NULL THEN p.source END),
-       p.source, entities,
+       CASE WHEN p.lon IS NOT NULL THEN p.source END, entities,
        (SELECT $8::text[])[first_source : last_source],
        ST_SetSRID(ST_MakePoint(p.lon, p.lat), 4326), u.digest
 FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::integer[], $6::integer[], $7::integer[], $9::integer[], $10::integer[])
@@ -111,7 +111,9 @@ SET (place_id, name, lon, lat) = (excluded.place_id, excluded.name, excluded.lon
 SELECT string_agg(int4send(e.entity_id), '') AS entity_id, string_agg(int4send(f.place_id), '') AS place_id
 FROM quadsky.former_place AS f,
      LATERAL (SELECT * FROM quadsky.entity WHERE source = f.source AND source_id = f.source_id OFFSET 0) AS e
-WHERE f.linkage = $1 AND abs(e.lon - f.lon) + abs(e.lat - f.lat) < CASE WHEN lower(e.name) = lower(f.name) THEN 0.5 ELSE 0.001 END
+WHERE f.linkage = $1 AND coalesce(
+    abs(e.lon - f.lon) + abs(e.lat - f.lat) < CASE WHEN lower(e.name) = lower(f.name) THEN 0.5 ELSE 0.001 END,
+    lower(e.name) IS NOT DISTINCT FROM lower(f.name))
 
 -- name: note_links_dropped
 INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, sources_a, ids_a, sources_b, ids_b)

@@ -60,7 +60,8 @@ WITH given AS (
 SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
     SELECT count(*) FROM given AS g, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = g.entity_id OFFSET 0) AS e
     WHERE (lower(e.name) = lower(g.name) OR (
-        abs(e.lon - g.lon) + abs(e.lat - g.lat) < 0.002 AND (lower(left(e.name, 3)) = lower(left(g.name, 3)) OR e.address = g.address)
+        coalesce(abs(e.lon - g.lon) + abs(e.lat - g.lat), 0) < 0.002
+        AND (lower(left(e.name, 3)) = lower(left(g.name, 3)) OR e.address = g.address)
     )) IS NOT TRUE
 ) AS unrecognisable
 
@@ -68,7 +69,7 @@ SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
 SELECT entity_id FROM quadsky.entity WHERE source = $1
 
 -- name: some_positions
-SELECT lon, lat FROM quadsky.entity WHERE source = $1 LIMIT 500
+SELECT lon, lat FROM quadsky.entity WHERE source = $1 AND lon IS NOT NULL LIMIT 500
 
 -- name: source_id
 SELECT source_id FROM quadsky.entity WHERE entity_id = $1::integer

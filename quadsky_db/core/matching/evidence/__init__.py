@@ -26,9 +26,13 @@ TOPICS: dict[Topic, tuple[Evidence, ...]] = {
 EVIDENCE = tuple(entry for entries in TOPICS.values() for entry in entries)
 Weights = Mapping[str, float]  # by the entries' names, to use in place of their own
 
-# A pair's reasons are bits: these two, and then one for each entry that `explain` may mention.
-UNSCORED, BY_DECISION = 1, 2
-BITS = {entry.name: n for n, entry in enumerate((entry for entry in EVIDENCE if entry.above is not None), 2)}
+# A pair's reasons are bits, in two 64-bit words. Three bits of the first say how the pair came to be stored. Each of the
+# others stands for an entry that `explain` may mention. The sign bits are left alone.
+REASON_WORDS, _BY_KEY_BIT = 2, 62
+UNSCORED, BY_DECISION, BY_KEY = 1, 2, 1 << _BY_KEY_BIT
+_FREE_BITS = [*range(2, _BY_KEY_BIT), *range(64, 127)]
+BITS = {entry.name: _FREE_BITS[n] for n, entry in enumerate(entry for entry in EVIDENCE if entry.above is not None)}
+_FOUND_BY_KEY = "They were weighed by how few other records agree as well, since position does not bring them together."
 
 
 def measure(comparison: Comparison) -> dict[str, Array]:
@@ -45,13 +49,22 @@ def weigh(topic: Topic, measured: Mapping[str, Array], weights: Weights) -> Arra
     return total
 
 
-def reasons(measured: Mapping[str, Array]) -> Array:
-    bits = np.zeros(len(measured["base"]), np.int64)
-    for entry in EVIDENCE:
+def reasons(measured: Mapping[str, Array], without: Topic | None = None) -> Array:
+    """With shape (pairs, REASON_WORDS)."""
+    bits = np.zeros((REASON_WORDS, len(measured["base"])), np.int64)
+    for entry in (entry for topic, entries in TOPICS.items() if topic != without for entry in entries):
         if entry.above is not None:
             holds = measured[entry.name] > entry.above
-            bits |= (holds & (measured[entry.unless] == 0) if entry.unless else holds) * (1 << BITS[entry.name])
-    return bits
+            if entry.unless:
+                holds &= measured[entry.unless] == 0
+            word, bit = divmod(BITS[entry.name], 64)
+            bits[word] |= holds.astype(np.int64) << bit
+    return bits.T
+
+
+def has_reason(bits: Array, name: str) -> Array:
+    word, bit = divmod(BITS[name], 64)
+    return bits[:, word] >> bit & 1 == 1
 
 
 def in_conflict(measured: Mapping[str, Array]) -> Array:
@@ -60,7 +73,8 @@ def in_conflict(measured: Mapping[str, Array]) -> Array:
 
 def sentences() -> list[dict[str, object]]:
     """What each bit says. A run stores this, so that its pairs can be explained in SQL, and by any later version."""
-    return [
+    by_key: dict[str, object] = {"bit": _BY_KEY_BIT, "part": 1, "says": _FOUND_BY_KEY}
+    return [by_key] + [
         {
             "bit": BITS[entry.name],
             "part": part,

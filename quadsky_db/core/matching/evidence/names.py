@@ -149,9 +149,9 @@ DIFFERENCES = (
              "one says that it is inside the other", conflict=True),
     Evidence("opposites", -7.0, "fixed", of_names(lambda n: n.s.contrasts & n.t.contrasts > 0),
              "the names hold opposite words, such as east and west", conflict=True),
-    Evidence("same_source", -1.0, "fixed", lambda c: c.same_source,
+    Evidence("same_source", -1.0, "fixed", lambda c: c.one_source,
              "both come from one source, where duplicates seldom lie apart"),
-    Evidence("own_names_differ", -1.5, "fixed", lambda c: c.same_source * (1 - c["longer_name_found"]),
+    Evidence("own_names_differ", -1.5, "fixed", lambda c: c.one_source * (1 - c["longer_name_found"]),
              "one source seldom has two names for a place", above=None),
 )
 # fmt: on

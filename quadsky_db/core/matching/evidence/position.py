@@ -46,7 +46,7 @@ ADDRESSES = (
     Evidence("postcodes_differ", 0.0, "-", lambda c: c.differ("postcode"),
              "the postcodes differ"),
     Evidence("own_addresses_differ", -2.0, "fixed",
-             lambda c: c.same_source & (c.streets_differ | c["house_numbers_differ"]),
+             lambda c: c.one_source * (c.streets_differ | c["house_numbers_differ"]),
              "one source gives them two addresses"),
     Evidence("own_addresses_conflict", 0.0, "fixed", lambda c: c.same_source & c.two_addresses & (c["same_name"] > 0),
              "one source has the name at two addresses", above=None, conflict=True),
@@ -69,7 +69,7 @@ DISTANCES = (
              "other records nearby have this name too", above=1),
     Evidence("distance_if_same_address", 0.21, "+", lambda c: c.far * c["same_address"],
              "one address makes distance matter less", above=None),
-    Evidence("distance_if_same_source", -3.5, "fixed", lambda c: c.far * c.same_source,
+    Evidence("distance_if_same_source", -3.5, "fixed", lambda c: c.far * c.one_source,
              "duplicates in one source seldom lie apart", above=None),
 )
 # fmt: on

@@ -1,0 +1,181 @@
+"""Expectation-maximisation of the weights of pairs found by key.
+
+Each record of a sample has at most one partner among its candidates, and all the others show what chance gives. So do
+its candidates in its own source. Every estimate starts from some made-up examples, so that a few rows move it little.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, sigmoid, totals
+from quadsky_db.core.matching.by_key.agreement import (
+    AS_WELL,
+    DETAIL_LEVELS,
+    NAME_LEVELS,
+    NAMELESS,
+    UNKNOWN,
+    Agreement,
+    name_order,
+    rival_pairs,
+)
+from quadsky_db.core.matching.by_key.weights import MOST_SHARE, evidence_odds, ring_of
+from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
+
+ROUNDS = 20
+MADE_UP_MATCHES, MADE_UP_STRANGERS, MADE_UP_RECORDS = 20, 10, 30
+# By level of names, from unlike to equal, and then for a missing name.
+PRIOR_NAME_M = np.array([0.02, 0.03, 0.05, 0.08, 0.1, 0.12, 0.6, 1])
+PRIOR_NAME_U = np.array([2, 0.6, 0.25, 0.1, 0.05, 0.03, 0.03, 1])  # among a thousand records
+# By level of details, from all different to one address and one phone.
+PRIOR_DETAIL_M = np.array([0.01, 0.03, 0.05, 0.05, 0.12, 0.44, 0.3])
+PRIOR_DETAIL_U = np.array([0.3, 0.3, 0.3, 0.05, 0.03, 0.015, 0.005])
+PRIOR_STRAYS = 0.002  # the share of matches in each far ring
+PRIOR_SHARE, PRIOR_DUPLICATES = 0.5, 0.1
+STRAY = 1000.0  # metres
+ALIKE = 3  # the level of names from which strangers show where namesakes lie
+
+
+@dataclass(frozen=True)
+class KeySample:
+    """Some records of the smaller source, numbered from 0, with their candidates."""
+
+    placed: Array  # of each record
+    pairs: Agreement  # with the other source
+    suspect: Array  # of each pair: one of its positions is a stand-in
+    record_suspect: Array
+    near_p: Array  # of each pair: its probability by position, or 0
+    near_partner: Array  # of each record: the probability of a partner by position that is not among its candidates
+    decoys: Agreement  # with other places of their own source
+    random_rings: Array  # the share of all pairs of the two sources in each of FAR_RINGS
+
+    @property
+    def size(self) -> int:
+        return len(self.placed)
+
+
+def prior(source: str, other: str, size: int, other_size: int, beyond: float) -> KeyCalibration:
+    """Where nothing can be learnt. Namesakes grow more slowly than a source does."""
+    rings = [float(np.log(PRIOR_STRAYS))] * (len(FAR_RINGS) - 1)
+    return KeyCalibration(
+        source,
+        other,
+        size_ratio=round(max(size, 1) / max(other_size, 1), 4),
+        share=PRIOR_DUPLICATES if source == other else PRIOR_SHARE,
+        name_m=_rounded(PRIOR_NAME_M),
+        name_u=_rounded(PRIOR_NAME_U * np.sqrt(max(other_size, 100) / 1000)),
+        detail_m=_rounded(PRIOR_DETAIL_M),
+        detail_u=[_rounded(PRIOR_DETAIL_U)] * NAME_LEVELS,
+        ring_weights=[rings, rings],
+        beyond=beyond,
+    )
+
+
+def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
+    pairs, one_source = sample.pairs, start.source == start.other
+    is_far = ~(pairs.distance <= start.beyond)
+    rivalry = Rivalry.of(pairs)
+    decoy_u = Rivalry.of(sample.decoys).lone_strangers(np.ones(len(sample.decoys.asking)), sample.size)
+    learnt = replace(start, ring_weights=[[-1.0] * (len(FAR_RINGS) - 1)] * 2)  # position has yet to prove itself
+    for _ in range(ROUNDS):
+        log_odds = evidence_odds(learnt, pairs, sample.suspect).total
+        if one_source:
+            p = np.where(is_far, sigmoid(log_odds + np.log(learnt.share)), sample.near_p)
+        else:
+            p = _one_partner(log_odds, is_far, min(learnt.share, MOST_SHARE), sample)
+        strangers = np.maximum(rivalry.lone_strangers(1 - p, sample.size), decoy_u / start.size_ratio)
+        matches = p.sum() + sample.near_partner.sum()
+        learnt = replace(
+            learnt,
+            share=_smoothed(matches, sample.size, start.share, 4),
+            name_m=_name_m(pairs, p),
+            name_u=_rounded(_smoothed(strangers * sample.size, sample.size, np.array(start.name_u), MADE_UP_RECORDS)),
+            detail_m=_rounded(_detail_shares(pairs.detail_level, p, PRIOR_DETAIL_M, MADE_UP_MATCHES)),
+            detail_u=_detail_u(pairs, 1 - p),
+            ring_weights=_ring_weights(sample, p),
+        )
+    placed = ~np.isnan(pairs.distance)
+    far_share = p[is_far & (pairs.distance > STRAY)].sum() / (p[placed].sum() + sample.near_partner.sum() + MADE_UP_MATCHES)
+    return replace(learnt, share=round(float(learnt.share), 4), far_share=round(float(far_share), 3))
+
+
+@dataclass(frozen=True)
+class Rivalry:
+    """For each candidate `own`, another candidate `rival` of the same record whose name agrees as well."""
+
+    own: Array
+    rival: Array
+    level: Array
+
+    @staticmethod
+    def of(pairs: Agreement) -> "Rivalry":
+        own, rival = rival_pairs(pairs.asking, np.zeros(len(pairs.asking), np.int64))
+        order = name_order(pairs)
+        as_well = order[rival] >= order[own] - AS_WELL
+        return Rivalry(own[as_well], rival[as_well], pairs.name_level)
+
+    def lone_strangers(self, is_stranger: Array, records: int) -> Array:
+        """For each level, how often a record with no other namesake meets one by chance: Good and Turing's estimate."""
+        others = totals(self.own, is_stranger[self.rival], len(self.level))
+        lone = totals(self.level, is_stranger * np.maximum(1 - others, 0), NAME_LEVELS)
+        met = totals(self.level, is_stranger / (1 + others), NAME_LEVELS)[:NAMELESS]
+        at_least = np.append(np.cumsum(met[::-1])[::-1], 0)
+        return lone / np.maximum(records - at_least, max(records, 1) / 4)
+
+
+def _one_partner(log_odds: Array, is_far: Array, share: float, sample: KeySample) -> Array:
+    """Each pair's probability, where a record's candidates compete with each other and with its partner nearby."""
+    asking = sample.pairs.asking
+    near_p = np.where(is_far, 0, sample.near_p)
+    taken = np.minimum(totals(asking, near_p, sample.size) + sample.near_partner, 0.999)
+    odds = np.where(is_far, np.exp(np.minimum(log_odds, 25)) * share / (1 - share), 0)
+    total = 1 / (1 - taken) + totals(asking, odds, sample.size)
+    return (odds + near_p / (1 - taken[asking])) / total[asking]
+
+
+def _smoothed(count: Array, total: float, usual: Array | float, made_up: float) -> Array:
+    return (count + made_up * usual) / (total + made_up)
+
+
+def _name_m(pairs: Agreement, p: Array) -> list[float]:
+    """Among the matches that have two names. A missing name says nothing."""
+    count = totals(pairs.name_level, p, NAME_LEVELS)[:NAMELESS]
+    return [*_rounded(_smoothed(count, count.sum(), PRIOR_NAME_M[:NAMELESS], MADE_UP_MATCHES)), 1.0]
+
+
+def _detail_shares(level: Array, weight: Array, usual: Array, made_up: float) -> Array:
+    count = totals(level, weight, DETAIL_LEVELS)[:UNKNOWN]
+    return _smoothed(count, count.sum(), usual, made_up)
+
+
+def _detail_u(pairs: Agreement, is_stranger: Array) -> list[list[float]]:
+    return [
+        _rounded(_detail_shares(pairs.detail_level, is_stranger * (pairs.name_level == level), PRIOR_DETAIL_U, MADE_UP_STRANGERS))
+        for level in range(NAME_LEVELS)
+    ]
+
+
+def _ring_weights(sample: KeySample, p: Array) -> list[list[float]]:
+    """How much more often matches lie in each ring than namesakes do, for sound positions and for suspect ones."""
+    pairs, decoys, rings = sample.pairs, sample.decoys, len(FAR_RINGS) - 1
+    placed, ring = ~np.isnan(pairs.distance), ring_of(pairs.distance)
+
+    def are_namesakes(some: Agreement) -> Array:
+        return ~np.isnan(some.distance) & (some.name_level >= ALIKE) & (some.name_level != NAMELESS)
+
+    # A chain's many branches must not drown the rarer names, which are the ones in question.
+    strangers = totals(ring, are_namesakes(pairs) * (1 - p) / (1 + pairs.namesakes), rings)
+    strangers += totals(ring_of(decoys.distance), are_namesakes(decoys) / (1 + decoys.namesakes), rings)
+    u = _smoothed(strangers, strangers.sum(), sample.random_rings + 0.02, MADE_UP_STRANGERS)
+
+    found, usual = [], np.full(rings, PRIOR_STRAYS)
+    for is_suspect in (False, True):
+        count = totals(ring, p * placed * (sample.suspect == is_suspect), rings)
+        total = count.sum() + sample.near_partner[sample.record_suspect == is_suspect].sum()
+        usual = _smoothed(count, total, usual, MADE_UP_MATCHES)
+        found.append(np.log(usual / u).round(2).tolist())
+    return found
+
+
+def _rounded(values: Array) -> list[float]:
+    return [float(f"{value:.3g}") for value in values]

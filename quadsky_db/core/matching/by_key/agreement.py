@@ -1,0 +1,132 @@
+"""How well a record agrees with each of its candidates, in levels, and how many of its others agree as well."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, pairs_within
+from quadsky_db.core.matching import evidence
+from quadsky_db.core.matching.comparison import Comparison
+from quadsky_db.core.matching.evidence import Weights
+from quadsky_db.core.matching.region import Region, comparisons
+
+# Names, by their prior match weight. Then come equal names, and last the pairs in which one is missing.
+NAME_EDGES = np.array([-3.0, -1.0, 1.0, 3.0, 4.5])
+SAME_NAME, NAMELESS = len(NAME_EDGES) + 1, len(NAME_EDGES) + 2
+NAME_LEVELS = NAMELESS + 1
+AS_WELL = 0.5  # a rival's names may weigh this much less, and still agree as well
+
+# The details are the address and the contacts. Namesakes that share one often share the other, so they are one field.
+# Each agreement or difference has points, and their sum gives the level.
+DETAIL_EDGES = np.array([-2.5, -1.5, 0.25, 1.5, 3, 5.5])
+UNKNOWN = len(DETAIL_EDGES) + 1
+DETAIL_LEVELS = UNKNOWN + 1
+AGREEING = 5  # the level of one address, or of one phone
+
+
+class Agreement(NamedTuple):
+    """Pairs of a record that asks and a candidate of it."""
+
+    asking: Array
+    found: Array
+    distance: Array
+    name: Array  # the prior match weight of the names
+    name_level: Array
+    detail_level: Array
+    kind: Array  # the match weight of the kinds of place
+    namesakes: Array  # other records of the candidate's source whose names agree as well with the one that asks
+    housemates: Array  # others whose details agree as well, under a name that agrees less
+    reasons: Array
+
+    def take(self, which: Array) -> "Agreement":
+        return Agreement(*(column[which] for column in self))
+
+    @staticmethod
+    def join(parts: Sequence["Agreement"]) -> "Agreement":
+        return Agreement(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @property
+    def details_agree(self) -> Array:
+        return (self.detail_level >= AGREEING) & (self.detail_level != UNKNOWN)
+
+
+def agreement(region: Region, asking: Array, found: Array, weights: Weights) -> Agreement:
+    """Rows of the region. A record's candidates in one source must all be there, since they are each other's rivals."""
+    distance = region.locations.distances(asking, found, region.shapes)
+    name, kind, in_model = np.zeros((3, len(asking)))
+    name_level, detail_level = np.zeros((2, len(asking)), np.int8)
+    reasons = np.zeros((len(asking), evidence.REASON_WORDS), np.int64)
+    for part, comparison in comparisons(region, asking, found, distance, by_key=True):
+        name[part], name_level[part] = name_agreement(comparison, weights)
+        detail_level[part] = detail_agreement(comparison)
+        kind[part] = evidence.weigh("kind", comparison.measured, weights)
+        reasons[part] = evidence.reasons(comparison.measured, without="distance")
+        in_model[part] = _namesakes_in_model(comparison)
+    none = np.zeros(len(asking))
+    measured = Agreement(asking, found, distance, name, name_level, detail_level, kind, none, none, reasons)
+    namesakes, housemates = _rivals(measured, region.source)
+    return measured._replace(namesakes=np.maximum(namesakes, in_model), housemates=housemates)
+
+
+def name_agreement(comparison: Comparison, weights: Weights) -> tuple[Array, Array]:
+    """The prior match weight of each pair's names, and its level."""
+    difference = evidence.weigh("difference", comparison.measured, weights)
+    weight = evidence.weigh("name", comparison.measured, weights) + difference
+    level = np.digitize(weight, NAME_EDGES)
+    level[(comparison["same_name"] > 0) & (difference >= 0)] = SAME_NAME
+    level[comparison["name_missing"] > 0] = NAMELESS
+    return weight, level
+
+
+def detail_agreement(c: Comparison) -> Array:
+    same_street = c.both_streets & (c.street_share > 0.5)
+    same_number = (c.numbered == 2) & (c.number_share > 0) & ~c.letters_differ
+    other_number = (c.numbered == 2) & ~same_number
+    other_street = c.both_streets & (c.street_share == 0) & c.streets_differ
+    street_points = np.select(
+        [same_number & ~other_street & c.both_streets, same_street & ~other_number, same_street, same_number],
+        [4, 2, 0.5, 1],
+        -1.0 * other_street - other_number,
+    )
+    points = (
+        street_points
+        + 1.0 * c.agree("postcode")
+        - 1.0 * c.differ("postcode")
+        - 1.5 * c.differ("unit")
+        + 4.0 * c["same_phone"]
+        - 1.0 * c["phones_differ"]
+        + 2.0 * c["same_website"]
+        + 6.0 * c.code
+    )
+    compared = c.both_streets | (c.numbered == 2) | (points != 0)
+    return np.where(compared, np.digitize(points, DETAIL_EDGES), UNKNOWN)
+
+
+def name_order(found: Agreement) -> Array:
+    """The names' weight, by which equal names come before all others and missing ones after."""
+    levels = [found.name_level == SAME_NAME, found.name_level == NAMELESS]
+    return np.select(levels, [100, -100], found.name)
+
+
+def rival_pairs(asking: Array, source_found: Array) -> tuple[Array, Array]:
+    """Positions of every two candidates that one record has in one source, in both orders."""
+    group = asking.astype(np.int64) * (source_found.max(initial=0) + 1) + source_found
+    first, second = pairs_within(group).T
+    return np.concatenate([first, second]), np.concatenate([second, first])
+
+
+def _rivals(found: Agreement, source: Array) -> tuple[Array, Array]:
+    own, rival = rival_pairs(found.asking, source[found.found])
+    order, agree = name_order(found), found.details_agree
+    as_well = order[rival] >= order[own] - AS_WELL
+    # One whose details agree too is a copy of the same record, and does not show that the name is common.
+    namesakes = as_well & ~(agree[rival] & agree[own])
+    housemates = ~as_well & agree[rival] & agree[own]
+    return np.bincount(own, namesakes, len(order)), np.bincount(own, housemates, len(order))
+
+
+def _namesakes_in_model(comparison: Comparison) -> Array:
+    """A name can be too common to be followed, so that no rival was met. This is a lower bound from its count."""
+    doublings = comparison.where_named(np.maximum(*comparison.names.both("namesakes")))
+    return np.where(doublings >= 4, 8, 0)

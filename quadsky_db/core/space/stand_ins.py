@@ -1,0 +1,17 @@
+"""Positions that may stand in for a better one: a geocoder's town centre, or coordinates cut to few decimals."""
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, digest
+from quadsky_db.core.space.locations import Locations
+
+STACK = 4  # records of one source on exactly one point
+COARSE_DECIMALS = 2  # about a kilometre
+
+
+def suspect_positions(locations: Locations, source: Array) -> Array:
+    """How far such positions are really off is learnt: the shops of a mall share a point too, and rightly."""
+    lon, lat = locations.lon, locations.lat
+    _, point, count = np.unique(digest(lon, lat, source), return_inverse=True, return_counts=True)
+    is_coarse = (lon.round(COARSE_DECIMALS) == lon) & (lat.round(COARSE_DECIMALS) == lat)
+    return locations.placed & ((count[point] >= STACK) | is_coarse)
