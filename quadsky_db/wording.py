@@ -1,32 +1,59 @@
 """Numbers and results as people say them."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TypedDict
 
 FIRST_MODEL = "there was no model yet"
+
+
+class Outcome(TypedDict):
+    """What a run found between two sources, or inside one. The estimates are None under the paper's preset."""
+
+    source: str
+    other_source: str
+    records: int  # of `source`
+    matched: int  # of those
+    links: int
+    typical_distance: float | None
+    to_review: int
+    wrong_links: float | None
+    radius: float
+    missed_links: float | None
+    unplaced_records: int  # of both sources
+    unplaced_links: int
 
 
 def metres(distance: float) -> str:
     return f"{distance / 1000:,.1f} km" if distance >= 1000 else f"{distance:.0f} m"
 
 
+def apart(distance: float | None) -> str:
+    return "distance unknown" if distance is None else f"{metres(distance)} apart"
+
+
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    ending = "es" if noun.endswith("ch") else "s"
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}{ending}"
 
 
-def outcome(row: Mapping[str, Any]) -> str:
-    """One row of a run's `matched`."""
+def outcome(row: Outcome) -> str:
+    """A run from before version 0.3.0 has no estimate of missed links, and no count of unplaced records."""
     what = "have a duplicate" if row["source"] == row["other_source"] else f"matched in {row['other_source']}"
-    said = f"{row['matched']:,} of {row['records']:,} {row['source']} {what}"
+    first = f"{row['matched']:,} of {row['records']:,} {row['source']} {what}"
     if row["typical_distance"] is not None:
-        said += f", typically {metres(row['typical_distance'])} apart"
+        first += f", typically {metres(row['typical_distance'])} apart"
     if row["to_review"]:
-        said += f"; {row['to_review']:,} to review"
+        first += f"; {row['to_review']:,} to review"
+    sentences = [first]
     if row["links"] and row["wrong_links"] is not None:
         wrong = round(row["wrong_links"])
-        said += (
-            f". About {wrong:,} of {counted(row['links'], 'link')} may be wrong"
-            if wrong
-            else ". Probably no link is wrong"
+        sentences.append(
+            f"About {wrong:,} of {counted(row['links'], 'link')} may be wrong" if wrong else "Probably no link is wrong"
         )
-    return said + "."
+    if missed := round(row.get("missed_links") or 0):
+        sentences.append(f"About {counted(missed, 'match')} may be missed")
+    if unplaced := row.get("unplaced_records"):
+        sentences.append(
+            f"Names, addresses and contacts only for {counted(row['unplaced_links'], 'link')}: "
+            f"{counted(unplaced, 'row')} had no position"
+        )
+    return ". ".join(sentences) + "."

@@ -64,6 +64,8 @@ BEGIN
     -- A model knows categories by digests that include their source's name.
     UPDATE quadsky.model SET parameters = parameters || jsonb_build_object(
         'calibrations', quadsky._renamed_in(parameters -> 'calibrations', '{source,other}', old, new),
+        'keyed', quadsky._renamed_in(coalesce(parameters -> 'keyed', '[]'), '{source,other}', old, new),
+        'boilerplate', quadsky._renamed_in(coalesce(parameters -> 'boilerplate', '[]'), '{source}', old, new),
         'former_names', (coalesce(parameters -> 'former_names', '{}') - old)
             || jsonb_build_object(new, coalesce(parameters -> 'former_names' ->> old, old)));
 

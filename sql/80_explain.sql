@@ -11,7 +11,7 @@ STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     ), parts AS (
         SELECT part, weight, to_char(weight / 100.0, 'S990.00') || '  ' || title AS heading
         FROM unnest(p.weights, ARRAY[
-            'Names', 'What tells neighbours apart', 'Kinds of place', 'Contacts, brands and codes', 'Addresses',
+            'Names', 'What tells neighbours apart', 'Kinds of place', 'Contacts, brands and codes', 'Addresses and shapes',
             'Distance, against how far apart matches lie and how crowded it is here',
             'How often records of these sources have a partner', 'The two records'' other candidates, and past decisions'
         ]) WITH ORDINALITY AS u (weight, title, part) WHERE weighed
@@ -71,8 +71,13 @@ IMMUTABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT CASE
         WHEN metres > (settings -> 'radius')::float
             THEN format('They were never compared, because the search radius is %s m.', (settings -> 'radius')::float)
+                || CASE WHEN settings -> 'compare' = 'null' THEN ' Beyond a learnt radius, it takes a rare name, address or contact to link them.' ELSE '' END
         WHEN settings -> 'no_duplicates' ? one_source
             THEN format('They were never compared, because %s is declared free of duplicates.', one_source)
+        WHEN metres IS NULL AND settings -> 'compare' <> 'null'
+            THEN 'They were never compared, because this linkage compares only records that have a position.'
+        WHEN metres IS NULL
+            THEN 'They share no name, address or contact that is rare enough, so their probability is under 1%.'
         WHEN settings -> 'compare' <> 'null'
             THEN 'They were never compared, because the density limit put them in different blocks.'
         ELSE 'They have too little in common for this distance, so their probability is under 1%.'

@@ -58,7 +58,10 @@ BEGIN
     FROM (
         SELECT DISTINCT ON (m.place_id) m.place_id, m.source, m.source_id, m.metres,
                near.score / (1 + m.metres / 1000) AS score
-        FROM unnest(rows, scores) AS near (row, score), LATERAL (
+        FROM (  -- a profile lacks its source's boilerplate, which the name that is asked for may have
+            SELECT row, CASE WHEN lower(written) = lower(name) THEN 1 ELSE likeness END AS score
+            FROM unnest(rows, scores, names) AS u (row, likeness, written)
+        ) AS near, LATERAL (
             SELECT m.place_id, m.source, m.source_id, ST_Distance(coalesce(m.shape, m.geom)::geography, here::geography) AS metres
             FROM quadsky.member AS m WHERE m.ctid = near.row OFFSET 0
         ) AS m

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import random
 import subprocess
 import sys
 import time
@@ -32,7 +33,12 @@ def place(id, name, east=0, north=0, origin=(10.01, 50.01), **more):
 
 
 def save(path, rows):
-    columns = list(dict.fromkeys(["id", "name", "lon", "lat", *(key for row in rows for key in row)]))
+    usual = (
+        ["id", "name", "lon", "lat"]
+        if not rows or any("lon" in row or "wkt" in row for row in rows)
+        else ["id", "name"]
+    )
+    columns = list(dict.fromkeys([*usual, *(key for row in rows for key in row)]))
     with open(path, "w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, columns)
         writer.writeheader()
@@ -49,6 +55,44 @@ def town(size, seed=0):
     """The rows of two sources."""
     rows = list(city.records(size, seed))
     return {name: [row for source, _, row in rows if source == name] for name in "ab"}
+
+
+def untidy(sources, seed=0):
+    """With one row in ten of the second source left without a position, and one in ten moved some kilometres."""
+    rng = random.Random(seed)
+
+    def spoilt(row):
+        lot = rng.random()
+        if lot < 0.1:
+            return row | {"lon": None, "lat": None}
+        return row | {"lat": round(float(row["lat"]) + rng.uniform(0.02, 0.2), 6)} if lot < 0.2 else row
+
+    return sources | {"b": list(map(spoilt, sources["b"]))}
+
+
+def unplaced(rows):
+    return [{key: value for key, value in row.items() if key not in ("lon", "lat")} for row in rows]
+
+
+def outline(id, name, corners, **more):
+    """A row with an area, whose corners are in metres. With an open ring, it is a line."""
+    points = ", ".join("{lon} {lat}".format(**place(0, "", *corner)) for corner in corners)
+    wkt = f"POLYGON(({points}))" if corners[0] == corners[-1] else f"LINESTRING({points})"
+    return {"id": id, "name": name, "wkt": wkt, **more}
+
+
+def box(west, south, width, height):
+    east, north = west + width, south + height
+    return [(west, south), (east, south), (east, north), (west, north), (west, south)]
+
+
+def score(sources, **settings):
+    """Precision and recall between two sources in which a place has one id, and the linkage."""
+    records, found = in_memory(sources, **settings)
+    across = [link for link in links_of(records, found) if link[0] != link[2]]
+    both = {str(row["id"]) for row in sources["a"]} & {str(row["id"]) for row in sources["b"]}
+    right = sum(link[1] == link[3] for link in across)
+    return right / max(len(across), 1), right / max(len(both), 1), found
 
 
 def save_truth(path, sources):

@@ -4,10 +4,11 @@ import numpy as np
 
 from quadsky_db.answers.answer import Answer, Positions, spread
 from quadsky_db.answers.linked import Linked, Links
+from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.summary import typical_distance
 from quadsky_db.errors import InputError
-from quadsky_db.wording import outcome
+from quadsky_db.wording import Outcome, outcome
 
 HOW = ("left", "inner", "full", "anti")
 
@@ -29,13 +30,31 @@ def join(linked: Linked, how: str = "left", first: int = 0, second: int = 1) -> 
         answer = side_by_side("joined", linked, first, second, best, rows, how == "full")
     answer.add_reasons()
     answer.pairs = linked.numbered(best, first, second)
-    counts = {"source": left.name, "other_source": right.name, "records": len(left)}
-    found = next((row for row in linked.matched if {row["source"], row["other_source"]} == {left.name, right.name}), {})
-    counts |= {"matched": len(best.a), "links": len(best.a), "to_review": found.get("to_review")}
-    wrong = found.get("wrong_links") and float((1 - best.probability).sum())
-    typical = typical_distance(best.distance)
-    answer.summary.append(outcome(counts | {"typical_distance": typical, "wrong_links": wrong}))
+    answer.summary.append(outcome(_outcome(linked, left, right, best)))
     return answer
+
+
+def _outcome(linked: Linked, left: Rows, right: Rows, best: Links) -> Outcome:
+    """As the left rows see it: each has one link at most."""
+    whole = next(
+        (row for row in linked.matched if {row["source"], row["other_source"]} == {left.name, right.name}), None
+    )
+    has_estimates = whole is not None and whole["wrong_links"] is not None
+    missed = whole.get("missed_links") if whole else None
+    return {
+        "source": left.name,
+        "other_source": right.name,
+        "records": len(left),
+        "matched": len(best.a),
+        "links": len(best.a),
+        "typical_distance": typical_distance(best.distance),
+        "to_review": whole["to_review"] if whole else 0,
+        "wrong_links": float((1 - best.probability).sum()) if has_estimates else None,
+        "radius": whole["radius"] if whole else 0,
+        "missed_links": missed and min(missed, len(left) - len(best.a)),
+        "unplaced_records": whole.get("unplaced_records", 0) if whole else 0,
+        "unplaced_links": int(np.isnan(best.distance).sum()),
+    }
 
 
 def side_by_side(title: str, linked: Linked, first: int, second: int, pairs: Links, rows: Array, full: bool) -> Answer:

@@ -11,6 +11,7 @@ from quadsky_db.answers.rows import Rows, read_rows
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary
 from quadsky_db.core.arrays import Array, best_of, offsets
+from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.core.records import NO_ANSWERS, Answers, RecordLists
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
@@ -18,6 +19,7 @@ from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.settings import FIELD_METHODS, Settings, parse
+from quadsky_db.wording import Outcome
 from quadsky_db.workers.processes import Processes
 
 
@@ -40,7 +42,7 @@ class Linked:
     place: Array  # each row's; 0 for one that could not be linked
     doubtful: Links | None = None  # the most useful to review first
     decided: list[decisions.Decision] = field(default_factory=list)  # as they were given
-    matched: list[dict[str, Any]] = field(default_factory=list)
+    matched: list[Outcome] = field(default_factory=list)
     learnt: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -114,7 +116,7 @@ def link_inputs(
     linked.doubtful = every.take(np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()])
     linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
     linked.decided = answers
-    linked.warnings = warnings + found.warnings
+    linked.warnings = warnings + found.warnings + diagnose(records, found.model, linked.matched, settings)
     return linked
 
 

@@ -120,9 +120,9 @@ class Near:
         """The paper's preset under other blocking."""
         keep = self.distance <= radius
         if density:
-            keep[keep] = quadflex(self.locations.lon, self.locations.lat, radius, density).share_leaf(
-                self.a[keep], self.b[keep]
-            )
+            placed = np.flatnonzero(self.locations.placed)
+            tree = quadflex(self.locations.lon[placed], self.locations.lat[placed], radius, density)
+            keep[keep] = tree.share_leaf(*np.searchsorted(placed, [self.a[keep], self.b[keep]]))
         labels, matches = self.pairs.labels[keep], np.nansum(self.pairs.labels) + self.pairs.missed
         pairs, sky = Pairs(labels, matches - np.nansum(labels)), skylines(self._paper[keep])
         best = skyex.cut_by_f1(sky.levels, labels)

@@ -77,7 +77,7 @@ def unrelated_share(records: RecordLists) -> float:
     )
     names = Random(0).sample([entity.name for entity in second], len(second))
     moved = [
-        entity._replace(name=name, lat=entity.lat + 2000 / 111_200, shape=None)
+        entity._replace(name=name, lat=entity.lat and entity.lat + 2000 / 111_200, shape=None)
         for entity, name in zip(second, names, strict=True)
     ]
     unrelated = RecordLists({"first": first, "second": moved})

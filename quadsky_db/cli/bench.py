@@ -44,7 +44,7 @@ def blocking(
                     f"There is no source {min(missing)!r} with entities. Load it with `quadsky load` first."
                 )
             locations = records(client.db, sorted(set(sources))).locations
-            points = [(locations.lon, locations.lat)]
+            points = [(locations.lon[locations.placed], locations.lat[locations.placed])]
         else:
             points = [random_points(each) for each in size or (2000, 20_000, 60_000)]
         rows = [row for lon, lat in points for row in race(client.db, lon, lat, radius, density, repeats)]

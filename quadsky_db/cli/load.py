@@ -53,6 +53,8 @@ def inspect(
     if found["bounds"]:
         west, south, east, north = found["bounds"]
         common.say(f"Longitude {west:g} to {east:g}, latitude {south:g} to {north:g}, from {found['system']}")
+    if found["with_no_position"]:
+        common.say(f"With no position: {found['with_no_position']:,}")
     common.say()
     common.say_table(
         [{"field": field, **each} for field, each in found["fields"].items()], ["field", "columns", "filled", "example"]

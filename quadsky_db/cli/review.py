@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 from quadsky_db.cli import common
 from quadsky_db.errors import InputError
+from quadsky_db.wording import apart
 
 QUESTION = "Same place? [y]es, [n]o, [s]kip, [w]hy, [u]ndo, [q]uit: "
 
@@ -61,9 +62,7 @@ def review(
 
 def _ask(pair: dict[str, Any], found: dict[str, Any], number: int, total: int) -> str:
     state = "linked" if pair["linked"] else "not linked"
-    common.say(
-        f"\n{number} of {total}: {pair['distance']:.0f} m apart, probability {pair['probability']:.0%}, now {state}"
-    )
+    common.say(f"\n{number} of {total}: {apart(pair['distance'])}, probability {pair['probability']:.0%}, now {state}")
     heads = {side: f"{pair[f'source_{side}']} {pair[f'id_{side}']}" for side in "ab"}
     rows = [[" ".join((cell or "").split()) for cell in row] for row in [["", *heads.values()], *found["fields"]]]
     widths = [min(max(len(row[n]) for row in rows), most) for n, most in enumerate((20, 45))]
@@ -73,7 +72,7 @@ def _ask(pair: dict[str, Any], found: dict[str, Any], number: int, total: int) -
         texts = ", ".join(filter(None, (rival["name"] or "(no name)", rival["address"])))
         common.say(
             f"  {heads[rival['rival_for']]} {'is linked to' if rival['linked'] else 'may also be'} {texts} "
-            f"[{rival['source']} {rival['id']}]: {rival['distance']:.0f} m, {rival['probability']:.0%}"
+            f"[{rival['source']} {rival['id']}]: {apart(rival['distance'])}, {rival['probability']:.0%}"
         )
     try:
         answer = input(QUESTION).strip().lower()

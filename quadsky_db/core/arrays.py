@@ -101,7 +101,7 @@ def find(keys: Array, wanted: Array) -> Array:
     return np.append(order, -1)[locate(keys[order], wanted)]
 
 
-def pack(high: Array, low: Array) -> Array:
+def pack(high: Array, low: Array | int) -> Array:
     """One sortable key from two non-negative 32-bit numbers."""
     return (high.astype(np.int64) << 32) | low
 
@@ -151,6 +151,11 @@ def objects(items: Sequence[Any]) -> Array:
 def or_none(values: Array) -> list[float | None]:
     """As a list, with None for NaN."""
     return list(np.where(np.isnan(values), None, values).tolist())  # type: ignore[call-overload]
+
+
+def ramp(values: Array | float, start: float, end: float) -> Array:
+    """0 up to `start`, 1 from `end`, and a straight line between."""
+    return np.clip((np.asarray(values) - start) / (end - start), 0, 1)
 
 
 def sigmoid(log_odds: Array) -> Array:

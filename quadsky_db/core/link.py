@@ -4,8 +4,9 @@ Each stage works on one region at a time, wherever `workers` are. Results depend
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from quadsky_db.core.learning.boilerplate import learn_boilerplate
 from quadsky_db.core.learning.learn import learn
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model
@@ -16,9 +17,17 @@ from quadsky_db.core.stages.grouping import Part, parts, region_pairs, taught
 from quadsky_db.core.stages.preparing import Earlier, Prepared, count_nearby, prepare
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.searching import KeySearch
-from quadsky_db.core.stages.standardising import standardise
+from quadsky_db.core.stages.standardising import Standardised, standardise
 from quadsky_db.core.stages.workers import Workers
 from quadsky_db.settings import Settings
+
+
+@dataclass(frozen=True)
+class KeptModel:
+    """The last run's model, under which that run's profiles were made."""
+
+    model: Model
+    still_holds: Callable[[int], bool] = lambda new_records: True  # given how many records are new or rewritten
 
 
 def link(
@@ -26,7 +35,7 @@ def link(
     settings: Settings,
     decisions: Answers = NO_ANSWERS,
     labels: Answers = NO_ANSWERS,
-    model: Model | Callable[[int], Model | None] | None = None,
+    model: Model | KeptModel | None = None,
     *,
     weights: Weights | None = None,
     earlier: Earlier | None = None,
@@ -34,17 +43,16 @@ def link(
     progress: Progress | None = None,
     each_part: Callable[[Prepared, Part], None] | None = None,
 ) -> Linkage:
-    """With no model, one is learnt. A function may choose it by how many records are new.
+    """With no model, or one that no longer holds, one is learnt.
 
     `earlier`, `workers` and `progress` change how the work is done, not its result. `each_part` is told of places as
     they are settled.
     """
     stage, weights, workers = progress or Progress(), weights or {}, workers or Workers()
     with stage("prepare"):  # standardise names and addresses
-        made = standardise(records, cut_regions(records, settings, workers), workers, stage)
-        model = model(made.new) if callable(model) else model
+        made, model = _standardised(records, settings, model, workers, stage)
     with stage("count"):  # how common each term is, overall and nearby
-        counted = count_nearby(made, model or Model(made.term_counts()), workers, stage)
+        counted = count_nearby(made, model or made.first_model(), workers, stage)
     with stage("learn"):  # calibrate each two sources on a sample
         search = KeySearch(counted, weights, workers)
         learnt = model or learn(counted, search, settings, weights)
@@ -64,3 +72,18 @@ def link(
         workers.dismiss()
     with stage("rank"):  # SkyRank's levels and the SkyEx cut, of all the parts together
         return Linkage(prepared, kept)
+
+
+def _standardised(
+    records: Records, settings: Settings, given: Model | KeptModel | None, workers: Workers, stage: Progress
+) -> tuple[Standardised, Model | None]:
+    """The profiles, and the model if it still holds. A new model may find other boilerplate, and need new profiles."""
+    regions, made = cut_regions(records, settings, workers), None
+    if kept := KeptModel(given) if isinstance(given, Model) else given:
+        made = standardise(records, regions, kept.model.boilerplate, workers, stage)
+        if kept.still_holds(made.new):
+            return made, kept.model
+    boilerplate = [] if settings.compare else learn_boilerplate(records)
+    if made is None or list(made.boilerplate) != boilerplate:
+        made = standardise(records, regions, boilerplate, workers, stage, afresh=True)
+    return made, None

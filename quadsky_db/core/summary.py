@@ -1,43 +1,65 @@
 """What a run found and what it learnt, in the user's terms."""
 
-from typing import Any
+from itertools import combinations
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct
+from quadsky_db.core.matching.key_calibration import KeyCalibration
 from quadsky_db.core.matching.model import Calibration, Model, of_sources
 from quadsky_db.core.stages.gathering import Linkage, Shown
+from quadsky_db.core.text.boilerplate import Boilerplate
 from quadsky_db.settings import Settings
-from quadsky_db.wording import counted, metres
+from quadsky_db.wording import Outcome, counted, metres
+
+# No candidate search finds every match. On the public data it misses about this share of them, and more in proportion
+# to how doubtful the links that it does find are.
+NEVER_COMPARED, NEVER_COMPARED_BY_DOUBT = 0.01, 0.5
 
 
-def matched(found: Linkage, pairs: Shown, settings: Settings) -> list[dict[str, Any]]:
+def matched(found: Linkage, pairs: Shown, settings: Settings) -> list[Outcome]:
     """For each two sources that have pairs, the smaller first, and for each source with itself."""
     records = found.prepared.records
     sizes = np.bincount(records.source, minlength=len(records.sources))
-    order, probability = np.argsort(sizes, kind="stable").tolist(), pairs.probability
+    unplaced = np.bincount(records.source[~records.locations.placed], minlength=len(sizes))
+    order = np.argsort(sizes, kind="stable").tolist()
     radii = {frozenset(two): learnt.radius for *two, learnt in found.model.between(records.sources)}
-    rows = []
-    for first, second in [*((x, y) for n, x in enumerate(order) for y in order[n + 1 :]), *((x, x) for x in order)]:
+    rows: list[Outcome] = []
+    for first, second in [*combinations(order, 2), *zip(order, order, strict=True)]:
         at = of_sources(records.source, pairs.a, pairs.b, first, second)
         if not len(at) and (first == second or len(order) > 2):
             continue
         links = at[pairs.is_match[at]]
         ends = distinct(np.concatenate([pairs.a[links], pairs.b[links]]))
+        partnered = int((records.source[ends] == first).sum())
+        wrong = float((1 - pairs.probability[links]).sum())
+        missed = float(found.unlinked[min(first, second), max(first, second)])
+        if first != second:
+            missed += _never_compared(int(sizes[first]), partnered, wrong)
         rows.append(
             {
                 "source": records.sources[first],
                 "other_source": records.sources[second],
                 "records": int(sizes[first]),
-                "matched": int((records.source[ends] == first).sum()),
+                "matched": partnered,
                 "links": len(links),
                 "typical_distance": typical_distance(pairs.distance[links]),
                 "to_review": int((pairs.doubt[at] > 0).sum()),
-                "wrong_links": None if settings.compare else round(float((1 - probability[links]).sum()), 1),
+                "wrong_links": None if settings.compare else round(wrong, 1),
                 "radius": settings.radius or radii.get(frozenset((first, second)), settings.word_radius),
+                "missed_links": None if settings.compare else round(missed, 1),
+                "unplaced_records": int(unplaced[list({first, second})].sum()),
+                "unplaced_links": int(np.isnan(pairs.distance[links]).sum()),
             }
         )
     return rows
+
+
+def _never_compared(records: int, partnered: int, wrong: float) -> float:
+    """Of the records left alone, those whose partner was not among their candidates, by Bayes's rule."""
+    missed = partnered * NEVER_COMPARED + wrong * NEVER_COMPARED_BY_DOUBT
+    alone = records - partnered
+    return alone * missed / max(missed + alone, 1)
 
 
 def typical_distance(metres: Array) -> float | None:
@@ -48,7 +70,22 @@ def typical_distance(metres: Array) -> float | None:
 def learnt(model: Model) -> list[str]:
     """The model in plain words."""
     said = [f"{each.source} and {each.other}: {'; '.join(_lessons(each))}." for each in model.calibrations]
+    said += [f"{each.source} and {each.other}: {_far_lesson(each)}." for each in model.keyed if each.is_wide]
+    said += [f"{each.source}: {_boilerplate_lesson(each)}." for each in model.boilerplate]
     return said + ["Decisions have moved the probabilities of similar pairs."] * any(model.taught)
+
+
+def _far_lesson(each: KeyCalibration) -> str:
+    return f"about {each.far_share:.0%} of the matches lie over 1 km apart, so rare names link at any distance"
+
+
+def _boilerplate_lesson(each: Boilerplate) -> str:
+    ends = [
+        f"{verb} with words that count for nothing" + (f", such as “{edge.phrases[0]}”" if edge.phrases else "")
+        for verb, edge in (("begin", each.lead), ("end", each.tail))
+        if edge.phrases or edge.word_count
+    ]
+    return f"names {', and '.join(ends)}"
 
 
 def _lessons(each: Calibration) -> list[str]:

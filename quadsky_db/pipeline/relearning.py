@@ -1,43 +1,58 @@
 """Keeping a linkage's model between runs, and when to learn it again."""
 
 import json
-from dataclasses import dataclass
 
 from quadsky_db import __version__
+from quadsky_db.core.link import KeptModel
 from quadsky_db.core.matching.model import Model
 from quadsky_db.pipeline.plan import Plan
-from quadsky_db.store.database import Database
+from quadsky_db.store.database import Database, Row
 from quadsky_db.wording import FIRST_MODEL
 
 NEW_SHARE, NEW_DECISIONS = 0.2, 50
 
 
-@dataclass(frozen=True)
-class Kept:
-    model: Model | None
-    why_not: str | None  # what makes the run learn
+class Relearning:
+    """Decides whether a run keeps its linkage's model. `why` then says what made it learn, or is None."""
 
+    def __init__(self, db: Database, plan: Plan, records: int) -> None:
+        self.db, self.plan, self.records = db, plan, records
+        self.row = next(iter(db.run("kept_model", plan.linkage, plan.names)), None)
+        self.why: str | None = None
 
-def kept_model(db: Database, plan: Plan, records: int, new_records: int) -> Kept:
-    """`new_records` are those added or rewritten since the last run."""
-    relearn, found = plan.settings.relearn, db.run("kept_model", plan.linkage, plan.names)
-    if not found:
-        return Kept(None, FIRST_MODEL)
-    kept = found[0]
-    new = kept["new_records"] + new_records
-    for applies, why in (
-        (plan.full, "a full run was asked for"),
-        (kept["version"] != __version__, "the method has changed"),
-        (relearn == "auto" and plan.settings.compare and plan.settings.cut != "auto", "no link depends on it"),
-        (relearn == "always", "the setting relearn is always"),
-        (relearn == "auto" and kept["settings_digest"] != plan.model_digest, "the sources or settings have changed"),
-        (relearn == "auto" and new > 0 and new >= NEW_SHARE * records, "a fifth of the records are new"),
-        (relearn == "auto" and kept["new_decisions"] >= NEW_DECISIONS, f"{kept['new_decisions']:,} decisions are new"),
-    ):
-        if applies:
-            return Kept(None, why)
-    db.run("count_new_records", plan.linkage, new)
-    return Kept(Model.from_json(json.loads(kept["parameters"])), None)
+    def kept(self) -> KeptModel | None:
+        if self.row is None:
+            self.why = FIRST_MODEL
+        elif self.plan.full:
+            self.why = "a full run was asked for"
+        elif self.row["version"] != __version__:
+            self.why = "the method has changed"
+        else:
+            return KeptModel(Model.from_json(json.loads(self.row["parameters"])), self._still_holds)
+        return None
+
+    def _still_holds(self, new_records: int) -> bool:
+        """`new_records` are those added or rewritten since the last run."""
+        assert self.row is not None
+        new = self.row["new_records"] + new_records
+        self.why = self._why_not(self.row, new)
+        if self.why is None:
+            self.db.run("count_new_records", self.plan.linkage, new)
+        return self.why is None
+
+    def _why_not(self, kept: Row, new: int) -> str | None:
+        settings = self.plan.settings
+        if settings.relearn != "auto":
+            return "the setting relearn is always" if settings.relearn == "always" else None
+        if settings.compare and settings.cut != "auto":
+            return "no link depends on it"
+        if kept["settings_digest"] != self.plan.model_digest:
+            return "the sources or settings have changed"
+        if new > 0 and new >= NEW_SHARE * self.records:
+            return "a fifth of the records are new"
+        if kept["new_decisions"] >= NEW_DECISIONS:
+            return f"{kept['new_decisions']:,} decisions are new"
+        return None
 
 
 def keep_model(db: Database, plan: Plan, model: Model) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from quadsky_db import __version__
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary as plain
+from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.matching import evidence
-from quadsky_db.core.matching.model import Model
 from quadsky_db.core.paper import skyex
 from quadsky_db.core.stages.preparing import Earlier
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
@@ -19,7 +19,7 @@ from quadsky_db.pipeline import writing
 from quadsky_db.pipeline.placing import Placing
 from quadsky_db.pipeline.plan import Plan, open_plan, read_tables
 from quadsky_db.pipeline.progress import Cancellable
-from quadsky_db.pipeline.relearning import keep_model, kept_model
+from quadsky_db.pipeline.relearning import Relearning, keep_model
 from quadsky_db.store import carrying, entities
 from quadsky_db.store.database import Database
 from quadsky_db.store.indexes import PutOff
@@ -75,13 +75,8 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         plan.warnings += carrying.orphans(db, plan.names, db.value("last_sources", linkage) or ())
         answers, places = (records.answers(), records.answers(linkage)), Placing(db, linkage, run_id, records, members)
         indexes = PutOff(db, len(records))
-    why_learnt: list[str] = []
-
-    def model(new_records: int) -> Model | None:
-        kept = kept_model(db, plan, len(records), new_records)
-        why_learnt.extend(filter(None, [kept.why_not]))
-        return kept.model
-
+    relearning = Relearning(db, plan, len(records))
+    model = relearning.kept()
     found = engine.link(
         records, settings, *answers, model, earlier=earlier, workers=workers, progress=stages, each_part=places.take
     )
@@ -93,9 +88,10 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         writing.write_pairs(db, plan, run_id, records, found, places.place_id, old_pairs, stages)
         indexes.build()
         db.run("write_sentences", linkage, json.dumps(evidence.sentences()))
-        if why_learnt:
+        if relearning.why:
             keep_model(db, plan, found.model)
     shown = found.shown()
+    matched = plain.matched(found, shown, settings)
     return {
         "sources": plan.names,
         "settings": settings.as_json() | {"radius": radius},
@@ -110,10 +106,10 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         "places": places.count,
         "doubtful": int((shown.doubt > 0).sum()),
         "cut": _curve(found.cut, settings.cut),
-        "warnings": plan.warnings + found.warnings,
-        "matched": plain.matched(found, shown, settings),
+        "warnings": plan.warnings + found.warnings + diagnose(records, found.model, matched, settings),
+        "matched": matched,
         "learnt": plain.learnt(found.model),
-        "learnt_because": next(iter(why_learnt), None),
+        "learnt_because": relearning.why,
     }
 
 

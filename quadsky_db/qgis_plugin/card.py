@@ -6,6 +6,10 @@ from typing import Any
 COLOURS = {"a": "#0072b2", "b": "#b36b00"}
 
 
+def apart(distance: "float | None") -> str:
+    return "distance unknown" if distance is None else f"{distance:.0f} m apart"
+
+
 def card(key: "tuple[str, ...]", found: "dict[str, Any]") -> str:
     heads = {"a": " ".join(key[:2]), "b": " ".join(key[2:])}
     shown = {side: f"<span style='color:{COLOURS[side]}'>{escape(head)}</span>" for side, head in heads.items()}
@@ -20,7 +24,7 @@ def card(key: "tuple[str, ...]", found: "dict[str, Any]") -> str:
         texts = ", ".join(filter(None, (rival["name"] or "(no name)", rival["address"])))
         parts.append(
             f"<div>{shown[rival['rival_for']]} {how} <b>{escape(texts)}</b> in {escape(rival['source'])}: "
-            f"{rival['distance']:.0f} m, {rival['probability']:.0%}</div>"
+            f"{apart(rival['distance'])}, {rival['probability']:.0%}</div>"
         )
     parts.append("<div>Neither has one.</div>" * (not found["rivals"]) + "<h4>Reasons</h4>")
     for line in found["reasons"].splitlines():

@@ -20,7 +20,7 @@ from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QTextBrowser, QVBoxLayout, QWidget
 
 from . import command, linkage
-from .card import card
+from .card import apart, card
 from .linkage import KEY_FIELDS, Database, Key
 from .marks import Marks
 
@@ -150,7 +150,7 @@ class Panel(QgsDockWidget):
         if pair["linked"] != (pair["probability"] >= 0.5):
             state += " (see Reasons)"
         self.heading.setText(
-            f"Pair {self.at + 1} of {pair['waiting']:,}: {pair['distance']:.0f} m apart, probability "
+            f"Pair {self.at + 1} of {pair['waiting']:,}: {apart(pair['distance'])}, probability "
             f"{pair['probability']:.0%}, now {state}"
         )
         found = self.db.side_by_side(self._key(), self.choice.currentText())

@@ -223,7 +223,6 @@ class Comparison:
     entity_a: Mapped[Key]
     entity_b: Mapped[Key]
     findings: Mapped[Big]
-    distance: Mapped[Real]
     what_score: Mapped[Real]
     where_score: Mapped[Real]
     similarities: Mapped[list[float]]
@@ -233,7 +232,7 @@ class Pair(Comparison, Base):
     __tablename__ = "pair"
     __table_args__ = (_by_linkage("pair"),)
     linkage: Mapped[TextKey]
-    distance: Mapped[Real | None]
+    distance: Mapped[float | None] = mapped_column(REAL)
     level: Mapped[int]
     probability: Mapped[Real]
     is_match: Mapped[bool]
@@ -248,6 +247,7 @@ class TilePair(Comparison, Base):
     __tablename__ = "tile_pair"
     linkage: Mapped[str]
     job: Mapped[BigKey]
+    distance: Mapped[Real]
 
 
 class PairLine(Base):

@@ -18,7 +18,7 @@ from quadsky_db import InputError
 pytestmark = pytest.mark.filterwarnings("ignore:.*(could not be linked|id is repeated)")
 MINE = [
     place("007", "Heron Bakery", note="=1+1", code="0042"),
-    {"id": "8", "name": "Nowhere Tailors", "note": "no position"},
+    {"id": "8", "note": "no position and no name"},
     place("9", "Larkspur Inn", 400, phone="+44 20 7946 0001"),
     place("10", "Quarry Dental Care", 800, note="<r>x</r>"),
 ]

@@ -45,7 +45,7 @@ def test_sources_may_be_files_named_files_or_loaded(client, files):
     ("content", "arguments", "message"),
     [
         (None, ["absent.csv"], "no file 'absent.csv'"),
-        ("id,name\n1,Fox\n", ["c.csv"], "--map lon=COLUMN"),
+        ("id,name,a,b\n1,Fox,512345,204567\n", ["c.csv"], "--map lon=COLUMN"),
         ("id,name,lon,lat\n1,Fox,10,50\n2,Swan,10,95\n", ["c.csv"], "row 3"),
         ("id,name,x,y\n1,Fox,500000,6000000\n", ["c.csv"], "--crs"),
         ("id,name,lon,lat\n1,Fox,10,50\n1,Swan,10,51\n", ["c.csv"], "'1' is repeated"),

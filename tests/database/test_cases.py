@@ -57,8 +57,8 @@ def test_swapped_axes_are_noticed(client):
     assert not link(client, CROWD)["warnings"]
 
 
-def test_rows_without_a_position_are_set_aside(run, client):
-    lost = [{"id": n, "name": "Lost", "lon": "0" * (n % 2), "lat": "0" * (n % 2)} for n in range(2, 1002)]
+def test_rows_with_neither_position_nor_name_are_set_aside(run, client):
+    lost = [{"id": n, "lon": "0" * (n % 2), "lat": "0" * (n % 2)} for n in range(2, 1002)]
     assert run([place(1, "Wrenfield Arms"), *lost], [place(1, "Wrenfield Arms", 5)]) == {"a1 b1"}
     assert run.summary["set_aside"] == 1000
     counts = sql(client, "SELECT reason, count(*), min(row_number) FROM quadsky.set_aside GROUP BY 1 ORDER BY 1")

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from helpers import link, make_table, one, place, place_ids, result, sql, town
+from helpers import link, make_table, one, place, place_ids, result, sql, town, untidy
 
 
 def edit(client, rng, step):
@@ -34,7 +34,7 @@ def edit(client, rng, step):
 )
 def test_a_run_after_any_edits_equals_a_first_run_under_its_model(client, seed, options):
     rng = random.Random(seed)
-    for name, rows in town(700, seed).items():
+    for name, rows in untidy(town(700, seed), seed).items():
         make_table(client, name, rows)
         client.add_source(name, name)
     client.link("a", "b", **options)

@@ -17,7 +17,7 @@ SOURCES = {
         place(2, "Gate 13", 303),
         place(3, "Forge Ceramics", 610),
         place(4, "Wrenfield Arms", 5000),
-        {"id": 5, "name": "Lost"},
+        {"id": 5},
     ],
 }
 

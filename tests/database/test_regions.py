@@ -2,30 +2,33 @@
 
 import numpy as np
 import pytest
-from helpers import in_memory, link, links, one, place, place_ids, result, sql, town
+from helpers import in_memory, link, links, one, place, place_ids, result, sql, town, untidy
 
 from quadsky_db import ServerError, wordnet
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.core import link as engine
-from quadsky_db.core.stages import grouping, workers
+from quadsky_db.core.stages import grouping, searching, workers
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.settings import parse
 from quadsky_db.store import indexes
 from quadsky_db.workers.processes import Processes
 
-TOWN = town(1500)
+TOWN = untidy(town(1500))
 
 
 def everything(found):
     whole = found.whole
     arrays = *whole.pairs, whole.ranking.log_odds, whole.classes.cut.levels, whole.classes.is_match, whole.classes.place
-    return [each.tolist() for each in arrays], found.cut.k, found.model.as_json(), found.warnings
+    return [each.tobytes() for each in arrays], found.cut.k, found.model.as_json(), found.warnings
 
 
 @pytest.fixture
 def small_regions(monkeypatch):
     monkeypatch.setattr(workers, "REGION_RECORDS", 200)
     monkeypatch.setattr(grouping, "BORDER_RECORDS", 50)
+    monkeypatch.setattr(searching, "KEYS_A_TASK", 9000)
+    monkeypatch.setattr(searching, "PAIRS_A_TASK", 1500)
+    monkeypatch.setattr(searching, "HITS_A_BATCH", 4000)
     monkeypatch.setenv("QUADSKY_WORKERS", "2")
 
 
@@ -34,7 +37,7 @@ def test_small_regions_give_what_one_does(request, settings):
     rng = np.random.default_rng(0)
     sources = {
         name: [row | {"name": None} if rng.random() < 0.05 else row for row in rows]
-        for name, rows in town(2500).items()
+        for name, rows in untidy(town(2500)).items()
     }
     ids = [[str(row["id"]) for row in rng.choice(sources[name], 30)] for name in "ab"]
     decisions = {
@@ -49,7 +52,19 @@ def test_small_regions_give_what_one_does(request, settings):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["singapore-kinds", "helsinki-stops", "belgium-pharmacies", "settlements", "nanjing"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "singapore-kinds",
+        "helsinki-stops",
+        "belgium-pharmacies",
+        "settlements",
+        "nanjing",
+        "rio-clinics",
+        "poland-tax",
+        "seoul-districts",
+    ],
+)
 def test_processes_give_what_one_region_does_on_public_data(data, monkeypatch, name):
     records = Labelled(data / name).records
     expected = everything(engine.link(records, parse(None), workers=workers.Workers(wordnet.lineages)))
@@ -113,7 +128,7 @@ def test_a_first_result_gets_all_its_indexes_back(client, monkeypatch):
 
 @pytest.mark.slow
 def test_a_call_starts_workers_in_the_server(client):
-    large = town(30_000)
+    large = untidy(town(30_000))
     link(client, large, compute="client")
     sql(client, "CALL quadsky.link('called')")
     assert links(client, "called") == links(client)

@@ -55,7 +55,7 @@ def test_any_table_or_view_is_a_source(client, kind):
 @pytest.mark.parametrize(
     ("definition", "columns", "message"),
     [
-        ("SELECT 1 AS id, 'x' AS name", None, "clearly the coordinates"),
+        ("SELECT 1 AS id, 'x' AS name, 512345 AS a, 204567 AS b", None, "clearly the coordinates"),
         (f"SELECT 'a' AS pub_name, 'b' AS hotel_name, {HERE} AS geom", None, "clearly the name"),
         (f"SELECT 'x' AS name, {HERE} AS door, {HERE} AS roof", None, "several geometries"),
         (f"SELECT 'x' AS name, {HERE} AS geom", '{"name": "1); DROP TABLE t; --"}', "has no column"),

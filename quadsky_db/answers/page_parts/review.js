@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const { about, decisions, doubtful, unmatched, links, points } = JSON.parse(byId("data").textContent);
 const number = (value) => value.toLocaleString("en");
 const percent = (share) => `${Math.round(share * 100)}%`;
+const apart = (metres) => (metres === null ? "distance unknown" : `${number(metres)} m apart`);
 const answers = new Map();  // by position among the doubtful pairs
 let isSaved = true;
 
@@ -25,7 +26,7 @@ const map = new PlaceMap(
 
 function addPair(pair, at) {
   const card = add(byId("doubtful"), "article"), state = pair.linked ? "linked" : "not linked";
-  add(card, "p", `${number(pair.distance)} m apart, probability ${percent(pair.probability)}, now ${state}`, { className: "quiet" });
+  add(card, "p", `${apart(pair.distance)}, probability ${percent(pair.probability)}, now ${state}`, { className: "quiet" });
   const table = add(card, "table");
   addRow(table, "th", ["", ...pair.ends.map((end) => end[0])]).slice(1).forEach((cell, side) => {
     add(cell, "span", " ●").style.color = map.colour(pair.ends[side][0]);
@@ -34,7 +35,7 @@ function addPair(pair, at) {
   for (const [side, spot, probability, distance, isLinked] of pair.rivals) {
     const how = isLinked ? "is linked to" : "may also be", [first, second] = pair.ends;
     const who = first[0] === second[0] ? ["The first", "The second"][side] : `The one in ${pair.ends[side][0]}`;
-    add(card, "p", `${who} ${how} “${spot[1]}” in ${spot[0]}: ${number(distance)} m, ${percent(probability)}`, { className: "quiet" });
+    add(card, "p", `${who} ${how} “${spot[1]}” in ${spot[0]}: ${apart(distance)}, ${percent(probability)}`, { className: "quiet" });
   }
   const buttons = [["Yes, same place", 1], ["No, different", 0]].map(([text, value]) => add(card, "button", text, {
     onclick() {

@@ -5,6 +5,7 @@ its candidates in its own source. Every estimate starts from some made-up exampl
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -23,17 +24,20 @@ from quadsky_db.core.matching.by_key.weights import MOST_SHARE, evidence_odds, r
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
 
 ROUNDS = 20
-MADE_UP_MATCHES, MADE_UP_STRANGERS, MADE_UP_RECORDS = 20, 10, 30
+MADE_UP_MATCHES, MADE_UP_STRANGERS = 20, 10
+MADE_UP_RECORDS, MADE_UP_SHARE = 30, 4  # records: for the namesakes that they meet, and for the share with a partner
 # By level of names, from unlike to equal, and then for a missing name.
 PRIOR_NAME_M = np.array([0.02, 0.03, 0.05, 0.08, 0.1, 0.12, 0.6, 1])
+MOST_NAME_M = np.array([0.08, 0.15, 1, 1, 1, 1, 1])
 PRIOR_NAME_U = np.array([2, 0.6, 0.25, 0.1, 0.05, 0.03, 0.03, 1])  # among a thousand records
 # By level of details, from all different to one address and one phone.
 PRIOR_DETAIL_M = np.array([0.01, 0.03, 0.05, 0.05, 0.12, 0.44, 0.3])
 PRIOR_DETAIL_U = np.array([0.3, 0.3, 0.3, 0.05, 0.03, 0.015, 0.005])
 PRIOR_STRAYS = 0.002  # the share of matches in each far ring
 PRIOR_SHARE, PRIOR_DUPLICATES = 0.5, 0.1
+HARDLY_NEARER = 0.65  # the chance that a match lies nearer than a random pair; 0.5 if position says nothing
 STRAY = 1000.0  # metres
-ALIKE = 3  # the level of names from which strangers show where namesakes lie
+ALIKE = 3  # the level of names from which two records count as namesakes
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,11 @@ class KeySample:
     @property
     def size(self) -> int:
         return len(self.placed)
+
+    @cached_property
+    def taken(self) -> Array:
+        """Each record's probability of a partner by position."""
+        return np.minimum(totals(self.pairs.asking, self.near_p, self.size) + self.near_partner, 1)
 
 
 def prior(source: str, other: str, size: int, other_size: int, beyond: float) -> KeyCalibration:
@@ -87,7 +96,7 @@ def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
         matches = p.sum() + sample.near_partner.sum()
         learnt = replace(
             learnt,
-            share=_smoothed(matches, sample.size, start.share, 4),
+            share=float(_smoothed(matches, sample.size, start.share, MADE_UP_SHARE)),
             name_m=_name_m(pairs, p),
             name_u=_rounded(_smoothed(strangers * sample.size, sample.size, np.array(start.name_u), MADE_UP_RECORDS)),
             detail_m=_rounded(_detail_shares(pairs.detail_level, p, PRIOR_DETAIL_M, MADE_UP_MATCHES)),
@@ -95,8 +104,21 @@ def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
             ring_weights=_ring_weights(sample, p),
         )
     placed = ~np.isnan(pairs.distance)
-    far_share = p[is_far & (pairs.distance > STRAY)].sum() / (p[placed].sum() + sample.near_partner.sum() + MADE_UP_MATCHES)
-    return replace(learnt, share=round(float(learnt.share), 4), far_share=round(float(far_share), 3))
+    far_share = p[is_far & (pairs.distance > STRAY)].sum() / (
+        p[placed].sum() + sample.near_partner.sum() + MADE_UP_MATCHES
+    )
+    if far_share > 0.5 and _lie_anywhere(sample, p):
+        share = _smoothed(sample.taken.sum(), sample.size, start.share, MADE_UP_SHARE)
+        return replace(start, share=round(float(share), 4), namesakes_lie_anywhere=True)
+    return replace(learnt, share=round(learnt.share, 4), far_share=round(float(far_share), 3))
+
+
+def _lie_anywhere(sample: KeySample, p: Array) -> bool:
+    """Whether sound positions put the supposed matches hardly nearer than any two records. Then nothing is assumed."""
+    is_sound = ~sample.suspect & ~np.isnan(sample.pairs.distance)
+    matches = totals(ring_of(sample.pairs.distance), p * is_sound, len(sample.random_rings))
+    farther = 1 - np.cumsum(sample.random_rings) + sample.random_rings / 2
+    return bool(matches.sum() > p.sum() / 2 and matches @ farther < HARDLY_NEARER * matches.sum())
 
 
 @dataclass(frozen=True)
@@ -138,9 +160,15 @@ def _smoothed(count: Array, total: float, usual: Array | float, made_up: float) 
 
 
 def _name_m(pairs: Agreement, p: Array) -> list[float]:
-    """Among the matches that have two names. A missing name says nothing."""
-    count = totals(pairs.name_level, p, NAME_LEVELS)[:NAMELESS]
-    return [*_rounded(_smoothed(count, count.sum(), PRIOR_NAME_M[:NAMELESS], MADE_UP_MATCHES)), 1.0]
+    """Among the matches that have two names. A missing name says nothing.
+
+    Every record has candidates with names a little alike. If those could teach that matches look so, they would all
+    come to be matches. So they count only where their details or their positions agree too, and only up to a limit.
+    """
+    is_confirmed = (pairs.name_level >= ALIKE) | pairs.details_agree | (pairs.distance < STRAY)
+    count = totals(pairs.name_level, p * is_confirmed, NAME_LEVELS)[:NAMELESS]
+    shares = _smoothed(count, count.sum(), PRIOR_NAME_M[:NAMELESS], MADE_UP_MATCHES)
+    return [*_rounded(np.minimum(shares, MOST_NAME_M)), 1.0]
 
 
 def _detail_shares(level: Array, weight: Array, usual: Array, made_up: float) -> Array:
@@ -150,7 +178,11 @@ def _detail_shares(level: Array, weight: Array, usual: Array, made_up: float) ->
 
 def _detail_u(pairs: Agreement, is_stranger: Array) -> list[list[float]]:
     return [
-        _rounded(_detail_shares(pairs.detail_level, is_stranger * (pairs.name_level == level), PRIOR_DETAIL_U, MADE_UP_STRANGERS))
+        _rounded(
+            _detail_shares(
+                pairs.detail_level, is_stranger * (pairs.name_level == level), PRIOR_DETAIL_U, MADE_UP_STRANGERS
+            )
+        )
         for level in range(NAME_LEVELS)
     ]
 
@@ -163,9 +195,13 @@ def _ring_weights(sample: KeySample, p: Array) -> list[list[float]]:
     def are_namesakes(some: Agreement) -> Array:
         return ~np.isnan(some.distance) & (some.name_level >= ALIKE) & (some.name_level != NAMELESS)
 
-    # A chain's many branches must not drown the rarer names, which are the ones in question.
-    strangers = totals(ring, are_namesakes(pairs) * (1 - p) / (1 + pairs.namesakes), rings)
-    strangers += totals(ring_of(decoys.distance), are_namesakes(decoys) / (1 + decoys.namesakes), rings)
+    # A chain's many branches must not drown the rarer names, which are the ones that may link.
+    # Only records with a partner nearby count, since the far namesakes of the others are what is in question.
+    is_stranger = (1 - p) * sample.taken[pairs.asking]
+    strangers = totals(ring, are_namesakes(pairs) * is_stranger / (1 + pairs.namesakes), rings)
+    # Namesakes in the own source stand in where few have a partner. They may be strays themselves.
+    is_decoy = are_namesakes(decoys) * (1 - sample.taken.mean()) ** 3
+    strangers += totals(ring_of(decoys.distance), is_decoy / (1 + decoys.namesakes), rings)
     u = _smoothed(strangers, strangers.sum(), sample.random_rings + 0.02, MADE_UP_STRANGERS)
 
     found, usual = [], np.full(rings, PRIOR_STRAYS)

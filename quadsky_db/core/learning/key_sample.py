@@ -14,7 +14,8 @@ from quadsky_db.core.matching.by_key.weights import ring_of
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
 from quadsky_db.core.records import Records
 
-MANY_STRAYS = 0.02  # a larger share of far matches is worth following every key for
+MANY_STRAYS = 0.03  # a larger share of far matches is worth following every key for
+FOUND_BY_STRONG_KEYS = 0.25  # of the near matches. Where those keys find fewer, they would miss the strays too
 SAME_SPOT = 100.0  # metres within which two records of one source may be duplicates, and so are no decoys
 
 
@@ -40,8 +41,10 @@ def calibrate_keys(search: Search, first: int, second: int, size: int, near: Nea
     if not len(rows) or not in_second.any() or (all_placed and first == second):
         return replace(start, beyond=near.radius)
     if all_placed:
-        learnt = key_estimation.estimate(start, _key_sample(search, rows, first, second, near, False))
-        if learnt.far_share < MANY_STRAYS:
+        narrow = _key_sample(search, rows, first, second, near, False)
+        learnt = key_estimation.estimate(start, narrow)
+        finds_enough = narrow.near_p.sum() >= FOUND_BY_STRONG_KEYS * near.p.sum()
+        if learnt.namesakes_lie_anywhere or (learnt.far_share < MANY_STRAYS and finds_enough):
             return replace(learnt, beyond=near.radius)
     learnt = key_estimation.estimate(start, _key_sample(search, rows, first, second, near, True))
     return replace(learnt, is_wide=True) if learnt.far_share >= MANY_STRAYS else replace(learnt, beyond=near.radius)
@@ -49,7 +52,7 @@ def calibrate_keys(search: Search, first: int, second: int, size: int, near: Nea
 
 def _core(scale: float) -> float:
     """The edge of a ring, within which pairs are always weighed by position. It follows how far apart matches lie."""
-    return float(FAR_RINGS[FAR_RINGS <= FAR_RINGS[1] * scale].max())
+    return float(FAR_RINGS[FAR_RINGS[1] * scale >= FAR_RINGS].max())
 
 
 def _sampled(records: Records, in_source: Array, placed_rows: Array, size: int) -> Array:

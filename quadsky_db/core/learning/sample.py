@@ -1,6 +1,6 @@
 """Pairs of two sources to learn from: some records of the smaller, with their neighbours and namesakes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -10,15 +10,20 @@ from quadsky_db.core.arrays import Array, digest, distinct, in_batches, pack, si
 from quadsky_db.core.matching.candidates import namesakes
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence import Weights
-from quadsky_db.core.matching.model import LEAST_RADIUS, Model
+from quadsky_db.core.matching.model import LEAST_RADIUS, Calibration, Model
+from quadsky_db.core.matching.pairs import ADDRESS, CONTACT, DIFFERENCE, KIND, NAME
 from quadsky_db.core.matching.region import Region, comparisons
 from quadsky_db.core.matching.rivals import competing
 from quadsky_db.core.matching.weighing import prior_weights
 from quadsky_db.core.records import Records
 from quadsky_db.core.space.neighbours import nearest
+from quadsky_db.core.space.shapes import middle_displacements
 
 CELL = 0.002  # degrees: records are sampled by the cell, so that rivals are sampled together
 MOST_NAMESAKES = 20_000
+ALIKE = -2.0  # the prior weight from which two names count as agreeing
+BARRED = -1.5  # the weight of kinds below which two records look like different kinds of place
+SAME_GROUND = 0.5  # the overlap from which two shapes count as agreeing
 
 
 class Counted(Protocol):
@@ -30,7 +35,7 @@ class Counted(Protocol):
     @property
     def model(self) -> Model: ...
 
-    def region(self, rows: Array) -> Region: ...
+    def detailed_region(self, rows: Array) -> Region: ...
 
     def named_alike(self, rows: Array) -> Array: ...
 
@@ -47,7 +52,8 @@ class NearMatches:
     radius: float = LEAST_RADIUS
 
 
-NO_NEAR_MATCHES = NearMatches(*np.empty((3, 0), np.int64), np.empty(0))
+_NO_ROWS = np.empty(0, np.int64)
+NO_NEAR_MATCHES = NearMatches(_NO_ROWS, _NO_ROWS, _NO_ROWS, np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,7 @@ class Sample:
     rows: Array  # all that were sampled, also those with no pair
     asking: Array
     found: Array
-    distance: Array
+    displacements: Array  # from middle to middle, before any shift is taken off
     is_neighbour: Array
     density: Array  # of the other source, round `asking`
     weights: Array  # the prior's
@@ -72,30 +78,74 @@ class Sample:
         """The records of each side, numbered from 0."""
         return np.unique(self.asking, return_inverse=True)[1], np.unique(self.found, return_inverse=True)[1]
 
+    @cached_property
+    def alike(self) -> Array:
+        """Whether the names agree."""
+        return ~self.nameless & (self.weights[:, NAME] + self.weights[:, DIFFERENCE] > ALIKE)
+
+    @cached_property
+    def distinctive(self) -> Array:
+        """Whether more than position says that the two are one: a distinctive word, or their shapes."""
+        shares_a_word = self.comparison.where_named(self.comparison.names.least("specific_found")) > 0
+        shares_a_word |= self.comparison["sounds_alike"] > 0
+        return (self.alike & shares_a_word) | (self.comparison.fit.overlap > SAME_GROUND)
+
+    @cached_property
+    def rest(self) -> Array:
+        """The weight of what is neither name, kind nor distance."""
+        return self.weights[:, [DIFFERENCE, CONTACT, ADDRESS]].sum(axis=1)
+
+    @cached_property
+    def kind(self) -> Array:
+        """The weight of kinds, or 0 where it would bar most matches: the sources have other words for one kind."""
+        kind = self.weights[:, KIND]
+        barred = self.one_to_one(self._guess) * (kind < BARRED)
+        return kind * 0 if barred.sum() > self.one_to_one(self._guess + kind).sum() else kind
+
+    @cached_property
+    def first_guess(self) -> Array:
+        """Each pair's probability, with little regard for how far apart its records lie."""
+        return self.one_to_one(self._guess + self.kind)
+
+    @cached_property
+    def _guess(self) -> Array:
+        return np.minimum(self.weights[:, NAME] + self.rest, 8) - np.log1p(self.comparison.fit.gap / 50)
+
     def one_to_one(self, log_odds: Array) -> Array:
         """Probabilities, if no record has two partners."""
         return sigmoid(competing(log_odds, *self.ends, rounds=6))
 
+    def agree_beyond_chance(self, chosen: Array) -> bool:
+        """Whether some pairs are distinctive clearly more often than other neighbours are."""
+        others = self.is_neighbour & ~chosen
+        by_chance = (self.distinctive[others].sum() + 0.1) / (others.sum() + 10) * chosen.sum()
+        return bool(self.distinctive[chosen].sum() > 1.5 * by_chance + 3 * np.sqrt(by_chance))
 
-def sample(whole: Counted, first: int, second: int, radius: float, size: int, weights: Weights) -> Sample | None:
-    """None where the two sources have nothing near each other."""
-    records, locations, source = whole.records, whole.records.locations, whole.records.source
-    rows = np.flatnonzero((source == first) & locations.placed)
+
+def sampled_rows(records: Records, source: int, size: int) -> Array:
+    """Some of a source's records with a position, in order."""
+    locations = records.locations
+    rows = np.flatnonzero((records.source == source) & locations.placed)
+    batches = [*in_batches(rows), rows[:0]]
     cell = np.concatenate(
-        [
-            digest(np.floor(locations.lon[some] / CELL), np.floor(locations.lat[some] / CELL))
-            for some in [*in_batches(rows), rows[:0]]
-        ]
+        [digest(np.floor(locations.lon[n] / CELL), np.floor(locations.lat[n] / CELL)) for n in batches]
     )
     if len(rows) > size:
         chosen = cell <= np.partition(cell, size)[size]
         rows, cell = rows[chosen], cell[chosen]
-    rows = np.sort(rows[np.lexsort((digest(locations.lon[rows], locations.lat[rows]), cell))[:size]])
-    near = nearest(locations, rows, np.flatnonzero(source == second), radius)
+    return np.sort(rows[np.lexsort((digest(locations.lon[rows], locations.lat[rows]), cell))[:size]])
+
+
+def sample(whole: Counted, rows: Array, known: Calibration, radius: float, weights: Weights) -> Sample | None:
+    """Compared under what is `known` so far. None where the two sources have nothing near each other."""
+    records, source = whole.records, whole.records.source
+    second = records.sources.index(known.other)
+    near = nearest(records.locations.moved(rows, known.shift), rows, np.flatnonzero(source == second), radius)
 
     alike = whole.named_alike(rows)
     needed = distinct(np.concatenate([rows, near.found, alike[source[alike] == second]]))
-    region, active = whole.region(needed), np.isin(needed, rows)
+    region, active = whole.detailed_region(needed), np.isin(needed, rows)
+    region.model = replace(region.model, calibrations=[known])
     x, y = unpack(namesakes(region.locations, region.frequencies, min(radius, 1000), active))
     x, y = np.concatenate([x, y]), np.concatenate([y, x])
     named = np.sort(pack(needed[x], needed[y])[active[x] & (region.source[y] == second)])[:MOST_NAMESAKES]
@@ -103,9 +153,15 @@ def sample(whole: Counted, first: int, second: int, radius: float, size: int, we
     if not len(keys):
         return None
     asking, found = unpack(keys)
-    distance = records.distances(asking, found)
-    [(_, comparison)] = comparisons(region, np.searchsorted(needed, asking), np.searchsorted(needed, found), distance)
-    is_neighbour, density = np.isin(keys, pack(near.asking, near.found)), near.density[np.searchsorted(rows, asking)]
+    a, b = np.searchsorted(needed, [asking, found])
+    [(_, comparison)] = comparisons(region, a, b, region.locations.distances(a, b, region.shapes))
     return Sample(
-        rows, asking, found, distance, is_neighbour, density, prior_weights(comparison.measured, weights), comparison
+        rows,
+        asking,
+        found,
+        middle_displacements(region.locations, region.shapes, a, b),
+        np.isin(keys, pack(near.asking, near.found)),
+        near.density[np.searchsorted(rows, asking)],
+        prior_weights(comparison.measured, weights),
+        comparison,
     )

@@ -14,11 +14,16 @@ from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.name_comparison import NamePairs, Names
 from quadsky_db.core.matching.term_frequencies import CONTACT, TermFrequencies
 from quadsky_db.core.paper.similarity import scores
+from quadsky_db.core.space.shapes import AREA, POINT, Fit
 from quadsky_db.core.text import kinds
 from quadsky_db.core.text.contacts import PHONE_DIGITS, same_phone
 from quadsky_db.core.text.profile import Profile
 
-WIDE_SCALE = 15
+WIDE_SCALE = (
+    15  # how much less distance counts between towns, lakes and the like, whose point could be anywhere in them
+)
+USUAL_SIZE = 100.0  # metres: an area with a larger radius is allowed a larger distance in proportion
+INSIDE_SHARE = 0.5  # how much of the way to its area's middle counts against a point
 CONTACT_WORTH = np.array([1, 0.75, 0.25, 0, 0])  # of a phone or website that 2, 4, 8 or more records have
 
 
@@ -54,6 +59,11 @@ class Fields:
             [each.categories[-1].casefold() if each.categories else "" for each in profiles]
         )
         self.brand = objects([_brand(each) for each in profiles])
+        self.sound = objects([each.sound for each in profiles])
+
+    def skeletons(self, rows: Array) -> Array:
+        wanted, which = np.unique(rows, return_inverse=True)
+        return objects([self.profiles[row].skeleton for row in wanted.tolist()])[which]
 
 
 def _brand(record: Profile) -> str:
@@ -68,7 +78,9 @@ class Comparison:
     a: Array
     b: Array
     distance: Array
-    miss: Array  # the distance, less the sources' steady shift, and scaled to how far apart their matches lie
+    fit: Fit  # once the sources' steady shift is taken off
+    scale: Array  # how much farther apart these sources' matches lie than the prior weights expect
+    usual_size_gap: Array
     code: Array  # 1 where a reference code agrees, -1 where a reliable one does not, else 0
     one_source: Array  # from 0 to 1: both are of one source, and how far that speaks against them
     together: Array  # the values of `category_pair` that matches are known to have
@@ -93,11 +105,23 @@ class Comparison:
         return self.fields.source[self.a] == self.fields.source[self.b]
 
     @cached_property
+    def miss(self) -> Array:
+        """Metres between the two as wholes. A point may lie anywhere in its area, but seldom outside."""
+        fit = self.fit
+        return np.where(fit.is_of(POINT, AREA), fit.apart * INSIDE_SHARE + fit.gap, fit.apart)
+
+    @cached_property
+    def sized_miss(self) -> Array:
+        """The distance as the prior weights take it. A large area is allowed one that suits its size."""
+        fit = self.fit
+        return np.where(fit.is_of(POINT, AREA), fit.gap, fit.apart) / np.maximum(fit.size / USUAL_SIZE, 1)
+
+    @cached_property
     def offset(self) -> Array:
-        """`miss`, less for places such as towns, whose point could be anywhere in them."""
+        """`sized_miss`, scaled to these sources, and less for places such as towns."""
         ours, theirs = self.category_kinds
         wide = ((ours | theirs) & kinds.WIDE > 0) & ((ours | theirs) & ~kinds.WIDE == 0)
-        return self.miss / np.where(wide, WIDE_SCALE, 1)
+        return self.sized_miss / self.scale / np.where(wide, WIDE_SCALE, 1)
 
     @cached_property
     def far(self) -> Array:
@@ -105,7 +129,9 @@ class Comparison:
 
     @cached_property
     def size_gap(self) -> Array:
-        return np.abs(np.log((self.fields.extent[self.a] + 50) / (self.fields.extent[self.b] + 50)))
+        """How much one is larger than the other, beyond what is usual for these sources' matches."""
+        ratio = (self.fields.extent[self.a] + 50) / (self.fields.extent[self.b] + 50)
+        return np.maximum(np.abs(np.log(ratio)) - self.usual_size_gap, 0)
 
     @cached_property
     def namesakes_nearby(self) -> Array:
@@ -190,6 +216,16 @@ class Comparison:
         lettered = self.fields.lettered
         both = (lettered.counts[self.a] > 0) & (lettered.counts[self.b] > 0)
         return both & (self._share(lettered, lettered) == 0)
+
+    @cached_property
+    def sound_likeness(self) -> Array:
+        """Of two names of which only one is in Latin letters, else 0. Short ones count less."""
+        sound, likeness = self.fields.sound, np.zeros(len(self.a))
+        at = np.flatnonzero((sound[self.a] == "") != (sound[self.b] == ""))
+        ours, theirs = (self.fields.skeletons(rows[at]) for rows in (self.a, self.b))
+        letters = np.array([len(x) + len(y) for x, y in zip(ours, theirs, strict=True)])
+        likeness[at] = scores(Indel.normalized_similarity, ours, theirs) * letters / (letters + 1)
+        return likeness
 
     @cached_property
     def brand_likeness(self) -> Array:

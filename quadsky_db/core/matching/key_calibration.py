@@ -11,7 +11,7 @@ FAR_RINGS = np.array([0, 300, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6, np.inf])
 
 @dataclass(frozen=True)
 class KeyCalibration:
-    """For two sources, or one with itself: Fellegi and Sunter's m, for matches, and u, for pairs that agree by chance."""
+    """For two sources, or one with itself: Fellegi and Sunter's m, for matches, and u, for strangers."""
 
     source: str  # the smaller one
     other: str
@@ -25,3 +25,4 @@ class KeyCalibration:
     beyond: float  # metres. Nearer pairs are weighed by position, and not here
     far_share: float = 0  # of the matches with two positions, those that lie beyond
     is_wide: bool = False  # records with a position follow all their keys, and not only the strong ones
+    namesakes_lie_anywhere: bool = False  # no nearer than any two records, so names or positions must be wrong

@@ -1,6 +1,7 @@
 """A linkage's model: all that a pair's probability takes from outside its own neighbourhood."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.matching.key_calibration import KeyCalibration
 from quadsky_db.core.matching.term_frequencies import TermCounts
+from quadsky_db.core.text.boilerplate import Boilerplate
 from quadsky_db.settings import Settings
 
 NAME_KNOTS = np.arange(-9.0, 8, 2)  # the names' prior weights at which their learnt weights are kept
@@ -44,6 +46,12 @@ class Calibration:
     together: Sequence[int] = ()  # pairs of categories, by `Comparison.category_pair`, that matches have
     apart: Sequence[int] = ()  # and that they lack
     codes: Sequence[tuple[str, str, bool]] = ()  # a column of each, and whether matches seldom differ in it
+    size_ratio: float = 0  # the source's records for each of the other's
+    size_gap: float = 0  # log of how much larger one of a match may be, as where one source has points for areas
+
+    @property
+    def shift_length(self) -> float:
+        return math.hypot(*self.shift)
 
     @property
     def one_to_one(self) -> bool:
@@ -54,7 +62,13 @@ class Calibration:
         plain = replace(self, matches=0, typical=0, names_agree=None, second_partner=None)
         if self.trust:
             return plain
-        unused: dict[str, Any] = {"name_weights": (), "distance_weights": (), "nameless_weight": 0, "kinds": 0}
+        unused: dict[str, Any] = {
+            "name_weights": (),
+            "distance_weights": (),
+            "nameless_weight": 0,
+            "kinds": 0,
+            "size_ratio": 0,
+        }
         density = self.least_density * self.wants_neighbours
         return replace(plain, share=min(self.share, FEW_PARTNERS), least_density=density, **unused)
 
@@ -71,6 +85,7 @@ class Model:
     taught: Sequence[float] = field(default=(0, 0, 0, 0))  # by decisions; see `probabilities.teach`
     former_names: Mapping[str, str] = field(default_factory=dict)  # of sources renamed since it was learnt
     keyed: Sequence[KeyCalibration] = ()
+    boilerplate: Sequence[Boilerplate] = ()
 
     def between(self, sources: Sequence[str]) -> Iterator[tuple[int, int, Calibration]]:
         """The calibrations of these sources, each after its two positions among them."""
@@ -92,7 +107,8 @@ class Model:
 
     def fingerprint(self) -> int:
         """Of all that match weights take from the model, apart from the terms."""
-        return crc32(json.dumps([asdict(each.for_comparing()) for each in self.calibrations]).encode())
+        learnt = [asdict(each.for_comparing()) for each in self.calibrations]
+        return crc32(json.dumps(learnt + [asdict(each) for each in self.boilerplate]).encode())
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -101,6 +117,7 @@ class Model:
             "taught": list(self.taught),
             "former_names": dict(self.former_names),
             "keyed": [asdict(each) for each in self.keyed],
+            "boilerplate": [asdict(each) for each in self.boilerplate],
         }
 
     @staticmethod
@@ -111,6 +128,7 @@ class Model:
             kept["taught"],
             kept.get("former_names", {}),
             [KeyCalibration(**each) for each in kept.get("keyed", ())],
+            [Boilerplate.from_json(each) for each in kept.get("boilerplate", ())],
         )
 
 

@@ -10,6 +10,7 @@ from rapidfuzz.distance import Indel
 
 from quadsky_db.core.arrays import Array, best_of, objects, offsets, owners, pack, runs, text_codes, unpack
 from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.matching.initials import Initials
 from quadsky_db.core.matching.term_frequencies import NAME, RAREST, TermFrequencies, initials
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.text import kinds, words
@@ -20,6 +21,7 @@ CONTRAST_BITS = {word: 1 << n for n, text in enumerate(CONTRASTS) for word in ki
 UNSPACED_WEIGHT = 0.6  # of two characters in a script without spaces, where one word gives several such pairs
 GENERAL_WEIGHT = 0.4  # the most that a word such as "hotel" weighs, even in a file too small to show that it is common
 RESTATED = 0.7  # how far a word for a kind is found in a synonym, or in the other record's category
+INITIALS = 0.9  # how far a word is found in initials
 REST_WEIGHT = 0.5  # of a word in a branch suffix or remark
 
 
@@ -121,6 +123,7 @@ class Names:
         several = np.flatnonzero(np.bincount(form, np.array([w.isdigit() for w in numbers], bool)[self.word]) > 1)
         self.digits = np.zeros(len(parts), np.int64)  # of several numbers, in order
         self.digits[several] = text_codes(" ".join(filter(str.isdigit, every[n])) for n in several.tolist()) >> 1
+        self.part_initials = Initials(list(numbers), self.word, form, len(parts))
         self.nth = np.arange(len(form)) - self.lists.starts[form]
         self.core = self.nth < self.core_count[form]
         coded = np.roll(np.array([w in CODED for w in numbers], bool)[self.word], 1) & (self.nth > 0)
@@ -178,9 +181,14 @@ class Names:
         pair, at = self.lists.spread(x)
         other, core, weight = y[pair], self.core[at], self.weight[at]
         match = (self.lists.position(other, self.lists.codes[at]) >= 0) | (same_core[pair] & core)
-        found = np.maximum(match, 0.9 * ((abbreviated[pair] & core) | (self.lists.codes[at] == self.initials[other])))
+        found = np.maximum(
+            match, INITIALS * ((abbreviated[pair] & core) | (self.lists.codes[at] == self.initials[other]))
+        )
         loose = np.flatnonzero((found == 0) & ~self.mark[at] & ~self.unspaced[at] & (self.contrast[at] == 0))
         found[loose] = self._loose_match(at[loose], other[loose])
+        # Initials coincide too easily to count where the names have nothing else in common.
+        left = np.flatnonzero((found == 0) & core & (np.bincount(pair, match, len(x)) > 0)[pair])
+        found[left] = INITIALS * self.part_initials.found_in(at[left], other[left])
         missing = found == 0
         stated = self.category_kinds[self.record[other]] | (self.kinds[other] & ~kinds.BROAD)
         found = np.maximum(found, RESTATED * (missing & ~self.specific[at] & (self.kind[at] & stated > 0)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadsky_db.core.arrays import Array, sigmoid
-from quadsky_db.core.matching.evidence import Weights
+from quadsky_db.core.matching.evidence import Weights, has_reason
 from quadsky_db.core.matching.model import Model, of_sources
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.rivals import DECIDED, HOPELESS, among_rivals, competing, with_far_rivals
@@ -51,6 +51,7 @@ def _near_log_odds(
     for first, second, learnt in model.between(sources):
         if learnt.second_partner is not None:
             at = of_sources(source, a, b, first, second)
+            at = at[~has_reason(pairs.reasons[at], "lines_alongside")]  # two surveys cut one line into other pieces
             own, word = (what + where)[at], decisions[at]
             asking = np.where(source[a[at]] == first, a[at], b[at])
             # A decided pair takes its records, or frees them, and keeps its own weight.

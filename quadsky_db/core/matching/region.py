@@ -25,6 +25,7 @@ from quadsky_db.core.matching.term_frequencies import (
 from quadsky_db.core.matching.weighing import calibrate, prior_weights
 from quadsky_db.core.paper import equality, similarity
 from quadsky_db.core.paper.similarity import Lineages
+from quadsky_db.core.space import shapes
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.text.profile import Profile
@@ -128,9 +129,12 @@ def compare(region: Region, settings: Settings, lineages: Lineages, weights: Wei
 
 
 def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
-    """Records with words or a reference code in common, nearest neighbours, and where matches lie far, namesakes."""
+    """Records with words or a code in common, nearest neighbours, shapes that meet, and some far namesakes."""
     locations, active, radius = region.locations, region.active, region.model.radius(settings)
     found = [pack(*candidates(locations, region.frequencies, settings.word_radius, active)), region.surroundings.pairs]
+    if region.shapes and not settings.compare:
+        shift = max((each.shift_length for each in region.model.calibrations), default=0)
+        found.append(shapes.meeting(locations, region.shapes, active, shapes.ALONGSIDE + shift))
     if radius > settings.word_radius:
         found.append(namesakes(locations, region.frequencies, radius, active))
     for first, second, learnt in region.model.between(region.sources):
@@ -157,12 +161,14 @@ def comparisons(
     profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
     names = [region.model.former_names.get(name, name) for name in region.sources]
     fields = Fields(profiles, region.source[rows], names, region.locations.extent[rows], region.frequencies.take(rows))
-    miss, code, between = distance.astype(float), np.zeros(len(a), np.int8), [*region.model.between(region.sources)]
+    code, between = np.zeros(len(a), np.int8), [*region.model.between(region.sources)]
+    shift, scale, size_gap = np.zeros((len(a), 2)), np.ones(len(a)), np.zeros(len(a))
     for first, second, learnt in between:
         at = of_sources(region.source, a, b, first, second)
         start = np.where(region.source[a[at]] == first, a[at], b[at])
         end = a[at] + b[at] - start
-        miss[at] = region.locations.less_shift(start, end, distance[at], learnt.shift) / learnt.scale
+        shift[at], scale[at] = np.where(start == a[at], 1, -1)[:, None] * learnt.shift, learnt.scale
+        size_gap[at] = learnt.size_gap
         for ours, theirs, reliable in learnt.codes:
             if (first, ours) in region.codes:
                 x, y = region.codes[first, ours][start], region.codes[second, theirs][end]
@@ -170,11 +176,23 @@ def comparisons(
                 code[at] = np.where(agree | (code[at] > 0), 1, np.where(differ, -1, code[at]))
     together = np.array([pair for *_, learnt in between for pair in learnt.together], np.int64)
     apart = np.array([pair for *_, learnt in between for pair in learnt.apart], np.int64)
-    a, b = np.searchsorted(rows, a), np.searchsorted(rows, b)
-    distance, miss = np.nan_to_num(distance, nan=ELSEWHERE), np.nan_to_num(miss, nan=ELSEWHERE)
+    is_unknown = np.isnan(distance)
+    distance, shift[is_unknown] = np.where(is_unknown, ELSEWHERE, distance), 0
     for begin in range(0, len(a), BATCH):
         part = slice(begin, begin + BATCH)
-        comparison = Comparison(fields, a[part], b[part], distance[part], miss[part], code[part], one_source[part], together, apart)
+        comparison = Comparison(
+            fields,
+            np.searchsorted(rows, a[part]),
+            np.searchsorted(rows, b[part]),
+            distance[part],
+            shapes.fit(region.locations, region.shapes, a[part], b[part], distance[part], shift[part]),
+            scale[part],
+            size_gap[part],
+            code[part],
+            one_source[part],
+            together,
+            apart,
+        )
         evidence.measure(comparison)
         yield part, comparison
 

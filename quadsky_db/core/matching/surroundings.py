@@ -47,7 +47,11 @@ class Neighbours(NamedTuple):
 
 def search_radius(sources: Sequence[str], any_nameless: bool, model: Model, settings: Settings) -> float:
     """How far `neighbours` looks; 0 if it need not."""
-    learnt = [settings.radius or each.radius for *_, each in model.between(sources) if each.wants_neighbours]
+    learnt = [
+        (settings.radius or each.radius) + each.shift_length
+        for *_, each in model.between(sources)
+        if each.wants_neighbours
+    ]
     return max([*learnt, NAMELESS_RADIUS * (any_nameless and not settings.compare)])
 
 
@@ -65,14 +69,14 @@ def neighbours(
     found, position = [np.empty(0, np.int64)], np.cumsum(own) - 1
     density: dict[int, Array] = {}
 
-    def search(asking: Array, among: Array, radius: float) -> Array:
-        near = nearest(locations, np.flatnonzero(asking & own), np.flatnonzero(among), radius)
+    def search(asking: Array, among: Array, radius: float, shift: Sequence[float] = (0, 0)) -> Array:
+        near = nearest(locations.moved(asking, shift), np.flatnonzero(asking & own), np.flatnonzero(among), radius)
         found.append(pack(position[near.asking], rows[near.found])[near.asking != near.found])
         return near.density
 
     for first, second, learnt in model.between(sources):
         if learnt.wants_neighbours:
-            crowd = search(source == first, source == second, settings.radius or learnt.radius)
+            crowd = search(source == first, source == second, settings.radius or learnt.radius, learnt.shift)
             steps = np.round(2 * np.log(np.maximum(crowd, learnt.least_density))) / 2
             density.setdefault(second, np.zeros(own.sum(), np.float16))[source[own] == first] = steps
     for each in range(len(sources) * (not settings.compare)):

@@ -19,6 +19,7 @@ from quadsky_db.core.matching.crowds import thronged
 from quadsky_db.core.space.sweep import Sweep
 from quadsky_db.core.text.contacts import PHONE_DIGITS
 from quadsky_db.core.text.profile import Profile
+from quadsky_db.core.text.sounds import first_consonants
 from quadsky_db.core.text.words import run_together, stem
 
 # A token's last two bits say what it stands for.
@@ -27,7 +28,7 @@ NEIGHBOURHOOD = 300.0  # metres
 SMALLEST_CORPUS = 4096  # fewer rows than this cannot show that a word is common
 LARGEST_CORPUS = 250_000
 RAREST = 8
-_START = crc32(b"<")
+_START, _SOUND = crc32(b"<"), crc32(b"~")
 
 
 def token(text: str, role: int) -> int:
@@ -58,6 +59,9 @@ def tokens(record: Profile) -> bytes:
             hints.append(crc32(joined[:5]) & ~3)
         if len(core) > 2:
             hints.append(crc32(initials(core[:5]).encode()) & ~3)
+    if record.names:  # by which names in two scripts meet
+        consonants = first_consonants(record.sound or "".join(record.names[0].core))
+        hints.append(crc32(consonants.encode(), _SOUND) & ~3)
     for code in hints:
         if code not in found:
             found.add(code | HINT)

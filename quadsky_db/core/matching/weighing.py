@@ -10,8 +10,11 @@ from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import FEW_PARTNERS, NAME_KNOTS, RING_MIDDLES, Calibration, Model, of_sources
 from quadsky_db.core.matching.pairs import DISTANCE, NAME, SHARE
+from quadsky_db.core.space.neighbours import NEIGHBOURS
+from quadsky_db.core.space.shapes import LINE
 
 MOST_DOUBT = 2.0  # that a small share of partners casts on a pair
+MOST_TAKEN = 0.4  # the largest share of the other source's records that is counted on to have a partner
 NAMESAKES_DIFFER = -5.0  # for a pair inside a source whose alike neighbours have proved to be different places
 
 
@@ -25,7 +28,14 @@ def learnt_weights(learnt: Calibration, name: Array, nameless: Array, metres: Ar
     """Of name, distance and share: the log of how much likelier each is for a match than for a neighbour."""
     by_name = np.where(nameless, learnt.nameless_weight, np.interp(name, NAME_KNOTS, learnt.name_weights))
     by_distance = np.interp(np.log(np.maximum(metres, 1)), np.log(RING_MIDDLES), learnt.distance_weights) - log_density
-    return np.column_stack([by_name, by_distance, np.full(len(name), np.log(learnt.share / (1 - learnt.share)))])
+    return np.column_stack([by_name, by_distance, np.full(len(name), _share_weight(learnt))])
+
+
+def _share_weight(learnt: Calibration) -> float:
+    """The log-odds of a partner, against a stranger: a neighbour that is nobody's partner."""
+    taken = min(learnt.share * learnt.size_ratio, MOST_TAKEN)
+    strangers = (1 - taken) * (1 - learnt.share / NEIGHBOURS)
+    return float(np.log(learnt.share / (1 - learnt.share) / strangers))
 
 
 def calibrate(
@@ -45,8 +55,9 @@ def calibrate(
         if learnt.trust:
             ours, theirs = (kinds[at] for kinds in comparison.kinds)
             at = at[(ours == 0) | (theirs == 0) | ((ours | theirs) & learnt.kinds > 0)]
+            at = at[comparison.fit.dimensions[0, at] != LINE]  # neighbours and their density say little of lines
             asking, cells = np.where(source[a[at]] == first, a[at], b[at]), (at[:, None], [NAME, DISTANCE, SHARE])
-            nameless, metres = comparison["name_missing"][at] > 0, comparison.miss[at] * learnt.scale
+            nameless, metres = comparison["name_missing"][at] > 0, comparison.miss[at]
             new = learnt_weights(learnt, table[at, NAME], nameless, metres, density[second][asking].astype(float))
             table[cells] += learnt.trust * (new - table[cells])
         if learnt.namesakes_differ:

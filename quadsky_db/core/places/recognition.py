@@ -33,7 +33,7 @@ def recognise(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
     found = np.full(len(old), -1)
     old_placed = np.flatnonzero([each.lon is not None for each in old])
     new_placed = np.flatnonzero([each.lon is not None for each in new])
-    by_position = _by_position([old[n] for n in old_placed], [new[n] for n in new_placed])
+    by_position = _by_position([old[n] for n in old_placed.tolist()], [new[n] for n in new_placed.tolist()])
     found[old_placed] = np.append(new_placed, -1)[by_position]
     if len(old_placed) < len(old) or len(new_placed) < len(new):
         _add_by_name(found, old, new)

@@ -1,13 +1,12 @@
 """Where records are: a point each, and for lines and polygons the shape as well."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, pack, unpack
+from quadsky_db.core.arrays import Array, distinct, pack, runs, unpack
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.sweep import Sweep
 
@@ -49,12 +48,19 @@ class Locations:
         """Metres east and north from a to b, with shape (n, 2)."""
         return earth.flatten(self.lon[b], self.lat[b], self.lon[a], self.lat[a])
 
-    def less_shift(self, a: Array, b: Array, distance: Array, shift: Sequence[float]) -> Array:
-        """The distances that would be left if every b were moved back by the shift."""
-        if not any(shift):
-            return distance
-        left = np.hypot(*(self.displacements(a, b) - shift).T)
-        return np.maximum(left - self.extent[a] - self.extent[b], 0)
+    def moved(self, rows: Array, shift: Sequence[float]) -> "Locations":
+        """With some rows moved by metres east and north, roughly."""
+        lon, lat = self.lon.copy(), self.lat.copy()
+        east, north = np.degrees(np.array(shift) / earth.MEAN_RADIUS)
+        lon[rows] = (lon[rows] + east / np.maximum(np.cos(np.radians(lat[rows])), 0.01) + 180) % 360 - 180
+        lat[rows] = np.clip(lat[rows] + north, -90, 90)
+        return Locations(lon, lat, self.extent) if any(shift) else self
+
+    def near_any(self, rows: Array, others: Array, metres: float) -> Array:
+        """Those of some rows whose points lie about so near to one of the others', or nearer."""
+        sweep = Sweep(self.lon[rows], self.lat[rows], metres)
+        _, start, count = sweep.around(self.lon[others], self.lat[others])
+        return rows[distinct(sweep.order[runs(start, count)])]
 
     def pairs(self, radius: float, active: Array, crowd: int | None, keys: Array | None = None) -> Array:
         """The pairs (i < j) with an active record, equal keys, and a gap within the radius.
@@ -77,20 +83,35 @@ class Locations:
                 found.append(near)
         return np.concatenate(found)
 
-    def distances(self, a: Array, b: Array, shapes: dict[int, bytes]) -> Array:
+    def with_shapes(self, a: Array, b: Array) -> Array:
+        """The positions of the pairs that have a line or an area, and two positions."""
+        return np.flatnonzero((self.extent[a] + self.extent[b] > 0) & ~np.isnan(self.lon[a] + self.lon[b]))
+
+    def distances(self, a: Array, b: Array, shapes: Mapping[int, bytes]) -> Array:
         """Ground metres between records, to the nearest part of any shape. `shapes` holds WKB by row."""
-        result = earth.chord(self.xyz, a, b)
-        shaped = np.flatnonzero(((self.extent[a] > 0) | (self.extent[b] > 0)) & ~np.isnan(result))
+        result, shaped = earth.chord(self.xyz, a, b), self.with_shapes(a, b)
         if len(shaped):
             from quadsky_db.geos import shapely
 
-            a, b = a[shaped], b[shaped]
-            smaller = np.where(self.extent[a] <= self.extent[b], a, b)
-            origin = a + b - smaller
-            result[shaped] = shapely.distance(self._flat(origin, origin, shapes), self._flat(smaller, origin, shapes))
+            result[shaped] = shapely.distance(*self.on_one_plane(a[shaped], b[shaped], shapes))
         return result
 
-    def _flat(self, rows: Array, origins: Array, shapes: dict[int, bytes]) -> Any:
+    def on_one_plane(
+        self, a: Array, b: Array, shapes: Mapping[int, bytes], shift: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The geometries of each a and each b, in metres round the larger one's point. b is moved back by `shift`."""
+        from quadsky_db.geos import shapely
+
+        a_is_smaller = self.extent[a] <= self.extent[b]
+        origin, smaller = np.where(a_is_smaller, b, a), np.where(a_is_smaller, a, b)
+        large, small = self._flat(origin, origin, shapes), self._flat(smaller, origin, shapes)
+        if shift is not None and shift.any():
+            corners, pair = shapely.get_coordinates(small, return_index=True)
+            step = np.where(a_is_smaller[:, None], shift, -shift)
+            small = shapely.set_coordinates(small, corners + step[pair])
+        return np.where(a_is_smaller, small, large), np.where(a_is_smaller, large, small)
+
+    def _flat(self, rows: Array, origins: Array, shapes: Mapping[int, bytes]) -> Array:
         """Each row's geometry in metres round the point of its origin."""
         from quadsky_db.geos import shapely
 

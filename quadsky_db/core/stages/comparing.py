@@ -97,12 +97,12 @@ def partnered(near: Sequence[Kept[Pairs]], source: Array, decisions: Answers) ->
 
     A partner is sure if their pair is strong, and it has no stronger pair with another record of the row's source.
     """
-    rows, partners, strengths = [], [], []
-    for pairs in _strong(near, decisions):
-        rows += pairs.a, pairs.b
-        partners += pairs.b, pairs.a
-        strengths += [pairs.total] * 2
-    row, partner, strength = map(np.concatenate, (rows, partners, strengths))
+    both_ways = [
+        columns
+        for pairs in _strong(near, decisions)
+        for columns in ((pairs.a, pairs.b, pairs.total), (pairs.b, pairs.a, pairs.total))
+    ]
+    row, partner, strength = map(np.concatenate, zip(*both_ways, strict=True))
     claimed, which = np.unique(pack(partner, source[row]), return_inverse=True)
     strongest = np.zeros(len(claimed))
     np.maximum.at(strongest, which, strength)

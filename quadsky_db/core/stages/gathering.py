@@ -42,6 +42,8 @@ class Linkage:
     def __init__(self, prepared: Prepared, kept: Sequence[Kept[Part]]) -> None:
         self.prepared, self.model, self._kept = prepared, prepared.model, kept
         self.warnings, self.pair_count, self.link_count = list(prepared.warnings), 0, 0
+        sources = len(prepared.records.sources)
+        self.unlinked = np.zeros((sources, sources))  # by two sources: the summed probabilities of pairs left apart
         vectors, counts, expected, contradicted, any_likely = [], [], [], 0, False
         for part in (each() for each in kept):
             sky, classes = part.ranking.sky, part.classes
@@ -50,6 +52,7 @@ class Linkage:
             expected.append(np.bincount(sky.inverse, np.round(part.probability * 1000), len(sky.counts)))
             any_likely = any_likely or bool((part.probability >= 0.5).any())
             contradicted += int(((part.decided == 1) & ~classes.is_match).sum())
+            self._add_unlinked(part)
             self.pair_count += len(part.decided)
             self.link_count += int(classes.is_match.sum())
             self.warnings += part.warnings
@@ -64,6 +67,11 @@ class Linkage:
             self.warnings.append(
                 f"{contradicted:,} decisions for a match contradict decisions against, which were followed."
             )
+
+    def _add_unlinked(self, part: Part) -> None:
+        pairs, place, source = part.pairs, part.classes.place, self.prepared.records.source[part.rows]
+        apart = np.flatnonzero(place[pairs.a] != place[pairs.b])
+        np.add.at(self.unlinked, (source[pairs.a[apart]], source[pairs.b[apart]]), part.probability[apart])
 
     def parts(self) -> Iterator[Part]:
         """With the levels and the cut of the whole."""

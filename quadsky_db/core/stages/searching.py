@@ -56,11 +56,12 @@ class KeySearch:
         searches = Searches(asking[order], target[order], is_wide[order])
         ours, theirs = self._found(searches)
         rows = distinct(np.concatenate([ours, theirs]))
-        found = agreement(self.prepared.detailed_region(rows), *np.searchsorted(rows, [ours, theirs]), self.weights)
+        a, b = np.searchsorted(rows, [ours, theirs])
+        found = agreement(self.prepared.detailed_region(rows), a, b, self.weights)
         return found._replace(asking=ours, found=theirs)
 
     def pairs(self, prepared: Prepared, settings: Settings, partnered: Array, progress: Progress) -> Pairs:
-        """Those that are not hopeless. `partnered` holds rows, each packed with a source where it has a sure partner."""
+        """Those that are not hopeless. `partnered` is from the function of that name."""
         ours, theirs = self._found(_searches(prepared, settings, partnered))
         starts = np.append(np.flatnonzero(firsts(ours)), len(ours))
         cuts = [slice(starts[part.start], starts[part.stop]) for part in batches(np.diff(starts), PAIRS_A_TASK)]
@@ -68,9 +69,9 @@ class KeySearch:
         def tasks() -> Iterator[Task[Pairs]]:
             for part in cuts:
                 rows = distinct(np.concatenate([ours[part], theirs[part]]))
-                local = np.searchsorted(rows, [ours[part], theirs[part]])
+                a, b = np.searchsorted(rows, [ours[part], theirs[part]])
                 region = prepared.detailed_region(rows)
-                yield partial(_compared, rows, region, *local, self.suspect[rows], self.weights)
+                yield partial(_compared, rows, region, a, b, self.suspect[rows], self.weights)
 
         found = Pairs.join([Pairs.none(), *(kept() for kept in self.workers.map(tasks(), len(cuts), progress))])
         return _each_once(found)
@@ -83,10 +84,10 @@ class KeySearch:
         hits = self._hits(searches)
         order = np.argsort(hits.search, kind="stable")
         starts = offsets(np.bincount(hits.search, minlength=len(searches.asking)))
-        met = np.minimum(np.bincount(hits.search, hits.count, len(searches.asking)), index.BUDGET)
+        met = np.minimum(np.bincount(hits.search, hits.size, len(searches.asking)), index.BUDGET)
         for part in batches(met, HITS_A_BATCH):
             at = order[starts[part.start] : starts[part.stop]]
-            some = Hits(hits.search[at], hits.key[at], hits.start[at], hits.count[at], hits.rows)
+            some = Hits(hits.search[at], hits.key[at], hits.start[at], hits.size[at], hits.rows)
             search, found = index.best_candidates(some, searches.asking)
             ours.append(searches.asking[search])
             theirs.append(found)
@@ -146,9 +147,7 @@ def _searches(prepared: Prepared, settings: Settings, partnered: Array) -> Searc
     return Searches(asking[order], target[order], is_wide[order])
 
 
-def _compared(
-    rows: Array, region: Region, asking: Array, found: Array, suspect: Array, weights: Weights
-) -> Pairs:
+def _compared(rows: Array, region: Region, asking: Array, found: Array, suspect: Array, weights: Weights) -> Pairs:
     return scored(agreement(region, asking, found, weights), region, suspect).outside(rows)
 
 

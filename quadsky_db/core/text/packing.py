@@ -43,10 +43,10 @@ class PackedProfiles(Sequence[Profile]):
 
 
 def pack_profile(profile: Profile) -> str:
-    names, (street, words, numbers, unit, postcode), phone, website, categories = profile
+    names, (street, words, numbers, unit, postcode), phone, website, categories, sound = profile
     written = "|".join([f"{_LETTERS[role]}/{' '.join(core)}/{' '.join(rest)}" for role, core, rest in names])
     address = f"{' '.join(street)}\t{' '.join(words)}\t{' '.join(numbers)}\t{unit}\t{postcode}"
-    return f"{written}\t{address}\t{phone}\t{website}\t{'|'.join(categories)}"
+    return f"{written}\t{address}\t{phone}\t{website}\t{'|'.join(categories)}\t{sound}"
 
 
 def unpack_profile(line: str) -> Profile:
@@ -55,10 +55,11 @@ def unpack_profile(line: str) -> Profile:
 
 
 @lru_cache(maxsize=1024)  # many records have a name and no more
-def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...]]:
-    street, words, numbers, unit, postcode, phone, website, categories = text.split("\t")
+def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...], str]:
+    """A line from before version 0.3.0 ends with the categories."""
+    street, words, numbers, unit, postcode, phone, website, categories, *sound = text.split("\t")
     address = Address(tuple(street.split()), tuple(words.split()), tuple(numbers.split()), unit, postcode)
-    return address, phone, website, tuple(categories.split("|")) if categories else ()
+    return address, phone, website, tuple(categories.split("|")) if categories else (), "".join(sound)
 
 
 def name_cores(field: str) -> list[str]:

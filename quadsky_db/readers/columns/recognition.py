@@ -91,11 +91,11 @@ def recognise(
         located = usual.lone_axes(sample.names, taken) if chosen.get("lon") or chosen.get("lat") else {}
     elif has_geometry:
         located = {}
+    elif "lon" in chosen or "lat" in chosen:  # left empty, to say that there are no such columns
+        located = {field: columns for field, columns in located.items() if field == "geometry"}
     else:
         located = axes.choose(sample, sample.free(taken), located, projected, doubts)
     mapping = {field: [] for field in FIELDS} | mapping | located | chosen
-    if chosen.get("lon") == [] or chosen.get("lat") == []:  # either says that there are no such columns
-        mapping["lon"] = mapping["lat"] = []
     if bool(mapping["lon"]) != bool(mapping["lat"]):
         raise no_coordinates(sample, doubts.label, mapping["lon"] + mapping["lat"])
     guessed = (

@@ -9,6 +9,7 @@ def test_every_entry_has_its_own_name_and_words():
     )
 
 
-def test_explain_has_words_for_every_bit_and_the_bits_fit_a_bigint():
-    assert [each["bit"] for each in sentences()] == list(BITS.values())
-    assert max(BITS.values()) < 63
+def test_explain_has_words_for_every_bit_and_no_bit_has_two_meanings():
+    bits = [each["bit"] for each in sentences()]
+    assert set(BITS.values()) < set(bits)
+    assert len(set(bits) | {0, 1, 63, 127}) == len(bits) + 4

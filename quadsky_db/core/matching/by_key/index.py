@@ -21,7 +21,7 @@ class Hits(NamedTuple):
     search: Array
     key: Array
     start: Array
-    count: Array
+    size: Array
     rows: Array
 
     @staticmethod
@@ -32,7 +32,7 @@ class Hits(NamedTuple):
 
 
 def look_up(listed: Array, row: Array, search: Array, wanted: Array) -> Hits:
-    """`listed` and `wanted` are keys, each packed with a source. `row` has the former, and `search` seeks the latter."""
+    """`listed` and `wanted` are keys, each packed with a source. A `row` has the one; a `search` seeks the other."""
     order = np.argsort(listed)
     listed = listed[order]
     by_key = np.argsort(wanted)  # searching is faster in order
@@ -49,8 +49,8 @@ def best_candidates(hits: Hits, asking: Array) -> tuple[Array, Array]:
 
     The hits of a search must all be there. Candidates are ranked by how many keys they share, and how rare those are.
     """
-    order = np.argsort(_sort_key(hits.search, hits.count, hits.key), kind="stable")
-    search, start, count = hits.search[order], hits.start[order], hits.count[order].astype(np.int64)
+    order = np.argsort(_sort_key(hits.search, hits.size, hits.key), kind="stable")
+    search, start, count = hits.search[order], hits.start[order], hits.size[order].astype(np.int64)
     spent = offsets(count)
     affordable = spent[1:] - spent[np.searchsorted(search, search)] <= BUDGET
     search, start, count = search[affordable], start[affordable], count[affordable]

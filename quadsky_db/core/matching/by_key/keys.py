@@ -43,12 +43,14 @@ def all_keys(frequencies: TermFrequencies, profiles: Sequence[Profile]) -> Keys:
     street = text_codes(max(each.street, key=len, default="") for each in addresses)
     town = text_codes(each.words[-1] if each.words else "" for each in addresses)
     postcode = text_codes(each.postcode for each in addresses)
+    sound = text_codes(each.skeleton for each in profiles)
     combined = [
         *combinations(words, 2),
         *product(words, (number, street, town, postcode)),
         *combinations((number, street, postcode), 2),
         (street, town),
         (postcode, postcode),
+        (sound, sound),
     ]
     found = []
     for first, second in combined:

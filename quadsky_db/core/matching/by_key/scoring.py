@@ -31,4 +31,6 @@ def _as_pairs(found: Agreement, table: Array) -> Pairs:
     reasons = found.reasons.copy()
     reasons[:, 0] |= BY_KEY
     a, b = np.minimum(found.asking, found.found), np.maximum(found.asking, found.found)
-    return Pairs(a, b, found.distance.astype(np.float32), reasons, in_hundredths(table), np.zeros((len(a), 0), np.float32))
+    return Pairs(
+        a, b, found.distance.astype(np.float32), reasons, in_hundredths(table), np.zeros((len(a), 0), np.float32)
+    )

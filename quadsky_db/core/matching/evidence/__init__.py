@@ -14,20 +14,22 @@ from quadsky_db.core.matching.evidence.entry import Evidence, Topic
 from quadsky_db.core.matching.evidence.kinds import KINDS
 from quadsky_db.core.matching.evidence.names import DIFFERENCES, NAMES
 from quadsky_db.core.matching.evidence.position import ADDRESSES, DISTANCES
+from quadsky_db.core.matching.evidence.shapes import SHAPES
 
 TOPICS: dict[Topic, tuple[Evidence, ...]] = {
     "name": NAMES,
     "difference": DIFFERENCES,
     "kind": KINDS,
     "contact": CONTACTS,
-    "address": ADDRESSES,
+    "address": ADDRESSES + SHAPES,
     "distance": DISTANCES,
 }
 EVIDENCE = tuple(entry for entries in TOPICS.values() for entry in entries)
+BY_SOUND = -6.0, 5.0  # the match weight of names that sound barely alike, and the same
 Weights = Mapping[str, float]  # by the entries' names, to use in place of their own
 
-# A pair's reasons are bits, in two 64-bit words. Three bits of the first say how the pair came to be stored. Each of the
-# others stands for an entry that `explain` may mention. The sign bits are left alone.
+# A pair's reasons are bits, in two 64-bit words. Three bits of the first say how the pair came to be stored. Each of
+# the others stands for an entry that `explain` may mention. The sign bits are left alone.
 REASON_WORDS, _BY_KEY_BIT = 2, 62
 UNSCORED, BY_DECISION, BY_KEY = 1, 2, 1 << _BY_KEY_BIT
 _FREE_BITS = [*range(2, _BY_KEY_BIT), *range(64, 127)]
@@ -46,6 +48,9 @@ def weigh(topic: Topic, measured: Mapping[str, Array], weights: Weights) -> Arra
     total = np.zeros(len(measured["base"]))
     for entry in TOPICS[topic]:
         total += weights.get(entry.name, entry.weight) * measured[entry.name]
+    if topic == "name":  # names in two scripts are weighed by their sound instead, where that says more
+        sound = measured["sounds_alike"]
+        return np.where(sound > 0, np.maximum(total, np.interp(sound, (0, 1), BY_SOUND)), total)
     return total
 
 

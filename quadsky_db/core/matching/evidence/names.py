@@ -3,7 +3,7 @@
 import numpy as np
 from rapidfuzz.distance import JaroWinkler, LCSseq
 
-from quadsky_db.core.arrays import Array
+from quadsky_db.core.arrays import Array, ramp
 from quadsky_db.core.matching.evidence.entry import Evidence, of_names
 from quadsky_db.core.matching.name_comparison import NamePairs, Side
 from quadsky_db.core.paper.similarity import scores
@@ -131,6 +131,8 @@ NAMES = (
              "a name is missing, so names count little either way"),
     Evidence("turned_round", -1.4, "fixed", of_names(lambda n: (np.stack(n.both("role")) == "turned").any(axis=0)),
              "the names agree best when one is read from its comma on"),
+    Evidence("sounds_alike", 0.0, "fixed", lambda c: ramp(c.sound_likeness, 0.55, 0.95),
+             "the names are in two scripts, and sound alike", above=0.4, unless="same_name"),
     Evidence("chain", -0.18, "-", of_names(lambda n: np.minimum(*n.both("namesakes"))),
              "many records have this name, as a chain's branches do", above=1),
 )

@@ -47,7 +47,9 @@ def find_places(document: Any, is_linked_data: bool, request: Request) -> Found 
     if isinstance(document, list) and verdicts[0][0]:
         return None
     verdicts += map(judged, lists[1:])
-    fitting = [found for found, verdict in zip(lists, verdicts, strict=True) if verdict == max(verdicts) and any(verdict)]
+    fitting = [
+        found for found, verdict in zip(lists, verdicts, strict=True) if verdict == max(verdicts) and any(verdict)
+    ]
     if not fitting:
         return None
     # Of a city and its stations, the many; of a record and its own parts, the record.

@@ -1,0 +1,89 @@
+"""Boilerplate: what a source writes before or after its names, such as its publisher or a district."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from quadsky_db.core.text import words
+
+MOST_UNITS = 40  # of one name
+_UNIT = re.compile(f"[{words.UNSPACED}]|[^\\s,;:|/()\\[\\]{words.UNSPACED}]+")
+_OPENING, _CLOSING = " ,;:|/-–—([", " ,;:|/-–—)]"
+_folded = lru_cache(maxsize=1 << 16)(words.squash)
+
+
+class Units(NamedTuple):
+    """A name cut into words, or in a script without spaces into characters."""
+
+    texts: list[str]  # without case, accents or punctuation
+    spans: list[tuple[int, int]]
+
+    def phrase(self, start: int, stop: int) -> str:
+        return " ".join(self.texts[start:stop])
+
+    def gaps(self) -> list[int]:
+        """The units that have a space or a sign before them."""
+        return [n for n in range(1, len(self.spans)) if self.spans[n][0] > self.spans[n - 1][1]]
+
+
+def units(name: str) -> Units:
+    found = [(text, unit.span()) for unit in _UNIT.finditer(name) if (text := _folded(unit[0]))]
+    return Units([text for text, _ in found], [span for _, span in found])
+
+
+def whole_phrase(name: str) -> str:
+    """`units(name)` as one phrase, made faster."""
+    return " ".join(filter(None, map(_folded, _UNIT.findall(name))))
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The boilerplate at one end of a source's names."""
+
+    phrases: Sequence[str] = ()  # the longest that a name has is taken off
+    word_count: int = 0  # so many words are taken off a name with none of those, as for a district not seen before
+
+    @cached_property
+    def known(self) -> frozenset[str]:
+        return frozenset(self.phrases)
+
+    def length(self, name: Units, at_start: bool) -> int:
+        """How many units to take off. At least one is left."""
+        size = len(name.texts)
+        gaps = name.gaps() if at_start else [size - gap for gap in reversed(name.gaps())]
+        lengths = range(1, min(size, MOST_UNITS))
+        phrases = (name.phrase(0, n) if at_start else name.phrase(size - n, size) for n in lengths)
+        listed = max((n for n, phrase in zip(lengths, phrases, strict=True) if phrase in self.known), default=0)
+        if not 0 < self.word_count <= len(gaps):
+            return listed
+        by_count = gaps[self.word_count - 1]
+        unseen = name.texts[listed:by_count] if at_start else name.texts[size - by_count : size - listed]
+        # A number or a lone letter tells a place from its neighbours.
+        return listed if any(len(text) == 1 or text.isdigit() for text in unseen) else max(listed, by_count)
+
+
+@dataclass(frozen=True)
+class Boilerplate:
+    source: str
+    lead: Edge = Edge()
+    tail: Edge = Edge()
+
+    @staticmethod
+    def from_json(kept: Mapping[str, Any]) -> "Boilerplate":
+        lead, tail = (Edge(tuple(kept[end]["phrases"]), kept[end]["word_count"]) for end in ("lead", "tail"))
+        return Boilerplate(kept["source"], lead, tail)
+
+    def split(self, name: str) -> tuple[str, str]:
+        """The name's own words, and its boilerplate."""
+        whole = units(name)
+        if not whole.texts:
+            return name, ""
+        lead = self.lead.length(whole, at_start=True)
+        rest = Units(whole.texts[lead:], whole.spans[lead:])
+        tail = self.tail.length(rest, at_start=False)
+        start = whole.spans[lead - 1][1] if lead else 0
+        stop = rest.spans[-tail][0] if tail else len(name)
+        own = name[start:stop].lstrip(_CLOSING if lead else "").rstrip(_OPENING if tail else "")
+        return own, f"{name[:start]} {name[stop:]}".strip()
