@@ -29,7 +29,7 @@ def calibrate(learnt: Calibration, pairs: Sample) -> tuple[Calibration, Array]:
     """Also gives each pair's probability, by all but the kinds of place."""
     metres = pairs.comparison.miss
     nearest = np.isin(np.arange(len(metres)), best_of(pairs.asking, -metres))
-    agreeing = pairs.distinctive & pairs.agree_beyond_chance(nearest)
+    agreeing = pairs.distinctive & (pairs.namesakes_are_near or pairs.agree_beyond_chance(nearest))
     telling = agreeing | (metres < CLOSE)
     found = _best_estimate(learnt, pairs, nearest, telling)
     p = found.p

@@ -11,6 +11,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, sigmoid, totals
 from quadsky_db.core.matching.by_key.agreement import (
+    AGREEING,
     AS_WELL,
     DETAIL_LEVELS,
     NAME_LEVELS,
@@ -32,11 +33,12 @@ MOST_NAME_M = np.array([0.08, 0.15, 1, 1, 1, 1, 1])
 PRIOR_NAME_U = np.array([2, 0.6, 0.25, 0.1, 0.05, 0.03, 0.03, 1])  # among a thousand records
 # By level of details, from all different to one address and one phone.
 PRIOR_DETAIL_M = np.array([0.01, 0.03, 0.05, 0.05, 0.12, 0.44, 0.3])
-PRIOR_DETAIL_U = np.array([0.3, 0.3, 0.3, 0.05, 0.03, 0.015, 0.005])
+PRIOR_DETAIL_U = np.array([0.3, 0.3, 0.3, 0.05, 0.03, 0.008, 0.003])
 PRIOR_STRAYS = 0.002  # the share of matches in each far ring
 PRIOR_SHARE, PRIOR_DUPLICATES = 0.5, 0.1
 HARDLY_NEARER = 0.65  # the chance that a match lies nearer than a random pair; 0.5 if position says nothing
 STRAY = 1000.0  # metres
+SOMEWHAT_ALIKE = 2
 ALIKE = 3  # the level of names from which two records count as namesakes
 
 
@@ -84,15 +86,21 @@ def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
     pairs, one_source = sample.pairs, start.source == start.other
     is_far = ~(pairs.distance <= start.beyond)
     rivalry = Rivalry.of(pairs)
-    decoy_u = Rivalry.of(sample.decoys).lone_strangers(np.ones(len(sample.decoys.asking)), sample.size)
-    learnt = replace(start, ring_weights=[[-1.0] * (len(FAR_RINGS) - 1)] * 2)  # position has yet to prove itself
+    # Two views of chance that need no matches to be known. Each can only overstate it, so the lower one is taken.
+    in_own_source = Rivalry.of(sample.decoys).lone_strangers(np.ones(len(sample.decoys.asking)), sample.size)
+    least_strangers = np.minimum(in_own_source / start.size_ratio, runners_up(pairs))
+    learnt = replace(
+        start,
+        name_m=_name_m(pairs, pairs.details_agree & (pairs.name_level >= SOMEWHAT_ALIKE) | (sample.near_p > 0.5)),
+        ring_weights=[[-1.0] * (len(FAR_RINGS) - 1)] * 2,  # position has yet to prove itself
+    )
     for _ in range(ROUNDS):
         log_odds = evidence_odds(learnt, pairs, sample.suspect).total
         if one_source:
             p = np.where(is_far, sigmoid(log_odds + np.log(learnt.share)), sample.near_p)
         else:
             p = _one_partner(log_odds, is_far, min(learnt.share, MOST_SHARE), sample)
-        strangers = np.maximum(rivalry.lone_strangers(1 - p, sample.size), decoy_u / start.size_ratio)
+        strangers = np.maximum(rivalry.lone_strangers(1 - p, sample.size), least_strangers)
         matches = p.sum() + sample.near_partner.sum()
         learnt = replace(
             learnt,
@@ -100,7 +108,7 @@ def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
             name_m=_name_m(pairs, p),
             name_u=_rounded(_smoothed(strangers * sample.size, sample.size, np.array(start.name_u), MADE_UP_RECORDS)),
             detail_m=_rounded(_detail_shares(pairs.detail_level, p, PRIOR_DETAIL_M, MADE_UP_MATCHES)),
-            detail_u=_detail_u(pairs, 1 - p),
+            detail_u=_detail_u(sample, p),
             ring_weights=_ring_weights(sample, p),
         )
     placed = ~np.isnan(pairs.distance)
@@ -145,6 +153,19 @@ class Rivalry:
         return lone / np.maximum(records - at_least, max(records, 1) / 4)
 
 
+def runners_up(pairs: Agreement) -> Array:
+    """For each level, twice the share of the records with so good a candidate whose second best is at that level.
+
+    A second candidate is a stranger whatever the first is. Where the first is one too, it shows half of chance.
+    """
+    order = np.lexsort((-name_order(pairs), pairs.asking))
+    asking, level = pairs.asking[order], pairs.name_level[order]
+    rank = np.arange(len(asking)) - np.searchsorted(asking, asking)
+    best, second = (totals(level, rank == n, NAME_LEVELS) for n in (0, 1))
+    as_good = np.append(np.cumsum(best[:NAMELESS][::-1])[::-1], best[NAMELESS])
+    return 2 * (second + 0.5) / (as_good + 1)
+
+
 def _one_partner(log_odds: Array, is_far: Array, share: float, sample: KeySample) -> Array:
     """Each pair's probability, where a record's candidates compete with each other and with its partner nearby."""
     asking = sample.pairs.asking
@@ -176,15 +197,21 @@ def _detail_shares(level: Array, weight: Array, usual: Array, made_up: float) ->
     return _smoothed(count, count.sum(), usual, made_up)
 
 
-def _detail_u(pairs: Agreement, is_stranger: Array) -> list[list[float]]:
-    return [
-        _rounded(
-            _detail_shares(
-                pairs.detail_level, is_stranger * (pairs.name_level == level), PRIOR_DETAIL_U, MADE_UP_STRANGERS
-            )
-        )
-        for level in range(NAME_LEVELS)
-    ]
+def _detail_u(sample: KeySample, p: Array) -> list[list[float]]:
+    """Alike names at one address are taken for chance only as often as records with another partner show them."""
+    pairs = sample.pairs
+    other_partner = np.minimum(
+        totals(pairs.asking, p, sample.size)[pairs.asking] - p + sample.near_partner[pairs.asking], 1
+    )
+    found = []
+    for level in range(NAME_LEVELS):
+        strangers = (1 - p) * (pairs.name_level == level)
+        shares = _detail_shares(pairs.detail_level, strangers, PRIOR_DETAIL_U, MADE_UP_STRANGERS)
+        if SOMEWHAT_ALIKE <= level < NAMELESS:
+            proven = _detail_shares(pairs.detail_level, strangers * other_partner, PRIOR_DETAIL_U, MADE_UP_STRANGERS)
+            shares[AGREEING:] = np.minimum(shares, proven)[AGREEING:]
+        found.append(_rounded(shares))
+    return found
 
 
 def _ring_weights(sample: KeySample, p: Array) -> list[list[float]]:

@@ -14,6 +14,7 @@ from quadsky_db.core.matching.model import LEAST_RADIUS, Calibration, Model
 from quadsky_db.core.matching.pairs import ADDRESS, CONTACT, DIFFERENCE, KIND, NAME
 from quadsky_db.core.matching.region import Region, comparisons
 from quadsky_db.core.matching.rivals import competing
+from quadsky_db.core.matching.term_frequencies import NAME as WHOLE_NAME
 from quadsky_db.core.matching.weighing import prior_weights
 from quadsky_db.core.records import Records
 from quadsky_db.core.space.neighbours import nearest
@@ -21,6 +22,7 @@ from quadsky_db.core.space.shapes import middle_displacements
 
 CELL = 0.002  # degrees: records are sampled by the cell, so that rivals are sampled together
 MOST_NAMESAKES = 20_000
+MANY_NAMESAKES, MOSTLY_NEAR = 30, 0.7
 ALIKE = -2.0  # the prior weight from which two names count as agreeing
 BARRED = -1.5  # the weight of kinds below which two records look like different kinds of place
 SAME_GROUND = 0.5  # the overlap from which two shapes count as agreeing
@@ -68,6 +70,7 @@ class Sample:
     density: Array  # of the other source, round `asking`
     weights: Array  # the prior's
     comparison: Comparison
+    namesakes_are_near: bool  # most records with a rare name that the other source has too lie near its bearer
 
     @property
     def nameless(self) -> Array:
@@ -148,7 +151,8 @@ def sample(whole: Counted, rows: Array, known: Calibration, radius: float, weigh
     region.model = replace(region.model, calibrations=[known])
     x, y = unpack(namesakes(region.locations, region.frequencies, min(radius, 1000), active))
     x, y = np.concatenate([x, y]), np.concatenate([y, x])
-    named = np.sort(pack(needed[x], needed[y])[active[x] & (region.source[y] == second)])[:MOST_NAMESAKES]
+    is_named = active[x] & (region.source[y] == second)
+    named = np.sort(pack(needed[x], needed[y])[is_named])[:MOST_NAMESAKES]
     keys = distinct(np.concatenate([pack(near.asking, near.found), named]))
     if not len(keys):
         return None
@@ -164,4 +168,14 @@ def sample(whole: Counted, rows: Array, known: Calibration, radius: float, weigh
         near.density[np.searchsorted(rows, asking)],
         prior_weights(comparison.measured, weights),
         comparison,
+        _namesakes_are_near(region, active, region.source == second, x[is_named]),
     )
+
+
+def _namesakes_are_near(region: Region, asking: Array, in_other: Array, has_one_near: Array) -> bool:
+    """In a city, rough positions put a stranger nearest to every record, so its nearest neighbours cannot show this."""
+    tokens = region.frequencies.tokens
+    is_rare_name = region.frequencies.has_role(WHOLE_NAME) & (region.frequencies.overall == 0)
+    theirs = tokens.codes[is_rare_name & in_other[tokens.owner]]
+    has_one = distinct(tokens.owner[is_rare_name & asking[tokens.owner] & np.isin(tokens.codes, theirs)])
+    return len(has_one) >= MANY_NAMESAKES and np.isin(has_one, has_one_near).mean() > MOSTLY_NEAR
