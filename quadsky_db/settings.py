@@ -41,6 +41,7 @@ class Settings:
     no_duplicates: tuple[str, ...]
     blocker: str
     relearn: str
+    ignore: tuple[str, ...] = ()  # columns that are no evidence
 
     @property
     def word_radius(self) -> float:
@@ -53,7 +54,11 @@ class Settings:
 
     def as_json(self) -> dict[str, Any]:
         chosen = [f"{attribute}={method}" for attribute, method in self.compare]
-        return asdict(self) | {"compare": chosen or None, "no_duplicates": list(self.no_duplicates)}
+        return asdict(self) | {
+            "compare": chosen or None,
+            "no_duplicates": list(self.no_duplicates),
+            "ignore": list(self.ignore),
+        }
 
 
 def parse(given: Mapping[str, Any] | None) -> Settings:
@@ -82,6 +87,7 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
         no_duplicates=tuple(sorted(set(_texts("no_duplicates", values.get("no_duplicates", ()))))),
         blocker=_choice(values, "blocker", BLOCKERS, "quadflex"),
         relearn=_choice(values, "relearn", RELEARN, "auto"),
+        ignore=tuple(sorted(set(_texts("ignore", values.get("ignore", ()))))),
     )
 
 

@@ -66,6 +66,8 @@ BEGIN
         'calibrations', quadsky._renamed_in(parameters -> 'calibrations', '{source,other}', old, new),
         'keyed', quadsky._renamed_in(coalesce(parameters -> 'keyed', '[]'), '{source,other}', old, new),
         'boilerplate', quadsky._renamed_in(coalesce(parameters -> 'boilerplate', '[]'), '{source}', old, new),
+        'traits', quadsky._renamed_in(coalesce(parameters -> 'traits', '[]'), '{source}', old, new),
+        'columns', quadsky._renamed_in(coalesce(parameters -> 'columns', '[]'), '{source,other}', old, new),
         'former_names', (coalesce(parameters -> 'former_names', '{}') - old)
             || jsonb_build_object(new, coalesce(parameters -> 'former_names' ->> old, old)));
 

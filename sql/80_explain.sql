@@ -11,7 +11,7 @@ STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     ), parts AS (
         SELECT part, weight, to_char(weight / 100.0, 'S990.00') || '  ' || title AS heading
         FROM unnest(p.weights, ARRAY[
-            'Names', 'What tells neighbours apart', 'Kinds of place', 'Contacts, brands and codes', 'Addresses and shapes',
+            'Names', 'What tells neighbours apart', 'Kinds of place', 'Contacts, brands, codes and other columns', 'Addresses and shapes',
             'Distance, against how far apart matches lie and how crowded it is here',
             'How often records of these sources have a partner', 'The two records'' other candidates, and past decisions'
         ]) WITH ORDINALITY AS u (weight, title, part) WHERE weighed

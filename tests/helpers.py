@@ -20,6 +20,7 @@ from quadsky_db.readers.columns.doubts import Doubts
 from quadsky_db.readers.columns.recognition import recognise
 from quadsky_db.readers.columns.sample import Sample
 from quadsky_db.readers.rows import clean_row
+from quadsky_db.records import Entity
 from quadsky_db.settings import parse
 
 ROOT = Path(__file__).parent.parent
@@ -108,10 +109,14 @@ def link(client, sources, **options):
 
 def in_memory(sources, decisions=None, **settings):
     """Link lists of rows with no server. Gives the records and their linkage."""
-    records = RecordLists({name: [entity(row) for row in rows] for name, rows in sources.items()})
+    records = RecordLists({name: filter(is_usable, map(entity, rows)) for name, rows in sources.items()})
     return records, engine.link(
         records, parse(settings), records.answers(decisions or {}), workers=Workers(wordnet.lineages)
     )
+
+
+def is_usable(row):
+    return isinstance(row, Entity)
 
 
 def entity(row):

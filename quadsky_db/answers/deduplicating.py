@@ -4,23 +4,69 @@ import numpy as np
 
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.linked import Linked
-from quadsky_db.core.arrays import best_of
+from quadsky_db.answers.rows import Rows
+from quadsky_db.core.arrays import Array, best_of, or_none
 from quadsky_db.wording import counted
 
 
 def dedupe(linked: Linked, drop: bool = False, which: int = 0) -> Answer:
     """A place keeps its fullest row, or else its first. A row that could not be linked is always kept."""
     own, place = linked.inputs[which], linked.places_of(which)
-    keep = place == 0
-    keep[best_of(place, own.fullness())] = True
-    rows = np.flatnonzero(keep | (not drop))
+    every = np.arange(len(own))
+    keeper = np.where(place == 0, every, best_of(place, own.fullness())[np.unique(place, return_inverse=True)[1]])
+    keep, probability = keeper == every, _duplicate_probability(linked, which, keeper)
+    rows, names = np.flatnonzero(keep | (not drop)), _row_names(own)
+
     answer = Answer("deduplicated", linked, which, np.full(len(rows), which), rows)
     answer.add_own(own, rows)
     answer.add("place_id", [number or None for number in place[rows].tolist()])
     answer.add("keep", keep[rows].tolist())
     answer.add_reasons()
-    doubtful = sum(row["to_review"] for row in linked.matched if row["source"] == row["other_source"] == own.name)
-    kept, review = int(keep.sum()), f"; {counted(doubtful, 'pair')} to review" * bool(doubtful)
-    found = f"{counted(len(own) - kept, 'duplicate')} among {counted(len(own), 'row')}"
-    answer.summary.append(f"{own.name}: {found}, so {kept:,} to keep{review}.")
+    answer.add("duplicate_probability", or_none(probability[rows]))
+    if drop:
+        dropped: dict[int, list[str]] = {}
+        for row in np.flatnonzero(~keep).tolist():
+            dropped.setdefault(keeper[row], []).append(names[row])
+        answer.add("dropped", [";".join(dropped.get(row, ())) or None for row in rows.tolist()])
+    else:
+        answer.add("duplicate_of", [None if keep[row] else names[keeper[row]] for row in rows.tolist()])
+    answer.summary.append(_summary(linked, own, probability[~keep], drop))
     return answer
+
+
+def _duplicate_probability(linked: Linked, which: int, keeper: Array) -> Array:
+    """That of each row's strongest link in its place; NaN for a row that is alone there."""
+    links, strongest = linked.links, np.zeros(linked.starts[-1])
+    for end in (links.a, links.b):
+        np.maximum.at(strongest, end, links.probability)
+    has_duplicate = np.bincount(keeper, minlength=1)[keeper] > 1
+    return np.where(has_duplicate, strongest[linked.starts[which] : linked.starts[which + 1]], np.nan)
+
+
+def _row_names(rows: Rows) -> list[str]:
+    """Their ids, or where the input has none, their numbers."""
+    if "id" in rows.mapping:
+        return [key or "" for key in rows.ids(range(len(rows)))]
+    return [f"row {n + 1}" for n in range(len(rows))]
+
+
+def _summary(linked: Linked, own: Rows, dropped: Array, drop: bool) -> str:
+    """`dropped` holds the probability of each row that is not kept."""
+    outcome = next((row for row in linked.matched if row["source"] == row["other_source"] == own.name), None)
+    found = f"{own.name}: {counted(len(dropped), 'duplicate')} among {counted(len(own), 'row')}"
+    found += f", so {len(own) - len(dropped):,} to keep"
+    if outcome and outcome["to_review"]:
+        found += f"; {counted(outcome['to_review'], 'pair')} to review"
+    sentences = [found]
+    if len(dropped) and not (outcome and outcome["wrong_links"] is None):
+        wrong, go = round(float((1 - dropped).sum())), "went" if drop else "would go"
+        sentences.append(
+            f"About {wrong:,} of the rows that {go} may be places of their own"
+            if wrong
+            else f"Probably none of the rows that {go} is a place of its own"
+        )
+    if outcome and outcome.get("unplaced_records"):
+        sentences.append(
+            f"Names, addresses and contacts only for {counted(outcome['unplaced_records'], 'row')} with no position"
+        )
+    return ". ".join(sentences) + "."

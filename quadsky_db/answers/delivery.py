@@ -12,7 +12,12 @@ from quadsky_db.core.arrays import or_none
 from quadsky_db.outputs.table import Table, free_name
 from quadsky_db.outputs.writing import write
 
-_NUMBERS = {"match_probability": "float64", "match_distance": "float64", "place_id": "int64"}
+_NUMBERS = {
+    "match_probability": "float64",
+    "match_distance": "float64",
+    "place_id": "int64",
+    "duplicate_probability": "float64",
+}
 
 
 def to_file(answer: Answer, path: Path) -> int:
@@ -111,5 +116,6 @@ def _series(answer: Answer, name: str) -> Any:
     if types in ({int, type(None)}, {bool, type(None)}):
         return pandas.Series(values, dtype=object).convert_dtypes()
     return pandas.Series(
-        values, dtype=_NUMBERS.get(name) if name.startswith("match_") and types <= {type(None)} else None
+        values,
+        dtype=_NUMBERS.get(name) if name.startswith(("match_", "duplicate_p")) and types <= {type(None)} else None,
     )

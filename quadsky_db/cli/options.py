@@ -87,8 +87,9 @@ def matching(
     no_duplicates: Annotated[
         list[str] | None, Option(metavar="SOURCE", help="A source free of duplicates. Repeatable.")
     ] = None,
+    ignore: Annotated[list[str] | None, Option(metavar="COLUMN", help="It is no evidence. Repeatable.")] = None,
 ) -> Keywords:
-    lists = {"compare": compare or None, "no_duplicates": no_duplicates or None}
+    lists = {"compare": compare or None, "ignore": ignore or None, "no_duplicates": no_duplicates or None}
     return {
         "preset": preset,
         "radius": radius,

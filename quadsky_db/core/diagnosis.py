@@ -25,6 +25,8 @@ def diagnose(records: Records, model: Model, outcomes: Sequence[Outcome], settin
             f"{counted(unplaced, 'record')} with no position cannot link under the paper's preset or --compare, "
             "which compare only records within the radius. The default preset links them by name and address."
         )
+    if len(records.sources) == 1:
+        found += _sibling_warnings(model, records.sources[0])
     contradictory = [(each.source, each.other) for each in model.keyed if each.namesakes_lie_anywhere]
     found += [
         f"Many names of {source} are also in {other}, but no nearer than any other record, so they were not linked. "
@@ -43,6 +45,21 @@ def diagnose(records: Records, model: Model, outcomes: Sequence[Outcome], settin
             cause = _cause(records, source, other) or "many records have several candidates that fit about as well"
             found.append(f"The links of {source} and {other} are not to be trusted without review: {cause}. {_ADVICE}")
     return found
+
+
+def _sibling_warnings(model: Model, source: str) -> list[str]:
+    markers = [each.ours.name for each in model.columns if each.marks_siblings]
+    if markers:
+        return [
+            f"{source} looks like a register of siblings: rows that differ in {' or '.join(markers)} were kept as "
+            "different places. If such a column says nothing of the place, give --ignore COLUMN."
+        ]
+    if model.traits_of(source).has_siblings:
+        return [
+            f"{source} looks like a register of siblings, such as the platforms of stops: many rows have a namesake "
+            "some metres off. Those were kept as different places."
+        ]
+    return []
 
 
 _ADVICE = "`quadsky inspect` shows which columns were read, and --map chooses others."

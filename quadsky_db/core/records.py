@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadsky_db.core.arrays import Array, owners
-from quadsky_db.core.matching.codes import ID
+from quadsky_db.core.columns.evidence import ColumnPair
+from quadsky_db.core.columns.values import ID, Column, cleaned
 from quadsky_db.core.space.locations import Locations, extent
 from quadsky_db.records import Entity
 from quadsky_db.settings import FIELD_METHODS
@@ -77,7 +78,7 @@ class Records(ABC):
 
     @abstractmethod
     def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
-        """The user's own columns, or some of them, and the record's id under `codes.ID`."""
+        """The user's own columns, or some of them, and the record's id under `ID`."""
 
     def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:
         """The pairs of these rows within the radius, where the keeper has that blocker."""
@@ -106,6 +107,20 @@ class Records(ABC):
             return value if value is None or isinstance(value, str) else json.dumps(value)
 
         return [text(value) for value in self.values(rows, attribute)]
+
+
+def encoded_columns(records: Records, rows: Array, pairs: Iterable[ColumnPair]) -> dict[tuple[int, Column], Array]:
+    """The values of some rows in each column of the pairs, by source. They are NaN in other sources' rows."""
+    sides = [side for pair in pairs for side in ((pair.source, pair.ours), (pair.other, pair.theirs))]
+    found = {}
+    for number, source in enumerate(records.sources):
+        if columns := list(dict.fromkeys(column for name, column in sides if name == source)):
+            is_own = records.source[rows] == number
+            values = list(records.columns(rows[is_own], [column.name for column in columns]))
+            for column in columns:
+                found[number, column] = np.full(len(rows), np.nan)
+                found[number, column][is_own] = column.encoded(cleaned(row.get(column.name)) for row in values)
+    return found
 
 
 class RecordLists(Records):

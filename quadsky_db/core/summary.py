@@ -1,12 +1,14 @@
 """What a run found and what it learnt, in the user's terms."""
 
-from itertools import combinations
+from itertools import combinations, groupby
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct
+from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.matching.key_calibration import KeyCalibration
 from quadsky_db.core.matching.model import Calibration, Model, of_sources
+from quadsky_db.core.matching.traits import Traits
 from quadsky_db.core.stages.gathering import Linkage, Shown
 from quadsky_db.core.text.boilerplate import Boilerplate
 from quadsky_db.settings import Settings
@@ -19,7 +21,7 @@ NEVER_COMPARED, NEVER_COMPARED_BY_DOUBT = 0.01, 0.5
 
 def matched(found: Linkage, pairs: Shown, settings: Settings) -> list[Outcome]:
     """For each two sources that have pairs, the smaller first, and for each source with itself."""
-    records = found.prepared.records
+    records = found.records
     sizes = np.bincount(records.source, minlength=len(records.sources))
     unplaced = np.bincount(records.source[~records.locations.placed], minlength=len(sizes))
     order = np.argsort(sizes, kind="stable").tolist()
@@ -70,9 +72,32 @@ def typical_distance(metres: Array) -> float | None:
 def learnt(model: Model) -> list[str]:
     """The model in plain words."""
     said = [f"{each.source} and {each.other}: {'; '.join(_lessons(each))}." for each in model.calibrations]
-    said += [f"{each.source} and {each.other}: {_far_lesson(each)}." for each in model.keyed if each.is_wide]
+    said += [f"{_sources(each.source, each.other)}: {_far_lesson(each)}." for each in model.keyed if each.is_wide]
+    said += [f"{each.source}: {lesson}." for each in model.traits if (lesson := _own_lesson(each))]
+    for sources, pairs in groupby(model.columns, lambda each: (each.source, each.other)):
+        said.append(f"{_sources(*sources)}: {'; '.join(map(_column_lesson, pairs))}.")
     said += [f"{each.source}: {_boilerplate_lesson(each)}." for each in model.boilerplate]
     return said + ["Decisions have moved the probabilities of similar pairs."] * any(model.taught)
+
+
+def _sources(source: str, other: str) -> str:
+    return source if source == other else f"{source} and {other}"
+
+
+def _own_lesson(each: Traits) -> str | None:
+    if each.has_siblings:
+        return "namesakes that lie close and are written just alike are different places"
+    return "it looks pasted together from several lists, so its rows may repeat a place" if each.duplication else None
+
+
+def _column_lesson(each: ColumnPair) -> str:
+    if each.is_code:
+        return f"equal codes in {each.title} name one place"
+    return (
+        f"rows that differ in {each.title} are different places"
+        if each.marks_siblings
+        else f"agreeing in {each.title} counts"
+    )
 
 
 def _far_lesson(each: KeyCalibration) -> str:
@@ -110,4 +135,4 @@ def _lessons(each: Calibration) -> list[str]:
         said.append("alike neighbours in one source are different places")
     if each.together:
         said.append(f"{counted(len(each.together), 'pair')} of related categories")
-    return said + [f"{ours or 'the id'} and {theirs or 'the id'} hold the same codes" for ours, theirs, _ in each.codes]
+    return said

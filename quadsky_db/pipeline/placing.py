@@ -19,8 +19,8 @@ from quadsky_db.core.places.best_record import best_records
 from quadsky_db.core.places.lasting_ids import homecoming, succession
 from quadsky_db.core.stages.gathering import Linkage
 from quadsky_db.core.stages.grouping import Part
-from quadsky_db.core.stages.preparing import Prepared
 from quadsky_db.core.stages.progress import Progress
+from quadsky_db.core.stages.repeating import Members
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
 from quadsky_db.store.packed import unpacked
@@ -38,18 +38,18 @@ class Placing:
         self.place_id = np.zeros(len(records), np.int32)  # each record's
         self.count = 0  # of places
 
-    def take(self, prepared: Prepared, part: Part) -> None:
+    def take(self, linked: Members, part: Part) -> None:
         if not self.has_past:
             place = _from_zero(part.classes.place)
             self.place_id[part.rows] = self._new_ids(int(place.max(initial=-1)) + 1)[place]
             self._note("made", part.rows, self.place_id[part.rows])
-            self._write(prepared, part.rows)
+            self._write(linked, part.rows)
 
     def finish(self, found: Linkage, stages: Progress) -> None:
         if self.has_past:
             self._inherit(_from_zero(found.places()))
             for part in found.parts():
-                self._write(found.prepared, part.rows)
+                self._write(found.members, part.rows)
                 stages.advance(0.5 * self.count / len(self.place_id) if self.count else 0)
             self.places.delete()
 
@@ -97,16 +97,16 @@ class Placing:
             values = self.records.ids[rows[n]], place_id[n], n[:0] if other is None else other[n]
             self.db.run("note_places", self.linkage, self.run_id, change, *values)
 
-    def _write(self, prepared: Prepared, rows: Array) -> None:
-        self._write_members(prepared, rows)
+    def _write(self, linked: Members, rows: Array) -> None:
+        self._write_members(linked, rows)
         self._write_places(rows)
 
-    def _write_members(self, prepared: Prepared, rows: Array) -> None:
-        ids, place_id, fingerprint = self.records.ids[rows], self.place_id[rows], prepared.fingerprint[rows]
-        lines = prepared.profiles.take(rows).lines
+    def _write_members(self, linked: Members, rows: Array) -> None:
+        ids, place_id, fingerprint = self.records.ids[rows], self.place_id[rows], linked.fingerprint[rows]
+        lines = linked.profile_lines(rows)
         content, fid = digest(fingerprint, place_id, text_codes(lines)), self.members.at("fid", ids)
         for n in in_batches(self.members.outdated(ids, content), 50_000):
-            tokens = prepared.frequencies.take(rows[n]).tokens
+            tokens = linked.tokens(rows[n])
             texts = "\n".join([lines[row] for row in n.tolist()]), tokens.codes.astype("<u4").tobytes()
             places = 4 * offsets(tokens.counts)[:-1] + 1, 4 * tokens.counts
             self.db.run(

@@ -35,7 +35,17 @@ class Plan:
     @property
     def model_digest(self) -> int:
         """Of what a model is learnt under."""
-        return text_digest(repr([self.names, self.settings.radius, self.settings.compare, self.settings.no_duplicates]))
+        return text_digest(
+            repr(
+                [
+                    self.names,
+                    self.settings.radius,
+                    self.settings.compare,
+                    self.settings.no_duplicates,
+                    self.settings.ignore,
+                ]
+            )
+        )
 
     def input_digest(self, db: Database) -> int:
         """Of all that the result depends on."""

@@ -80,14 +80,14 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     found = engine.link(
         records, settings, *answers, model, earlier=earlier, workers=workers, progress=stages, each_part=places.take
     )
-    radius, stale = found.model.radius(settings), found.prepared.stale
+    radius, stale = found.model.radius(settings), found.members.stale
     with stages("block"):
         writing.write_blocks(db, plan, records, radius)
     with stages("write"):
         places.finish(found, stages)
         writing.write_pairs(db, plan, run_id, records, found, places.place_id, old_pairs, stages)
         indexes.build()
-        db.run("write_sentences", linkage, json.dumps(evidence.sentences()))
+        db.run("write_sentences", linkage, json.dumps(evidence.sentences(found.model.columns)))
         if relearning.why:
             keep_model(db, plan, found.model)
     shown = found.shown()

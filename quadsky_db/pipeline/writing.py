@@ -55,7 +55,7 @@ def write_pairs(
     """Every pair, and the lines of the links and the doubtful pairs, as the views show them."""
     lines, done = Stored(db, "pair_line", plan.linkage), 0
     for part in found.parts():
-        _write_pairs(db, plan, records.ids[part.rows], found.prepared.fingerprint[part.rows], part, old)
+        _write_pairs(db, plan, records.ids[part.rows], found.members.fingerprint[part.rows], part, old)
         _write_lines(db, plan.linkage, run_id, records, part, place_id, lines)
         done += len(part.rows)
         stages.advance(0.5 + 0.5 * done / max(len(records), 1))

@@ -66,6 +66,8 @@ class Cleaner:
         location = (geometry is None and self._is_plain and self._plain_point(values)) or self.locate(values, geometry)
         unplaced = "" if location else "no coordinates"
         if location and abs(location[0]) <= self.stand_in >= abs(location[1]) and not location[2]:
+            if location[0] or location[1]:  # not a missing position, but one that a wrong system has shrunk
+                return self.reject(number, values, "coordinates are (0, 0)")
             location, unplaced = None, "coordinates are (0, 0)"
         lon, lat, shape = location or (None, None, None)
         if self.geometry is not None:

@@ -8,15 +8,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from quadsky_db.core.arrays import Array, digest, in_batches
+from quadsky_db.core.learning.sample import rows_by_area
 from quadsky_db.core.records import Records
 from quadsky_db.core.text import kinds
 from quadsky_db.core.text.boilerplate import MOST_UNITS, Boilerplate, Edge, Units, units, whole_phrase
 
-SAMPLE, SAMPLE_WITHOUT_POSITIONS, MOST_ALIGNED = 3000, 30_000, 1000  # names of one source
-CELL = 0.02  # degrees: names are sampled by the cell, so that all sources give those of the same areas
+SAMPLE, MOST_ALIGNED = 2000, 1000  # names of one source
 FEWEST_NAMES = 10
 NEARLY_ALL = 0.85  # of a source's names, which a constant phrase begins or ends
 MOST_ALIGNMENTS = 0.6  # of the names that another source has too, which must have more at one end
@@ -58,25 +55,10 @@ def learn_boilerplate(records: Records) -> list[Boilerplate]:
 
 def _sampled_names(records: Records) -> list[list[str]]:
     """Distinct names of each source, in an order of which any start is a fair sample."""
-    locations = records.locations
-    cell = np.concatenate(
-        [
-            _cells(locations.lon[rows], locations.lat[rows])
-            for rows in [*in_batches(np.arange(len(records))), np.arange(0)]
-        ]
-    )
-    size = SAMPLE if locations.placed.all() else SAMPLE_WITHOUT_POSITIONS
-    found = []
-    for source in range(len(records.sources)):
-        rows = np.flatnonzero(records.source == source)
-        lot = np.where(locations.placed[rows], cell[rows], digest(rows))
-        chosen = rows[np.argsort(lot, kind="stable")[:size]]
-        found.append(list(dict.fromkeys(name[:500] for name, _ in records.names_and_addresses(chosen) if name)))
-    return found
-
-
-def _cells(lon: Array, lat: Array) -> Array:
-    return digest(np.floor(lon / CELL), np.floor(lat / CELL))
+    samples = (rows_by_area(records, source, SAMPLE) for source in range(len(records.sources)))
+    return [
+        list(dict.fromkeys(name[:500] for name, _ in records.names_and_addresses(rows) if name)) for rows in samples
+    ]
 
 
 def _constant(source: str, phrases: Collection[str]) -> Boilerplate:

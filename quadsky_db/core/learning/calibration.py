@@ -35,7 +35,7 @@ def calibrate(learnt: Calibration, pairs: Sample) -> tuple[Calibration, Array]:
     p = found.p
 
     matches = float((p * telling).sum())
-    scale = _scale(pairs.comparison.sized_miss, p * agreeing)
+    scale = distance_scale(pairs.comparison.sized_miss, p * agreeing)
     reach = RADIUS_FACTOR * quantile(metres, p * telling, 0.9) if matches >= LEAST else 0
     undistanced = pairs.weights[:, NAME] + pairs.rest + pairs.kind
     plausible = undistanced - 1.5 * np.log1p(pairs.comparison.sized_miss / scale / 50) > 0
@@ -76,7 +76,7 @@ def _best_estimate(learnt: Calibration, pairs: Sample, nearest: Array, telling: 
     return by_position if by_position.by_position > 0.85 and by_position.learnt.share > FEW else by_names
 
 
-def _scale(metres: Array, p: Array) -> float:
+def distance_scale(metres: Array, p: Array) -> float:
     """How much farther apart matches lie than the prior weights expect. A few matches move it only part of the way."""
     matches = float(p.sum())
     if matches < LEAST:

@@ -12,10 +12,12 @@ import numpy as np
 from quadsky_db.core.arrays import Array, sigmoid, totals
 from quadsky_db.core.matching.by_key.agreement import (
     AGREEING,
+    ALIKE,
     AS_WELL,
     DETAIL_LEVELS,
     NAME_LEVELS,
     NAMELESS,
+    SOMEWHAT_ALIKE,
     UNKNOWN,
     Agreement,
     name_order,
@@ -38,8 +40,6 @@ PRIOR_STRAYS = 0.002  # the share of matches in each far ring
 PRIOR_SHARE, PRIOR_DUPLICATES = 0.5, 0.1
 HARDLY_NEARER = 0.65  # the chance that a match lies nearer than a random pair; 0.5 if position says nothing
 STRAY = 1000.0  # metres
-SOMEWHAT_ALIKE = 2
-ALIKE = 3  # the level of names from which two records count as namesakes
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,8 @@ def prior(source: str, other: str, size: int, other_size: int, beyond: float) ->
     )
 
 
-def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
+def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, Array]:
+    """Also gives each pair's probability."""
     pairs, one_source = sample.pairs, start.source == start.other
     is_far = ~(pairs.distance <= start.beyond)
     rivalry = Rivalry.of(pairs)
@@ -97,7 +98,7 @@ def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
     for _ in range(ROUNDS):
         log_odds = evidence_odds(learnt, pairs, sample.suspect).total
         if one_source:
-            p = np.where(is_far, sigmoid(log_odds + np.log(learnt.share)), sample.near_p)
+            p = _duplicates(sigmoid(log_odds + np.log(learnt.share)), is_far, pairs)
         else:
             p = _one_partner(log_odds, is_far, min(learnt.share, MOST_SHARE), sample)
         strangers = np.maximum(rivalry.lone_strangers(1 - p, sample.size), least_strangers)
@@ -108,7 +109,7 @@ def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
             name_m=_name_m(pairs, p),
             name_u=_rounded(_smoothed(strangers * sample.size, sample.size, np.array(start.name_u), MADE_UP_RECORDS)),
             detail_m=_rounded(_detail_shares(pairs.detail_level, p, PRIOR_DETAIL_M, MADE_UP_MATCHES)),
-            detail_u=_detail_u(sample, p),
+            detail_u=_detail_u(sample, p, one_source),
             ring_weights=_ring_weights(sample, p),
         )
     placed = ~np.isnan(pairs.distance)
@@ -117,8 +118,8 @@ def estimate(start: KeyCalibration, sample: KeySample) -> KeyCalibration:
     )
     if far_share > 0.5 and _lie_anywhere(sample, p):
         share = _smoothed(sample.taken.sum(), sample.size, start.share, MADE_UP_SHARE)
-        return replace(start, share=round(float(share), 4), namesakes_lie_anywhere=True)
-    return replace(learnt, share=round(learnt.share, 4), far_share=round(float(far_share), 3))
+        return replace(start, share=round(float(share), 4), namesakes_lie_anywhere=True), sample.near_p
+    return replace(learnt, share=round(learnt.share, 4), far_share=round(float(far_share), 3)), p
 
 
 def _lie_anywhere(sample: KeySample, p: Array) -> bool:
@@ -153,6 +154,15 @@ class Rivalry:
         return lone / np.maximum(records - at_least, max(records, 1) / 4)
 
 
+def _duplicates(p: Array, is_far: Array, pairs: Agreement) -> Array:
+    """Inside one source, names alone cannot show whether namesakes are copies. Those whose details are known can."""
+    p = np.where(is_far, p, (pairs.name_level >= ALIKE) & (pairs.name_level != NAMELESS))
+    is_known = (pairs.detail_level != UNKNOWN) & is_far
+    copies, known = (totals(pairs.name_level, each, NAME_LEVELS) for each in (p * is_known, is_known))
+    usual = _smoothed(copies, known, PRIOR_DUPLICATES, MADE_UP_STRANGERS)
+    return np.where(is_known | ~is_far, p, np.minimum(p, usual[pairs.name_level]))
+
+
 def runners_up(pairs: Agreement) -> Array:
     """For each level, twice the share of the records with so good a candidate whose second best is at that level.
 
@@ -176,7 +186,7 @@ def _one_partner(log_odds: Array, is_far: Array, share: float, sample: KeySample
     return (odds + near_p / (1 - taken[asking])) / total[asking]
 
 
-def _smoothed(count: Array, total: float, usual: Array | float, made_up: float) -> Array:
+def _smoothed(count: Array, total: Array | float, usual: Array | float, made_up: float) -> Array:
     return (count + made_up * usual) / (total + made_up)
 
 
@@ -197,7 +207,7 @@ def _detail_shares(level: Array, weight: Array, usual: Array, made_up: float) ->
     return _smoothed(count, count.sum(), usual, made_up)
 
 
-def _detail_u(sample: KeySample, p: Array) -> list[list[float]]:
+def _detail_u(sample: KeySample, p: Array, one_source: bool) -> list[list[float]]:
     """Alike names at one address are taken for chance only as often as records with another partner show them."""
     pairs = sample.pairs
     other_partner = np.minimum(
@@ -208,7 +218,9 @@ def _detail_u(sample: KeySample, p: Array) -> list[list[float]]:
         strangers = (1 - p) * (pairs.name_level == level)
         shares = _detail_shares(pairs.detail_level, strangers, PRIOR_DETAIL_U, MADE_UP_STRANGERS)
         if SOMEWHAT_ALIKE <= level < NAMELESS:
-            proven = _detail_shares(pairs.detail_level, strangers * other_partner, PRIOR_DETAIL_U, MADE_UP_STRANGERS)
+            proven = _detail_shares(
+                pairs.detail_level, strangers * other_partner * (not one_source), PRIOR_DETAIL_U, MADE_UP_STRANGERS
+            )
             shares[AGREEING:] = np.minimum(shares, proven)[AGREEING:]
         found.append(_rounded(shares))
     return found

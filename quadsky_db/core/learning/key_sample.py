@@ -8,7 +8,7 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest, find, pack
 from quadsky_db.core.learning import key_estimation
 from quadsky_db.core.learning.key_estimation import KeySample
-from quadsky_db.core.learning.sample import NearMatches
+from quadsky_db.core.learning.sample import NO_MATCHES, Matches
 from quadsky_db.core.matching.by_key.agreement import Agreement
 from quadsky_db.core.matching.by_key.weights import ring_of
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
@@ -30,24 +30,31 @@ class Search(Protocol):
     def candidates(self, asking: Array, target: Array, is_wide: Array) -> Agreement: ...
 
 
-def calibrate_keys(search: Search, first: int, second: int, size: int, near: NearMatches) -> KeyCalibration:
-    """The strong keys are tried first. Only where they show many strays, or positions are missing, are all followed."""
+def calibrate_keys(
+    search: Search, first: int, second: int, size: int, near: Matches, is_pasted: bool = False
+) -> tuple[KeyCalibration, Matches]:
+    """The strong keys are tried first. Only where they show many strays, or positions are missing, are all followed.
+
+    Inside one source, records with positions are searched only if it `is_pasted` together.
+    """
     records = search.records
     in_first, in_second = records.source == first, records.source == second
     names = records.sources[first], records.sources[second]
     start = key_estimation.prior(*names, int(in_first.sum()), int(in_second.sum()), _core(near.scale))
     rows = _sampled(records, in_first, near.rows, size)
     all_placed = records.locations.placed[in_first | in_second].all()
-    if not len(rows) or not in_second.any() or (all_placed and first == second):
-        return replace(start, beyond=near.radius)
+    if not len(rows) or not in_second.any() or (all_placed and first == second and not is_pasted):
+        return replace(start, beyond=near.radius), NO_MATCHES
     if all_placed:
         narrow = _key_sample(search, rows, first, second, near, False)
-        learnt = key_estimation.estimate(start, narrow)
+        learnt, _ = key_estimation.estimate(start, narrow)
         finds_enough = narrow.near_p.sum() >= FOUND_BY_STRONG_KEYS * near.p.sum()
         if learnt.namesakes_lie_anywhere or (learnt.far_share < MANY_STRAYS and finds_enough):
-            return replace(learnt, beyond=near.radius)
-    learnt = key_estimation.estimate(start, _key_sample(search, rows, first, second, near, True))
-    return replace(learnt, is_wide=True) if learnt.far_share >= MANY_STRAYS else replace(learnt, beyond=near.radius)
+            return replace(learnt, beyond=near.radius), NO_MATCHES
+    wide = _key_sample(search, rows, first, second, near, True)
+    learnt, p = key_estimation.estimate(start, wide)
+    learnt = replace(learnt, is_wide=True) if learnt.far_share >= MANY_STRAYS else replace(learnt, beyond=near.radius)
+    return learnt, Matches(rows, rows[wide.pairs.asking], wide.pairs.found, p)
 
 
 def _core(scale: float) -> float:
@@ -64,7 +71,7 @@ def _sampled(records: Records, in_source: Array, placed_rows: Array, size: int) 
     return np.union1d(placed_rows, others[np.argsort(digest(others))[:count]]).astype(np.int64)
 
 
-def _key_sample(search: Search, rows: Array, first: int, second: int, near: NearMatches, is_wide: bool) -> KeySample:
+def _key_sample(search: Search, rows: Array, first: int, second: int, near: Matches, is_wide: bool) -> KeySample:
     records, targets = search.records, sorted({first, second})
     asking, target = np.tile(rows, len(targets)), np.repeat(targets, len(rows))
     found = search.candidates(asking, target, np.full(len(asking), is_wide))

@@ -7,9 +7,9 @@ import numpy as np
 
 from quadsky_db.core.learning.calibration import calibrate, usual_size_gap
 from quadsky_db.core.learning.categories import category_pairs
-from quadsky_db.core.learning.code_columns import code_columns
 from quadsky_db.core.learning.key_sample import Search, calibrate_keys
-from quadsky_db.core.learning.sample import NO_NEAR_MATCHES, Counted, NearMatches, sample, sampled_rows
+from quadsky_db.core.learning.paired_columns import paired_columns
+from quadsky_db.core.learning.sample import NO_MATCHES, Counted, Matches, sample, sampled_rows
 from quadsky_db.core.learning.shift import estimate_shift
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Calibration, Model
@@ -17,42 +17,48 @@ from quadsky_db.settings import MAX_RADIUS, Settings
 
 # Records of the smaller source: for two sources, for all pairs of sources together, and at the least.
 SAMPLE, ALL_SAMPLES, SMALLEST_SAMPLE = 1000, 10_000, 100
+PASTED = 0.5  # the duplication from which a source's duplicates are looked for at any distance
 
 
 def learn(whole: Counted, search: Search, settings: Settings, weights: Weights) -> Model:
-    records = whole.records
+    """`whole` has a model that knows each source by itself. This adds what is learnt of each two."""
+    records, model = whole.records, whole.model
     if settings.compare:  # the chosen attributes decide
-        return whole.model
+        return model
     sizes = np.bincount(records.source, minlength=len(records.sources))
     smallest_first = np.argsort(sizes, kind="stable").tolist()
     two_sources = list(combinations(smallest_first, 2))
     size = int(np.clip(ALL_SAMPLES // max(len(two_sources), 1), SMALLEST_SAMPLE, SAMPLE))
-    found: list[Calibration] = []
-    keyed = []
+    calibrations: list[Calibration] = []
+    keyed, columns = [], list(model.columns)
     for first, second in two_sources:
-        learnt, near = _by_position(whole, first, second, size, settings, weights)
-        found += filter(None, [learnt])
-        keyed.append(calibrate_keys(search, first, second, size, near))
+        by_position, near = _by_position(whole, first, second, size, settings, weights)
+        by_key, far = calibrate_keys(search, first, second, size, near)
+        calibrations += filter(None, [by_position])
+        keyed.append(by_key)
+        matches = near if near.p.sum() >= far.p.sum() / 2 else far
+        columns += paired_columns(records, matches, model.columns, settings.ignore)
     for each in smallest_first:
-        keyed.append(calibrate_keys(search, each, each, size, NO_NEAR_MATCHES))
-    return replace(whole.model, calibrations=found, keyed=keyed)
+        is_pasted = model.traits_of(records.sources[each]).duplication >= PASTED
+        keyed.append(calibrate_keys(search, each, each, size, NO_MATCHES, is_pasted)[0])
+    return replace(model, calibrations=calibrations, keyed=keyed, columns=columns)
 
 
 def _by_position(
     whole: Counted, first: int, second: int, size: int, settings: Settings, weights: Weights
-) -> tuple[Calibration | None, NearMatches]:
+) -> tuple[Calibration | None, Matches]:
     records, radius = whole.records, settings.radius or MAX_RADIUS
     rows = sampled_rows(records, first, size)
     ratio = float((records.source == first).sum() / max((records.source == second).sum(), 1))
     learnt = Calibration(records.sources[first], records.sources[second], size_ratio=round(ratio, 3))
     pairs = sample(whole, rows, learnt, radius, weights)
     if pairs is None:
-        return None, NO_NEAR_MATCHES
+        return None, NO_MATCHES
     aligned = replace(learnt, shift=estimate_shift(records, pairs, second), size_gap=usual_size_gap(pairs))
     if aligned != learnt:
         learnt = aligned
         pairs = sample(whole, rows, learnt, radius, weights) or pairs
     learnt, p = calibrate(learnt, pairs)
     together, apart = category_pairs(pairs, p)
-    learnt = replace(learnt, together=together, apart=apart, codes=code_columns(records, pairs, p))
-    return learnt, NearMatches(rows, pairs.asking, pairs.found, p, learnt.scale, learnt.radius)
+    learnt = replace(learnt, together=together, apart=apart)
+    return learnt, Matches(rows, pairs.asking, pairs.found, p, learnt.scale, learnt.radius)

@@ -21,6 +21,8 @@ from quadsky_db.core.space.neighbours import nearest
 from quadsky_db.core.space.shapes import middle_displacements
 
 CELL = 0.002  # degrees: records are sampled by the cell, so that rivals are sampled together
+AREA = 0.02  # degrees: the same for samples in which a record's namesakes must be too
+WITHOUT_POSITIONS = 10
 MOST_NAMESAKES = 20_000
 MANY_NAMESAKES, MOSTLY_NEAR = 30, 0.7
 ALIKE = -2.0  # the prior weight from which two names count as agreeing
@@ -43,8 +45,8 @@ class Counted(Protocol):
 
 
 @dataclass(frozen=True)
-class NearMatches:
-    """What position says of a sample: the rows in it, and their pairs with their probabilities."""
+class Matches:
+    """The rows in a sample, and their pairs with their probabilities."""
 
     rows: Array
     asking: Array
@@ -55,7 +57,7 @@ class NearMatches:
 
 
 _NO_ROWS = np.empty(0, np.int64)
-NO_NEAR_MATCHES = NearMatches(_NO_ROWS, _NO_ROWS, _NO_ROWS, np.empty(0))
+NO_MATCHES = Matches(_NO_ROWS, _NO_ROWS, _NO_ROWS, np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,18 @@ class Sample:
         others = self.is_neighbour & ~chosen
         by_chance = (self.distinctive[others].sum() + 0.1) / (others.sum() + 10) * chosen.sum()
         return bool(self.distinctive[chosen].sum() > 1.5 * by_chance + 3 * np.sqrt(by_chance))
+
+
+def rows_by_area(records: Records, source: int, size: int) -> Array:
+    """Some of a source's rows, from the same areas for every source. Any start of them is a fair sample.
+
+    Where positions are missing, a record's likes are met only by chance, so many more rows are taken.
+    """
+    locations, rows = records.locations, np.flatnonzero(records.source == source)
+    area = digest(np.floor(locations.lon[rows] / AREA), np.floor(locations.lat[rows] / AREA))
+    is_placed = locations.placed[rows]
+    size *= 1 if 2 * (~locations.placed).sum() < np.bincount(records.source, minlength=1).min() else WITHOUT_POSITIONS
+    return rows[np.argsort(np.where(is_placed, area, digest(rows)), kind="stable")[:size]]
 
 
 def sampled_rows(records: Records, source: int, size: int) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from string import ascii_lowercase
+from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz import fuzz
@@ -11,9 +12,11 @@ from rapidfuzz.distance import Indel
 
 from quadsky_db.core.arrays import Array, digest, objects, text_codes
 from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.columns.evidence import ColumnAgreement
 from quadsky_db.core.matching.name_comparison import NamePairs, Names
 from quadsky_db.core.matching.term_frequencies import CONTACT, TermFrequencies
 from quadsky_db.core.paper.similarity import scores
+from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.shapes import AREA, POINT, Fit
 from quadsky_db.core.text import kinds
 from quadsky_db.core.text.contacts import PHONE_DIGITS, same_phone
@@ -35,10 +38,10 @@ class Fields:
         profiles: Sequence[Profile],
         source: Array,
         sources: Sequence[str],
-        extent: Array,
+        locations: Locations,
         frequencies: TermFrequencies,
     ) -> None:
-        self.profiles, self.source, self.extent = profiles, source, extent
+        self.profiles, self.source, self.locations, self.extent = profiles, source, locations, locations.extent
         self.source_code, self.frequencies = text_codes(sources)[source], frequencies
         addresses = [each.address for each in profiles]
         self.street = CodeLists.of_words([each.street for each in addresses])
@@ -70,6 +73,15 @@ def _brand(record: Profile) -> str:
     return "".join(record.names[-1].core) if record.names and record.names[-1].role == "brand" else ""
 
 
+class Lessons(NamedTuple):
+    """What the model says of each pair's sources."""
+
+    scale: Array  # how much farther apart their matches lie than the prior weights expect
+    size_gap: Array  # log of how much larger one of a match may be
+    one_source: Array  # from 0 to 1: both are of one source, and how far that speaks against them
+    has_siblings: Array  # both are of one source, a register of siblings
+
+
 @dataclass
 class Comparison:
     """Rows a and b of `fields`. `comparison[name]` is a piece of evidence that has been measured already."""
@@ -79,10 +91,8 @@ class Comparison:
     b: Array
     distance: Array
     fit: Fit  # once the sources' steady shift is taken off
-    scale: Array  # how much farther apart these sources' matches lie than the prior weights expect
-    usual_size_gap: Array
-    code: Array  # 1 where a reference code agrees, -1 where a reliable one does not, else 0
-    one_source: Array  # from 0 to 1: both are of one source, and how far that speaks against them
+    learnt: Lessons
+    columns: ColumnAgreement
     together: Array  # the values of `category_pair` that matches are known to have
     apart: Array  # and to lack
     measured: dict[str, Array] = field(default_factory=dict)
@@ -104,6 +114,10 @@ class Comparison:
     def same_source(self) -> Array:
         return self.fields.source[self.a] == self.fields.source[self.b]
 
+    @property
+    def one_source(self) -> Array:
+        return self.learnt.one_source
+
     @cached_property
     def miss(self) -> Array:
         """Metres between the two as wholes. A point may lie anywhere in its area, but seldom outside."""
@@ -121,7 +135,7 @@ class Comparison:
         """`sized_miss`, scaled to these sources, and less for places such as towns."""
         ours, theirs = self.category_kinds
         wide = ((ours | theirs) & kinds.WIDE > 0) & ((ours | theirs) & ~kinds.WIDE == 0)
-        return self.sized_miss / self.scale / np.where(wide, WIDE_SCALE, 1)
+        return self.sized_miss / self.learnt.scale / np.where(wide, WIDE_SCALE, 1)
 
     @cached_property
     def far(self) -> Array:
@@ -131,7 +145,7 @@ class Comparison:
     def size_gap(self) -> Array:
         """How much one is larger than the other, beyond what is usual for these sources' matches."""
         ratio = (self.fields.extent[self.a] + 50) / (self.fields.extent[self.b] + 50)
-        return np.maximum(np.abs(np.log(ratio)) - self.usual_size_gap, 0)
+        return np.maximum(np.abs(np.log(ratio)) - self.learnt.size_gap, 0)
 
     @cached_property
     def namesakes_nearby(self) -> Array:

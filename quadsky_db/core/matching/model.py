@@ -4,14 +4,16 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 from zlib import crc32
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array
+from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.matching.key_calibration import KeyCalibration
 from quadsky_db.core.matching.term_frequencies import TermCounts
+from quadsky_db.core.matching.traits import Traits
 from quadsky_db.core.text.boilerplate import Boilerplate
 from quadsky_db.settings import Settings
 
@@ -19,6 +21,7 @@ NAME_KNOTS = np.arange(-9.0, 8, 2)  # the names' prior weights at which their le
 RINGS = np.concatenate([[0], 2.0 ** np.arange(1, 17)])  # metres
 RING_MIDDLES = np.sqrt(np.maximum(RINGS[:-1], 1) * RINGS[1:])
 LEAST_RADIUS = 1000.0
+WIDE_RADIUS = 5000.0  # at the least, between sources of towns, lakes and the like
 FEW_PARTNERS = 0.08  # a smaller share of records with a partner makes every pair less likely
 
 
@@ -45,7 +48,6 @@ class Calibration:
     namesakes_differ: bool = False  # alike neighbours in one source have proved to be different places
     together: Sequence[int] = ()  # pairs of categories, by `Comparison.category_pair`, that matches have
     apart: Sequence[int] = ()  # and that they lack
-    codes: Sequence[tuple[str, str, bool]] = ()  # a column of each, and whether matches seldom differ in it
     size_ratio: float = 0  # the source's records for each of the other's
     size_gap: float = 0  # log of how much larger one of a match may be, as where one source has points for areas
 
@@ -86,29 +88,31 @@ class Model:
     former_names: Mapping[str, str] = field(default_factory=dict)  # of sources renamed since it was learnt
     keyed: Sequence[KeyCalibration] = ()
     boilerplate: Sequence[Boilerplate] = ()
+    traits: Sequence[Traits] = ()
+    columns: Sequence[ColumnPair] = ()
+
+    def traits_of(self, source: str) -> Traits:
+        return next((each for each in self.traits if each.source == source), Traits(source))
 
     def between(self, sources: Sequence[str]) -> Iterator[tuple[int, int, Calibration]]:
         """The calibrations of these sources, each after its two positions among them."""
-        position = {name: n for n, name in enumerate(sources)}
-        for each in self.calibrations:
-            if each.source in position and each.other in position:
-                yield position[each.source], position[each.other], each
+        return _of_sources(self.calibrations, sources)
 
     def keyed_between(self, sources: Sequence[str]) -> Iterator[tuple[int, int, KeyCalibration]]:
-        """The same for pairs found by key."""
-        position = {name: n for n, name in enumerate(sources)}
-        for each in self.keyed:
-            if each.source in position and each.other in position:
-                yield position[each.source], position[each.other], each
+        return _of_sources(self.keyed, sources)
+
+    def columns_between(self, sources: Sequence[str]) -> Iterator[tuple[int, int, ColumnPair]]:
+        return _of_sources(self.columns, sources)
 
     def radius(self, settings: Settings) -> float:
         """The widest that any two sources are searched."""
-        return settings.radius or max((each.radius for each in self.calibrations), default=LEAST_RADIUS)
+        least = WIDE_RADIUS if any(each.has_wide_places for each in self.traits) else LEAST_RADIUS
+        return settings.radius or max([least, *(each.radius for each in self.calibrations)])
 
     def fingerprint(self) -> int:
         """Of all that match weights take from the model, apart from the terms."""
-        learnt = [asdict(each.for_comparing()) for each in self.calibrations]
-        return crc32(json.dumps(learnt + [asdict(each) for each in self.boilerplate]).encode())
+        learnt = self.as_json() | {"calibrations": [asdict(each.for_comparing()) for each in self.calibrations]}
+        return crc32(json.dumps([learnt[key] for key in ("calibrations", "boilerplate", "traits", "columns")]).encode())
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -118,6 +122,8 @@ class Model:
             "former_names": dict(self.former_names),
             "keyed": [asdict(each) for each in self.keyed],
             "boilerplate": [asdict(each) for each in self.boilerplate],
+            "traits": [asdict(each) for each in self.traits],
+            "columns": [asdict(each) for each in self.columns],
         }
 
     @staticmethod
@@ -129,7 +135,19 @@ class Model:
             kept.get("former_names", {}),
             [KeyCalibration(**each) for each in kept.get("keyed", ())],
             [Boilerplate.from_json(each) for each in kept.get("boilerplate", ())],
+            [Traits(**each) for each in kept.get("traits", ())],
+            [ColumnPair.from_json(each) for each in kept.get("columns", ())],
         )
+
+
+Learnt = TypeVar("Learnt", Calibration, KeyCalibration, ColumnPair)
+
+
+def _of_sources(learnt: Sequence[Learnt], sources: Sequence[str]) -> Iterator[tuple[int, int, Learnt]]:
+    position = {name: n for n, name in enumerate(sources)}
+    for each in learnt:
+        if each.source in position and each.other in position:
+            yield position[each.source], position[each.other], each
 
 
 def of_sources(source: Array, a: Array, b: Array, first: int, second: int) -> Array:

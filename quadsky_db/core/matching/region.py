@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct, locate, pack, unpack
+from quadsky_db.core.columns.evidence import ColumnAgreement
+from quadsky_db.core.columns.values import Column
 from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.candidates import candidates, namesakes, sharing_code
-from quadsky_db.core.matching.comparison import Comparison, Fields
+from quadsky_db.core.matching.comparison import Comparison, Fields, Lessons
 from quadsky_db.core.matching.evidence import Weights
-from quadsky_db.core.matching.model import Model, of_sources
+from quadsky_db.core.matching.model import WIDE_RADIUS, Model, of_sources
 from quadsky_db.core.matching.pairs import DISTANCE, NAME, Pairs, in_hundredths
 from quadsky_db.core.matching.rivals import HOPELESS
 from quadsky_db.core.matching.surroundings import Surroundings
@@ -52,7 +54,7 @@ class Region:
     surroundings: Surroundings
     shapes: dict[int, bytes] = field(default_factory=dict)
     values: dict[str, Sequence[Any]] = field(default_factory=dict)  # of each attribute chosen for comparison
-    codes: dict[tuple[int, str], Array] = field(default_factory=dict)  # by source and column; 0 in other sources' rows
+    columns: dict[tuple[int, Column], Array] = field(default_factory=dict)  # encoded, by source; NaN in other rows
     near: Array | None = None  # the pairs within the radius, where another blocker has found them
 
     @staticmethod
@@ -89,7 +91,8 @@ class Region:
 
     def take(self, rows: Array) -> "Region":
         known = self.locations.take(rows), self.sources, self.source[rows], self.frequencies.take(rows)
-        return replace(Region.of(*known, self.profiles, self.model), rows=self.rows[rows])
+        columns = {key: values[rows] for key, values in self.columns.items()}
+        return replace(Region.of(*known, self.profiles, self.model), rows=self.rows[rows], columns=columns)
 
     @property
     def active(self) -> Array:
@@ -113,7 +116,7 @@ def compare(region: Region, settings: Settings, lineages: Lineages, weights: Wei
             b[part],
             comparison,
         )
-        scored.weights[part], scored.reasons[part] = in_hundredths(table), evidence.reasons(comparison.measured)
+        scored.weights[part], scored.reasons[part] = in_hundredths(table), evidence.reasons(comparison)
     if not settings.compare:
         # Namesakes close by are kept however hopeless, since people will ask why they are not linked.
         obvious = scored.weights[:, NAME] + scored.weights[:, DISTANCE] > 0
@@ -137,10 +140,10 @@ def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
         found.append(shapes.meeting(locations, region.shapes, active, shapes.ALONGSIDE + shift))
     if radius > settings.word_radius:
         found.append(namesakes(locations, region.frequencies, radius, active))
-    for first, second, learnt in region.model.between(region.sources):
-        for ours, theirs, _ in learnt.codes:
-            code = region.codes[first, ours] + region.codes[second, theirs]
-            found.append(sharing_code(locations, code >> 2, radius, active))
+    for first, second, pair in region.model.columns_between(region.sources):
+        if pair.is_code:
+            code = np.nan_to_num(np.fmax(region.columns[first, pair.ours], region.columns[second, pair.theirs]))
+            found.append(sharing_code(locations, code.astype(np.int64) >> 2, radius, active))
     return unpack(distinct(np.concatenate(found)))
 
 
@@ -156,28 +159,14 @@ def comparisons(
     region: Region, a: Array, b: Array, distance: Array, by_key: bool = False
 ) -> Iterator[tuple[slice, Comparison]]:
     """Each batch of the pairs, as a slice, with its evidence measured."""
-    one_source = (region.source[a] == region.source[b]) * (0.0 if by_key else 1.0)
     rows = distinct(np.concatenate([a, b]))
-    profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
-    names = [region.model.former_names.get(name, name) for name in region.sources]
-    fields = Fields(profiles, region.source[rows], names, region.locations.extent[rows], region.frequencies.take(rows))
-    code, between = np.zeros(len(a), np.int8), [*region.model.between(region.sources)]
-    shift, scale, size_gap = np.zeros((len(a), 2)), np.ones(len(a)), np.zeros(len(a))
-    for first, second, learnt in between:
-        at = of_sources(region.source, a, b, first, second)
-        start = np.where(region.source[a[at]] == first, a[at], b[at])
-        end = a[at] + b[at] - start
-        shift[at], scale[at] = np.where(start == a[at], 1, -1)[:, None] * learnt.shift, learnt.scale
-        size_gap[at] = learnt.size_gap
-        for ours, theirs, reliable in learnt.codes:
-            if (first, ours) in region.codes:
-                x, y = region.codes[first, ours][start], region.codes[second, theirs][end]
-                agree, differ = (x > 0) & (x == y), (x > 0) & (y > 0) & (x != y) & reliable
-                code[at] = np.where(agree | (code[at] > 0), 1, np.where(differ, -1, code[at]))
-    together = np.array([pair for *_, learnt in between for pair in learnt.together], np.int64)
-    apart = np.array([pair for *_, learnt in between for pair in learnt.apart], np.int64)
-    is_unknown = np.isnan(distance)
-    distance, shift[is_unknown] = np.where(is_unknown, ELSEWHERE, distance), 0
+    fields = _fields(region, rows)
+    learnt, columns = _lessons(region, a, b, by_key), _column_agreement(region, a, b)
+    calibrations = [each for *_, each in region.model.between(region.sources)]
+    together = np.array([pair for each in calibrations for pair in each.together], np.int64)
+    apart = np.array([pair for each in calibrations for pair in each.apart], np.int64)
+    shift = np.where(np.isnan(distance)[:, None], 0, _shifts(region, a, b))
+    distance = np.nan_to_num(distance, nan=ELSEWHERE)
     for begin in range(0, len(a), BATCH):
         part = slice(begin, begin + BATCH)
         comparison = Comparison(
@@ -186,15 +175,52 @@ def comparisons(
             np.searchsorted(rows, b[part]),
             distance[part],
             shapes.fit(region.locations, region.shapes, a[part], b[part], distance[part], shift[part]),
-            scale[part],
-            size_gap[part],
-            code[part],
-            one_source[part],
+            Lessons(*(column[part] for column in learnt)),
+            columns.part(part),
             together,
             apart,
         )
         evidence.measure(comparison)
         yield part, comparison
+
+
+def _fields(region: Region, rows: Array) -> Fields:
+    profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
+    names = [region.model.former_names.get(name, name) for name in region.sources]
+    return Fields(profiles, region.source[rows], names, region.locations.take(rows), region.frequencies.take(rows))
+
+
+def _shifts(region: Region, a: Array, b: Array) -> Array:
+    """The metres east and north by which each b is steadily off from its a."""
+    shift = np.zeros((len(a), 2))
+    for first, second, learnt in region.model.between(region.sources):
+        at = of_sources(region.source, a, b, first, second)
+        shift[at] = np.where(region.source[a[at]] == first, 1, -1)[:, None] * learnt.shift
+    return shift
+
+
+def _lessons(region: Region, a: Array, b: Array, by_key: bool) -> Lessons:
+    found = Lessons(np.ones(len(a)), np.zeros(len(a)), np.zeros(len(a)), np.zeros(len(a), bool))
+    for first, second, learnt in region.model.between(region.sources):
+        at = of_sources(region.source, a, b, first, second)
+        found.scale[at], found.size_gap[at] = learnt.scale, learnt.size_gap
+    for number, traits in enumerate(map(region.model.traits_of, region.sources)):
+        at = of_sources(region.source, a, b, number, number)
+        found.scale[at], found.has_siblings[at] = traits.scale, traits.has_siblings
+        # A pair by key is weighed against the duplicates that its source is known to have.
+        found.one_source[at] = 0 if by_key else 1 - traits.duplication
+    return found
+
+
+def _column_agreement(region: Region, a: Array, b: Array) -> ColumnAgreement:
+    found = ColumnAgreement.nothing(len(a))
+    for first, second, pair in region.model.columns_between(region.sources):
+        if (first, pair.ours) in region.columns:
+            at = of_sources(region.source, a, b, first, second)
+            ours = np.where(region.source[a[at]] == first, a[at], b[at])
+            values = region.columns[first, pair.ours][ours], region.columns[second, pair.theirs][a[at] + b[at] - ours]
+            found.add(pair, evidence.column_slot(region.model.columns, pair), at, pair.ours.agreement(*values))
+    return found
 
 
 def similarities(method: str, values: Sequence[Any], a: Array, b: Array, lineages: Lineages) -> Array:
@@ -224,6 +250,8 @@ def blocked(region: Region, settings: Settings, a: Array, b: Array) -> tuple[Arr
     radius = np.full(len(a), settings.word_radius)
     for first, second, learnt in region.model.between(region.sources):
         radius[of_sources(region.source, a, b, first, second)] = settings.radius or learnt.radius
+    is_wide = np.array([region.model.traits_of(name).has_wide_places for name in region.sources])[region.source]
+    radius = np.where(is_wide[a] & is_wide[b], np.maximum(radius, settings.radius or WIDE_RADIUS), radius)
     keep = distance <= radius
     if settings.density:
         tree = quadflex(locations.lon, locations.lat, region.model.radius(settings), settings.density)

@@ -9,6 +9,12 @@ STACK = 4  # records of one source on exactly one point
 COARSE_DECIMALS = 2  # about a kilometre
 
 
+def decimals(locations: Locations) -> Array:
+    """How many each record's coordinates were written with, up to nine."""
+    lon, lat = locations.lon, locations.lat
+    return np.sum([(lon.round(n) != lon) | (lat.round(n) != lat) for n in range(9)], axis=0)
+
+
 def suspect_positions(locations: Locations, source: Array) -> Array:
     """How far such positions are really off is learnt: the shops of a mall share a point too, and rightly."""
     lon, lat = locations.lon, locations.lat

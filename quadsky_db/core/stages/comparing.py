@@ -66,7 +66,7 @@ def near_pairs(
     stale = prepared.stale if only is None else np.isin(np.arange(len(prepared.stale)), only)
     # A leaf's density is counted over twice its side, and a code's records over their neighbourhood.
     margin = prepared.model.radius(settings) * (3 if settings.density else 1)
-    margin += SWEPT * NEIGHBOURHOOD * any(each.codes for each in prepared.model.calibrations)
+    margin += SWEPT * NEIGHBOURHOOD * any(each.is_code for each in prepared.model.columns)
 
     def task(number: int) -> Task[Pairs]:
         kept = old.take(old_in(number))

@@ -14,7 +14,7 @@ from quadsky_db.core.paper import skyex
 from quadsky_db.core.paper.skyrank import skylines
 from quadsky_db.core.places.classification import Classification
 from quadsky_db.core.stages.grouping import Part
-from quadsky_db.core.stages.preparing import Prepared
+from quadsky_db.core.stages.repeating import Members
 from quadsky_db.core.stages.workers import Kept
 
 
@@ -39,8 +39,10 @@ class Shown(NamedTuple):
 
 
 class Linkage:
-    def __init__(self, prepared: Prepared, kept: Sequence[Kept[Part]]) -> None:
-        self.prepared, self.model, self._kept = prepared, prepared.model, kept
+    def __init__(self, members: Members, kept: Sequence[Kept[Part]]) -> None:
+        prepared = members.prepared
+        self.members, self.records, self.prepared = members, members.records, prepared
+        self.model, self._kept = prepared.model, kept
         self.warnings, self.pair_count, self.link_count = list(prepared.warnings), 0, 0
         sources = len(prepared.records.sources)
         self.unlinked = np.zeros((sources, sources))  # by two sources: the summed probabilities of pairs left apart
@@ -69,7 +71,7 @@ class Linkage:
             )
 
     def _add_unlinked(self, part: Part) -> None:
-        pairs, place, source = part.pairs, part.classes.place, self.prepared.records.source[part.rows]
+        pairs, place, source = part.pairs, part.classes.place, self.records.source[part.rows]
         apart = np.flatnonzero(place[pairs.a] != place[pairs.b])
         np.add.at(self.unlinked, (source[pairs.a[apart]], source[pairs.b[apart]]), part.probability[apart])
 
@@ -90,7 +92,7 @@ class Linkage:
 
     def places(self) -> Array:
         """For each record, the lowest row of its place."""
-        place = np.zeros(len(self.prepared.records), np.int64)
+        place = np.zeros(len(self.records), np.int64)
         for part in self.parts():
             place[part.rows] = part.rows[part.classes.place]
         return place

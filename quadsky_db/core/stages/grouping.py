@@ -140,7 +140,7 @@ def parts(
     waiting: list[Unsettled] = []
     if local:
         tasks = (
-            Grouping(rows, prepared.region(rows), pairs, pairs.given(*decisions[:3]), settings, weights)
+            Grouping(rows, prepared.region_with_columns(rows), pairs, pairs.given(*decisions[:3]), settings, weights)
             for rows, pairs in zip(regions.own, found, strict=True)
         )
         for kept in workers.map(tasks, len(regions), progress):
@@ -154,7 +154,7 @@ def parts(
                 raise too_many(settings)
     rows, pairs, decided = _joined(waiting)
     if not local:
-        yield held(settle(rows, prepared.region(rows), pairs, decided, settings, weights, labels))
+        yield held(settle(rows, prepared.region_with_columns(rows), pairs, decided, settings, weights, labels))
     elif len(rows):
         batch = _batches(prepared.regions.home[rows], components(len(rows), pairs.a, pairs.b))
         chosen = ((np.flatnonzero(batch == n), batch[pairs.a] == n) for n in distinct(batch))
@@ -163,7 +163,7 @@ def parts(
                 partial(
                     settle,
                     rows[at],
-                    prepared.region(rows[at]),
+                    prepared.region_with_columns(rows[at]),
                     pairs.take(inside).within(at),
                     decided[inside],
                     settings,

@@ -10,13 +10,12 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching import surroundings
-from quadsky_db.core.matching.codes import code_keys
 from quadsky_db.core.matching.crowds import crowd_warnings
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.region import Region
 from quadsky_db.core.matching.term_frequencies import NAME, NEIGHBOURHOOD, TermCounts, TermFrequencies, term_frequencies
-from quadsky_db.core.records import Records
+from quadsky_db.core.records import Records, encoded_columns
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.regions import Regions
 from quadsky_db.core.stages.progress import Progress
@@ -56,17 +55,16 @@ class Prepared:
         known = records.locations.take(rows), records.sources, records.source[rows]
         return Region.of(*known, self.frequencies.take(rows), self.profiles.take(rows), self.model)
 
+    def region_with_columns(self, rows: Array) -> Region:
+        """With the user's other columns that the model compares."""
+        region = self.region(rows)
+        region.columns = encoded_columns(self.records, rows, self.model.columns)
+        return region
+
     def detailed_region(self, rows: Array) -> Region:
-        """With their shapes, and the reference codes that the model compares."""
-        records, region = self.records, self.region(rows)
-        region.shapes = records.shapes_among(rows)
-        for first, second, learnt in self.model.between(records.sources):
-            columns = {key for ours, theirs, _ in learnt.codes for key in ((first, ours), (second, theirs))}
-            for source, column in sorted(columns):
-                own = region.source == source
-                values = (each.get(column) for each in records.columns(rows[own], [column]))
-                region.codes[source, column] = np.zeros(len(rows), np.int64)
-                region.codes[source, column][own] = code_keys(values)
+        """With their shapes too."""
+        region = self.region_with_columns(rows)
+        region.shapes = self.records.shapes_among(rows)
         return region
 
     def named_alike(self, rows: Array) -> Array:

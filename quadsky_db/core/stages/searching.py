@@ -19,6 +19,7 @@ from quadsky_db.core.matching.by_key.scoring import scored
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.region import Region
+from quadsky_db.core.records import encoded_columns
 from quadsky_db.core.space.stand_ins import suspect_positions
 from quadsky_db.core.stages.preparing import Prepared
 from quadsky_db.core.stages.progress import Progress
@@ -44,7 +45,8 @@ class KeySearch:
 
     def __init__(self, prepared: Prepared, weights: Weights, workers: Workers) -> None:
         self.prepared, self.records, self.weights, self.workers = prepared, prepared.records, weights, workers
-        self._keys: dict[bool, Keys] = {}
+        self._keys: dict[bool, Keys] = {}  # by whether they are for wide searches
+        self._codes: list[Keys] = []  # once the model knows which columns hold codes
 
     @cached_property
     def suspect(self) -> Array:
@@ -62,6 +64,7 @@ class KeySearch:
 
     def pairs(self, prepared: Prepared, settings: Settings, partnered: Array, progress: Progress) -> Pairs:
         """Those that are not hopeless. `partnered` is from the function of that name."""
+        self._codes = _code_keys(prepared)
         ours, theirs = self._found(_searches(prepared, settings, partnered))
         starts = np.append(np.flatnonzero(firsts(ours)), len(ours))
         cuts = [slice(starts[part.start], starts[part.stop]) for part in batches(np.diff(starts), PAIRS_A_TASK)]
@@ -99,7 +102,7 @@ class KeySearch:
         found = []
         for is_wide, chosen in ((True, wide), (False, narrow)):
             if len(chosen):
-                keys = self._keys_of(is_wide)
+                keys = Keys.join([self._keys_of(is_wide), *self._codes])
                 count = -(-len(keys.key) // KEYS_A_TASK) or 1
                 tasks = (self._look_up(keys.take(keys.key % count == n), searches, chosen) for n in range(count))
                 found += [kept() for kept in self.workers.map(tasks, count, Progress())]
@@ -127,6 +130,15 @@ class KeySearch:
         return self._keys[is_wide]
 
 
+def _code_keys(prepared: Prepared) -> list[Keys]:
+    codes, found = [pair for pair in prepared.model.columns if pair.is_code], []
+    for rows in prepared.regions.own if codes else ():
+        for values in encoded_columns(prepared.records, rows, codes).values():
+            has_one = ~np.isnan(values)
+            found.append(Keys(rows[has_one], values[has_one].astype(np.uint32), np.ones(has_one.sum(), bool)))
+    return found
+
+
 def _searches(prepared: Prepared, settings: Settings, partnered: Array) -> Searches:
     """A record with no position searches every source. One with a position searches those that are no smaller."""
     records, parts = prepared.records, [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, bool))]
@@ -135,9 +147,10 @@ def _searches(prepared: Prepared, settings: Settings, partnered: Array) -> Searc
         if settings.compare or (first == second and learnt.source in settings.no_duplicates):
             continue
         # A radius that the user has set is a limit on all pairs that have a distance.
-        may_stray = settings.radius is None and first != second
+        may_stray = settings.radius is None and (first != second or learnt.is_wide)
         rows = np.flatnonzero((records.source == first) & (~placed | may_stray))
-        rows = rows[~np.isin(pack(rows, second), partnered)]
+        if first != second:  # a record may have any number of duplicates
+            rows = rows[~np.isin(pack(rows, second), partnered)]
         parts.append((rows, np.full(len(rows), second), ~placed[rows] | learnt.is_wide))
         if first != second:
             rows = np.flatnonzero((records.source == second) & ~placed)

@@ -12,8 +12,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.code_lists import CodeLists
-from quadsky_db.core.matching.model import Model
-from quadsky_db.core.matching.term_frequencies import corpus_rows, count_terms, token_lists, tokens
+from quadsky_db.core.matching.term_frequencies import TermCounts, corpus_rows, count_terms, token_lists, tokens
 from quadsky_db.core.records import EarlierProfiles, Records
 from quadsky_db.core.space.regions import Regions
 from quadsky_db.core.stages.progress import Progress
@@ -29,12 +28,10 @@ class Standardised(NamedTuple):
     profiles: ByRegion[PackedProfiles]
     tokens: ByRegion[CodeLists]
     new: int  # how many profiles differ from the last run's
-    boilerplate: Sequence[Boilerplate]
 
-    def first_model(self) -> Model:
-        """One that has only counted the terms."""
+    def term_counts(self) -> TermCounts:
         rows = corpus_rows(self.records.locations.lon, self.records.locations.lat)
-        return Model(count_terms(self.tokens.take(rows)), boilerplate=self.boilerplate)
+        return count_terms(self.tokens.take(rows))
 
 
 class Made(NamedTuple):
@@ -88,4 +85,4 @@ def standardise(
         kept.append(result)
         new += result().new
     profiles, lists = (ByRegion(regions, kept, attrgetter(name)) for name in ("profiles", "tokens"))
-    return Standardised(records, regions, profiles, lists, new, boilerplate)
+    return Standardised(records, regions, profiles, lists, new)

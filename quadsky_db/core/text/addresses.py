@@ -10,7 +10,7 @@ from quadsky_db.core.text.lexicon import ADDRESS_FILLERS, FILLERS, STREET_TYPES
 from quadsky_db.core.text.words import MAX_WORDS
 
 _UNIT = re.compile(
-    r"(?:#|\b(?:suite|ste|unit|apt|shop|stall|room|rm)\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)"
+    r"(?:#|\b(?:suite|ste|unit|apt|apartment|flat|shop|stall|room|rm|local|loja|lokal|oficina|depto)\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)"
     r"|\b(?:level|floor|fl)\.? ?\d+"
 )
 

@@ -51,6 +51,10 @@ STATUS_REMARKS = (
     "(?:permanently |temporarily |now )?closed|geschlossen|fermée?|cerrad[oa]|chius[oa]|fechad[oa]|gesloten|закрыто?"
     "|已关闭|暂停营业|閉店|폐업"
 )
+# "City of Harwick" is Harwick.
+TOWN_TITLES = (
+    "(?:city|town|village|borough|municipality) of|(?:ville|commune|ciudad|cidade) de|comune di|stadt|gemeinde"
+)
 TRADING_AS = r"t/a|d/b/a|dba|trading as|doing business as|h\.?o\.?d\.?n\.?|a\.?k\.?a\.?|formerly|f/k/a"
 
 PLACEHOLDER_NAMES = frozenset(["n/a", "#n/a", "unknown", "unnamed", "untitled", "(unknown)", "(no name)"])
@@ -105,3 +109,20 @@ GENERAL = """
     مركز شركة الابتدائية الثانوية الوطني فرع מרכז סניף प्राथमिक राजकीय सरकारी केंद्र প্রাথমিক সরকারি
     中国 中心 公司 服务 人民 国际 广场 大厦 分店 支行 市立 県立 センター 支店 초등 고등 센터 สาขา
     """
+
+# Headings of the user's other columns. The first name a part of something, so rows that differ there are siblings.
+PART_HEADINGS = frozenset(
+    _words(
+        """platform stand bay track berth unit floor level storey suite apartment apt flat room bearing direction
+        gleis steig bahnsteig etage stockwerk wohnung richtung quai voie appartement sens anden piso planta puerta
+        sentido andar apartamento binario piano interno perron verdieping richting peron pietro lokal laituri kerros
+        lage vaning etazh kvartira"""
+    )
+)
+# These say where a row came from, in which copies differ.
+ORIGIN_HEADINGS = frozenset(
+    _words(
+        """source src origin provider dataset file filename list batch sheet layer user editor author version
+        quelle herkunft datei fuente origen archivo fonte origine fichier bron zrodlo istochnik"""
+    )
+)

@@ -12,6 +12,7 @@ from quadsky_db.core.text.lexicon import (
     LEGAL_FORMS_UNSPACED,
     PLACEHOLDER_NAMES,
     STATUS_REMARKS,
+    TOWN_TITLES,
     TRADING_AS,
 )
 from quadsky_db.core.text.words import MAX_WORDS
@@ -25,7 +26,10 @@ _HOST = re.compile(
 _LEAD = re.compile(r"[^(\[@|]*[,:]")
 _STATUS = re.compile(rf"\s*(?:[(\[（]\s*(?:{STATUS_REMARKS})\s*[)\]）]|\s[-–]\s(?:{STATUS_REMARKS})$)", re.I)
 _TRADING_AS = re.compile(rf"[\s(,]+(?:{TRADING_AS})[\s:]+", re.I)
-_SIGNALS = frozenset(re.findall("[a-z]+", f"{TRADING_AS} at inside within im dentro"))  # of a name with several parts
+_TITLE = re.compile(rf"(?:{TOWN_TITLES}) (?=\w)", re.I)
+_SIGNALS = frozenset(
+    re.findall("[a-z]+", f"{TRADING_AS} {TOWN_TITLES} at inside within im dentro")
+)  # of a name with several parts
 _STREET_ENDING = re.compile("(?<=[a-z]{3})(?:strasse|str)$")
 _LEGAL = re.compile(LEGAL_FORMS_UNSPACED)
 
@@ -49,6 +53,8 @@ def name_forms(name: str) -> list[Name]:
         return [Name("plain", tuple(_meaningful(name, every)[:MAX_WORDS]), ())]  # as most are
     if "(" in name or "-" in name or not name.isascii() or "[" in name:
         name = _STATUS.sub("", name) or name
+    if titled := _TITLE.match(name):
+        return [*_script_forms(name[titled.end() :]), *_script_forms(name)]
     if len(both := _TRADING_AS.split(name, 1)) > 1 and all(both):
         return [form for each in reversed(both) for form in _script_forms(each)]
     return _script_forms(name)

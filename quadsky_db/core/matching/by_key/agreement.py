@@ -15,6 +15,8 @@ from quadsky_db.core.matching.region import Region, comparisons
 NAME_EDGES = np.array([-3.0, -1.0, 1.0, 3.0, 4.5])
 SAME_NAME, NAMELESS = len(NAME_EDGES) + 1, len(NAME_EDGES) + 2
 NAME_LEVELS = NAMELESS + 1
+SOMEWHAT_ALIKE, ALIKE = 2, 3  # levels. From the latter, two records count as namesakes
+MOSTLY_FOUND = 0.55  # of the shorter name's weight
 AS_WELL = 0.5  # a rival's names may weigh this much less, and still agree as well
 
 # The details are the address and the contacts. Namesakes that share one often share the other, so they are one field.
@@ -23,6 +25,7 @@ DETAIL_EDGES = np.array([-2.5, -1.5, 0.25, 1.5, 3, 5.5])
 UNKNOWN = len(DETAIL_EDGES) + 1
 DETAIL_LEVELS = UNKNOWN + 1
 AGREEING = 5  # the level of one address, or of one phone
+SIBLINGS, SAME_CODE = -12.0, 6.0  # match weights
 
 
 class Agreement(NamedTuple):
@@ -35,8 +38,9 @@ class Agreement(NamedTuple):
     name_level: Array
     detail_level: Array
     kind: Array  # the match weight of the kinds of place
+    columns: Array  # and of the user's other columns
     namesakes: Array  # other records of the candidate's source whose names agree as well with the one that asks
-    housemates: Array  # others whose details agree as well, under a name that agrees less
+    housemates: Array  # others whose details agree as well, under another name
     reasons: Array
 
     def take(self, which: Array) -> "Agreement":
@@ -54,17 +58,22 @@ class Agreement(NamedTuple):
 def agreement(region: Region, asking: Array, found: Array, weights: Weights) -> Agreement:
     """Rows of the region. A record's candidates in one source must all be there, since they are each other's rivals."""
     distance = region.locations.distances(asking, found, region.shapes)
-    name, kind, in_model = np.zeros((3, len(asking)))
+    name, kind, columns, in_model = np.zeros((4, len(asking)))
     name_level, detail_level = np.zeros((2, len(asking)), np.int8)
     reasons = np.zeros((len(asking), evidence.REASON_WORDS), np.int64)
     for part, comparison in comparisons(region, asking, found, distance, by_key=True):
         name[part], name_level[part] = name_agreement(comparison, weights)
         detail_level[part] = detail_agreement(comparison)
         kind[part] = evidence.weigh("kind", comparison.measured, weights)
-        reasons[part] = evidence.reasons(comparison.measured, without="distance")
+        columns[part] = (
+            comparison.columns.weight
+            + SIBLINGS * comparison.columns.are_siblings
+            + SAME_CODE * (comparison.columns.code > 0)
+        )
+        reasons[part] = evidence.reasons(comparison, without="distance")
         in_model[part] = _namesakes_in_model(comparison)
     none = np.zeros(len(asking))
-    measured = Agreement(asking, found, distance, name, name_level, detail_level, kind, none, none, reasons)
+    measured = Agreement(asking, found, distance, name, name_level, detail_level, kind, columns, none, none, reasons)
     namesakes, housemates = _rivals(measured, region.source)
     return measured._replace(namesakes=np.maximum(namesakes, in_model), housemates=housemates)
 
@@ -75,6 +84,9 @@ def name_agreement(comparison: Comparison, weights: Weights) -> tuple[Array, Arr
     weight = evidence.weigh("name", comparison.measured, weights) + difference
     level = np.digitize(weight, NAME_EDGES)
     level[(comparison["same_name"] > 0) & (difference >= 0)] = SAME_NAME
+    # With no position to lean on, a name that is part of the other counts even where the rest reads as a branch.
+    is_contained = (comparison["shorter_name_found"] > MOSTLY_FOUND) & (difference >= 0)
+    level[is_contained] = np.maximum(level[is_contained], SOMEWHAT_ALIKE)
     level[comparison["name_missing"] > 0] = NAMELESS
     return weight, level
 
@@ -94,10 +106,10 @@ def detail_agreement(c: Comparison) -> Array:
         + 1.0 * c.agree("postcode")
         - 1.0 * c.differ("postcode")
         - 1.5 * c.differ("unit")
-        + 4.0 * c["same_phone"]
+        + 4.0 * np.maximum(c["same_phone"], c.agree("phone") & same_number)  # many have it if they are many copies
         - 1.0 * c["phones_differ"]
         + 2.0 * c["same_website"]
-        + 6.0 * c.code
+        + 6.0 * c.columns.code
     )
     compared = c.both_streets | (c.numbered == 2) | (points != 0)
     return np.where(compared, np.digitize(points, DETAIL_EDGES), UNKNOWN)
@@ -122,7 +134,7 @@ def _rivals(found: Agreement, source: Array) -> tuple[Array, Array]:
     as_well = order[rival] >= order[own] - AS_WELL
     # One whose details agree too is a copy of the same record, and does not show that the name is common.
     namesakes = as_well & ~(agree[rival] & agree[own])
-    housemates = ~as_well & agree[rival] & agree[own]
+    housemates = ~as_well & agree[rival] & agree[own] & (found.name_level[rival] < SOMEWHAT_ALIKE)
     return np.bincount(own, namesakes, len(order)), np.bincount(own, housemates, len(order))
 
 

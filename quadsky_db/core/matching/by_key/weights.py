@@ -8,7 +8,7 @@ from quadsky_db.core.arrays import Array
 from quadsky_db.core.matching.by_key.agreement import NAMELESS, UNKNOWN, Agreement
 from quadsky_db.core.matching.by_key.index import CANDIDATES
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
-from quadsky_db.core.matching.pairs import ADDRESS, DISTANCE, KIND, NAME, PARTS, SHARE
+from quadsky_db.core.matching.pairs import ADDRESS, CONTACT, DISTANCE, KIND, NAME, PARTS, SHARE
 
 MOST_SHARE = 0.9  # however complete two sources look, the last two records left over need not be one place
 
@@ -19,11 +19,12 @@ class Odds(NamedTuple):
     name: Array
     details: Array
     kind: Array
+    columns: Array
     distance: Array
 
     @property
     def total(self) -> Array:
-        return self.name + self.details + self.kind + self.distance
+        return self.name + self.details + self.kind + self.columns + self.distance
 
 
 def ring_of(distance: Array) -> Array:
@@ -44,7 +45,7 @@ def evidence_odds(learnt: KeyCalibration, pairs: Agreement, suspect: Array, size
     details[(level == NAMELESS) & (pairs.detail_level == UNKNOWN)] = -10
 
     by_ring = np.array(learnt.ring_weights)[suspect.astype(int), ring_of(pairs.distance)]
-    return Odds(name, details, np.minimum(pairs.kind, 1), np.where(np.isnan(pairs.distance), 0, by_ring))
+    return Odds(name, details, np.minimum(pairs.kind, 1), pairs.columns, np.where(np.isnan(pairs.distance), 0, by_ring))
 
 
 def weight_table(learnt: KeyCalibration, pairs: Agreement, suspect: Array, smaller_asks: bool) -> Array:
@@ -52,6 +53,7 @@ def weight_table(learnt: KeyCalibration, pairs: Agreement, suspect: Array, small
     odds = evidence_odds(learnt, pairs, suspect, 1 if smaller_asks else learnt.size_ratio)
     table = np.zeros((len(pairs.asking), len(PARTS)))
     table[:, NAME], table[:, KIND] = odds.name, odds.kind
+    table[:, CONTACT] = odds.columns
     table[:, ADDRESS], table[:, DISTANCE] = odds.details, odds.distance
     if learnt.source == learnt.other:
         table[:, SHARE] = np.log(learnt.share)

@@ -3,11 +3,12 @@
 Entries are measured in this order, so each may use those before it. Whatever is missing counts neither way.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array
+from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence.contacts import CONTACTS
 from quadsky_db.core.matching.evidence.entry import Evidence, Topic
@@ -28,12 +29,14 @@ EVIDENCE = tuple(entry for entries in TOPICS.values() for entry in entries)
 BY_SOUND = -6.0, 5.0  # the match weight of names that sound barely alike, and the same
 Weights = Mapping[str, float]  # by the entries' names, to use in place of their own
 
-# A pair's reasons are bits, in two 64-bit words. Three bits of the first say how the pair came to be stored. Each of
-# the others stands for an entry that `explain` may mention. The sign bits are left alone.
-REASON_WORDS, _BY_KEY_BIT = 2, 62
-UNSCORED, BY_DECISION, BY_KEY = 1, 2, 1 << _BY_KEY_BIT
-_FREE_BITS = [*range(2, _BY_KEY_BIT), *range(64, 127)]
+# A pair's reasons are bits, in two 64-bit words whose sign bits are left alone. Four say how the pair was found.
+# The last ones are for the model's columns. Each of the others stands for an entry that `explain` may mention.
+REASON_WORDS = 2
+_REPEATED_BIT, _BY_KEY_BIT, _FIRST_COLUMN_BIT = 61, 62, 95
+UNSCORED, BY_DECISION, REPEATED, BY_KEY = 1, 2, 1 << _REPEATED_BIT, 1 << _BY_KEY_BIT
+_FREE_BITS = [*range(2, _REPEATED_BIT), *range(64, _FIRST_COLUMN_BIT)]
 BITS = {entry.name: _FREE_BITS[n] for n, entry in enumerate(entry for entry in EVIDENCE if entry.above is not None)}
+_IS_REPEATED = "One of them repeats a row in every field, and is linked as that row is."
 _FOUND_BY_KEY = "They were weighed by how few other records agree as well, since position does not bring them together."
 
 
@@ -54,9 +57,10 @@ def weigh(topic: Topic, measured: Mapping[str, Array], weights: Weights) -> Arra
     return total
 
 
-def reasons(measured: Mapping[str, Array], without: Topic | None = None) -> Array:
+def reasons(comparison: Comparison, without: Topic | None = None) -> Array:
     """With shape (pairs, REASON_WORDS)."""
-    bits = np.zeros((REASON_WORDS, len(measured["base"])), np.int64)
+    measured, bits = comparison.measured, np.zeros((REASON_WORDS, len(comparison.a)), np.int64)
+    bits[1] = comparison.columns.counted << _FIRST_COLUMN_BIT - 64
     for entry in (entry for topic, entries in TOPICS.items() if topic != without for entry in entries):
         if entry.above is not None:
             holds = measured[entry.name] > entry.above
@@ -65,6 +69,16 @@ def reasons(measured: Mapping[str, Array], without: Topic | None = None) -> Arra
             word, bit = divmod(BITS[entry.name], 64)
             bits[word] |= holds.astype(np.int64) << bit
     return bits.T
+
+
+def column_slot(columns: Sequence[ColumnPair], pair: ColumnPair) -> int | None:
+    """Columns of one title share their bits. Those beyond the last bit still count, but are not named."""
+    titles = _column_titles(columns)
+    return titles.index(pair.title) if pair.title in titles else None
+
+
+def _column_titles(columns: Sequence[ColumnPair]) -> list[str]:
+    return list(dict.fromkeys(each.title for each in columns))[: (127 - _FIRST_COLUMN_BIT) // 2]
 
 
 def has_reason(bits: Array, name: str) -> Array:
@@ -76,16 +90,18 @@ def in_conflict(measured: Mapping[str, Array]) -> Array:
     return np.any([measured[entry.name] > 0 for entry in EVIDENCE if entry.conflict], axis=0)
 
 
-def sentences() -> list[dict[str, object]]:
+def sentences(columns: Sequence[ColumnPair] = ()) -> list[dict[str, object]]:
     """What each bit says. A run stores this, so that its pairs can be explained in SQL, and by any later version."""
-    by_key: dict[str, object] = {"bit": _BY_KEY_BIT, "part": 1, "says": _FOUND_BY_KEY}
-    return [by_key] + [
-        {
-            "bit": BITS[entry.name],
-            "part": part,
-            "says": f"{'For' if entry.weight > 0 or entry.rule == '+' else 'Against'}: {entry.says}.",
-        }
-        for part, entries in enumerate(TOPICS.values(), 1)
-        for entry in entries
-        if entry.above is not None
-    ]
+    said = [(_BY_KEY_BIT, "name", _FOUND_BY_KEY), (_REPEATED_BIT, "name", _IS_REPEATED)]
+    for topic, entries in TOPICS.items():
+        for entry in (entry for entry in entries if entry.above is not None):
+            side = "For" if entry.weight > 0 or entry.rule == "+" else "Against"
+            said.append((BITS[entry.name], topic, f"{side}: {entry.says}."))
+    for slot, title in enumerate(_column_titles(columns)):
+        bit = _FIRST_COLUMN_BIT + 2 * slot
+        said += (
+            (bit, "contact", f"For: they agree in {title}."),
+            (bit + 1, "contact", f"Against: they differ in {title}."),
+        )
+    parts = {str(topic): part for part, topic in enumerate(TOPICS, 1)}
+    return [{"bit": bit, "part": parts[topic], "says": says} for bit, topic, says in said]

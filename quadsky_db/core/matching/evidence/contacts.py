@@ -1,4 +1,4 @@
-"""Evidence from phones, websites, brands and reference codes."""
+"""Evidence from phones, websites, brands, reference codes and the user's other columns."""
 
 from quadsky_db.core.matching.evidence.entry import Evidence
 
@@ -16,9 +16,13 @@ CONTACTS = (
              "they are of one brand"),
     Evidence("brands_differ", -9.0, "fixed", lambda c: c.brand_likeness < 0.7,
              "they are of different brands", conflict=True),
-    Evidence("same_code", 9.0, "fixed", lambda c: c.code > 0,
+    Evidence("same_code", 9.0, "fixed", lambda c: c.columns.code > 0,
              "they have the same reference code"),
-    Evidence("codes_differ", -6.0, "fixed", lambda c: c.code < 0,
+    Evidence("codes_differ", -6.0, "fixed", lambda c: c.columns.code < 0,
              "their reference codes differ"),
+    Evidence("other_columns", 1.0, "fixed", lambda c: c.columns.weight,
+             "their other columns agree, by weights that are learnt", above=None),
+    Evidence("own_phones_differ", -3.0, "fixed", lambda c: c.one_source * c["phones_differ"],
+             "one source gives them two phone numbers", above=None),
 )
 # fmt: on

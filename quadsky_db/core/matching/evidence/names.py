@@ -4,9 +4,13 @@ import numpy as np
 from rapidfuzz.distance import JaroWinkler, LCSseq
 
 from quadsky_db.core.arrays import Array, ramp
+from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, of_names
 from quadsky_db.core.matching.name_comparison import NamePairs, Side
 from quadsky_db.core.paper.similarity import scores
+from quadsky_db.core.space.stand_ins import decimals
+
+SAME_SPOT = 1.0  # metres
 
 
 def _same_ending(n: NamePairs) -> Array:
@@ -58,6 +62,20 @@ def _inside_other(n: NamePairs) -> Array:
 
     role_x, role_y = n.both("role")
     return ((role_x == "guest") & names_host(n.s, n.t)) | ((role_y == "guest") & names_host(n.t, n.s))
+
+
+def _siblings_in_register(c: Comparison) -> Array:
+    """Coordinates with another number of decimals are from another hand, and so may be a copy's."""
+    at, found = np.flatnonzero(c.learnt.has_siblings & (c.distance > SAME_SPOT)), np.zeros(len(c.a), bool)
+    ours, theirs = (decimals(c.fields.locations.take(rows[at])) for rows in (c.a, c.b))
+    found[at] = (ours == theirs) & (c.columns.code[at] <= 0)
+    return found
+
+
+def _own_words_added(c: Comparison) -> Array:
+    """One source seldom writes a name in two ways. So "X Hall" beside "X" is another place, and so is "X No. 2"."""
+    n = c.names
+    return c.one_source * c.where_named((n.most("extra") > 0) + 0.5 * (n.least("extra") > 0))
 
 
 # fmt: off
@@ -131,7 +149,7 @@ NAMES = (
              "a name is missing, so names count little either way"),
     Evidence("turned_round", -1.4, "fixed", of_names(lambda n: (np.stack(n.both("role")) == "turned").any(axis=0)),
              "the names agree best when one is read from its comma on"),
-    Evidence("sounds_alike", 0.0, "fixed", lambda c: ramp(c.sound_likeness, 0.55, 0.95),
+    Evidence("sounds_alike", 0.01, "fixed", lambda c: ramp(c.sound_likeness, 0.55, 0.95),
              "the names are in two scripts, and sound alike", above=0.4, unless="same_name"),
     Evidence("chain", -0.18, "-", of_names(lambda n: np.minimum(*n.both("namesakes"))),
              "many records have this name, as a chain's branches do", above=1),
@@ -151,6 +169,12 @@ DIFFERENCES = (
              "one says that it is inside the other", conflict=True),
     Evidence("opposites", -7.0, "fixed", of_names(lambda n: n.s.contrasts & n.t.contrasts > 0),
              "the names hold opposite words, such as east and west", conflict=True),
+    Evidence("column_marks_siblings", -12.0, "fixed", lambda c: c.columns.are_siblings,
+             "they differ in a column that tells siblings apart", conflict=True),
+    Evidence("register_of_siblings", -8.0, "fixed", _siblings_in_register,
+             "their source lists many namesakes close by, written just alike, as platforms are", conflict=True),
+    Evidence("own_words_added", -4.0, "fixed", _own_words_added,
+             "one source gives one of them a word or number that the other lacks"),
     Evidence("same_source", -1.0, "fixed", lambda c: c.one_source,
              "both come from one source, where duplicates seldom lie apart"),
     Evidence("own_names_differ", -1.5, "fixed", lambda c: c.one_source * (1 - c["longer_name_found"]),

@@ -5,10 +5,16 @@ import numpy as np
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, Measure
+from quadsky_db.core.text.kinds import SETTLEMENT
 
 
 def _beyond(metres: float) -> Measure:
     return lambda c: np.log(np.maximum(c.offset / metres, 1))
+
+
+def _are_towns(c: Comparison) -> Array:
+    """Two of one name seldom lie close, though two stops or two peaks do."""
+    return np.bitwise_and(*c.category_kinds) == SETTLEMENT
 
 
 def _one_point_two_streets(c: Comparison) -> Array:
@@ -43,6 +49,8 @@ ADDRESSES = (
              "the units agree"),
     Evidence("units_differ", -0.42, "-", lambda c: c.differ("unit"),
              "the units differ"),
+    Evidence("other_door", -6.0, "fixed", lambda c: c.differ("unit") * np.maximum(c.one_source, c["name_missing"]),
+             "they are two units of one building", above=None),
     Evidence("postcodes_differ", 0.0, "-", lambda c: c.differ("postcode"),
              "the postcodes differ"),
     Evidence("own_addresses_differ", -2.0, "fixed",
@@ -69,7 +77,7 @@ DISTANCES = (
              "other records nearby have this name too", above=1),
     Evidence("distance_if_same_address", 0.21, "+", lambda c: c.far * c["same_address"],
              "one address makes distance matter less", above=None),
-    Evidence("distance_if_same_source", -3.5, "fixed", lambda c: c.far * c.one_source,
+    Evidence("distance_if_same_source", -3.5, "fixed", lambda c: c.far * c.one_source * ~_are_towns(c),
              "duplicates in one source seldom lie apart", above=None),
 )
 # fmt: on

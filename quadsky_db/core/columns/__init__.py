@@ -1,0 +1,1 @@
+"""The user's other columns as evidence: codes, categories, numbers and dates."""

@@ -1,0 +1,131 @@
+"""Some rows of one source by column, with what their values and headings show each column to be."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array
+from quadsky_db.core.columns.values import DATE_MARK, ID, as_number, cleaned
+from quadsky_db.core.records import Records
+from quadsky_db.core.text import lexicon, words
+
+MOST_COLUMNS = 40  # the fullest are looked at
+NEARLY_ALWAYS = 0.8
+UNIQUE = 0.98  # the share of distinct values from which a column may be a running number
+_COORDINATE = re.compile(r"\d[.,]\d{4,}|\d\s*°\s*\d")
+_PREFIX = re.compile(r"[a-z]+(?=\d)")
+_CAMEL_CASE = re.compile("(?<=[a-z])(?=[A-Z])")
+
+
+@dataclass(frozen=True)
+class SampledColumn:
+    name: str
+    texts: list[str]  # cleaned, for each row
+    is_own_id: bool
+    holds_categories: bool
+
+    @cached_property
+    def present(self) -> list[str]:
+        return list(filter(None, self.texts))
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(self.present)
+
+    @cached_property
+    def numbers(self) -> Array:
+        return np.array([as_number(text) for text in self.texts])
+
+    @property
+    def is_numeric(self) -> bool:
+        return (~np.isnan(self.numbers)).sum() >= NEARLY_ALWAYS * len(self.present)
+
+    @property
+    def is_unique(self) -> bool:
+        return len(self.counts) >= UNIQUE * len(self.present)
+
+    @property
+    def holds_dates(self) -> bool:
+        return 2 * sum(text.startswith(DATE_MARK) for text in self.present) > len(self.present)
+
+    @property
+    def by_chance(self) -> float:
+        """How often two rows at random agree in it."""
+        same = sum(count * (count - 1) for count in self.counts.values())
+        return (same + 1) / (len(self.present) * (len(self.present) - 1) + 1)
+
+    @property
+    def prefix(self) -> str:
+        """The letters before the number that all its codes have."""
+        prefixes = {found[0] if (found := _PREFIX.match(text)) else "" for text in self.present}
+        return prefixes.pop() if len(prefixes) == 1 else ""
+
+    @cached_property
+    def _heading(self) -> set[str]:
+        return set(words.split(_CAMEL_CASE.sub(" ", self.name)))
+
+    @property
+    def names_a_part(self) -> bool:
+        """By its heading: a platform, a floor, a unit."""
+        return not self._heading.isdisjoint(lexicon.PART_HEADINGS)
+
+    @property
+    def names_an_origin(self) -> bool:
+        """By its heading: where the row was pasted from, or who typed it."""
+        return not self._heading.isdisjoint(lexicon.ORIGIN_HEADINGS)
+
+
+def sampled_columns(records: Records, rows: Array, ignored: Collection[str]) -> list[SampledColumn]:
+    """Without those that hold a position, or a field such as the address: they are evidence already."""
+    values = list(records.columns(rows))
+    filled = Counter(name for row in values for name, value in row.items() if value not in (None, "") and name != ID)
+    unwanted = {name.casefold() for name in ignored}
+    names = [name for name in sorted(filled, key=lambda name: (-filled[name], name)) if name.casefold() not in unwanted]
+    some = slice(None, None, len(rows) // 60 + 1)  # enough to tell what a column is
+    fields = [(_field_texts(each), cleaned(each[4])) for each in records.fields(rows[some])]
+    found = []
+    for name in names[:MOST_COLUMNS]:
+        raw = [row.get(name) for row in values]
+        judged = [
+            (text, value, row, *known)
+            for value, row, known in zip(raw[some], values[some], fields, strict=True)
+            if (text := cleaned(value))
+        ]
+        is_field = _mostly([words.squash(str(value)) in texts for _, value, _, texts, _ in judged])
+        is_within_field = _mostly(
+            [len(text) > 3 and any(text in each for each in texts) for text, _, _, texts, _ in judged]
+        )
+        if is_field or is_within_field or _mostly([_COORDINATE.search(str(value)) for _, value, *_ in judged]):
+            continue
+        is_own_id = _mostly([text == cleaned(row[ID]) for text, _, row, *_ in judged])
+        holds_categories = _mostly(
+            [text in categories or text == categories.replace(" ", "") for text, *_, categories in judged]
+        )
+        column = SampledColumn(name, list(map(cleaned, raw)), is_own_id, holds_categories)
+        if column.present and (column.names_a_part or not _follows_position(column, records, rows)):
+            found.append(column)
+    return found
+
+
+def _field_texts(fields: Collection[object]) -> set[str]:
+    texts = [each for each in fields if isinstance(each, str)]
+    return {*map(words.squash, texts), *map(cleaned, texts)}
+
+
+def _mostly(tests: Collection[object]) -> bool:
+    return bool(tests) and sum(map(bool, tests)) >= NEARLY_ALWAYS * len(tests)
+
+
+def _follows_position(column: SampledColumn, records: Records, rows: Array) -> bool:
+    """As coordinates do, in any system."""
+    lon, lat = records.locations.lon[rows], records.locations.lat[rows]
+    known = ~np.isnan(column.numbers + lon)
+    if known.sum() < 4 or len(set(column.numbers[known])) < 2:
+        return False
+    plane = np.column_stack([lon[known], lat[known], np.ones(known.sum())])
+    left = column.numbers[known] - plane @ np.linalg.lstsq(plane, column.numbers[known])[0]
+    return bool(left.std() < 0.03 * column.numbers[known].std())

@@ -1,0 +1,155 @@
+"""Finding the columns of two sources that hold the same thing, under any headings.
+
+Two columns belong together if their values agree on likely matches clearly more often than on mere neighbours.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from statistics import median
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, digest, distinct, totals
+from quadsky_db.core.columns.evidence import ColumnPair
+from quadsky_db.core.columns.values import Column
+from quadsky_db.core.learning.column_sample import SampledColumn, sampled_columns
+from quadsky_db.core.learning.sample import Matches
+from quadsky_db.core.records import Records
+
+MOST_LOOKED_AT, MOST_COMPARED = 200, 6  # records with a likely partner; pairs of columns
+PLAUSIBLE = 0.05  # a pair's probability
+FEWEST_CODES, FEWEST_MATCHES = 3, 8
+LONG_ID = 8  # characters. Two tables' own short ids are running numbers, which agree if both are sorted alike
+RELIABLE = 0.8  # the share of matches that agree in a code, from which another code speaks against a pair
+MEASURED = 0.05  # the tolerance between two sources' measures
+FEW_VALUES = 25  # of a column whose values can be translated one by one
+MOST_FOR, MOST_AGAINST = 3.0, 3.0  # the match weight of one column
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Pairs of a row of our columns and a row of theirs."""
+
+    i: Array
+    j: Array
+    p: Array
+
+    def some_agrees(self, agreement: Array) -> tuple[int, int]:
+        """How many of our rows have a plausible partner that agrees, and how many have one with a value."""
+        plausible = self.p > PLAUSIBLE
+        return len(set(self.i[plausible & (agreement > 0)])), len(set(self.i[plausible & (agreement != 0)]))
+
+
+def paired_columns(
+    records: Records, matches: Matches, own: Sequence[ColumnPair], ignored: Collection[str]
+) -> list[ColumnPair]:
+    """`own` are the columns that are compared inside each source."""
+    asking, which = np.unique(matches.asking, return_inverse=True)
+    likely = asking[totals(which, matches.p, len(asking)) > 0.5]
+    at = np.isin(matches.asking, likely[np.argsort(digest(likely), kind="stable")[:MOST_LOOKED_AT]])
+    our_rows, their_rows = distinct(matches.asking[at]), distinct(matches.found[at])
+    if len(our_rows) < FEWEST_CODES:
+        return []
+    examples = Examples(
+        np.searchsorted(our_rows, matches.asking[at]), np.searchsorted(their_rows, matches.found[at]), matches.p[at]
+    )
+    source, other = (records.sources[records.source[rows[0]]] for rows in (our_rows, their_rows))
+    markers = {(each.source, each.ours.name) for each in own if each.marks_siblings}
+
+    found = []
+    for ours, theirs in product(
+        sampled_columns(records, our_rows, ignored), sampled_columns(records, their_rows, ignored)
+    ):
+        marks = ((source, ours.name) in markers) + ((other, theirs.name) in markers)
+        for x, y in _readings(ours, theirs, examples):
+            agreement = x.agreement(x.encoded(ours.texts)[examples.i], y.encoded(theirs.texts)[examples.j])
+            if judged := _judged(ColumnPair(source, other, x, y), ours, theirs, agreement, examples, marks):
+                found.append(judged)
+                break
+    chosen: list[ColumnPair] = []
+    for _, pair in sorted(found, key=lambda each: -each[0]):
+        if all(pair.ours.name != each.ours.name and pair.theirs.name != each.theirs.name for each in chosen):
+            chosen.append(pair)
+    return chosen[:MOST_COMPARED]
+
+
+def _readings(ours: SampledColumn, theirs: SampledColumn, examples: Examples) -> Iterator[tuple[Column, Column]]:
+    """The ways in which two columns' values may correspond, the plainest first."""
+    x, y = Column(ours.name), Column(theirs.name)
+    are_ids = ours.is_own_id or theirs.is_own_id
+    if ours.is_numeric and theirs.is_numeric and not are_ids and _are_measures(ours, theirs):
+        yield replace(x, tolerance=MEASURED), replace(y, tolerance=MEASURED)
+    if not ours.counts.keys().isdisjoint(theirs.counts):
+        yield x, y
+    if ours.prefix != theirs.prefix:
+        yield replace(x, prefix=ours.prefix), replace(y, prefix=theirs.prefix)
+    has_few_values = max(len(ours.counts), len(theirs.counts)) <= min(FEW_VALUES, len(ours.present) / 5)
+    if has_few_values and not (ours.holds_categories and theirs.holds_categories):
+        yield replace(x, translation=_translation(ours, theirs, examples)), y
+
+
+def _are_measures(*columns: SampledColumn) -> bool:
+    """Capacities and heights span a wide range. Years, floors and codes do not, or are nearly unique."""
+    for column in columns:
+        low, high = np.nanquantile(np.abs(column.numbers), [0.1, 0.9])
+        has_fractions = any("." in text for text in column.present)
+        if (
+            len(column.counts) < 12
+            or high < 3 * low
+            or (len(column.counts) > 0.95 * len(column.present) and not has_fractions)
+        ):
+            return False
+    return True
+
+
+def _translation(ours: SampledColumn, theirs: SampledColumn, examples: Examples) -> tuple[tuple[str, str], ...]:
+    """Each of our values that several matches have, with the value of theirs that it mostly goes with."""
+    seen: dict[str, Counter[str]] = defaultdict(Counter)
+    for i, j in zip(examples.i[examples.p > 0.5].tolist(), examples.j[examples.p > 0.5].tolist(), strict=True):
+        if ours.texts[i] and theirs.texts[j]:
+            seen[ours.texts[i]][theirs.texts[j]] += 1
+    best = {value: counts.most_common(1)[0] for value, counts in seen.items()}
+    return tuple(sorted((value, word) for value, (word, count) in best.items() if count >= 2))
+
+
+def _judged(
+    pair: ColumnPair, ours: SampledColumn, theirs: SampledColumn, agreement: Array, examples: Examples, marks: int
+) -> tuple[float, ColumnPair] | None:
+    """The pair with its weights, and how much it matters. `marks` counts the two columns that mark siblings."""
+    agreeing, filled = examples.some_agrees(agreement)
+    if agreeing < max(FEWEST_CODES, filled / 2):
+        return None
+    if _is_code(pair, ours, theirs):
+        return 100 + agreeing, replace(pair, is_code=True, differ_weight=-1.0 * (agreeing >= RELIABLE * filled))
+    if ours.is_own_id or theirs.is_own_id:
+        return None
+
+    p, known = examples.p, agreement != 0
+    matches, strangers = p[known].sum(), (1 - p)[known].sum()
+    m = (p[agreement > 0].sum() + 0.5) / (matches + 1)
+    u = ((1 - p)[agreement > 0].sum() + 2 * ours.by_chance) / (strangers + 2)
+    is_marker = not pair.ours.translation and (marks == 2 or (marks == 1 and agreeing >= 0.75 * filled))
+    is_clear = matches >= FEWEST_MATCHES and m - u > max(3 * np.sqrt(u * (1 - u) / matches), 0.15)
+    are_categories = ours.holds_categories and theirs.holds_categories  # those have evidence of their own
+    if not is_marker and (are_categories or not is_clear):
+        return None
+    weighed = replace(
+        pair,
+        agree_weight=0 if are_categories else round(float(np.clip(np.log(m / u), 0, MOST_FOR)), 1),
+        differ_weight=round(float(np.clip(np.log((1 - m) / max(1 - u, 0.01)), -MOST_AGAINST, 0)), 1),
+        marks_siblings=is_marker,
+    )
+    return 10 * is_marker + m - u, weighed
+
+
+def _is_code(pair: ColumnPair, ours: SampledColumn, theirs: SampledColumn) -> bool:
+    """Values with a digit that tell the records apart."""
+    if pair.ours.tolerance or pair.ours.translation or ours.holds_dates:
+        return False
+    has_digits = sum(any(map(str.isdigit, text)) and "." not in text for text in ours.present) >= 0.8 * len(
+        ours.present
+    )
+    shortest = LONG_ID if ours.is_own_id and theirs.is_own_id else 3
+    return has_digits and len(ours.counts) >= 0.95 * len(ours.present) and median(map(len, ours.present)) >= shortest

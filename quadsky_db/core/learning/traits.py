@@ -1,0 +1,194 @@
+"""Learning about a source from its own namesakes: whether they are copies or siblings, and what tells them apart.
+
+Copies come from different hands, so they are written a little differently. A register writes its siblings just alike,
+and says in some column which is which.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, distinct, objects, pack, ramp, text_codes, unpack
+from quadsky_db.core.columns.evidence import ColumnPair
+from quadsky_db.core.columns.values import Column
+from quadsky_db.core.learning.calibration import distance_scale
+from quadsky_db.core.learning.column_sample import SampledColumn, sampled_columns
+from quadsky_db.core.learning.sample import rows_by_area
+from quadsky_db.core.matching.traits import Traits
+from quadsky_db.core.records import Records
+from quadsky_db.core.space.stand_ins import decimals
+from quadsky_db.core.text import kinds, words
+
+SAMPLE = 2000
+STRIP, FOLLOWING = 0.01, 8  # namesakes are put in order along strips of so many degrees, and each meets the next few
+CLOSE, CLOSE_IF_WIDE = 250.0, 1000.0  # metres
+PASTED_ROWS = 0.01, 0.05  # the share of rows with a namesake that is written otherwise
+PASTED_PAIRS = 0.15, 0.35  # the share of close namesakes that are
+FEWEST_PASTED, FEWEST_SIBLINGS = 5, 20  # pairs
+SIBLING_ROWS = 0.25  # the share of rows with a namesake that is written just alike
+SIBLING_METRES = 10.0  # how far those typically lie apart at the least. Nearer ones are copies with a little noise
+MOST_COMPARED = 6  # columns inside one source
+MOST_JUDGED = 300  # pairs on which the columns are judged
+FEW_ROWS = 50  # in so few, any short number is unique by chance
+MEASURED = 0.01  # the tolerance of a number that is measured, such as a height
+_NUMBER = re.compile(r"\d+")
+
+
+@dataclass(frozen=True)
+class Namesakes:
+    """Close pairs of one source's rows. Relatives have only the start of their names in common."""
+
+    a: Array
+    b: Array
+    metres: Array
+    is_relative: Array
+    written_otherwise: Array  # in the name or the address
+    placed_otherwise: Array  # their coordinates have another number of decimals
+
+
+def learn_traits(records: Records, ignored: Collection[str]) -> tuple[list[Traits], list[ColumnPair]]:
+    """Each source's traits, and the columns that are compared inside it."""
+    traits, compared, samples = [], [], []
+    for number, source in enumerate(records.sources):
+        rows = np.sort(rows_by_area(records, number, SAMPLE))
+        fields = list(records.fields(rows))
+        is_wide = np.array([kinds.of_categories(tuple(each[4])) & kinds.WIDE > 0 for each in fields], bool)
+        pairs = _namesakes(
+            records, rows, [each[0] or "" for each in fields], [each[2] or "" for each in fields], is_wide
+        )
+        traits.append(_traits(source, len(rows), pairs, is_wide))
+
+        judged = slice(None, None, len(pairs.a) // MOST_JUDGED + 1)
+        shown = distinct(np.concatenate([pairs.a[judged], pairs.b[judged], rows[:: len(rows) // 200 + 1]]))
+        samples.append(sampled_columns(records, shown, ignored))
+        a, b = np.searchsorted(shown, [pairs.a[judged], pairs.b[judged]])
+        are_copies = (pairs.written_otherwise & ~pairs.is_relative)[judged] & (traits[-1].duplication > 0.3)
+        found = [each for column in samples[-1] if (each := _own_column(source, column, a, b, are_copies))]
+        compared.append([pair for _, pair in sorted(found, key=lambda each: -each[0])[:MOST_COMPARED]])
+    columns = [
+        replace(pair, parts_repeats=_parts_repeats(pair, samples[number], samples[:number] + samples[number + 1 :]))
+        for number, own in enumerate(compared)
+        for pair in own
+    ]
+    return traits, columns
+
+
+def _namesakes(records: Records, rows: Array, names: list[str], addresses: list[str], is_wide: Array) -> Namesakes:
+    locations = records.locations.take(rows)
+    said = [words.split(name or address) for name, address in zip(names, addresses, strict=True)]
+    whole = text_codes("".join(each) for each in said)
+    start = text_codes(_start(each) if name else "" for each, name in zip(said, names, strict=True))
+    address_start = text_codes(words.squash(each)[:6] for each in addresses)
+    strip = np.floor(np.nan_to_num(locations.lat) / STRIP)
+    near = [_in_a_row(key, address_start * ~locations.placed, strip, locations.lon) for key in (whole, start)]
+    a, b = unpack(distinct(np.concatenate(near)))
+
+    metres = locations.between_points(a, b)
+    at_one_address = np.isnan(metres) & (address_start[a] == address_start[b]) & (address_start[a] > 0)
+    is_close = at_one_address | (metres <= np.where(is_wide[a] & is_wide[b], CLOSE_IF_WIDE, CLOSE))
+    a, b, metres = a[is_close], b[is_close], metres[is_close]
+
+    number = text_codes(found[0] if (found := _NUMBER.search(each)) else "" for each in addresses)
+    both_numbered = (number[a] > 0) & (number[b] > 0)
+    other_name, other_address = (texts[a] != texts[b] for texts in (objects(names), objects(addresses)))
+    # One house that is written in two ways shows two hands, whatever the names. Two house numbers are two places.
+    is_namesake = np.where(both_numbered, number[a] == number[b], True) & (whole[a] == whole[b])
+    is_namesake |= both_numbered & (number[a] == number[b]) & other_address
+    precision = decimals(locations)
+    return Namesakes(rows[a], rows[b], metres, ~is_namesake, other_name | other_address, precision[a] != precision[b])
+
+
+def _start(said: list[str]) -> str:
+    """The first word, or the first two where that is as short as "St"."""
+    return "".join(said[: 1 if said and len(said[0]) > 3 else 2])
+
+
+def _in_a_row(key: Array, *order: Array) -> Array:
+    """Packed pairs of rows that have one key and come close together in some order."""
+    rows = np.lexsort((*reversed(order), key))
+    rows = rows[key[rows] > 0]
+    a, b = np.sort(np.hstack([[rows[:-step], rows[step:]] for step in range(1, FOLLOWING + 1)]), axis=0)
+    return pack(a, b)[key[a] == key[b]]
+
+
+def _traits(source: str, size: int, pairs: Namesakes, is_wide: Array) -> Traits:
+    def share_of_rows(chosen: Array) -> float:
+        return len(np.union1d(pairs.a[chosen], pairs.b[chosen])) / max(size, 1)
+
+    # Identical rows at one point are repeats, and say nothing of the others.
+    namesakes = ~pairs.is_relative & (pairs.written_otherwise | (pairs.metres > 0))
+    otherwise = namesakes & (pairs.written_otherwise | pairs.placed_otherwise)
+    alike = namesakes & ~otherwise
+    has_siblings = bool(
+        alike.sum() >= max(FEWEST_SIBLINGS, 0.4 * namesakes.sum())
+        and share_of_rows(alike) >= SIBLING_ROWS
+        and np.median(pairs.metres[alike]) >= SIBLING_METRES
+        and (namesakes & pairs.written_otherwise).sum() < PASTED_PAIRS[0] * namesakes.sum()
+    )
+    duplication = 0.0
+    if otherwise.sum() >= FEWEST_PASTED and not has_siblings:
+        duplication = float(
+            ramp(share_of_rows(otherwise), *PASTED_ROWS) * ramp(otherwise.sum() / namesakes.sum(), *PASTED_PAIRS)
+        )
+    placed = otherwise & ~np.isnan(pairs.metres)
+    scale = distance_scale(pairs.metres[placed], np.ones(placed.sum())) if duplication else 1
+    return Traits(source, round(duplication, 1), round(scale, 1), has_siblings, bool(is_wide.sum() > 0.3 * size))
+
+
+def _own_column(
+    source: str, column: SampledColumn, a: Array, b: Array, are_copies: Array
+) -> tuple[float, ColumnPair] | None:
+    """The column as evidence inside its source, and how much it matters. Rows a and b are close namesakes."""
+    if column.is_own_id or column.holds_dates or column.names_an_origin or len(column.counts) < 2:
+        return None
+    read = Column(column.name, tolerance=_tolerance(column, a, b))
+    encoded = read.encoded(column.texts)
+    agreement = read.agreement(encoded[a], encoded[b])
+    agree, differ = int((agreement > 0).sum()), int((agreement < 0).sum())
+    pair = ColumnPair(source, source, read, read)
+    marker = replace(pair, agree_weight=round(min(-float(np.log(column.by_chance)), 3), 1), marks_siblings=True)
+    if column.names_a_part and not _is_running_number(column):
+        return 2, marker
+    if (column.is_unique and not agree and not _is_short_by_chance(column)) or (agreement[are_copies] < 0).sum() > (
+        agreement[are_copies] > 0
+    ).sum():
+        return None  # it differs between copies too
+    if differ >= max(agree, 2):
+        return differ / (agree + differ + 1), marker
+    if differ and agree >= 4:
+        return 0, replace(pair, differ_weight=round(float(np.log((differ + 1) / (agree + differ + 2))), 1))
+    return None
+
+
+def _is_running_number(column: SampledColumn) -> bool:
+    return column.is_unique and len(column.present) >= FEW_ROWS
+
+
+def _is_short_by_chance(column: SampledColumn) -> bool:
+    """As bearings are, in a few rows. Numbers that count the rows are not."""
+    counts_rows = column.is_numeric and np.nanmax(column.numbers) - np.nanmin(column.numbers) < 2 * len(column.present)
+    return len(column.present) < FEW_ROWS and max(map(len, column.present)) <= 4 and not counts_rows
+
+
+def _tolerance(column: SampledColumn, a: Array, b: Array) -> float:
+    """Siblings' numbers, as 101 and 102, are always close. Measures of two places mostly are not."""
+    if not column.is_numeric or column.names_a_part or np.nanmax(np.abs(column.numbers)) >= 1e5:
+        return 0
+    measured = Column(column.name, tolerance=MEASURED).agreement(column.numbers[a], column.numbers[b])
+    unequal = measured[column.numbers[a] != column.numbers[b]]
+    return MEASURED if (unequal < 0).sum() > (unequal > 0).sum() else 0
+
+
+def _parts_repeats(pair: ColumnPair, own: Sequence[SampledColumn], others: Sequence[Sequence[SampledColumn]]) -> bool:
+    """A list of visits differs in its amounts too. Beside other sources, only what they know of parts its rows."""
+    column = next(each for each in own if each.name == pair.ours.name)
+    if not pair.marks_siblings or column.names_a_part or not others:
+        return pair.marks_siblings
+    return any(
+        2 * sum(text in theirs.counts for text in column.present) > len(column.present)
+        and (theirs.name.casefold() == column.name.casefold() or not column.is_numeric)
+        for source in others
+        for theirs in source
+    )

@@ -1,0 +1,98 @@
+"""Rows that repeat another in every field, as in a list of visits. Only the first of them is compared.
+
+So they neither compete for their one partner nor make its name look common, and any number of them costs little.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array, digest, in_batches
+from quadsky_db.core.columns.evidence import ColumnPair
+from quadsky_db.core.records import Answers, EarlierProfiles, Records, encoded_columns
+from quadsky_db.settings import Settings
+
+
+@dataclass(frozen=True)
+class Repeats:
+    original: Array  # for each row, the first that it repeats, or itself
+
+    @cached_property
+    def rows(self) -> Array:
+        """Those that are compared."""
+        return np.flatnonzero(self.original == np.arange(len(self.original)))
+
+    @cached_property
+    def position(self) -> Array:
+        """Of each row's original, among `rows`."""
+        return np.searchsorted(self.rows, self.original)
+
+    def __bool__(self) -> bool:
+        return len(self.rows) < len(self.original)
+
+    def answers(self, given: Answers) -> Answers:
+        """About the originals."""
+        if not self:
+            return given
+        moved = Answers.of_rows(self.position[given.a], self.position[given.b], given.is_match)
+        first = np.unique(np.column_stack(moved[:2]), axis=0, return_index=True)[1]
+        return Answers(moved.a[first], moved.b[first], moved.is_match[first], given.unknown)
+
+
+def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Answers, settings: Settings) -> Repeats:
+    """A row that a person has parted from another stands for itself."""
+    original, locations = np.arange(len(records)), records.locations
+    _, spot, count = np.unique(
+        digest(records.source, locations.lon, locations.lat, locations.extent), False, True, True
+    )
+    may_repeat = (count[spot] > 1) & ~np.isin(records.sources, settings.no_duplicates)[records.source]
+    may_repeat[np.concatenate([decisions.a, decisions.b])[np.tile(decisions.is_match == 0, 2)]] = False
+    markers = [pair for pair in columns if pair.parts_repeats]
+
+    first: dict[tuple[int, int], int] = {}
+    for rows in in_batches(np.flatnonzero(may_repeat)):
+        marks = digest(spot[rows], *encoded_columns(records, rows, markers).values())
+        shapes = records.shapes_among(rows)
+        listed = zip(rows.tolist(), marks.tolist(), records.fields(rows), locations.placed[rows], strict=True)
+        for n, (row, mark, fields, is_placed) in enumerate(listed):
+            if _says_which_place(fields, is_placed):
+                original[row] = first.setdefault((mark, hash((repr(list(fields)), shapes.get(n)))), row)
+    return Repeats(original)
+
+
+def _says_which_place(fields: Sequence[Any], is_placed: bool) -> bool:
+    """A chain's name alone does not, and nor does a position alone."""
+    name, _, address, _, _, phone, *_ = fields
+    return bool(name or address) if is_placed else bool(name and (address or phone))
+
+
+class Originals(Records):
+    """The records that are compared, as rows of their own."""
+
+    def __init__(self, whole: Records, rows: Array) -> None:
+        self.whole, self.rows, self.sources = whole, rows, whole.sources
+        self.source, self.locations, self.digest = whole.source[rows], whole.locations.take(rows), whole.digest[rows]
+
+    def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
+        return self.whole.earlier_profiles(self.rows[rows])
+
+    def portable_fields(self, rows: Array) -> list[Sequence[Any]] | list[str]:
+        return self.whole.portable_fields(self.rows[rows])
+
+    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+        return self.whole.fields(self.rows[rows])
+
+    def shapes(self, rows: Array) -> Iterable[bytes]:
+        return self.whole.shapes(self.rows[rows])
+
+    def values(self, rows: Array, attribute: str) -> Iterable[Any]:
+        return self.whole.values(self.rows[rows], attribute)
+
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+        return self.whole.columns(self.rows[rows], only)
+
+    def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:
+        return self.whole.near_pairs(self.rows[rows], active, radius, blocker)
