@@ -48,7 +48,7 @@ def diagnose(records: Records, model: Model, outcomes: Sequence[Outcome], settin
 
 
 def _sibling_warnings(model: Model, source: str) -> list[str]:
-    markers = [each.ours.name for each in model.columns if each.marks_siblings]
+    markers = [each.ours.name for each in model.columns if each.is_widespread]
     if markers:
         return [
             f"{source} looks like a register of siblings: rows that differ in {' or '.join(markers)} were kept as "

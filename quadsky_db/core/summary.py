@@ -87,7 +87,7 @@ def _sources(source: str, other: str) -> str:
 def _own_lesson(each: Traits) -> str | None:
     if each.has_siblings:
         return "namesakes that lie close and are written just alike are different places"
-    return "it looks pasted together from several lists, so its rows may repeat a place" if each.duplication else None
+    return "some rows have a copy that is written otherwise, as in a list pasted together" if each.duplication else None
 
 
 def _column_lesson(each: ColumnPair) -> str:

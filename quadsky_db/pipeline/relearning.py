@@ -3,8 +3,8 @@
 import json
 
 from quadsky_db import __version__
-from quadsky_db.core.link import KeptModel
 from quadsky_db.core.matching.model import Model
+from quadsky_db.core.stages.starting import KeptModel
 from quadsky_db.pipeline.plan import Plan
 from quadsky_db.store.database import Database, Row
 from quadsky_db.wording import FIRST_MODEL

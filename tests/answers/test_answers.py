@@ -220,3 +220,26 @@ def test_a_wheel_answers_with_no_server_no_wordnet_and_no_unix_modules(data):
     said = quadsky("-c", WITHOUT_UNIX, json.dumps(jobs), program=[sys.executable], env=bare).stdout
     assert said.count("Wrote") == 4
     assert len(read_csv("joined.csv")) > 450
+
+
+def test_dedupe_says_which_rows_go_in_favour_of_which_and_how_sure_that_is():
+    save(
+        "twice.csv",
+        [*MINE, place("11", "Larkspur Inn", 402, phone="+44 20 7946 0001", note="n"), MINE[3] | {"id": "12"}],
+    )
+    found = quadsky_db.dedupe("twice.csv")
+    assert found["duplicate_of"].fillna("").tolist() == ["", "", "11", "", "", "10"]
+    assert (found["duplicate_probability"] > 0.9).tolist() == [False, False, True, True, True, True]
+    said = quadsky("dedupe", "twice.csv", "--drop", "--out", "out.csv").stdout
+    assert columns(read_csv("out.csv"), "id", "dropped") == [("007", ""), ("8", ""), ("10", "12"), ("11", "9")]
+    assert "2 duplicates among 6 rows, so 4 to keep. Probably none of the rows that went" in said
+
+
+def test_dedupe_warns_of_a_register_of_siblings():
+    save(
+        "stops.csv",
+        [place(f"{n}{side}", f"Quay {n}", 500 * n + 9 * (side == "B"), stand=side) for n in range(4) for side in "AB"],
+    )
+    assert (
+        "register of siblings: rows that differ in stand" in quadsky("dedupe", "stops.csv", "--out", "out.csv").stderr
+    )

@@ -54,7 +54,7 @@ def test_swapped_axes_are_noticed(client):
     assert "look swapped" in link(client, sources)["warnings"][0]
     crowd = {"a": CROWD["a"], "b": [row | {"lon": row["lat"], "lat": row["lon"]} for row in CROWD["b"]]}
     assert "look swapped" in link(client, crowd)["warnings"][0]
-    assert not link(client, CROWD)["warnings"]
+    assert not link(client, CROWD, full=True)["warnings"]
 
 
 def test_rows_with_neither_position_nor_name_are_set_aside(run, client):

@@ -36,12 +36,12 @@ def table(tmp_path, crowd):
         ("N/A,NaN", "no coordinates"),
     ],
 )
-def test_rows_with_no_position_are_set_aside_with_the_reason(table, crowd, position, reason):
-    rows = table(*(f"{n},Kiosk,{position}" for n in range(1000)))
+def test_rows_with_no_position_and_no_name_are_set_aside_with_the_reason(table, crowd, position, reason):
+    rows = table(*(f"{n},,{position}" for n in range(1000)))
     assert [(row.row_number, row.source_id, row.reason) for row in rows] == [
         (crowd + 2 + n, str(n), reason) for n in range(1000)
     ]
-    assert rows[0].attributes["name"] == "Kiosk"
+    assert [(row.name, row.point) for row in table(f"1,Kiosk,{position}")] == [("Kiosk", None)]
 
 
 def test_the_equator_and_the_prime_meridian_are_positions(table):

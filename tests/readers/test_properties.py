@@ -92,7 +92,7 @@ def test_any_damage_ends_in_storable_rows_or_an_input_error(folder, edits, skip)
     except InputError as error:
         assert "places.csv" in str(error)
         return
-    assert all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in loaded.positions)
+    assert all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in loaded.positions if lon is not None)
     assert all(loaded.ids)
     assert all(set(row.attributes) <= set(loaded.columns) for row in loaded.rows)
     assert b"\\u0000" not in json.dumps(loaded.rows, ensure_ascii=False, allow_nan=False).encode()

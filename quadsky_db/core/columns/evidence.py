@@ -25,7 +25,7 @@ class ColumnPair:
     differ_weight: float = 0
     is_code: bool = False  # an equal value names one place, and a reliable code has a `differ_weight`
     marks_siblings: bool = False  # records that differ in it are different places
-    parts_repeats: bool = False  # even where they are alike in all else, down to their position
+    is_widespread: bool = False  # and a good part of the source is such siblings
 
     @property
     def title(self) -> str:

@@ -16,7 +16,7 @@ from quadsky_db.core.text import lexicon, words
 MOST_COLUMNS = 40  # the fullest are looked at
 NEARLY_ALWAYS = 0.8
 UNIQUE = 0.98  # the share of distinct values from which a column may be a running number
-_COORDINATE = re.compile(r"\d[.,]\d{4,}|\d\s*°\s*\d")
+_COORDINATE = re.compile(r"(?<![\d.])\d+[.,]\d{4,}|\d\s*°\s*\d")
 _PREFIX = re.compile(r"[a-z]+(?=\d)")
 _CAMEL_CASE = re.compile("(?<=[a-z])(?=[A-Z])")
 
@@ -27,6 +27,7 @@ class SampledColumn:
     texts: list[str]  # cleaned, for each row
     is_own_id: bool
     holds_categories: bool
+    source_size: int
 
     @cached_property
     def present(self) -> list[str]:
@@ -47,6 +48,10 @@ class SampledColumn:
     @property
     def is_unique(self) -> bool:
         return len(self.counts) >= UNIQUE * len(self.present)
+
+    @property
+    def may_count_rows(self) -> bool:
+        return self.is_numeric and self.is_unique and np.nanmax(self.numbers) <= self.source_size + 1
 
     @property
     def holds_dates(self) -> bool:
@@ -87,6 +92,7 @@ def sampled_columns(records: Records, rows: Array, ignored: Collection[str]) -> 
     names = [name for name in sorted(filled, key=lambda name: (-filled[name], name)) if name.casefold() not in unwanted]
     some = slice(None, None, len(rows) // 60 + 1)  # enough to tell what a column is
     fields = [(_field_texts(each), cleaned(each[4])) for each in records.fields(rows[some])]
+    source_size = int(np.isin(records.source, records.source[rows[:1]]).sum())
     found = []
     for name in names[:MOST_COLUMNS]:
         raw = [row.get(name) for row in values]
@@ -105,7 +111,7 @@ def sampled_columns(records: Records, rows: Array, ignored: Collection[str]) -> 
         holds_categories = _mostly(
             [text in categories or text == categories.replace(" ", "") for text, *_, categories in judged]
         )
-        column = SampledColumn(name, list(map(cleaned, raw)), is_own_id, holds_categories)
+        column = SampledColumn(name, list(map(cleaned, raw)), is_own_id, holds_categories, source_size)
         if column.present and (column.names_a_part or not _follows_position(column, records, rows)):
             found.append(column)
     return found

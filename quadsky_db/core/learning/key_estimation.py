@@ -39,6 +39,7 @@ PRIOR_DETAIL_U = np.array([0.3, 0.3, 0.3, 0.05, 0.03, 0.008, 0.003])
 PRIOR_STRAYS = 0.002  # the share of matches in each far ring
 PRIOR_SHARE, PRIOR_DUPLICATES = 0.5, 0.1
 HARDLY_NEARER = 0.65  # the chance that a match lies nearer than a random pair; 0.5 if position says nothing
+SELF_SUPPORT = 2  # matches
 STRAY = 1000.0  # metres
 
 
@@ -242,12 +243,14 @@ def _ring_weights(sample: KeySample, p: Array) -> list[list[float]]:
     is_decoy = are_namesakes(decoys) * (1 - sample.taken.mean()) ** 3
     strangers += totals(ring_of(decoys.distance), is_decoy / (1 + decoys.namesakes), rings)
     u = _smoothed(strangers, strangers.sum(), sample.random_rings + 0.02, MADE_UP_STRANGERS)
+    u = np.maximum(u, sample.random_rings / 2)  # few strangers are seen, and a ring may have had none by chance
 
     found, usual = [], np.full(rings, PRIOR_STRAYS)
     for is_suspect in (False, True):
         count = totals(ring, p * placed * (sample.suspect == is_suspect), rings)
         total = count.sum() + sample.near_partner[sample.record_suspect == is_suspect].sum()
-        usual = _smoothed(count, total, usual, MADE_UP_MATCHES)
+        # A pair or two in a ring would only vouch for themselves.
+        usual = _smoothed(np.maximum(count - SELF_SUPPORT, 0), total, usual, MADE_UP_MATCHES)
         found.append(np.log(usual / u).round(2).tolist())
     return found
 

@@ -37,7 +37,7 @@ def learn(whole: Counted, search: Search, settings: Settings, weights: Weights) 
         calibrations += filter(None, [by_position])
         keyed.append(by_key)
         matches = near if near.p.sum() >= far.p.sum() / 2 else far
-        columns += paired_columns(records, matches, model.columns, settings.ignore)
+        columns += paired_columns(records, matches, columns, settings.ignore)
     for each in smallest_first:
         is_pasted = model.traits_of(records.sources[each]).duplication >= PASTED
         keyed.append(calibrate_keys(search, each, each, size, NO_MATCHES, is_pasted)[0])

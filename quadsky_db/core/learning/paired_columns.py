@@ -56,12 +56,18 @@ def paired_columns(
         np.searchsorted(our_rows, matches.asking[at]), np.searchsorted(their_rows, matches.found[at]), matches.p[at]
     )
     source, other = (records.sources[records.source[rows[0]]] for rows in (our_rows, their_rows))
-    markers = {(each.source, each.ours.name) for each in own if each.marks_siblings}
+    markers = {(each.source, each.ours.name) for each in own if each.marks_siblings and each.is_widespread}
+
+    our_columns, their_columns = (sampled_columns(records, rows, ignored) for rows in (our_rows, their_rows))
+    ids = [
+        (name, each.name)
+        for name, columns in ((source, our_columns), (other, their_columns))
+        for each in columns
+        if each.is_own_id
+    ]
 
     found = []
-    for ours, theirs in product(
-        sampled_columns(records, our_rows, ignored), sampled_columns(records, their_rows, ignored)
-    ):
+    for ours, theirs in product(our_columns, their_columns):
         marks = ((source, ours.name) in markers) + ((other, theirs.name) in markers)
         for x, y in _readings(ours, theirs, examples):
             agreement = x.agreement(x.encoded(ours.texts)[examples.i], y.encoded(theirs.texts)[examples.j])
@@ -72,7 +78,18 @@ def paired_columns(
     for _, pair in sorted(found, key=lambda each: -each[0]):
         if all(pair.ours.name != each.ours.name and pair.theirs.name != each.theirs.name for each in chosen):
             chosen.append(pair)
-    return chosen[:MOST_COMPARED]
+    chosen = chosen[:MOST_COMPARED]
+    return chosen + [marker for pair in chosen for marker in _code_markers(pair, ids, own)]
+
+
+def _code_markers(pair: ColumnPair, ids: Collection[tuple[str, str]], own: Sequence[ColumnPair]) -> list[ColumnPair]:
+    """A code that another source relies on is no running number, so it also tells its own source's rows apart."""
+    known = {*ids, *((each.source, each.ours.name) for each in own)}
+    return [
+        ColumnPair(source, source, column, column, marks_siblings=True)
+        for source, column in ((pair.source, pair.ours), (pair.other, pair.theirs))
+        if pair.is_code and pair.differ_weight < 0 and (source, column.name) not in known
+    ]
 
 
 def _readings(ours: SampledColumn, theirs: SampledColumn, examples: Examples) -> Iterator[tuple[Column, Column]]:
@@ -122,7 +139,9 @@ def _judged(
     if agreeing < max(FEWEST_CODES, filled / 2):
         return None
     if _is_code(pair, ours, theirs):
-        return 100 + agreeing, replace(pair, is_code=True, differ_weight=-1.0 * (agreeing >= RELIABLE * filled))
+        return 100 + agreeing - 0.5 * (ours.is_own_id or theirs.is_own_id), replace(
+            pair, is_code=True, differ_weight=-1.0 * (agreeing >= RELIABLE * filled)
+        )
     if ours.is_own_id or theirs.is_own_id:
         return None
 
@@ -151,5 +170,6 @@ def _is_code(pair: ColumnPair, ours: SampledColumn, theirs: SampledColumn) -> bo
     has_digits = sum(any(map(str.isdigit, text)) and "." not in text for text in ours.present) >= 0.8 * len(
         ours.present
     )
-    shortest = LONG_ID if ours.is_own_id and theirs.is_own_id else 3
+    may_count_rows = [each.is_own_id or each.may_count_rows for each in (ours, theirs)]
+    shortest = LONG_ID if all(may_count_rows) else 3
     return has_digits and len(ours.counts) >= 0.95 * len(ours.present) and median(map(len, ours.present)) >= shortest

@@ -6,12 +6,13 @@ and says in some column which is which.
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct, objects, pack, ramp, text_codes, unpack
-from quadsky_db.core.columns.evidence import ColumnPair
+from quadsky_db.core.columns.evidence import MOST_AGAINST, ColumnPair
 from quadsky_db.core.columns.values import Column
 from quadsky_db.core.learning.calibration import distance_scale
 from quadsky_db.core.learning.column_sample import SampledColumn, sampled_columns
@@ -22,6 +23,7 @@ from quadsky_db.core.space.stand_ins import decimals
 from quadsky_db.core.text import kinds, words
 
 SAMPLE = 2000
+WIDE_PLACES = 0.3  # a share of the rows
 STRIP, FOLLOWING = 0.01, 8  # namesakes are put in order along strips of so many degrees, and each meets the next few
 CLOSE, CLOSE_IF_WIDE = 250.0, 1000.0  # metres
 PASTED_ROWS = 0.01, 0.05  # the share of rows with a namesake that is written otherwise
@@ -29,6 +31,11 @@ PASTED_PAIRS = 0.15, 0.35  # the share of close namesakes that are
 FEWEST_PASTED, FEWEST_SIBLINGS = 5, 20  # pairs
 SIBLING_ROWS = 0.25  # the share of rows with a namesake that is written just alike
 SIBLING_METRES = 10.0  # how far those typically lie apart at the least. Nearer ones are copies with a little noise
+MIXED = 0.1  # the share of namesakes with another number of decimals, from which that is not just a last digit of 0
+PASTED = 0.3  # the duplication from which namesakes that are written otherwise are taken for copies
+WIDESPREAD = 0.1  # the share of rows with a sibling
+FEWEST_DIFFERING, FEWEST_AGREEING = 2, 4  # pairs of namesakes
+MOST_FOR_ONE = 3.0  # the match weight of one column
 MOST_COMPARED = 6  # columns inside one source
 MOST_JUDGED = 300  # pairs on which the columns are judged
 FEW_ROWS = 50  # in so few, any short number is unique by chance
@@ -36,8 +43,7 @@ MEASURED = 0.01  # the tolerance of a number that is measured, such as a height
 _NUMBER = re.compile(r"\d+")
 
 
-@dataclass(frozen=True)
-class Namesakes:
+class Namesakes(NamedTuple):
     """Close pairs of one source's rows. Relatives have only the start of their names in common."""
 
     a: Array
@@ -46,6 +52,9 @@ class Namesakes:
     is_relative: Array
     written_otherwise: Array  # in the name or the address
     placed_otherwise: Array  # their coordinates have another number of decimals
+
+    def take(self, which: Array | slice) -> "Namesakes":
+        return Namesakes(*(column[which] for column in self))
 
 
 def learn_traits(records: Records, ignored: Collection[str]) -> tuple[list[Traits], list[ColumnPair]]:
@@ -60,15 +69,15 @@ def learn_traits(records: Records, ignored: Collection[str]) -> tuple[list[Trait
         )
         traits.append(_traits(source, len(rows), pairs, is_wide))
 
-        judged = slice(None, None, len(pairs.a) // MOST_JUDGED + 1)
-        shown = distinct(np.concatenate([pairs.a[judged], pairs.b[judged], rows[:: len(rows) // 200 + 1]]))
+        judged = pairs.take(slice(None, None, len(pairs.a) // MOST_JUDGED + 1))
+        shown = distinct(np.concatenate([judged.a, judged.b, rows[:: len(rows) // 200 + 1]]))
         samples.append(sampled_columns(records, shown, ignored))
-        a, b = np.searchsorted(shown, [pairs.a[judged], pairs.b[judged]])
-        are_copies = (pairs.written_otherwise & ~pairs.is_relative)[judged] & (traits[-1].duplication > 0.3)
-        found = [each for column in samples[-1] if (each := _own_column(source, column, a, b, are_copies))]
+        judged = judged._replace(a=np.searchsorted(shown, judged.a), b=np.searchsorted(shown, judged.b))
+        rows_a_pair = 2 * len(pairs.a) / max(len(judged.a) * len(rows), 1)
+        found = [each for column in samples[-1] if (each := _own_column(traits[-1], column, judged, rows_a_pair))]
         compared.append([pair for _, pair in sorted(found, key=lambda each: -each[0])[:MOST_COMPARED]])
     columns = [
-        replace(pair, parts_repeats=_parts_repeats(pair, samples[number], samples[:number] + samples[number + 1 :]))
+        _beside(pair, samples[number], samples[:number] + samples[number + 1 :])
         for number, own in enumerate(compared)
         for pair in own
     ]
@@ -134,30 +143,45 @@ def _traits(source: str, size: int, pairs: Namesakes, is_wide: Array) -> Traits:
         )
     placed = otherwise & ~np.isnan(pairs.metres)
     scale = distance_scale(pairs.metres[placed], np.ones(placed.sum())) if duplication else 1
-    return Traits(source, round(duplication, 1), round(scale, 1), has_siblings, bool(is_wide.sum() > 0.3 * size))
+    return Traits(
+        source,
+        duplication=round(duplication, 1),
+        scale=round(scale, 1),
+        has_siblings=has_siblings,
+        mixes_decimals=bool((namesakes & pairs.placed_otherwise).sum() > MIXED * namesakes.sum()),
+        has_wide_places=bool(is_wide.sum() > WIDE_PLACES * size),
+    )
 
 
 def _own_column(
-    source: str, column: SampledColumn, a: Array, b: Array, are_copies: Array
+    traits: Traits, column: SampledColumn, pairs: Namesakes, rows_a_pair: float
 ) -> tuple[float, ColumnPair] | None:
-    """The column as evidence inside its source, and how much it matters. Rows a and b are close namesakes."""
+    """How much the column matters inside its source, and its weights. A pair stands for `rows_a_pair` of all rows."""
     if column.is_own_id or column.holds_dates or column.names_an_origin or len(column.counts) < 2:
         return None
-    read = Column(column.name, tolerance=_tolerance(column, a, b))
+    # Relatives are different places, and differ in everything. Only their categories say how they are related.
+    pairs = pairs.take(~pairs.is_relative | column.holds_categories)
+    read = Column(column.name, tolerance=_tolerance(column, pairs.a, pairs.b))
     encoded = read.encoded(column.texts)
-    agreement = read.agreement(encoded[a], encoded[b])
+    agreement = read.agreement(encoded[pairs.a], encoded[pairs.b])
     agree, differ = int((agreement > 0).sum()), int((agreement < 0).sum())
-    pair = ColumnPair(source, source, read, read)
-    marker = replace(pair, agree_weight=round(min(-float(np.log(column.by_chance)), 3), 1), marks_siblings=True)
+    pair = ColumnPair(traits.source, traits.source, read, read)
+    marker = replace(
+        pair,
+        agree_weight=round(min(-float(np.log(column.by_chance)), MOST_FOR_ONE), 1),
+        marks_siblings=True,
+        is_widespread=differ * rows_a_pair >= WIDESPREAD,
+    )
     if column.names_a_part and not _is_running_number(column):
-        return 2, marker
-    if (column.is_unique and not agree and not _is_short_by_chance(column)) or (agreement[are_copies] < 0).sum() > (
-        agreement[are_copies] > 0
-    ).sum():
-        return None  # it differs between copies too
-    if differ >= max(agree, 2):
+        return 2, replace(marker, is_widespread=True) if differ else marker
+
+    may_count_rows = column.is_unique and not agree and not _is_short_by_chance(column)
+    are_copies = pairs.written_otherwise & ~pairs.is_relative & (traits.duplication >= PASTED)
+    if may_count_rows or agreement[are_copies].sum() < 0:  # it differs between copies too
+        return None
+    if differ >= max(agree, FEWEST_DIFFERING):
         return differ / (agree + differ + 1), marker
-    if differ and agree >= 4:
+    if differ and agree >= FEWEST_AGREEING:
         return 0, replace(pair, differ_weight=round(float(np.log((differ + 1) / (agree + differ + 2))), 1))
     return None
 
@@ -181,14 +205,20 @@ def _tolerance(column: SampledColumn, a: Array, b: Array) -> float:
     return MEASURED if (unequal < 0).sum() > (unequal > 0).sum() else 0
 
 
-def _parts_repeats(pair: ColumnPair, own: Sequence[SampledColumn], others: Sequence[Sequence[SampledColumn]]) -> bool:
-    """A list of visits differs in its amounts too. Beside other sources, only what they know of parts its rows."""
+def _beside(pair: ColumnPair, own: Sequence[SampledColumn], others: Sequence[Sequence[SampledColumn]]) -> ColumnPair:
+    """Beside other sources, a column marks siblings only if they know of it too. Otherwise it just counts against.
+
+    Visits differ in their amounts, and a plant's units in their capacities, yet each has the same one partner.
+    """
     column = next(each for each in own if each.name == pair.ours.name)
-    if not pair.marks_siblings or column.names_a_part or not others:
-        return pair.marks_siblings
-    return any(
-        2 * sum(text in theirs.counts for text in column.present) > len(column.present)
-        and (theirs.name.casefold() == column.name.casefold() or not column.is_numeric)
-        for source in others
-        for theirs in source
-    )
+    is_known = any(_has_values_of(theirs, column) for source in others for theirs in source)
+    if pair.marks_siblings and others and not (column.names_a_part or is_known):
+        return replace(pair, marks_siblings=False, differ_weight=-MOST_AGAINST)
+    return pair
+
+
+def _has_values_of(theirs: SampledColumn, ours: SampledColumn) -> bool:
+    """Numbers coincide, so they must also have one heading."""
+    if ours.is_numeric and ours.name.casefold() != theirs.name.casefold():
+        return False
+    return 2 * sum(text in theirs.counts for text in ours.present) > len(ours.present)

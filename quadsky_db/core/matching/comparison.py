@@ -25,6 +25,7 @@ from quadsky_db.core.text.profile import Profile
 WIDE_SCALE = (
     15  # how much less distance counts between towns, lakes and the like, whose point could be anywhere in them
 )
+NEXT_DOOR = 15.0  # metres: one source's two records of one place seldom lie farther apart
 USUAL_SIZE = 100.0  # metres: an area with a larger radius is allowed a larger distance in proportion
 INSIDE_SHARE = 0.5  # how much of the way to its area's middle counts against a point
 CONTACT_WORTH = np.array([1, 0.75, 0.25, 0, 0])  # of a phone or website that 2, 4, 8 or more records have
@@ -80,6 +81,7 @@ class Lessons(NamedTuple):
     size_gap: Array  # log of how much larger one of a match may be
     one_source: Array  # from 0 to 1: both are of one source, and how far that speaks against them
     has_siblings: Array  # both are of one source, a register of siblings
+    mixes_decimals: Array
 
 
 @dataclass
@@ -135,6 +137,8 @@ class Comparison:
         """`sized_miss`, scaled to these sources, and less for places such as towns."""
         ours, theirs = self.category_kinds
         wide = ((ours | theirs) & kinds.WIDE > 0) & ((ours | theirs) & ~kinds.WIDE == 0)
+        # A source that gives a town's name to something of another category means another thing.
+        wide &= ~(self.same_source & np.logical_and(*self.categorised) & (ours & theirs == 0))
         return self.sized_miss / self.learnt.scale / np.where(wide, WIDE_SCALE, 1)
 
     @cached_property

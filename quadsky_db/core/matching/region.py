@@ -200,13 +200,14 @@ def _shifts(region: Region, a: Array, b: Array) -> Array:
 
 
 def _lessons(region: Region, a: Array, b: Array, by_key: bool) -> Lessons:
-    found = Lessons(np.ones(len(a)), np.zeros(len(a)), np.zeros(len(a)), np.zeros(len(a), bool))
+    found = Lessons(np.ones(len(a)), np.zeros(len(a)), np.zeros(len(a)), np.zeros(len(a), bool), np.zeros(len(a), bool))
     for first, second, learnt in region.model.between(region.sources):
         at = of_sources(region.source, a, b, first, second)
         found.scale[at], found.size_gap[at] = learnt.scale, learnt.size_gap
     for number, traits in enumerate(map(region.model.traits_of, region.sources)):
         at = of_sources(region.source, a, b, number, number)
         found.scale[at], found.has_siblings[at] = traits.scale, traits.has_siblings
+        found.mixes_decimals[at] = traits.mixes_decimals
         # A pair by key is weighed against the duplicates that its source is known to have.
         found.one_source[at] = 0 if by_key else 1 - traits.duplication
     return found

@@ -92,12 +92,12 @@ def test_a_code_that_both_have_settles_what_position_cannot():
         for _, n, name, (x, y), b in scattered(120, 400, 10)
         for side in range(1 + (n % 3 == 0))
     ]
-    f1, learnt = linked(sources_of(rows))
-    assert (f1, [set(code) for code in learnt.codes]) == (1, [{"stop_code", "ref", True}])
+    codes = [pair for pair in in_memory(sources_of(rows))[1].model.columns if pair.is_code]
+    assert (linked(sources_of(rows))[0], [pair.title for pair in codes]) == (1, ["ref and stop_code"])
 
 
 def test_running_numbers_are_no_code():
-    assert linked(town(1500))[1].codes == []
+    assert in_memory(town(1500))[1].model.columns == []
 
 
 def test_categories_in_an_unknown_language_are_learnt():

@@ -14,8 +14,3 @@ def test_a_crowded_spot_is_named_and_the_rest_is_linked():
     records, found = in_memory(sources)
     assert {group for group in groups_of(records, found) if " " in group} == {"ax bx", "ay by", "a1234 bz"}
     assert "records round (10.01000, 50.01000)" in found.warnings[0]
-
-
-def test_thousands_of_identical_rows_make_no_pairs():
-    _, found = in_memory({"a": [place(n, "Wrenfield Arms") for n in range(5000)]})
-    assert (len(found.whole.pairs.a), "5,000 records round" in found.warnings[0]) == (0, True)

@@ -154,7 +154,7 @@ def test_cells_keep_their_row_and_meaning_away_from_the_corner(tmp_path):
 def test_late_properties_and_the_ids_of_features_are_found(tmp_path):
     places = [{**feature(point(), name="Bar"), "id": 7}, {**feature(None, name="Inn", phone="555"), "id": 8}]
     loaded = load(tmp_path, {"type": "FeatureCollection", "features": places})
-    assert (loaded.columns, loaded.ids, loaded.set_aside) == (["id", "name", "phone"], ["7"], [(2, "no coordinates")])
+    assert (loaded.columns, loaded.ids, loaded.set_aside) == (["id", "name", "phone"], ["7", "8"], [])
 
 
 def test_json_is_read_across_many_buffers(tmp_path):

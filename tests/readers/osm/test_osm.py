@@ -72,7 +72,7 @@ def test_each_overpass_layout_of_a_way(tmp_path, layout):
 def test_an_overpass_answer_says_what_it_lacks(tmp_path):
     elements = [{"type": "way", "id": 1, "nodes": [1, 2], "tags": {"name": "Pier"}}, {"type": "area", "id": 2}]
     loaded = load(tmp_path, {"elements": elements, "remark": "query timed out"})
-    assert loaded.set_aside == [(1, "no coordinates")]
+    assert (loaded.only.point, "1 row with no position" in loaded.warnings) == (None, True)
     assert "query timed out" in loaded.warnings
     assert "1 of type 'area'" in loaded.warnings
 

@@ -57,12 +57,12 @@ def test_a_pair_of_numbers_is_read_by_its_heading_or_with_a_warning(tmp_path):
     assert load(tmp_path, text, mapping={"lon_lat": "location"}).positions == [(2.5, 1.5)]
 
 
-def test_empty_geometries_are_set_aside_and_broken_ones_named(tmp_path):
+def test_empty_geometries_are_no_position_and_broken_ones_named(tmp_path):
     text = "name;wkt\nA;POINT EMPTY\nB;POLYGON EMPTY\nC;\nD;POLYGON ((1 1, 2"
     with pytest.raises(InputError, match=r"row 5: .* is not a geometry"):
         load(tmp_path, text)
-    reasons = [reason for _, reason in load(tmp_path, text, skip_bad_rows=True).set_aside]
-    assert reasons == ["no coordinates"] * 3 + ["unreadable geometry"]
+    loaded = load(tmp_path, text, skip_bad_rows=True)
+    assert (loaded.positions, loaded.set_aside) == ([(None, None)] * 3, [(5, "unreadable geometry")])
 
 
 @pytest.mark.parametrize(

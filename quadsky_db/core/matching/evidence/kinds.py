@@ -3,7 +3,7 @@
 import numpy as np
 
 from quadsky_db.core.arrays import Array
-from quadsky_db.core.matching.comparison import Comparison
+from quadsky_db.core.matching.comparison import NEXT_DOOR, Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, of_names
 from quadsky_db.core.matching.name_comparison import NamePairs
 from quadsky_db.core.text.kinds import ANNEX, CLASHING, FACILITY, NAMED_ANNEX, SETTLEMENT, SOLE, TRADE, TRANSIT, bits
@@ -47,6 +47,14 @@ def _town_and_place(c: Comparison) -> Array:
     return _disjoint(ours, theirs) & ((ours == SETTLEMENT) | (theirs == SETTLEMENT)) & ~c["same_category"]
 
 
+def _are_stops(c: Comparison) -> Array:
+    return np.bitwise_and(*c.category_kinds) & bits("stop") > 0
+
+
+def _apart_in_one_source(c: Comparison) -> Array:
+    return c.same_source & (c.distance > NEXT_DOOR)
+
+
 # fmt: off
 KINDS = (
     Evidence("kinds_agree", 0.88, "+", of_names(lambda n: np.bitwise_and(*n.both("kinds")) > 0),
@@ -81,6 +89,10 @@ KINDS = (
              "only one is named as a car park, entrance, cash machine or the like"),
     Evidence("town_and_place", -7.0, "fixed", _town_and_place,
              "a town is not a place in it", conflict=True),
+    Evidence("own_categories_differ", -2.0, "fixed", lambda c: c["categories_differ"] * _apart_in_one_source(c),
+             "one source puts them apart, and in different categories", above=None),
+    Evidence("own_stops", -4.0, "fixed", lambda c: _are_stops(c) & _apart_in_one_source(c),
+             "a source lists the stops on both sides of a street under one name"),
     # Whatever lies in a large park is at no distance from it.
     Evidence("sizes_differ", -0.8, "fixed", lambda c: c.size_gap * (1 - c["same_name"]),
              "one is a much larger area than the other, and they are not named alike", above=1),

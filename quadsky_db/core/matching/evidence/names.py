@@ -4,7 +4,7 @@ import numpy as np
 from rapidfuzz.distance import JaroWinkler, LCSseq
 
 from quadsky_db.core.arrays import Array, ramp
-from quadsky_db.core.matching.comparison import Comparison
+from quadsky_db.core.matching.comparison import NEXT_DOOR, Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, of_names
 from quadsky_db.core.matching.name_comparison import NamePairs, Side
 from quadsky_db.core.paper.similarity import scores
@@ -68,14 +68,20 @@ def _siblings_in_register(c: Comparison) -> Array:
     """Coordinates with another number of decimals are from another hand, and so may be a copy's."""
     at, found = np.flatnonzero(c.learnt.has_siblings & (c.distance > SAME_SPOT)), np.zeros(len(c.a), bool)
     ours, theirs = (decimals(c.fields.locations.take(rows[at])) for rows in (c.a, c.b))
-    found[at] = (ours == theirs) & (c.columns.code[at] <= 0)
+    found[at] = ((ours == theirs) | ~c.learnt.mixes_decimals[at]) & (c.columns.code[at] <= 0)
     return found
 
 
 def _own_words_added(c: Comparison) -> Array:
     """One source seldom writes a name in two ways. So "X Hall" beside "X" is another place, and so is "X No. 2"."""
     n = c.names
-    return c.one_source * c.where_named((n.most("extra") > 0) + 0.5 * (n.least("extra") > 0))
+    categories = c.fields.categories
+    is_same_thing = (
+        (c.distance < NEXT_DOOR) & (categories.share_in(c.a, categories, c.b) > 0) & (c["extra_number"] == 0)
+    )
+    return c.one_source * (
+        c.where_named(n.most("extra") > 0) * ~is_same_thing + 0.5 * c.where_named(n.least("extra") > 0)
+    )
 
 
 # fmt: off
