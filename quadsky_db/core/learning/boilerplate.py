@@ -13,7 +13,7 @@ from quadsky_db.core.records import Records
 from quadsky_db.core.text import kinds
 from quadsky_db.core.text.boilerplate import MOST_UNITS, Boilerplate, Edge, Units, units, whole_phrase
 
-SAMPLE, MOST_ALIGNED = 2000, 1000  # names of one source
+SAMPLE, MOST_ALIGNED = 1500, 600  # names of one source
 FEWEST_NAMES = 10
 NEARLY_ALL = 0.85  # of a source's names, which a constant phrase begins or ends
 MOST_ALIGNMENTS = 0.6  # of the names that another source has too, which must have more at one end
@@ -47,7 +47,9 @@ def learn_boilerplate(records: Records) -> list[Boilerplate]:
             _unless_used(constant[n].lead, [phrases[m] for m in others], [constant[m].lead for m in others]),
             _unless_used(constant[n].tail, [phrases[m] for m in others], [constant[m].tail for m in others]),
         )
-        chosen = _aligned(unshared, names[n][:MOST_ALIGNED], theirs) or unshared
+        chosen = unshared
+        if not _mostly_agree(names[n][:MOST_ALIGNED], theirs):
+            chosen = _aligned(unshared, names[n][:MOST_ALIGNED], theirs) or unshared
         if chosen != Boilerplate(source):
             found.append(chosen)
     return found
@@ -102,6 +104,11 @@ def _stripped(names: Collection[str], boilerplate: Boilerplate) -> set[str]:
     if boilerplate == Boilerplate(boilerplate.source):
         return set()
     return {whole_phrase(boilerplate.split(name)[0]) for name in names}
+
+
+def _mostly_agree(names: Sequence[str], theirs: Collection[str]) -> bool:
+    """Whether so many names agree as they stand that nothing could be gained. It saves aligning them."""
+    return (1 + GAIN_FACTOR) * sum(whole_phrase(name) in theirs for name in names) > 0.6 * len(names)
 
 
 def _aligned(constant: Boilerplate, names: Sequence[str], theirs: Collection[str]) -> Boilerplate | None:

@@ -26,7 +26,7 @@ from quadsky_db.core.matching.by_key.agreement import (
 from quadsky_db.core.matching.by_key.weights import MOST_SHARE, evidence_odds, ring_of
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
 
-ROUNDS = 20
+ROUNDS, SETTLED = 20, 0.01  # it stops early once no probability moves by more
 MADE_UP_MATCHES, MADE_UP_STRANGERS = 20, 10
 MADE_UP_RECORDS, MADE_UP_SHARE = 30, 4  # records: for the namesakes that they meet, and for the share with a partner
 # By level of names, from unlike to equal, and then for a missing name.
@@ -96,8 +96,9 @@ def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, 
         name_m=_name_m(pairs, pairs.details_agree & (pairs.name_level >= SOMEWHAT_ALIKE) | (sample.near_p > 0.5)),
         ring_weights=[[-1.0] * (len(FAR_RINGS) - 1)] * 2,  # position has yet to prove itself
     )
+    p = np.full(len(is_far), -1.0)
     for _ in range(ROUNDS):
-        log_odds = evidence_odds(learnt, pairs, sample.suspect).total
+        log_odds, before = evidence_odds(learnt, pairs, sample.suspect).total, p
         if one_source:
             p = _duplicates(sigmoid(log_odds + np.log(learnt.share)), is_far, pairs)
         else:
@@ -113,6 +114,8 @@ def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, 
             detail_u=_detail_u(sample, p, one_source),
             ring_weights=_ring_weights(sample, p),
         )
+        if np.abs(p - before).max(initial=0) < SETTLED:
+            break
     placed = ~np.isnan(pairs.distance)
     far_share = p[is_far & (pairs.distance > STRAY)].sum() / (
         p[placed].sum() + sample.near_partner.sum() + MADE_UP_MATCHES

@@ -16,6 +16,7 @@ from quadsky_db.core.records import Records
 
 MANY_STRAYS = 0.03  # a larger share of far matches is worth following every key for
 FOUND_BY_STRONG_KEYS = 0.25  # of the near matches. Where those keys find fewer, they would miss the strays too
+FIRST_LOOK = 300  # records, enough to show whether a source has far duplicates at all
 SAME_SPOT = 100.0  # metres within which two records of one source may be duplicates, and so are no decoys
 
 
@@ -46,7 +47,8 @@ def calibrate_keys(
     if not len(rows) or not in_second.any() or (all_placed and first == second and not is_pasted):
         return replace(start, beyond=near.radius), NO_MATCHES
     if all_placed:
-        narrow = _key_sample(search, rows, first, second, near, False)
+        some = rows[:: len(rows) // FIRST_LOOK + 1] if first == second else rows
+        narrow = _key_sample(search, some, first, second, near, False)
         learnt, _ = key_estimation.estimate(start, narrow)
         finds_enough = narrow.near_p.sum() >= FOUND_BY_STRONG_KEYS * near.p.sum()
         if learnt.namesakes_lie_anywhere or (learnt.far_share < MANY_STRAYS and finds_enough):

@@ -22,7 +22,7 @@ from quadsky_db.core.records import Records
 from quadsky_db.core.space.stand_ins import decimals
 from quadsky_db.core.text import kinds, words
 
-SAMPLE = 2000
+SAMPLE = 1500
 WIDE_PLACES = 0.3  # a share of the rows
 STRIP, FOLLOWING = 0.01, 8  # namesakes are put in order along strips of so many degrees, and each meets the next few
 CLOSE, CLOSE_IF_WIDE = 250.0, 1000.0  # metres
@@ -89,7 +89,9 @@ def _namesakes(records: Records, rows: Array, names: list[str], addresses: list[
     said = [words.split(name or address) for name, address in zip(names, addresses, strict=True)]
     whole = text_codes("".join(each) for each in said)
     start = text_codes(_start(each) if name else "" for each, name in zip(said, names, strict=True))
-    address_start = text_codes(words.squash(each)[:6] for each in addresses)
+    address_start = np.zeros(len(rows), np.int64)
+    if not locations.placed.all():  # the start of the address stands in for a position
+        address_start = text_codes(words.squash(each)[:6] for each in addresses)
     strip = np.floor(np.nan_to_num(locations.lat) / STRIP)
     near = [_in_a_row(key, address_start * ~locations.placed, strip, locations.lon) for key in (whole, start)]
     a, b = unpack(distinct(np.concatenate(near)))

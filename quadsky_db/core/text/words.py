@@ -24,6 +24,7 @@ _NUMERALS = "一二三四五六七八九"
 _HAN_NUMBER = re.compile(f"(?<=第)[{_NUMERALS}十]{{1,3}}|[{_NUMERALS}十]{{1,3}}(?=[号號丁番期])")
 _LAST_LETTER = re.compile(r"(?<=\w\s)[\u0370-\u06ff]$")
 _NUMBER_GAP = re.compile(r"(?<=\d) (?=\d)")
+_NO_LETTER = re.compile("[^a-z0-9]")
 _DIGRAPH = re.compile("(?<=[aou])e|(?<=a)a")
 
 
@@ -45,7 +46,7 @@ def split(text: str) -> list[str]:
 
 def squash(text: str) -> str:
     """The letters and digits of a text, run together."""
-    return re.sub("[^a-z0-9]", "", anyascii(text).lower())
+    return _NO_LETTER.sub("", (text if text.isascii() else anyascii(text)).lower())
 
 
 @lru_cache(maxsize=1 << 17)
