@@ -5,7 +5,7 @@ No setting names a file, a module or SQL, so none lets a caller run code or read
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -89,6 +89,12 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
         relearn=_choice(values, "relearn", RELEARN, "auto"),
         ignore=tuple(sorted(set(_texts("ignore", values.get("ignore", ()))))),
     )
+
+
+def check_ignored(settings: Settings, columns: Sequence[str]) -> None:
+    known = {column.casefold() for column in columns}
+    if unknown := [name for name in settings.ignore if name.casefold() not in known]:
+        raise InputError(f"ignore names {unknown[0]!r}, which no source has. There are: {', '.join(columns[:60])}.")
 
 
 def checked_name(kind: str, name: str) -> str:

@@ -52,8 +52,7 @@ def outcome(row: Outcome) -> str:
     if missed := round(row.get("missed_links") or 0):
         sentences.append(f"About {counted(missed, 'match')} may be missed")
     if unplaced := row.get("unplaced_records"):
-        sentences.append(
-            f"Names, addresses and contacts only for {counted(row['unplaced_links'], 'link')}: "
-            f"{counted(unplaced, 'row')} had no position"
-        )
+        rows = f"{counted(unplaced, 'row')} had no position"
+        links = counted(row["unplaced_links"], "link")
+        sentences.append(f"Names, addresses and contacts only for {links}: {rows}" if row["unplaced_links"] else rows)
     return ". ".join(sentences) + "."

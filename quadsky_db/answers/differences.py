@@ -26,6 +26,8 @@ Pair = tuple[int, int, float, float]  # left row, right row, probability, distan
 def diff(linked: Linked, first: int = 0, second: int = 1) -> Answer:
     left, right = linked.inputs[first], linked.inputs[second]
     shared = [(own[0], own[1], field_of(left, own[0])) for own in aligned([left, right]).values() if len(own) == 2]
+    ignored = {name.casefold() for name in linked.ignored}
+    shared = [(x, y, field) for x, y, field in shared if ignored.isdisjoint((x.casefold(), y.casefold()))]
     ours, theirs = (
         [tuple(_cleaned(row.get((x, y)[side]), field) for x, y, field in shared) for row in rows.values]
         for side, rows in enumerate((left, right))

@@ -1,6 +1,6 @@
 """Some inputs' rows with their links and places, computed in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ from quadsky_db.core.stages.progress import Progress, Watcher, without_collectio
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
 from quadsky_db.readers.options import ReadOptions
-from quadsky_db.settings import FIELD_METHODS, Settings, parse
+from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, parse
 from quadsky_db.wording import Outcome
 from quadsky_db.workers.processes import Processes
 
@@ -45,6 +45,7 @@ class Linked:
     matched: list[Outcome] = field(default_factory=list)
     learnt: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    ignored: Sequence[str] = ()  # the columns that are no evidence
 
     @property
     def starts(self) -> Array:
@@ -115,7 +116,7 @@ def link_inputs(
     linked.place = _numbered(row, places, int(linked.starts[-1]))
     linked.doubtful = every.take(np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()])
     linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
-    linked.decided = answers
+    linked.decided, linked.ignored = answers, settings.ignore
     linked.warnings = warnings + found.warnings + diagnose(records, found.model, linked.matched, settings)
     return linked
 
@@ -124,6 +125,7 @@ def _check(settings: Settings, inputs: list[Rows]) -> None:
     names, columns = [rows.name for rows in inputs], sorted({column for rows in inputs for column in rows.columns})
     if missing := sorted(set(settings.no_duplicates) - set(names)):
         raise InputError(f"no_duplicates names {missing[0]!r}, which is not among the inputs: {', '.join(names)}.")
+    check_ignored(settings, columns)
     for name, _ in settings.compare:
         if name not in FIELD_METHODS and name.casefold() not in map(str.casefold, columns):
             raise InputError(f"No input has a column {name!r} to compare. There are: {', '.join(columns[:60])}.")

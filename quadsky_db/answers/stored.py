@@ -55,7 +55,13 @@ def _linked(db: Database, run: dict[str, Any], names: list[str]) -> Linked:
     ]
     table = np.array(found, float).reshape(-1, 4)
     links = Links(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2], table[:, 3])
-    return Linked(inputs, links, np.array(places, np.int64), matched=run["matched"] or [])
+    return Linked(
+        inputs,
+        links,
+        np.array(places, np.int64),
+        matched=run["matched"] or [],
+        ignored=run["settings"].get("ignore", ()),
+    )
 
 
 def _rows(db: Database, linkage: str, source: str, places: list[int]) -> Rows:

@@ -7,7 +7,7 @@ from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
-from quadsky_db.settings import FIELD_METHODS, Settings, checked_name, parse
+from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, checked_name, parse
 from quadsky_db.store.database import Database, Row, text_digest
 
 
@@ -57,6 +57,7 @@ class Plan:
     def spellings(self) -> dict[str, list[str]]:
         """For each compared attribute, the users' columns that hold it."""
         columns = sorted({column for source in self.sources for column in source["columns"]})
+        check_ignored(self.settings, columns)
         found = {name: [c for c in columns if c.casefold() == name.casefold()] for name, _ in self.settings.compare}
         for name, spelt in found.items():
             if not spelt and name not in FIELD_METHODS:

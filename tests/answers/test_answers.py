@@ -243,3 +243,11 @@ def test_dedupe_warns_of_a_register_of_siblings():
     assert (
         "register of siblings: rows that differ in stand" in quadsky("dedupe", "stops.csv", "--out", "out.csv").stderr
     )
+
+
+def test_diff_leaves_out_an_ignored_column_and_a_wrong_one_lists_the_choices():
+    save("later.csv", [row | {"rating": "1"} for row in THEIRS])
+    assert set(quadsky_db.diff("theirs.csv", "later.csv")["status"]) == {"changed"}
+    assert set(quadsky_db.diff("theirs.csv", "later.csv", ignore="Rating")["status"]) == {"same"}
+    with pytest.raises(InputError, match=r"'stars', which no source has.*rating"):
+        quadsky_db.diff("theirs.csv", "later.csv", ignore="stars")
