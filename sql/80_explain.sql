@@ -94,6 +94,7 @@ DECLARE
     run quadsky.run;
     word quadsky.decision;
     metres double precision;
+    are_repeats boolean;
 BEGIN
     PERFORM quadsky._check_record(source_a, id_a), quadsky._check_record(source_b, id_b);
     linkage := quadsky._finished(coalesce(linkage, (
@@ -114,6 +115,12 @@ BEGIN
     SELECT * INTO word FROM quadsky.decision AS d WHERE (d.source_a, d.id_a, d.source_b, d.id_b) IN (
         (a.source, a.source_id, b.source, b.source_id), (b.source, b.source_id, a.source, a.source_id));
     metres := coalesce(p.distance, ST_Distance(coalesce(a.shape, a.geom)::geography, coalesce(b.shape, b.geom)::geography));
+    -- A repeat has no pair of its own with another repeat.
+    are_repeats := p.level IS NULL AND a.place_id = b.place_id AND EXISTS (
+        SELECT FROM quadsky.member AS m
+        WHERE m.place_id = a.place_id AND m.linkage = explain.linkage AND (
+            m.fid <> a.fid AND (m.source, m.profile, m.geom) IS NOT DISTINCT FROM (a.source, a.profile, a.geom)
+            OR m.fid <> b.fid AND (m.source, m.profile, m.geom) IS NOT DISTINCT FROM (b.source, b.profile, b.geom)));
 
     RETURN concat_ws(E'\n',
         CASE
@@ -127,11 +134,13 @@ BEGIN
         coalesce('They are ' || round(metres) || ' m apart.', 'At least one has no position, so the rest must decide.'),
         CASE WHEN word.is_match IS NOT NULL THEN format('A person (%s) decided that they are %s.%s',
             word.decided_by, CASE WHEN word.is_match THEN 'one place' ELSE 'different places' END,
-            CASE WHEN word.is_match = coalesce(p.is_match, false) THEN ''
+            CASE WHEN word.is_match = coalesce(p.is_match, word.is_match AND a.place_id = b.place_id) THEN ''
                  WHEN word.decided_at > run.started_at THEN ' The next run will follow that.'
                  ELSE ' That contradicts another decision, which keeps them apart.' END) END,
-        CASE WHEN p.level IS NULL THEN quadsky._how_names_differ(split_part(a.profile, E'\t', 1), split_part(b.profile, E'\t', 1)) END,
-        CASE WHEN p.level IS NULL THEN quadsky._why_not_compared(CASE a.source WHEN b.source THEN a.source END, metres, run.settings || coalesce((
+        CASE WHEN p.level IS NULL AND NOT are_repeats
+             THEN quadsky._how_names_differ(split_part(a.profile, E'\t', 1), split_part(b.profile, E'\t', 1)) END,
+        CASE WHEN p.level IS NULL AND are_repeats THEN 'One of them repeats a row in every field, and is linked as that row is.'
+             WHEN p.level IS NULL THEN quadsky._why_not_compared(CASE a.source WHEN b.source THEN a.source END, metres, run.settings || coalesce((
                  SELECT jsonb_build_object('radius', radius) FROM jsonb_to_recordset(run.matched) AS m (source text, other_source text, radius float)
                  WHERE (m.source, m.other_source) IN ((a.source, b.source), (b.source, a.source))), '{}'))
              ELSE quadsky._why_compared(p, run, word.is_match IS NOT NULL) END);

@@ -35,12 +35,22 @@ def dedupe(linked: Linked, drop: bool = False, which: int = 0) -> Answer:
 
 
 def _duplicate_probability(linked: Linked, which: int, keeper: Array) -> Array:
-    """That of each row's strongest link in its place; NaN for a row that is alone there."""
-    links, strongest = linked.links, np.zeros(linked.starts[-1])
-    for end in (links.a, links.b):
-        np.maximum.at(strongest, end, links.probability)
-    has_duplicate = np.bincount(keeper, minlength=1)[keeper] > 1
-    return np.where(has_duplicate, strongest[linked.starts[which] : linked.starts[which + 1]], np.nan)
+    """That of the weakest link on the best way from each row to its keeper.
+
+    A keeper has that of its surest duplicate, and a row that is alone in its place has NaN.
+    """
+    links, own = linked.links, slice(linked.starts[which], linked.starts[which + 1])
+    start, end = np.concatenate([links.a, links.b]), np.concatenate([links.b, links.a])
+    strength = np.tile(links.probability, 2)
+    reached = np.zeros(max(linked.starts[-1], start.max(initial=0) + 1))
+    reached[own][keeper] = 1
+    while (is_better := (offered := np.minimum(reached[start], strength)) > reached[end]).any():
+        np.maximum.at(reached, end[is_better], offered[is_better])
+
+    goes = keeper != np.arange(len(keeper))
+    probability = np.where(goes, reached[own], np.nan)
+    np.fmax.at(probability, keeper[goes], probability[goes])
+    return probability
 
 
 def _row_names(rows: Rows) -> list[str]:

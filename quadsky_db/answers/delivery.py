@@ -83,7 +83,8 @@ def to_frame(answer: Answer) -> Any:
     index, plain = frame.index, frame.reset_index(drop=True)  # which may repeat itself
     frame = pandas.concat([plain, *(each.rename(name) for name, each in added.items())], axis=1).set_axis(index)
     layout = answer.position_layout
-    if layout.geometries is not None and (answer.borrowed or not keeps_frame):
+    is_spatial = layout.geometries is not None or (answer.borrowed and base.geometries is not None)
+    if is_spatial and (answer.borrowed or not keeps_frame):
         import geopandas
 
         name = free_name(getattr(base.frame, "active_geometry_name", None) or "geometry", frame.columns)

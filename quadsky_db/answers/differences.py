@@ -33,6 +33,7 @@ def diff(linked: Linked, first: int = 0, second: int = 1) -> Answer:
         for side, rows in enumerate((left, right))
     )
     found = _paired(left, right, linked.between(first, second), ours, theirs)
+    found += _paired_repeats(linked, first, second, found)
 
     def differs(i: int, j: int) -> str:
         columns = [
@@ -103,6 +104,22 @@ def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list
         ):
             pair(i, by_id[key])
     return found
+
+
+def _paired_repeats(linked: Linked, first: int, second: int, found: list[Pair]) -> list[Pair]:
+    """Rows that are left over in one place. Two repeats are linked only by way of the rows that they repeat."""
+    left, right = linked.inputs[first], linked.inputs[second]
+    ours, theirs = linked.places_of(first).tolist(), linked.places_of(second).tolist()
+    probability = {ours[i]: p for i, j, p, _ in found if ours[i] and ours[i] == theirs[j]}  # by place
+    waiting: dict[int, list[int]] = {}
+    for j in sorted(set(range(len(right))) - {j for _, j, *_ in found}, reverse=True):
+        waiting.setdefault(theirs[j], []).append(j)
+    more = []
+    for i in sorted(set(range(len(left))) - {i for i, *_ in found}):
+        if ours[i] in probability and waiting.get(ours[i]):
+            j = waiting[ours[i]].pop()
+            more.append((i, j, probability[ours[i]], round(_metres(left, i, right, j), 2)))
+    return more
 
 
 def _cleaned(value: Any, field: str | None) -> str:

@@ -1,6 +1,7 @@
 """The four answers from a stored linkage's last run."""
 
 import json
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -35,24 +36,27 @@ def answer(
     if what == "merged":
         return merging.merge(_linked(db, run, names), prefer)
     if what == "deduplicated":
-        return deduplicating.dedupe(_linked(db, run, [left or names[0]]), drop)
+        return deduplicating.dedupe(_linked(db, run, [left or names[0]], by_way_of_others=True), drop)
     if (len(others) != [left, right].count(None) and None in (left, right)) or (left and left == right):
         raise InputError(f"This export takes two sources. Choose them with --left and --right, of: {', '.join(names)}.")
     two = _linked(db, run, [left or others.pop(0), right or others.pop(0)])
     return joining.join(two, how) if what == "joined" else differences.diff(two)
 
 
-def _linked(db: Database, run: dict[str, Any], names: list[str]) -> Linked:
+def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_others: bool = False) -> Linked:
+    """`by_way_of_others` keeps the links to other sources' records, which are numbered after the last row."""
     places: list[int] = []
     inputs = [_rows(db, run["linkage"], name, places) for name in names]
     keys = ((rows.name, key) for rows in inputs for key in rows.ids(range(len(rows))))
     row = {key: n for n, key in enumerate(keys)}
-    found = [
-        (row[a], row[b], link["probability"], link["distance"])
-        for links in db.stream(query("links_in_places"), run["linkage"])
-        for link in links
-        if (a := (link["source_a"], link["id_a"])) in row and (b := (link["source_b"], link["id_b"])) in row
-    ]
+    other_records = count(len(places))
+    found = []
+    for link in chain.from_iterable(db.stream(query("links_in_places"), run["linkage"])):
+        a, b = (link["source_a"], link["id_a"]), (link["source_b"], link["id_b"])
+        if by_way_of_others:
+            row |= {key: next(other_records) for key in (a, b) if key not in row}
+        if a in row and b in row:
+            found.append((row[a], row[b], link["probability"], link["distance"]))
     table = np.array(found, float).reshape(-1, 4)
     links = Links(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2], table[:, 3])
     return Linked(

@@ -102,3 +102,9 @@ def test_amounts_and_numbers_are_not_taken_for_coordinates():
         turnover=[12_000, 950_000, 48_000], rating=[4.5, 3.25, 5], zip=[15213, 15219, 15206]
     )
     assert len(quadsky_db.dedupe(frame)) == 3
+
+
+def test_a_layer_of_empty_geometries_takes_its_partners_points():
+    empty = geopandas.GeoDataFrame(REGISTER, geometry=[None] * 3, crs=4326)
+    found = quadsky_db.join(empty, pandas.DataFrame(MAP))
+    assert [each and each.x for each in found.geometry] == [MAP[2]["lon"], None, MAP[0]["lon"]]

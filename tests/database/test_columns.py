@@ -2,7 +2,7 @@
 
 import random
 
-from helpers import link, links, one, place, result, sql, town
+from helpers import link, links, one, place, read_csv, result, sql, town
 
 TOWN = town(400)
 STOPS = {
@@ -46,3 +46,20 @@ def test_every_repeat_has_its_match_in_the_view(client):
     link(client, {"a": [place(n, "Wrenfield Arms") for n in range(4)], "b": [place(1, "Wrenfield Arms", 10)]})
     assert one(client, "SELECT count(other_id) FROM quadsky.matches WHERE source = 'a'") == 4
     assert "repeats a row in every field" in client.explain("a", "3", "b", "1")
+
+
+def test_explain_knows_two_repeats(client):
+    link(client, {name: [place(n, "Wrenfield Arms", 10 * (name == "b")) for n in range(3)] for name in "ab"})
+    client.decide("a", "1", "b", "1", True)
+    client.link("a", "b")
+    for said in (client.explain("a", "1", "b", "1"), client.explain("a", "1", "a", "2")):
+        assert ("repeats a row" in said, "under 1%" in said, "contradicts" in said) == (True, False, False)
+
+
+def test_duplicates_that_meet_by_way_of_another_source_have_a_probability(client, tmp_path):
+    link(client, {"a": [place(1, "Heron Bakery"), place(2, "Osier Loaves", 900)], "b": [place(1, "Finch", 400)]})
+    client.decide("a", "1", "b", "1", True)
+    client.decide("a", "2", "b", "1", True)
+    client.link("a", "b")
+    client.export(tmp_path / "out.csv", what="deduplicated", left="a")
+    assert [float(row["duplicate_probability"]) for row in read_csv(tmp_path / "out.csv")] == [1, 1]

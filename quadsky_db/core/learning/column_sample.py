@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -69,19 +69,24 @@ class SampledColumn:
         prefixes = {found[0] if (found := _PREFIX.match(text)) else "" for text in self.present}
         return prefixes.pop() if len(prefixes) == 1 else ""
 
-    @cached_property
-    def _heading(self) -> set[str]:
-        return set(words.split(_CAMEL_CASE.sub(" ", self.name)))
-
     @property
     def names_a_part(self) -> bool:
-        """By its heading: a platform, a floor, a unit."""
-        return not self._heading.isdisjoint(lexicon.PART_HEADINGS)
+        return names_a_part(self.name)
 
     @property
     def names_an_origin(self) -> bool:
         """By its heading: where the row was pasted from, or who typed it."""
-        return not self._heading.isdisjoint(lexicon.ORIGIN_HEADINGS)
+        return not _heading_words(self.name).isdisjoint(lexicon.ORIGIN_HEADINGS)
+
+
+@lru_cache(maxsize=1024)
+def names_a_part(heading: str) -> bool:
+    """A platform, a floor, a unit."""
+    return not _heading_words(heading).isdisjoint(lexicon.PART_HEADINGS)
+
+
+def _heading_words(heading: str) -> set[str]:
+    return set(words.split(_CAMEL_CASE.sub(" ", heading)))
 
 
 def sampled_columns(records: Records, rows: Array, ignored: Collection[str]) -> list[SampledColumn]:

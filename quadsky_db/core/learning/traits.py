@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, objects, pack, ramp, text_codes, unpack
+from quadsky_db.core.arrays import Array, digest, distinct, objects, pack, ramp, text_codes, unpack
 from quadsky_db.core.columns.evidence import MOST_AGAINST, ColumnPair
-from quadsky_db.core.columns.values import Column
+from quadsky_db.core.columns.values import Column, cleaned
 from quadsky_db.core.learning.calibration import distance_scale
-from quadsky_db.core.learning.column_sample import SampledColumn, sampled_columns
+from quadsky_db.core.learning.column_sample import SampledColumn, names_a_part, sampled_columns
 from quadsky_db.core.learning.sample import rows_by_area
 from quadsky_db.core.matching.traits import Traits
 from quadsky_db.core.records import Records
@@ -38,6 +38,7 @@ FEWEST_DIFFERING, FEWEST_AGREEING = 2, 4  # pairs of namesakes
 MOST_FOR_ONE = 3.0  # the match weight of one column
 MOST_COMPARED = 6  # columns inside one source
 MOST_JUDGED = 300  # pairs on which the columns are judged
+MOST_STACKED, MOST_PARTS = 10_000, 20  # rows on a shared spot that are read, and those of them that join the sample
 FEW_ROWS = 50  # in so few, any short number is unique by chance
 MEASURED = 0.01  # the tolerance of a number that is measured, such as a height
 _NUMBER = re.compile(r"\d+")
@@ -70,7 +71,9 @@ def learn_traits(records: Records, ignored: Collection[str]) -> tuple[list[Trait
         traits.append(_traits(source, len(rows), pairs, is_wide))
 
         judged = pairs.take(slice(None, None, len(pairs.a) // MOST_JUDGED + 1))
-        shown = distinct(np.concatenate([judged.a, judged.b, rows[:: len(rows) // 200 + 1]]))
+        shown = distinct(
+            np.concatenate([judged.a, judged.b, rows[:: len(rows) // 200 + 1], _stacked_parts(records, number)])
+        )
         samples.append(sampled_columns(records, shown, ignored))
         judged = judged._replace(a=np.searchsorted(shown, judged.a), b=np.searchsorted(shown, judged.b))
         rows_a_pair = 2 * len(pairs.a) / max(len(judged.a) * len(rows), 1)
@@ -82,6 +85,19 @@ def learn_traits(records: Records, ignored: Collection[str]) -> tuple[list[Trait
         for pair in own
     ]
     return traits, columns
+
+
+def _stacked_parts(records: Records, source: int) -> Array:
+    """Some rows that share a spot and state a platform, a floor or the like. A sample would miss a few of them."""
+    rows = np.flatnonzero(records.source == source)
+    spots = digest(records.locations.lon[rows], records.locations.lat[rows])
+    _, spot, count = np.unique(spots, return_inverse=True, return_counts=True)
+    stacked = rows[(count[spot] > 1) & records.locations.placed[rows]][:MOST_STACKED]
+    states_a_part = [
+        any(cleaned(value) for heading, value in row.items() if names_a_part(heading))
+        for row in records.columns(stacked)
+    ]
+    return stacked[np.array(states_a_part, bool)][:MOST_PARTS]
 
 
 def _namesakes(records: Records, rows: Array, names: list[str], addresses: list[str], is_wide: Array) -> Namesakes:
@@ -174,11 +190,11 @@ def _own_column(
         marks_siblings=True,
         is_widespread=differ * rows_a_pair >= WIDESPREAD,
     )
-    if column.names_a_part and not _is_running_number(column):
+    are_copies = pairs.written_otherwise & ~pairs.is_relative & (traits.duplication >= PASTED)
+    if column.names_a_part and not (_is_running_number(column) and are_copies.any()):
         return 2, replace(marker, is_widespread=True) if differ else marker
 
     may_count_rows = column.is_unique and not agree and not _is_short_by_chance(column)
-    are_copies = pairs.written_otherwise & ~pairs.is_relative & (traits.duplication >= PASTED)
     if may_count_rows or agreement[are_copies].sum() < 0:  # it differs between copies too
         return None
     if differ >= max(agree, FEWEST_DIFFERING):

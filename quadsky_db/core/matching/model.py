@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, TypeVar
@@ -23,6 +24,7 @@ RING_MIDDLES = np.sqrt(np.maximum(RINGS[:-1], 1) * RINGS[1:])
 LEAST_RADIUS = 1000.0
 WIDE_RADIUS = 5000.0  # at the least, between sources of towns, lakes and the like
 FEW_PARTNERS = 0.08  # a smaller share of records with a partner makes every pair less likely
+_NEGATIVE_ZERO = re.compile(r"-0\.0(?!\d)")  # PostgreSQL gives it back without its sign
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,8 @@ class Model:
     def fingerprint(self) -> int:
         """Of all that match weights take from the model, apart from the terms."""
         learnt = self.as_json() | {"calibrations": [asdict(each.for_comparing()) for each in self.calibrations]}
-        return crc32(json.dumps([learnt[key] for key in ("calibrations", "boilerplate", "traits", "columns")]).encode())
+        text = json.dumps([learnt[key] for key in ("calibrations", "boilerplate", "traits", "columns")])
+        return crc32(_NEGATIVE_ZERO.sub("0.0", text).encode())
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -1,5 +1,6 @@
 """Lines and areas compared as shapes: how much two areas overlap, and how far two lines run alongside each other."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ STATIONS = np.linspace(0.04, 0.96, 12)  # the parts of its length at which a lin
 ALONGSIDE = 25.0  # metres: how far apart two surveys may draw one line
 # A long line is drawn less exactly, and a short one must lie closer than its own length.
 ALONGSIDE_SHARES = 0.01, 0.3
+MOST_WITH_OUTLINE = 32  # more are tenants with their building's outline, and find each other by name alone
 
 
 class Fit(NamedTuple):
@@ -115,7 +117,8 @@ def meeting(locations: Locations, shapes: Mapping[int, bytes], asking: Array, sl
     """Packed pairs of two lines, or of two areas, that lie within about `slack` metres. `asking` marks rows."""
     from quadsky_db.geos import shapely
 
-    rows = np.array(sorted(shapes), np.int64)
+    sharing = Counter(shapes.values())
+    rows = np.array([row for row in sorted(shapes) if sharing[shapes[row]] <= MOST_WITH_OUTLINE], np.int64)
     geometries = shapely.from_wkb([shapes[row] for row in rows.tolist()])
     # The index is in degrees. Each shape's reach covers the slack at its own latitude, whatever the others are.
     reach = np.maximum(earth.longitude_span(locations.lat[rows], slack), slack / earth.SHORTEST_DEGREE)

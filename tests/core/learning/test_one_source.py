@@ -1,11 +1,13 @@
 """Duplicates and siblings inside one source, and the user's other columns."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from helpers import groups_of, in_memory, links_of, place, town
 
 from quadsky_db.core import summary
+from quadsky_db.core.matching.model import Calibration
 
 TOWN = town(1200)
 NAMES = list(dict.fromkeys(row["name"].split()[0] for row in TOWN["a"]))
@@ -135,3 +137,20 @@ def test_thousands_of_copies_of_a_row_are_one_place_with_their_partner():
 
 def test_a_chain_with_no_position_and_no_address_is_no_repeat():
     assert shared([{"id": n, "name": "Copper Bean"} for n in range(40)]) == set()
+
+
+@pytest.mark.parametrize("count", [3, 49, 50, 200])
+def test_the_flats_of_one_house_stay_apart_however_many_they_are(count):
+    assert shared([place(n, "Elm Court", address="9 Elm Road", flat=n + 1) for n in range(count)]) == set()
+
+
+def test_a_few_platforms_stay_apart_in_a_source_too_large_to_read_whole():
+    halts = [place(f"h{n}", "Zyxqwo Halt", -30_000, platform=n + 1) for n in range(3)]
+    rows = [row | {"platform": None} for row in town(6000)["a"]]
+    assert not any("ah" in group for group in shared([*rows, *halts]))
+
+
+def test_a_model_is_the_same_without_the_sign_of_a_zero():
+    model = in_memory(TOWN)[1].model
+    signed, plain = (replace(model, calibrations=[Calibration("a", "b", shift=(zero, 1))]) for zero in (-0.0, 0.0))
+    assert signed.fingerprint() == plain.fingerprint()
