@@ -71,14 +71,18 @@ def reliability(sets: Sequence[Labelled]) -> list[dict[str, Any]]:
 
 
 def unrelated_share(records: RecordLists) -> float:
-    """The share of records that link across two sources after the second is moved 2 km north, with names shuffled."""
+    """The share of records that link across two sources after the second is moved 2 km north.
+
+    Its names are shuffled, and so are its addresses, which would link at any distance.
+    """
     first, second = (
         [e for e, source in zip(records.entities, records.source, strict=True) if source == n] for n in (0, 1)
     )
     names = Random(0).sample([entity.name for entity in second], len(second))
+    streets = Random(1).sample([entity.address for entity in second], len(second))
     moved = [
-        entity._replace(name=name, lat=entity.lat and entity.lat + 2000 / 111_200, shape=None)
-        for entity, name in zip(second, names, strict=True)
+        entity._replace(name=name, address=street, lat=entity.lat and entity.lat + 2000 / 111_200, shape=None)
+        for entity, name, street in zip(second, names, streets, strict=True)
     ]
     unrelated = RecordLists({"first": first, "second": moved})
     found = link(unrelated, parse(None))

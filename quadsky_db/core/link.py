@@ -11,7 +11,7 @@ from quadsky_db.core.learning.learn import learn
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.records import NO_ANSWERS, Answers, Records
-from quadsky_db.core.stages.comparing import near_pairs, partnered
+from quadsky_db.core.stages.comparing import near_pairs, partnered, without_outranked
 from quadsky_db.core.stages.gathering import Linkage
 from quadsky_db.core.stages.grouping import Part, parts, region_pairs, taught
 from quadsky_db.core.stages.preparing import Earlier, count_nearby, prepare
@@ -61,6 +61,7 @@ def link(
         near = near_pairs(prepared, settings, weights, earlier, workers, stage)
     with stage("search"):  # records with no sure partner nearby look for one by key
         far = search.pairs(prepared, settings, partnered(near, prepared.records.source, answers), stage)
+        far = without_outranked(far, near, prepared.records.source)
     with stage("group"):  # rivals compete, and links are grouped into places
         found = region_pairs(prepared, near, far, answers, len(settings.compare))
         members, kept = Members(records, prepared, start.repeats, decisions), []

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct, pack
-from quadsky_db.core.matching.evidence import Weights
+from quadsky_db.core.matching.evidence import Weights, has_reason
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.matching.region import MAX_AT_SPOT, Region, compare
 from quadsky_db.core.matching.term_frequencies import NEIGHBOURHOOD
@@ -24,6 +24,8 @@ from quadsky_db.settings import Settings
 
 MAX_PAIRS = 20_000_000  # where all are ranked together
 REGION_PAIRS = 2_000_000
+PLAUSIBLE = -1.5  # a match weight, about 20%
+FAR_ABROAD = 100_000.0  # metres. A nearer one may be a stray, while the namesake is the stop across the street
 SURE = 3.0  # the match weight, about 95%, from which a near pair ends its records' search
 
 
@@ -107,6 +109,20 @@ def partnered(near: Sequence[Kept[Pairs]], source: Array, decisions: Answers) ->
     strongest = np.zeros(len(claimed))
     np.maximum.at(strongest, which, strength)
     return distinct(pack(row, source[partner])[strength >= strongest[which]])
+
+
+def without_outranked(far: Pairs, near: Sequence[Kept[Pairs]], source: Array) -> Pairs:
+    """A record with a plausible namesake nearby takes no partner from that source in another part of the world.
+
+    Otherwise a chain's new branch on another continent would weaken the links of the old ones.
+    """
+    served = [np.empty(0, np.int64)]
+    for pairs in (kept() for kept in near):
+        namesakes = pairs.take(has_reason(pairs.reasons, "same_name") & (pairs.total >= PLAUSIBLE))
+        served += pack(namesakes.a, source[namesakes.b]), pack(namesakes.b, source[namesakes.a])
+    ends = np.stack([pack(far.a, source[far.b]), pack(far.b, source[far.a])])
+    is_outranked = np.isin(ends, np.concatenate(served)).any(axis=0) & (far.distance > FAR_ABROAD)
+    return far.take(~is_outranked | (source[far.a] == source[far.b]))
 
 
 def _strong(near: Sequence[Kept[Pairs]], decisions: Answers) -> Iterator[Pairs]:
