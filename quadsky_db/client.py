@@ -124,15 +124,18 @@ class Client:
             from quadsky_db.decisions import read as read_decisions
             from quadsky_db.pipeline import launching
             from quadsky_db.readers import ReadOptions
+            from quadsky_db.readers.own_words import own_words
 
         data = inputs.named(sources, [source["source"] for source in self.sources()])
         chosen = {key: value for key, value in settings.items() if value is not None}
         if labels is not None and not {"cut", "level"} & set(chosen):
             chosen["cut"] = "skyex-f"
+        warnings: list[str] = []
+        if "words" in chosen:
+            chosen["words"] = own_words(chosen["words"], warnings)
         parse(chosen)
         if out is not None:
             self._output(out, files.TABLES, labels, decisions, *data.values())
-        warnings: list[str] = []
         request = launching.Request(
             linkage=checked_name("linkage", name),
             data=data,

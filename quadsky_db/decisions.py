@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 from quadsky_db import truth
 from quadsky_db.core.places.recognition import Sighting, recognise, still_fits
+from quadsky_db.core.text.words import any_of
 from quadsky_db.errors import InputError
+from quadsky_db.languages import pooled
 
-_MONTH = "jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]"
-_EDITION = re.compile(
-    rf"(?<![a-z])(?:(?:{_MONTH})(?:uary?|ruary?|ch|z|il|[eiy]|ust|t|tember|ober|ember)?|[vqw](?=\d)|t(?=\d\d)|"
-    r"copy|final|new|old|latest|updated)(?![a-z])|[\W\d_]"
-)
+# A month or a word such as "final"; the letter of a version, quarter, week or time; a digit or a sign.
+_EDITION = re.compile(rf"(?<![a-z])(?:{any_of(pooled('values', 'editions'))}|[vqw](?=\d)|t(?=\d\d))(?![a-z])|[\W\d_]")
 
 
 class End(NamedTuple):

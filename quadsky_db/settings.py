@@ -9,7 +9,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from quadsky_db import languages
 from quadsky_db.errors import InputError
+from quadsky_db.languages import form
 
 PRESETS = ("default", "paper")
 CUTS = ("auto", "skyex-d", "skyex-f", "skyex-fes")
@@ -27,6 +29,7 @@ PAPER = ("name", "address", "categories")
 RELEARN = ("auto", "always", "never")
 MAX_RADIUS = 50_000
 MAX_COMPARISONS = 16
+MAX_WORDS_TEXT = 200_000  # characters of a user's own words
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Settings:
     blocker: str
     relearn: str
     ignore: tuple[str, ...] = ()  # columns that are no evidence
+    languages: tuple[str, ...] = ()  # empty follows the data
+    words: str = ""  # the user's own, as the text of a file
 
     @property
     def word_radius(self) -> float:
@@ -58,6 +63,7 @@ class Settings:
             "compare": chosen or None,
             "no_duplicates": list(self.no_duplicates),
             "ignore": list(self.ignore),
+            "languages": list(self.languages),
         }
 
 
@@ -88,6 +94,8 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
         blocker=_choice(values, "blocker", BLOCKERS, "quadflex"),
         relearn=_choice(values, "relearn", RELEARN, "auto"),
         ignore=tuple(sorted(set(_texts("ignore", values.get("ignore", ()))))),
+        languages=_languages(values.get("languages", ())),
+        words=_words(values.get("words", "")),
     )
 
 
@@ -127,6 +135,24 @@ def _texts(key: str, value: Any) -> list[str]:
     if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
         raise InputError(f"{key} must be a list of names, not {value!r}.")
     return list(items)
+
+
+def _languages(value: Any) -> tuple[str, ...]:
+    codes = tuple(dict.fromkeys(code.lower() for code in _texts("languages", value)))
+    for code in codes:
+        if code not in languages.shipped():
+            raise InputError(f"There is no language {code!r}. There are: {', '.join(sorted(languages.shipped()))}.")
+    return tuple(code for code in codes if code != languages.ANY)
+
+
+def _words(value: Any) -> str:
+    if not isinstance(value, str) or (value and "[" not in value):
+        raise InputError("words must be the text of a file of words, and not its name: a server reads no files.")
+    if len(value) > MAX_WORDS_TEXT or re.search("[\0\ud800-\udfff]", value):
+        raise InputError(f"words must be plain text of at most {MAX_WORDS_TEXT:,} characters.")
+    if form.parse(value, "words").words("language", "numbers"):
+        raise InputError("words cannot name a language's numbers. Give that language with the setting languages.")
+    return value
 
 
 def _comparisons(value: Any) -> tuple[tuple[str, str], ...]:

@@ -5,15 +5,14 @@ from collections.abc import Collection, Iterator
 from os import PathLike
 
 from quadsky_db.errors import InputError
+from quadsky_db.languages import pooled
 
 Key = tuple[str, str]  # source, id
 Pair = tuple[Key, Key]  # the lower key first
 Truth = dict[Pair, bool]
 
 COLUMNS = ("source_a", "id_a", "source_b", "id_b", "match")
-ANSWERS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True) | dict.fromkeys(
-    ("0", "0.0", "false", "f", "no", "n"), False
-)
+ANSWERS = dict.fromkeys(pooled("values", "yes"), True) | dict.fromkeys(pooled("values", "no"), False)
 _GUARD = re.compile("^'(?=[-=+@])")  # what a CSV export puts before text that looks like a formula
 
 

@@ -56,10 +56,11 @@ from quadsky_db.server.calls import link
 return link(plpy, linkage, sources, settings, show_progress)
 $python$;
 
-CREATE OR REPLACE FUNCTION quadsky._name_scores(name text, profiles text[]) RETURNS double precision[]
-IMMUTABLE STRICT PARALLEL SAFE LANGUAGE plpython3u AS $python$
-import quadsky_db.core.matching.lookup as lookup, quadsky_db.core.text.packing as stored
-return lookup.name_scores(name, list(map(stored.name_cores, profiles)))
+DROP FUNCTION IF EXISTS quadsky._name_scores(text, text[]);
+CREATE OR REPLACE FUNCTION quadsky._name_scores(name text, profiles text[], languages text, words text)
+RETURNS double precision[] IMMUTABLE STRICT PARALLEL SAFE LANGUAGE plpython3u AS $python$
+from quadsky_db.server.calls import name_scores
+return name_scores(name, profiles, languages, words)
 $python$;
 
 -- PL/pgSQL cannot ask whether a commit is allowed, nor catch the refusal.

@@ -47,7 +47,8 @@ BEGIN
     FROM quadsky.member AS m
     WHERE (m.geom && box OR m.shape && box OR m.geom && wrapped OR m.shape && wrapped) AND m.linkage || '' = chosen;
     IF quadsky._has_python() THEN
-        scores := quadsky._name_scores(name, profiles);
+        SELECT quadsky._name_scores(lookup.name, profiles, coalesce(r.settings ->> 'languages', '["en"]'), coalesce(r.settings ->> 'words', ''))
+        INTO scores FROM quadsky.linkage AS l JOIN quadsky.run AS r USING (run_id) WHERE l.linkage = chosen;
     ELSE
         scores := quadsky._word_scores(name, names);
     END IF;

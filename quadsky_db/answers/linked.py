@@ -18,6 +18,7 @@ from quadsky_db.core.stages.progress import Progress, Watcher, without_collectio
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
 from quadsky_db.readers.options import ReadOptions
+from quadsky_db.readers.own_words import own_words
 from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, parse
 from quadsky_db.wording import Outcome
 from quadsky_db.workers.processes import Processes
@@ -92,8 +93,9 @@ def link_inputs(
     decided: File | None,
     watcher: Watcher | None,
 ) -> Linked:
-    settings, stage, inputs = parse(given), Progress(watcher), []
     warnings: list[str] = []
+    settings = parse({**given, "words": own_words(given.get("words", ""), warnings)})
+    stage, inputs = Progress(watcher), []
     answers = [] if decided is None else decisions.read(decided, warnings)
     with Processes(job=repr(list(data))) as workers:
         for name, each in data.items():

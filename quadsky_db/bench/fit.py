@@ -1,17 +1,20 @@
 """Refitting the default preset's weights: two logistic regressions that obey each row's rule."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.core.arrays import Array, sigmoid
+from quadsky_db.core.learning.languages import learn_vocabulary
 from quadsky_db.core.matching.evidence import EVIDENCE, TOPICS, Weights
 from quadsky_db.core.matching.evidence.entry import Rule
 from quadsky_db.core.matching.region import Region, blocked, candidate_pairs, comparisons
 from quadsky_db.core.matching.rivals import RIVALS, rival_evidence
 from quadsky_db.core.matching.term_frequencies import tokens
+from quadsky_db.core.text.lexicon import lexicon_of
 from quadsky_db.core.text.profile import profile
 from quadsky_db.settings import parse
 
@@ -41,10 +44,12 @@ def fit(sets: Sequence[Labelled]) -> Weights:
 def _examples(each: Labelled) -> Iterator[tuple[dict[str, Array], Array]]:
     """The weights are the prior, so they are fitted on evidence that nothing learnt has moved."""
     records, settings = each.records, parse(None)
-    profiles = [profile(*fields) for fields in records.fields(np.arange(len(records)))]
+    vocabulary = learn_vocabulary(records, settings)
+    profiles = [profile(*fields, lexicon=lexicon_of(vocabulary)) for fields in records.fields(np.arange(len(records)))]
     region = Region.whole(
         records.locations, records.sources, records.source, profiles, list(map(tokens, profiles)), None
     )
+    region.model = replace(region.model, vocabulary=vocabulary)
     region.shapes = each.records.shapes_among(region.rows)
     a, b, distance = blocked(region, settings, *candidate_pairs(region, settings))
     labels = each.labels(a, b)

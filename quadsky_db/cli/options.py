@@ -88,8 +88,18 @@ def matching(
         list[str] | None, Option(metavar="SOURCE", help="A source free of duplicates. Repeatable.")
     ] = None,
     ignore: Annotated[list[str] | None, Option(metavar="COLUMN", help="It is no evidence. Repeatable.")] = None,
+    languages: Annotated[
+        list[str] | None,
+        Option(
+            "--language", metavar="CODE", help="Of the names, such as de. Repeatable. Default: found from the rows."
+        ),
+    ] = None,
+    words: Annotated[
+        list[str] | None, Option(metavar="FILE", help="Your own short forms and other words. Repeatable.")
+    ] = None,
 ) -> Keywords:
     lists = {"compare": compare or None, "ignore": ignore or None, "no_duplicates": no_duplicates or None}
+    lists |= {"languages": languages or None, "words": words or None}
     return {
         "preset": preset,
         "radius": radius,

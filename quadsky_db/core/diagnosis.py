@@ -7,6 +7,7 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.records import Records
+from quadsky_db.languages import form
 from quadsky_db.settings import Settings
 from quadsky_db.wording import Outcome, counted, metres
 
@@ -25,6 +26,8 @@ def diagnose(records: Records, model: Model, outcomes: Sequence[Outcome], settin
             f"{counted(unplaced, 'record')} with no position cannot link under the paper's preset or --compare, "
             "which compare only records within the radius. The default preset links them by name and address."
         )
+    if unused := form.parse(settings.words, "words").unused_lines():
+        found.append(f"Your words under {', '.join(unused)} were not used. To say what a column holds, give --map.")
     if len(records.sources) == 1:
         found += _sibling_warnings(model, records.sources[0])
     contradictory = [(each.source, each.other) for each in model.keyed if each.namesakes_lie_anywhere]

@@ -13,6 +13,7 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest, in_batches
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.records import Answers, EarlierProfiles, Records, encoded_columns
+from quadsky_db.core.text.words import fold
 from quadsky_db.settings import Settings
 
 
@@ -59,7 +60,7 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Ans
         listed = zip(rows.tolist(), marks.tolist(), records.fields(rows), locations.placed[rows], strict=True)
         for n, (row, mark, fields, is_placed) in enumerate(listed):
             if _says_which_place(fields, is_placed):
-                original[row] = first.setdefault((mark, hash((repr(list(fields)), shapes.get(n)))), row)
+                original[row] = first.setdefault((mark, hash((fold(repr(list(fields))), shapes.get(n)))), row)
     return Repeats(original)
 
 

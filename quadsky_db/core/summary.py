@@ -11,6 +11,7 @@ from quadsky_db.core.matching.model import Calibration, Model, of_sources
 from quadsky_db.core.matching.traits import Traits
 from quadsky_db.core.stages.gathering import Linkage, Shown
 from quadsky_db.core.text.boilerplate import Boilerplate
+from quadsky_db.languages import FALLBACK
 from quadsky_db.settings import Settings
 from quadsky_db.wording import Outcome, counted, metres
 
@@ -77,6 +78,8 @@ def learnt(model: Model) -> list[str]:
     for sources, pairs in groupby(model.columns, lambda each: (each.source, each.other)):
         said.append(f"{_sources(*sources)}: {'; '.join(map(_column_lesson, pairs))}.")
     said += [f"{each.source}: {_boilerplate_lesson(each)}." for each in model.boilerplate]
+    if model.vocabulary.languages != (FALLBACK,):
+        said.append(f"Names were read in these languages: {', '.join(model.vocabulary.languages)}.")
     return said + ["Decisions have moved the probabilities of similar pairs."] * any(model.taught)
 
 

@@ -43,6 +43,8 @@ class Plan:
                     self.settings.compare,
                     self.settings.no_duplicates,
                     self.settings.ignore,
+                    self.settings.languages,
+                    self.settings.words,
                 ]
             )
         )

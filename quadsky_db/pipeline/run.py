@@ -88,13 +88,13 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         writing.write_pairs(db, plan, run_id, records, found, places.place_id, old_pairs, stages)
         indexes.build()
         db.run("write_sentences", linkage, json.dumps(evidence.sentences(found.model.columns)))
-        if relearning.why:
+        if relearning.why or (model and model.model.vocabulary != found.model.vocabulary):
             keep_model(db, plan, found.model)
     shown = found.shown()
     matched = plain.matched(found, shown, settings)
     return {
         "sources": plan.names,
-        "settings": settings.as_json() | {"radius": radius},
+        "settings": settings.as_json() | {"radius": radius, "languages": list(found.model.vocabulary.languages)},
         "mode": "full" if stale.all() else "incremental",
         "entities": len(records.ids),
         "set_aside": sum(source["set_aside"] for source in plan.sources),

@@ -10,8 +10,7 @@ from quadsky_db.readers import limits
 from quadsky_db.readers.columns import fields
 from quadsky_db.readers.columns.headings import ROW_COUNTERS
 from quadsky_db.readers.columns.recognition import FIELDS, LOCATION
-from quadsky_db.readers.columns.roles import fold, folded
-from quadsky_db.readers.columns.vocabulary import TOTALS
+from quadsky_db.readers.columns.roles import fold, listed
 from quadsky_db.readers.positions.coordinates import coordinate, from_parts, split_pair
 from quadsky_db.readers.positions.geometry import locate
 from quadsky_db.readers.positions.headings import DEGREES, GRID
@@ -21,7 +20,7 @@ from quadsky_db.readers.values import BadRow, as_typed, json_row, key, shown, ti
 from quadsky_db.records import Entity, Rejected
 
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
-_TOTALS = folded(TOTALS)
+_TOTALS = listed("values", "totals")
 TOTALS_ROW = "a row of totals"
 _NOT_CONTENT = frozenset([*ROW_COUNTERS, "bbox", *(axis for pair in DEGREES + GRID for axis in pair)])
 

@@ -8,14 +8,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from quadsky_db.languages import pooled
 from quadsky_db.readers import limits
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\u2060\ufeff]")
-_PLACEHOLDER_WORDS = "n/a n.a. n.a na #n/a nan null (null) <null> <na> none nil unknown missing undefined tbd \\n"
-PLACEHOLDERS = frozenset(
-    [*_PLACEHOLDER_WORDS.split(), "not available", "not applicable", "no data", "-", "--", "---", "–", "—", "?", "."]
-)
+PLACEHOLDERS = frozenset([*pooled("values", "missing"), "-", "--", "---", "–", "—", "?", "."])
 
 
 class BadRow(Exception):

@@ -12,7 +12,7 @@ from quadsky_db.errors import InputError, QuadskyError
 from quadsky_db.store.database import Argument, Database, Row
 from quadsky_db.wording import outcome
 
-LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "phonenumbers", "rapidfuzz", "shapely")
+LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "phonenumbers", "rapidfuzz", "shapely", "unicode_rbnf")
 
 
 class Backend(Database):
@@ -58,6 +58,14 @@ def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | Non
     for warning in summary["warnings"]:
         plpy.warning(warning)
     return json.dumps(summary)
+
+
+def name_scores(name: str, profiles: list[str], languages: str, words: str) -> list[float]:
+    """`languages` is a JSON list."""
+    from quadsky_db.core.matching.name_likeness import lookup_scores
+    from quadsky_db.core.text.lexicon import Vocabulary, lexicon_of
+
+    return lookup_scores(name, profiles, lexicon_of(Vocabulary(tuple(json.loads(languages)), words)))
 
 
 @contextmanager

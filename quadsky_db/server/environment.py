@@ -86,7 +86,14 @@ def _download_libraries(libraries: list[metadata.Distribution], folder: Path, py
     try:
         _run(*pip, *(f"{each.name}=={each.version}" for each in libraries))
     except ServerError:
-        _run(*pip, *(need for need in metadata.requires("quadsky-db") or () if need.split(">")[0] in LIBRARIES))
+        _run(
+            *pip,
+            *(
+                need
+                for need in metadata.requires("quadsky-db") or ()
+                if need.split(">")[0].replace("-", "_") in LIBRARIES
+            ),
+        )
 
 
 def _has_pip() -> bool:
@@ -123,7 +130,7 @@ def _package_files() -> dict[str, Path]:
 
 
 def _package_digest() -> int:
-    code = sorted(file for pattern in ("*.py", "queries/*.sql") for file in resources.PACKAGE.rglob(pattern))
+    code = sorted(file for pattern in ("*.py", "queries/*.sql", "*.ini") for file in resources.PACKAGE.rglob(pattern))
     own = [file for file in code if "_migrations" not in file.relative_to(resources.PACKAGE).parts]
     return text_digest(__version__ + "".join(file.read_text("utf-8") for file in own))
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, text_codes
 from quadsky_db.core.text.words import squash
+from quadsky_db.languages import pooled
 
 ID = ""  # stands for the record's own id, which no column can be called
 LONGEST = 200  # characters; a longer value is prose
 _NUMBER = re.compile(r"[-+]?\d{1,15}([.,]\d+)?")
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ T]\d.*)?|(\d\d?)[-/.](\d\d?)[-/.](\d{4})([ T]\d.*)?")
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
-_NOTHING = frozenset(["", "na", "nan", "null", "none", "unknown"])
+_NOTHING = frozenset(["", *map(squash, pooled("values", "missing"))]) - {"n"}  # which is north or no, and not "\\N"
 DATE_MARK = "@"
 
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from quadsky_db.core.learning.sample import rows_by_area
 from quadsky_db.core.records import Records
-from quadsky_db.core.text import kinds
+from quadsky_db.core.text import kinds, words
 from quadsky_db.core.text.boilerplate import MOST_UNITS, Boilerplate, Edge, Units, units, whole_phrase
+from quadsky_db.core.text.lexicon import Lexicon
 
 SAMPLE, MOST_ALIGNED = 1500, 600  # names of one source
 FEWEST_NAMES = 10
@@ -32,7 +33,7 @@ class Alignment(NamedTuple):
     stop: int
 
 
-def learn_boilerplate(records: Records) -> list[Boilerplate]:
+def learn_boilerplate(records: Records, lexicon: Lexicon) -> list[Boilerplate]:
     names = _sampled_names(records)
     phrases = [set(map(whole_phrase, own)) - {""} for own in names]
     constant = [_constant(source, own) for source, own in zip(records.sources, phrases, strict=True)]
@@ -50,6 +51,7 @@ def learn_boilerplate(records: Records) -> list[Boilerplate]:
         chosen = unshared
         if not _mostly_agree(names[n][:MOST_ALIGNED], theirs):
             chosen = _aligned(unshared, names[n][:MOST_ALIGNED], theirs) or unshared
+        chosen = Boilerplate(source, _unless_annex(chosen.lead, lexicon), _unless_annex(chosen.tail, lexicon))
         if chosen != Boilerplate(source):
             found.append(chosen)
     return found
@@ -59,7 +61,8 @@ def _sampled_names(records: Records) -> list[list[str]]:
     """Distinct names of each source, in an order of which any start is a fair sample."""
     samples = (rows_by_area(records, source, SAMPLE) for source in range(len(records.sources)))
     return [
-        list(dict.fromkeys(name[:500] for name, _ in records.names_and_addresses(rows) if name)) for rows in samples
+        list(dict.fromkeys(words.fold(name[:500]) for name, _ in records.names_and_addresses(rows) if name))
+        for rows in samples
     ]
 
 
@@ -85,10 +88,13 @@ def _common_start(names: list[list[str]]) -> list[str]:
 
 
 def _edge_of(phrases: Sequence[str], word_count: int = 0) -> Edge:
-    """A source of car parks or entrances, each named after its place, says so for a reason."""
-    if any(kinds.of_categories((phrase,)) & kinds.NAMED_ANNEX for phrase in phrases):
-        return Edge()
     return Edge(tuple(sorted(phrases)), word_count)
+
+
+def _unless_annex(edge: Edge, lexicon: Lexicon) -> Edge:
+    """A source of car parks or entrances, each named after its place, says so for a reason."""
+    is_annex = any(lexicon.category_kinds.of((phrase,)) & kinds.NAMED_ANNEX for phrase in edge.phrases)
+    return Edge() if is_annex else edge
 
 
 def _unless_used(edge: Edge, other_names: Sequence[Collection[str]], other_edges: Sequence[Edge]) -> Edge:
@@ -114,7 +120,7 @@ def _mostly_agree(names: Sequence[str], theirs: Collection[str]) -> bool:
 def _aligned(constant: Boilerplate, names: Sequence[str], theirs: Collection[str]) -> Boilerplate | None:
     """None unless taking it off makes clearly more names agree with the other sources'."""
     # A branch or remark in brackets is weighed as one, and is worth keeping.
-    names = [name for name in names if not name.endswith((")", "）"))]
+    names = [name for name in names if not name.endswith(")")]
     found = [each for name in names if theirs and (each := _longest_known(units(name), theirs))]
     uses = Counter(each.name.phrase(each.start, each.stop) for each in found)
     # What many names hold, such as a chain or a trade, is no name of theirs.

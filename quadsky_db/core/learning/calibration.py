@@ -10,7 +10,7 @@ from quadsky_db.core.learning.sample import Sample
 from quadsky_db.core.learning.weighted import mean, quantile
 from quadsky_db.core.matching.model import LEAST_RADIUS, Calibration
 from quadsky_db.core.matching.pairs import DISTANCE, NAME
-from quadsky_db.core.text.kinds import NAMES as KIND_NAMES
+from quadsky_db.languages.form import KINDS
 from quadsky_db.settings import MAX_RADIUS
 
 CLOSE = 100.0  # metres: farther pairs tell of the distances only if they share a distinctive word
@@ -92,7 +92,7 @@ def _position_trust(found_by_position: float, missed_by_prior: float, matches: f
 
 
 def _usual_kinds(kinds: Array, p: Array) -> int:
-    return sum(1 << n for n in range(len(KIND_NAMES)) if mean(kinds >> n & 1, p) >= 0.02)
+    return sum(1 << n for n in range(len(KINDS)) if mean(kinds >> n & 1, p) >= 0.02)
 
 
 def _rivalry(plausible: Array, close: Array, p: Array, i: Array, j: Array) -> tuple[float, float]:

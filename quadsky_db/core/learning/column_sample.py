@@ -4,14 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.columns.values import DATE_MARK, ID, as_number, cleaned
 from quadsky_db.core.records import Records
-from quadsky_db.core.text import lexicon, words
+from quadsky_db.core.text import words
+from quadsky_db.languages import pooled
 
 MOST_COLUMNS = 40  # the fullest are looked at
 NEARLY_ALWAYS = 0.8
@@ -76,17 +77,23 @@ class SampledColumn:
     @property
     def names_an_origin(self) -> bool:
         """By its heading: where the row was pasted from, or who typed it."""
-        return not _heading_words(self.name).isdisjoint(lexicon.ORIGIN_HEADINGS)
+        return not _heading_words(self.name).isdisjoint(_listed("origin"))
 
 
 @lru_cache(maxsize=1024)
 def names_a_part(heading: str) -> bool:
     """A platform, a floor, a unit."""
-    return not _heading_words(heading).isdisjoint(lexicon.PART_HEADINGS)
+    return not _heading_words(heading).isdisjoint(_listed("part"))
 
 
 def _heading_words(heading: str) -> set[str]:
-    return set(words.split(_CAMEL_CASE.sub(" ", heading)))
+    return set(words.split(words.fold(_CAMEL_CASE.sub(" ", heading))))
+
+
+@cache
+def _listed(key: str) -> set[str]:
+    """In a script without spaces, the last two characters of each."""
+    return {words.split(words.fold(text))[-1] for text in pooled("headings", key)}
 
 
 def sampled_columns(records: Records, rows: Array, ignored: Collection[str]) -> list[SampledColumn]:

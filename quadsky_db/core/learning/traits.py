@@ -21,6 +21,7 @@ from quadsky_db.core.matching.traits import Traits
 from quadsky_db.core.records import Records
 from quadsky_db.core.space.stand_ins import decimals
 from quadsky_db.core.text import kinds, words
+from quadsky_db.core.text.lexicon import Lexicon
 
 SAMPLE = 1500
 WIDE_PLACES = 0.3  # a share of the rows
@@ -58,16 +59,15 @@ class Namesakes(NamedTuple):
         return Namesakes(*(column[which] for column in self))
 
 
-def learn_traits(records: Records, ignored: Collection[str]) -> tuple[list[Traits], list[ColumnPair]]:
+def learn_traits(records: Records, ignored: Collection[str], lexicon: Lexicon) -> tuple[list[Traits], list[ColumnPair]]:
     """Each source's traits, and the columns that are compared inside it."""
     traits, compared, samples = [], [], []
     for number, source in enumerate(records.sources):
         rows = np.sort(rows_by_area(records, number, SAMPLE))
         fields = list(records.fields(rows))
-        is_wide = np.array([kinds.of_categories(tuple(each[4])) & kinds.WIDE > 0 for each in fields], bool)
-        pairs = _namesakes(
-            records, rows, [each[0] or "" for each in fields], [each[2] or "" for each in fields], is_wide
-        )
+        is_wide = np.array([lexicon.category_kinds.of(tuple(each[4])) & kinds.WIDE > 0 for each in fields], bool)
+        names, addresses = ([words.fold(each[field] or "") for each in fields] for field in (0, 2))
+        pairs = _namesakes(records, rows, names, addresses, is_wide)
         traits.append(_traits(source, len(rows), pairs, is_wide))
 
         judged = pairs.take(slice(None, None, len(pairs.a) // MOST_JUDGED + 1))

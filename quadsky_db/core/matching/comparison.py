@@ -1,37 +1,39 @@
 """Pairs of records set side by side, field by field. Each piece of evidence is measured from this."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
-from rapidfuzz import fuzz
 from rapidfuzz.distance import Indel
 
 from quadsky_db.core.arrays import Array, digest, objects, text_codes
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.columns.evidence import ColumnAgreement
-from quadsky_db.core.matching.name_comparison import NamePairs, Names
+from quadsky_db.core.matching.name_fields import NameComparison, NameFields
 from quadsky_db.core.matching.term_frequencies import CONTACT, TermFrequencies
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.shapes import AREA, POINT, Fit
 from quadsky_db.core.text import kinds
 from quadsky_db.core.text.contacts import PHONE_DIGITS, same_phone
+from quadsky_db.core.text.lexicon import Lexicon
 from quadsky_db.core.text.profile import Profile
 
 WIDE_SCALE = (
     15  # how much less distance counts between towns, lakes and the like, whose point could be anywhere in them
 )
+LARGE_SITE_SCALE = 4  # the same between power plants, unless their sources have shown more
+ROUND_A_CORNER = 60.0  # metres: nearer, two addresses may be two doors of one building
 NEXT_DOOR = 15.0  # metres: one source's two records of one place seldom lie farther apart
 USUAL_SIZE = 100.0  # metres: an area with a larger radius is allowed a larger distance in proportion
 INSIDE_SHARE = 0.5  # how much of the way to its area's middle counts against a point
 CONTACT_WORTH = np.array([1, 0.75, 0.25, 0, 0])  # of a phone or website that 2, 4, 8 or more records have
 
 
-class Fields:
+class Fields(NameFields):
     """Some records' profiles, as arrays."""
 
     def __init__(
@@ -41,37 +43,24 @@ class Fields:
         sources: Sequence[str],
         locations: Locations,
         frequencies: TermFrequencies,
+        lexicon: Lexicon,
     ) -> None:
-        self.profiles, self.source, self.locations, self.extent = profiles, source, locations, locations.extent
-        self.source_code, self.frequencies = text_codes(sources)[source], frequencies
+        super().__init__(profiles, frequencies, lexicon)
+        self.source, self.locations, self.extent = source, locations, locations.extent
+        self.source_code = text_codes(sources)[source]
         addresses = [each.address for each in profiles]
         self.street = CodeLists.of_words([each.street for each in addresses])
-        self.address_words = CodeLists.of_words([each.words for each in addresses])
         self.numbers = CodeLists.of_words([[n.rstrip(ascii_lowercase) for n in each.numbers] for each in addresses])
         self.lettered = CodeLists.of_words([[n for n in each.numbers if not n.isdigit()] for each in addresses])
-        self.categories = CodeLists.of_words([[c.casefold() for c in each.categories] for each in profiles])
-        self.category_kinds = np.array([kinds.of_categories(each.categories) for each in profiles], np.int64)
+        self.categories = CodeLists.of_words([each.categories for each in profiles])
         self.street_text = objects([" ".join(each.street) for each in addresses])
-        self.names = Names([each.names for each in profiles], frequencies, self.address_words, self.category_kinds)
         self.codes = {
             "unit": text_codes([each.unit for each in addresses]),
             "postcode": text_codes([each.postcode for each in addresses]),
             "website": text_codes([each.website for each in profiles]),
             "phone": text_codes([each.phone[-PHONE_DIGITS:] for each in profiles]),
         }
-        self.category_code = text_codes(
-            [each.categories[-1].casefold() if each.categories else "" for each in profiles]
-        )
-        self.brand = objects([_brand(each) for each in profiles])
-        self.sound = objects([each.sound for each in profiles])
-
-    def skeletons(self, rows: Array) -> Array:
-        wanted, which = np.unique(rows, return_inverse=True)
-        return objects([self.profiles[row].skeleton for row in wanted.tolist()])[which]
-
-
-def _brand(record: Profile) -> str:
-    return "".join(record.names[-1].core) if record.names and record.names[-1].role == "brand" else ""
+        self.category_code = text_codes([each.categories[-1] if each.categories else "" for each in profiles])
 
 
 class Lessons(NamedTuple):
@@ -85,32 +74,14 @@ class Lessons(NamedTuple):
 
 
 @dataclass
-class Comparison:
-    """Rows a and b of `fields`. `comparison[name]` is a piece of evidence that has been measured already."""
-
+class Comparison(NameComparison):
     fields: Fields
-    a: Array
-    b: Array
     distance: Array
     fit: Fit  # once the sources' steady shift is taken off
     learnt: Lessons
     columns: ColumnAgreement
     together: Array  # the values of `category_pair` that matches are known to have
     apart: Array  # and to lack
-    measured: dict[str, Array] = field(default_factory=dict)
-
-    def __getitem__(self, name: str) -> Array:
-        return self.measured[name]
-
-    @cached_property
-    def names(self) -> NamePairs:
-        return self.fields.names.compare(self.a, self.b)
-
-    def where_named(self, values: Array) -> Array:
-        """Values about `names` for all the pairs: 0 where a name is missing."""
-        result = np.zeros(len(self.a))
-        result[self.names.named] = values
-        return result
 
     @cached_property
     def same_source(self) -> Array:
@@ -139,7 +110,10 @@ class Comparison:
         wide = ((ours | theirs) & kinds.WIDE > 0) & ((ours | theirs) & ~kinds.WIDE == 0)
         # A source that gives a town's name to something of another category means another thing.
         wide &= ~(self.same_source & np.logical_and(*self.categorised) & (ours & theirs == 0))
-        return self.sized_miss / self.learnt.scale / np.where(wide, WIDE_SCALE, 1)
+        site_scale = np.where(ours & theirs & kinds.LARGE_SITE > 0, LARGE_SITE_SCALE, 1)
+        return self.sized_miss / np.where(
+            wide, self.learnt.scale * WIDE_SCALE, np.maximum(self.learnt.scale, site_scale)
+        )
 
     @cached_property
     def far(self) -> Array:
@@ -192,7 +166,12 @@ class Comparison:
 
     @cached_property
     def two_addresses(self) -> Array:
-        return self.addresses_differ & (self.distance > 60)  # nearer, they may be two sides of a corner
+        return self.addresses_differ & (self.distance > ROUND_A_CORNER)
+
+    @cached_property
+    def two_houses(self) -> Array:
+        """Their house numbers differ, in one street or two, and their positions bear that out."""
+        return (self.numbered == 2) & (self.number_share == 0) & (self.offset > ROUND_A_CORNER)
 
     @cached_property
     def category_kinds(self) -> tuple[Array, Array]:
@@ -236,22 +215,16 @@ class Comparison:
         return both & (self._share(lettered, lettered) == 0)
 
     @cached_property
-    def sound_likeness(self) -> Array:
-        """Of two names of which only one is in Latin letters, else 0. Short ones count less."""
-        sound, likeness = self.fields.sound, np.zeros(len(self.a))
-        at = np.flatnonzero((sound[self.a] == "") != (sound[self.b] == ""))
-        ours, theirs = (self.fields.skeletons(rows[at]) for rows in (self.a, self.b))
-        letters = np.array([len(x) + len(y) for x, y in zip(ours, theirs, strict=True)])
-        likeness[at] = scores(Indel.normalized_similarity, ours, theirs) * letters / (letters + 1)
-        return likeness
-
-    @cached_property
-    def brand_likeness(self) -> Array:
-        """NaN where one has no brand."""
-        ours, theirs = self.fields.brand[self.a], self.fields.brand[self.b]
-        both, alike = np.flatnonzero((ours != "") & (theirs != "")), np.full(len(ours), np.nan)
-        alike[both] = scores(fuzz.partial_ratio, ours[both], theirs[both]) / 100
-        return alike
+    def brand_share(self) -> Array:
+        """How much of one brand's name the other has. NaN where one has no brand."""
+        names, share = self.fields.names, np.full(len(self.a), np.nan)
+        last = np.cumsum(names.forms) - 1
+        has_brand = (names.forms > 0) & (np.append(names.role, "")[last] == "brand")
+        both = np.flatnonzero(has_brand[self.a] & has_brand[self.b])
+        if len(both):
+            brands = names.compare_forms(both, last[self.a[both]], last[self.b[both]])
+            share[both] = np.maximum(brands.most("core_share"), brands.spelling)
+        return share
 
     def agree(self, name: str) -> Array:
         x, y = self.fields.codes[name][self.a], self.fields.codes[name][self.b]

@@ -16,6 +16,7 @@ from quadsky_db.core.matching.key_calibration import KeyCalibration
 from quadsky_db.core.matching.term_frequencies import TermCounts
 from quadsky_db.core.matching.traits import Traits
 from quadsky_db.core.text.boilerplate import Boilerplate
+from quadsky_db.core.text.lexicon import Vocabulary
 from quadsky_db.settings import Settings
 
 NAME_KNOTS = np.arange(-9.0, 8, 2)  # the names' prior weights at which their learnt weights are kept
@@ -92,6 +93,7 @@ class Model:
     boilerplate: Sequence[Boilerplate] = ()
     traits: Sequence[Traits] = ()
     columns: Sequence[ColumnPair] = ()
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
 
     def traits_of(self, source: str) -> Traits:
         return next((each for each in self.traits if each.source == source), Traits(source))
@@ -114,7 +116,7 @@ class Model:
     def fingerprint(self) -> int:
         """Of all that match weights take from the model, apart from the terms."""
         learnt = self.as_json() | {"calibrations": [asdict(each.for_comparing()) for each in self.calibrations]}
-        text = json.dumps([learnt[key] for key in ("calibrations", "boilerplate", "traits", "columns")])
+        text = json.dumps([learnt[key] for key in ("calibrations", "boilerplate", "traits", "columns", "vocabulary")])
         return crc32(_NEGATIVE_ZERO.sub("0.0", text).encode())
 
     def as_json(self) -> dict[str, Any]:
@@ -127,6 +129,7 @@ class Model:
             "boilerplate": [asdict(each) for each in self.boilerplate],
             "traits": [asdict(each) for each in self.traits],
             "columns": [asdict(each) for each in self.columns],
+            "vocabulary": [list(self.vocabulary.languages), self.vocabulary.own_words],
         }
 
     @staticmethod
@@ -140,6 +143,7 @@ class Model:
             [Boilerplate.from_json(each) for each in kept.get("boilerplate", ())],
             [Traits(**each) for each in kept.get("traits", ())],
             [ColumnPair.from_json(each) for each in kept.get("columns", ())],
+            Vocabulary(tuple(kept["vocabulary"][0]), kept["vocabulary"][1]) if "vocabulary" in kept else Vocabulary(),
         )
 
 

@@ -14,15 +14,25 @@ from quadsky_db.core.matching.initials import Initials
 from quadsky_db.core.matching.term_frequencies import NAME, RAREST, TermFrequencies, initials
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.text import kinds, words
-from quadsky_db.core.text.lexicon import CODED, CONTRASTS, STREET_TYPES
+from quadsky_db.core.text.lexicon import Lexicon, Opposite
 from quadsky_db.core.text.names import Name
 
-CONTRAST_BITS = {word: 1 << n for n, text in enumerate(CONTRASTS) for word in kinds.as_words(text)}
+LEADING_WORDS = 2  # an operator stands among them, as in "Banco Norvia Valmonte"
+AS_WRITTEN = "plain", "guest", "bound", "brand"  # roles. A name in another role is compared only with these
+_NO_OPPOSITE = Opposite(0, 0)
 UNSPACED_WEIGHT = 0.6  # of two characters in a script without spaces, where one word gives several such pairs
 GENERAL_WEIGHT = 0.4  # the most that a word such as "hotel" weighs, even in a file too small to show that it is common
 RESTATED = 0.7  # how far a word for a kind is found in a synonym, or in the other record's category
 INITIALS = 0.9  # how far a word is found in initials
 REST_WEIGHT = 0.5  # of a word in a branch suffix or remark
+
+
+class Context(NamedTuple):
+    """What else each record says, which may explain a word of a name."""
+
+    locality: CodeLists  # the stems of its address
+    category_stems: CodeLists
+    category_kinds: Array
 
 
 class Side(NamedTuple):
@@ -45,6 +55,8 @@ class Side(NamedTuple):
     specific_found: Array  # words that are not general, which the other has too
     specific_extra: Array  # and which it lacks
     characters: Array  # pairs of unspaced characters that the other lacks
+    own_category: Array  # words that the other lacks, and that are in this record's category alone
+    leading_extra: Array  # specific words that the other lacks, among the first two
 
     @property
     def share(self) -> Array:
@@ -91,16 +103,24 @@ class NamePairs:
         return self.s.kinds | self.t.kinds
 
 
+def _brand_adds(names: Sequence[Name]) -> bool:
+    """A brand that the name holds anyway would only hide the rest of the name, such as a branch's number."""
+    return len(names) == 1 or not set(names[-1].core) <= set(names[0].core)
+
+
 class Names:
     """Every name of some records, as arrays of words."""
 
     def __init__(
-        self, names: Sequence[Sequence[Name]], frequencies: TermFrequencies, locality: CodeLists, category_kinds: Array
+        self, names: Sequence[Sequence[Name]], frequencies: TermFrequencies, context: Context, lexicon: Lexicon
     ) -> None:
         self.forms = np.fromiter(map(len, names), np.int64, len(names))
         parts = [form for each in names for form in each]
-        self.record, self.locality, self.category_kinds = owners(self.forms), locality, category_kinds
+        self.record, self.context = owners(self.forms), context
         self.role = np.array([part.role for part in parts], "U6")
+        self.is_compared = self.role != "key"
+        brands = np.flatnonzero(self.role == "brand")
+        self.is_compared[brands] = [_brand_adds(names[row]) for row in self.record[brands].tolist()]
         cores, rests = [part.core for part in parts], [part.qualifier for part in parts]
         every = [core + rest for core, rest in zip(cores, rests, strict=True)]
         self.core_text = objects([*map(words.run_together, cores)])
@@ -117,7 +137,9 @@ class Names:
         self.stem = text_codes(map(words.stem, numbers))[self.word]
         self.length = np.array([len(w) for w in numbers], np.int64)[self.word]
         self.mark = np.array([len(w) == 1 or not w.rstrip("~").isalpha() for w in numbers], bool)[self.word]
-        self.contrast = np.array([CONTRAST_BITS.get(w, 0) for w in numbers], np.int64)[self.word]
+        opposites = np.array([lexicon.opposites.get(w, _NO_OPPOSITE) for w in numbers], np.int64).reshape(-1, 2)
+        self.contrast, member = opposites[self.word].T
+        self.members = CodeLists(self.lists.counts, member)  # of sets of opposites; 0 for other words
         self.unspaced = np.array([w[-1] == "~" for w in numbers], bool)[self.word]
         form = self.lists.owner
         several = np.flatnonzero(np.bincount(form, np.array([w.isdigit() for w in numbers], bool)[self.word]) > 1)
@@ -126,21 +148,22 @@ class Names:
         self.part_initials = Initials(list(numbers), self.word, form, len(parts))
         self.nth = np.arange(len(form)) - self.lists.starts[form]
         self.core = self.nth < self.core_count[form]
-        coded = np.roll(np.array([w in CODED for w in numbers], bool)[self.word], 1) & (self.nth > 0)
+        coded = np.roll(np.array([w in lexicon.coded for w in numbers], bool)[self.word], 1) & (self.nth > 0)
         self.mark |= coded & (self.length == 2) & (self.nth + 1 == self.lists.counts[form])  # "Car Park AB"
-        self.kind, general = self._kinds(every)
+        self.kind, general = self._kinds(every, lexicon.name_kinds)
         at = frequencies.tokens.position(self.record[form], self.stem & ~3)
         self.specific = ~general & ~self.mark & (frequencies.overall[at] > 3)
         self.rarity = np.minimum(frequencies.overall[at] / RAREST, np.where(general, GENERAL_WEIGHT, 1))
         self.rarity *= np.where(self.unspaced, UNSPACED_WEIGHT, 1)
         self.is_unspaced = np.bincount(form, self.unspaced & self.core, len(parts)) > self.core_count / 2
         self.street_words = np.bincount(
-            form, np.array([w in STREET_TYPES for w in numbers], bool)[self.word], len(parts)
+            form, np.array([w in lexicon.streets for w in numbers], bool)[self.word], len(parts)
         )
         self.nearby = frequencies.nearby[at]
         self.weight = self.rarity * np.where(self.core, 1, REST_WEIGHT)
         self.kinds = np.zeros(len(parts), np.int64)
         np.bitwise_or.at(self.kinds, form, self.kind * self.core)
+        self.all_kinds = self.kinds | context.category_kinds[self.record]
         at = frequencies.tokens.position(self.record, text_codes(self.core_text) & ~3 | NAME)
         self.namesakes, self.namesakes_nearby = frequencies.overall[at], frequencies.nearby[at]
 
@@ -149,8 +172,12 @@ class Names:
         count, at = self.forms[a] * self.forms[b], offsets(self.forms)
         pair, nth = owners(count), runs(np.zeros(len(a), np.int64), count)
         x, y = at[a][pair] + nth // self.forms[b][pair], at[b][pair] + nth % self.forms[b][pair]
-        as_written = np.isin(self.role, ("plain", "guest", "brand"))
-        pair, x, y = (column[as_written[x] | as_written[y]] for column in (pair, x, y))
+        as_written = np.isin(self.role, AS_WRITTEN)
+        wanted = (as_written[x] | as_written[y]) & self.is_compared[x] & self.is_compared[y]
+        return self.compare_forms(pair[wanted], x[wanted], y[wanted])
+
+    def compare_forms(self, pair: Array, x: Array, y: Array) -> "NamePairs":
+        """Of the names x and y that each pair has, those that agree best."""
         same_core = self.core_text[x] == self.core_text[y]
         s, t = self._side(x, y, same_core, self.abbreviates(y, x)), self._side(y, x, same_core, self.abbreviates(x, y))
         spelling = scores(Indel.normalized_similarity, self.core_text[x], self.core_text[y])
@@ -158,17 +185,17 @@ class Names:
         best = best_of(pair, s.share + t.share - turned / 10, spelling)
         return NamePairs(self, pair[best], x[best], y[best], s.take(best), t.take(best), spelling[best])
 
-    def _kinds(self, every: Sequence[Sequence[str]]) -> tuple[Array, Array]:
+    def _kinds(self, every: Sequence[Sequence[str]], known: kinds.NameKinds) -> tuple[Array, Array]:
         """The kinds that each word states, alone or in a phrase, and whether it is a general word."""
         found, free = np.zeros(len(self.word), np.int64), 0
-        starts = np.flatnonzero(np.array([w in kinds.IN_NAMES for w in self.spelling], bool)[self.word])
+        starts = np.flatnonzero(np.array([w in known.table.by_first_word for w in self.spelling], bool)[self.word])
         for at, form, nth in zip(
             starts.tolist(), self.lists.owner[starts].tolist(), self.nth[starts].tolist(), strict=True
         ):
             if at >= free:
-                length, kind = kinds.phrase_at(every[form], nth)
-                found[at : at + length], free = kind, at + length
-        endings = np.array([kinds.of_compound(w) if len(w) > 8 else 0 for w in self.spelling], np.int64)[self.word]
+                length, kind = known.table.at(every[form], nth)
+                found[at : at + length], free = kind or 0, at + length
+        endings = np.array([known.of_compound(w) if len(w) > 8 else 0 for w in self.spelling], np.int64)[self.word]
         return np.where(found > 0, found, endings) & ~kinds.GENERAL_WORD, (found > 0) | (endings >= kinds.GENERAL_WORD)
 
     def abbreviates(self, x: Array, y: Array) -> Array:
@@ -184,17 +211,23 @@ class Names:
         found = np.maximum(
             match, INITIALS * ((abbreviated[pair] & core) | (self.lists.codes[at] == self.initials[other]))
         )
+        opposed = np.flatnonzero((found == 0) & (self.contrast[at] > 0))  # "Nord" is found in "North"
+        found[opposed] = RESTATED * (self.members.position(other[opposed], self.members.codes[at[opposed]]) >= 0)
         loose = np.flatnonzero((found == 0) & ~self.mark[at] & ~self.unspaced[at] & (self.contrast[at] == 0))
         found[loose] = self._loose_match(at[loose], other[loose])
         # Initials coincide too easily to count where the names have nothing else in common.
         left = np.flatnonzero((found == 0) & core & (np.bincount(pair, match, len(x)) > 0)[pair])
         found[left] = INITIALS * self.part_initials.found_in(at[left], other[left])
         missing = found == 0
-        stated = self.category_kinds[self.record[other]] | (self.kinds[other] & ~kinds.BROAD)
+        stated = self.context.category_kinds[self.record[other]] | (self.kinds[other] & ~kinds.BROAD)
         found = np.maximum(found, RESTATED * (missing & ~self.specific[at] & (self.kind[at] & stated > 0)))
-        placed = (self.locality.position(self.record[other], self.stem[at]) >= 0) | (
-            self.locality.position(self.record[x][pair], self.stem[at]) >= 0
-        )
+        ours, theirs, stem = self.record[x][pair], self.record[other], self.stem[at]
+        locality, categories = self.context.locality, self.context.category_stems
+        placed = (locality.position(theirs, stem) >= 0) | (locality.position(ours, stem) >= 0)
+        is_own_category = np.zeros(len(at), bool)
+        if len(categories.codes):
+            is_own_category = (categories.position(ours, stem) >= 0) & (categories.position(theirs, stem) < 0)
+        is_specific_extra = missing & core & ~placed & self.specific[at]
         extra, start = weight * (missing & core & ~placed), offsets(self.lists.counts[x])[:-1]
         added, contrasts = np.zeros((2, len(x)), np.int64)
         np.bitwise_or.at(added, pair, self.kind[at] * (missing & core))
@@ -219,8 +252,10 @@ class Names:
             branch=total(missing & ~core & ~placed),
             contrasts=contrasts,
             specific_found=total(~missing & self.specific[at]),
-            specific_extra=total(missing & core & ~placed & self.specific[at]),
+            specific_extra=total(is_specific_extra),
             characters=total(missing & core & self.unspaced[at]),
+            own_category=total(missing & is_own_category),
+            leading_extra=total(is_specific_extra & (self.nth[at] < LEADING_WORDS)),
         )
 
     def _loose_match(self, at: Array, other: Array) -> Array:

@@ -30,6 +30,7 @@ from quadsky_db.core.paper.similarity import Lineages
 from quadsky_db.core.space import shapes
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.quadflex import quadflex
+from quadsky_db.core.text.lexicon import lexicon_of
 from quadsky_db.core.text.profile import Profile
 from quadsky_db.settings import Settings
 
@@ -187,7 +188,14 @@ def comparisons(
 def _fields(region: Region, rows: Array) -> Fields:
     profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
     names = [region.model.former_names.get(name, name) for name in region.sources]
-    return Fields(profiles, region.source[rows], names, region.locations.take(rows), region.frequencies.take(rows))
+    return Fields(
+        profiles,
+        region.source[rows],
+        names,
+        region.locations.take(rows),
+        region.frequencies.take(rows),
+        lexicon_of(region.model.vocabulary),
+    )
 
 
 def _shifts(region: Region, a: Array, b: Array) -> Array:

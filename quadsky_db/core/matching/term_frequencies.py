@@ -162,6 +162,12 @@ def term_frequencies(lists: CodeLists, lon: Array, lat: Array, counts: TermCount
     return TermFrequencies(lists, overall, nearby, thronged(lists, lon, lat))
 
 
+def uncounted(lists: CodeLists) -> TermFrequencies:
+    """Where there are no other records, every token is rare."""
+    size = len(lists.codes)
+    return TermFrequencies(lists, _when_rare(lists.codes), np.zeros(size, np.int8), np.zeros(size, bool))
+
+
 def _when_rare(codes: Array) -> Array:
     return (codes & 3 == WORD) * np.int8(RAREST)
 

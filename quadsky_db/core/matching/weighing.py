@@ -9,12 +9,14 @@ from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import FEW_PARTNERS, NAME_KNOTS, RING_MIDDLES, Calibration, Model, of_sources
-from quadsky_db.core.matching.pairs import DISTANCE, NAME, SHARE
+from quadsky_db.core.matching.pairs import ADDRESS, CONTACT, DIFFERENCE, DISTANCE, KIND, NAME, SHARE
 from quadsky_db.core.space.neighbours import NEIGHBOURS
 from quadsky_db.core.space.shapes import LINE
 
 MOST_DOUBT = 2.0  # that a small share of partners casts on a pair
 MOST_TAKEN = 0.4  # the largest share of the other source's records that is counted on to have a partner
+# Where the other evidence is this much against a pair, not even a lonely spot makes it a match.
+RULES, RULED_OUT = [DIFFERENCE, KIND, CONTACT, ADDRESS], -3.0
 NAMESAKES_DIFFER = -5.0  # for a pair inside a source whose alike neighbours have proved to be different places
 
 
@@ -56,6 +58,7 @@ def calibrate(
             ours, theirs = (kinds[at] for kinds in comparison.kinds)
             at = at[(ours == 0) | (theirs == 0) | ((ours | theirs) & learnt.kinds > 0)]
             at = at[comparison.fit.dimensions[0, at] != LINE]  # neighbours and their density say little of lines
+            at = at[table[at][:, RULES].sum(axis=1) > RULED_OUT]
             asking, cells = np.where(source[a[at]] == first, a[at], b[at]), (at[:, None], [NAME, DISTANCE, SHARE])
             nameless, metres = comparison["name_missing"][at] > 0, comparison.miss[at]
             new = learnt_weights(learnt, table[at, NAME], nameless, metres, density[second][asking].astype(float))

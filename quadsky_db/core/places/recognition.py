@@ -1,20 +1,20 @@
 """Recognising a record under a new id: the same row of one source, perhaps edited a little."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from rapidfuzz import fuzz
 
 from quadsky_db.core.arrays import Array, best_of
+from quadsky_db.core.matching.name_likeness import name_likeness
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.neighbours import nearest
-from quadsky_db.core.text.words import split
+from quadsky_db.core.text.words import fold, split
 
 FARTHEST, NEAR, SAME_SPOT = 250.0, 30.0, 2.0  # metres
+REWRITTEN, EDITED = 0.3, 0.7  # the least likeness of names: with a word replaced, and with one added or misspelt
 
 
 class Sighting(NamedTuple):
@@ -75,21 +75,20 @@ def _by_position(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
     ends = sorted({*ends, *((n, row) for n in asking.tolist() for row in spots.get(_exactly(old[n])[1:], ())[:200])})
     a, b = np.array(ends, np.int64).reshape(-1, 2).T
     metres = locations.between_points(a, b)
-    score = np.array([likeness(every[i].name, every[j].name, m) for (i, j), m in zip(ends, metres, strict=True)])
+    score = _fit([every[i] for i, _ in ends], [every[j] for _, j in ends], metres)
     a, b, score = a[score > 0], b[score > 0], score[score > 0]
     clear = _clear_best(a, score) & _clear_best(b, score)
     found[a[clear]] = b[clear] - len(old)
     return found
 
 
-def likeness(old: str | None, new: str | None, metres: float) -> float:
+def _fit(old: Sequence[Sighting], new: Sequence[Sighting], metres: Array) -> Array:
     """0 where two sightings are not of one record. The farther apart, the less the name may have changed."""
-    ours, theirs = _plain(old), _plain(new)
-    alike = 100 if ours == theirs else (fuzz.token_set_ratio(ours, theirs) + fuzz.ratio(ours, theirs)) / 2
-    if re.findall(r"\d+", ours) != re.findall(r"\d+", theirs) and metres > SAME_SPOT:
-        return 0
-    least = 50 if metres <= SAME_SPOT else 80 if metres <= NEAR else 100 if ours and metres <= FARTHEST else 101
-    return alike / 100 / (1 + metres / NEAR) if alike >= least else 0
+    alike = name_likeness([each.name for each in old], [each.name for each in new])
+    are_nameless = np.array([not (x.name or y.name) for x, y in zip(old, new, strict=True)], bool)
+    alike[are_nameless & (metres <= NEAR)] = 1
+    least = np.select([metres <= SAME_SPOT, metres <= NEAR, metres <= FARTHEST], [REWRITTEN, EDITED, 1], np.inf)
+    return np.where(alike >= least, alike / (1 + metres / NEAR), 0)
 
 
 def still_fits(then: Sighting | None, now: Sighting) -> bool:
@@ -97,9 +96,7 @@ def still_fits(then: Sighting | None, now: Sighting) -> bool:
     if then is None:
         return True
     metres = then.metres_to(now)
-    if metres is None:
-        return likeness(then.name, now.name, NEAR) > 0
-    return metres <= NEAR or likeness(then.name, now.name, min(metres, 20)) > 0
+    return (metres is not None and metres <= NEAR) or bool(_fit([then], [now], np.array([NEAR]))[0])
 
 
 def _clear_best(record: Array, score: Array) -> Array:
@@ -115,4 +112,4 @@ def _exactly(each: Sighting) -> tuple[str, float, float]:
 
 
 def _plain(name: str | None) -> str:
-    return " ".join(split(name or ""))
+    return " ".join(split(fold(name or "")))

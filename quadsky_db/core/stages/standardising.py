@@ -18,6 +18,7 @@ from quadsky_db.core.space.regions import Regions
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.workers import ByRegion, Workers
 from quadsky_db.core.text.boilerplate import Boilerplate
+from quadsky_db.core.text.lexicon import Vocabulary, lexicon_of
 from quadsky_db.core.text.packing import PackedProfiles, pack_profile
 from quadsky_db.core.text.profile import Profile, profile
 
@@ -46,6 +47,7 @@ class Standardising:
     earlier: EarlierProfiles
     source: list[int]  # of the outdated records
     boilerplate: list[Boilerplate | None]  # of each source
+    vocabulary: Vocabulary
 
     def __call__(self) -> Made:
         lines, codes, outdated = self.earlier
@@ -53,7 +55,9 @@ class Standardising:
         fields = chain.from_iterable(map(json.loads, self.fields)) if is_json else self.fields
         made: list[Profile | None] = [None] * len(lines)
         new = 0
-        profile_of = [partial(profile, boilerplate=each) for each in self.boilerplate]
+        profile_of = [
+            partial(profile, boilerplate=each, lexicon=lexicon_of(self.vocabulary)) for each in self.boilerplate
+        ]
         for row, each, source in zip(np.flatnonzero(outdated).tolist(), fields, self.source, strict=True):
             made[row] = own = profile_of[source](*each)
             line = pack_profile(own)
@@ -66,11 +70,12 @@ def standardise(
     records: Records,
     regions: Regions,
     boilerplate: Sequence[Boilerplate],
+    vocabulary: Vocabulary,
     workers: Workers,
     progress: Progress,
     afresh: bool = False,
 ) -> Standardised:
-    """`afresh` says that the last run's profiles were made under other boilerplate."""
+    """`afresh` says that the last run's profiles were made under other boilerplate or another vocabulary."""
     by_name = {each.source: each for each in boilerplate}
     by_source = [by_name.get(source) for source in records.sources]
 
@@ -78,7 +83,8 @@ def standardise(
         earlier = None if afresh else records.earlier_profiles(rows)
         earlier = earlier or EarlierProfiles([""] * len(rows), [b""] * len(rows), np.ones(len(rows), bool))
         outdated = rows[earlier.outdated]
-        return Standardising(records.portable_fields(outdated), earlier, records.source[outdated].tolist(), by_source)
+        fields, source = records.portable_fields(outdated), records.source[outdated].tolist()
+        return Standardising(fields, earlier, source, by_source, vocabulary)
 
     kept, new = [], 0
     for result in workers.map(map(task, regions.own), len(regions), progress):

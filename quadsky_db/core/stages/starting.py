@@ -1,13 +1,14 @@
 """The start of a run: which rows are compared, and their profiles. Both follow from what is known of each source."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.learning.boilerplate import learn_boilerplate
+from quadsky_db.core.learning.languages import learn_vocabulary
 from quadsky_db.core.learning.traits import learn_traits
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.records import Answers, Records
@@ -18,6 +19,7 @@ from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.standardising import Standardised, standardise
 from quadsky_db.core.stages.workers import Workers
 from quadsky_db.core.text.boilerplate import Boilerplate
+from quadsky_db.core.text.lexicon import Vocabulary, lexicon_of
 from quadsky_db.settings import Settings
 
 
@@ -49,21 +51,28 @@ class Setup:
         """Under the kept model if that still holds, and else under the first part of a new one."""
         old = None
         if kept:
-            repeats = self._repeats(kept.model.columns)
-            old = Start(repeats, self._standardised(repeats, kept.model.boilerplate, afresh=False), kept.model, True)
-            if kept.still_holds(old.made.new):
+            model, repeats = kept.model, self._repeats(kept.model.columns)
+            # The user's words and languages count at once, even in a linkage that never learns again.
+            asked = Vocabulary(self.settings.languages or model.vocabulary.languages, self.settings.words)
+            made = self._standardised(repeats, model.boilerplate, asked, afresh=asked != model.vocabulary)
+            old = Start(repeats, made, replace(model, vocabulary=asked), True)
+            if kept.still_holds(made.new):
                 return old
         learns = not self.settings.compare
-        boilerplate = learn_boilerplate(self.records) if learns else []
-        traits, columns = learn_traits(self.records, self.settings.ignore) if learns else ([], [])
+        vocabulary = learn_vocabulary(self.records, self.settings)
+        lexicon = lexicon_of(vocabulary)
+        boilerplate = learn_boilerplate(self.records, lexicon) if learns else []
+        traits, columns = learn_traits(self.records, self.settings.ignore, lexicon) if learns else ([], [])
         repeats = self._repeats(columns)
-        if old and list(old.model.boilerplate) == boilerplate and np.array_equal(old.repeats.rows, repeats.rows):
+        is_as_before = old and (list(old.model.boilerplate), old.model.vocabulary) == (boilerplate, vocabulary)
+        if old and is_as_before and np.array_equal(old.repeats.rows, repeats.rows):
             made = old.made
         else:
-            made = self._standardised(repeats, boilerplate, afresh=True)
-        return Start(
-            repeats, made, Model(made.term_counts(), boilerplate=boilerplate, traits=traits, columns=columns), False
+            made = self._standardised(repeats, boilerplate, vocabulary, afresh=True)
+        model = Model(
+            made.term_counts(), boilerplate=boilerplate, traits=traits, columns=columns, vocabulary=vocabulary
         )
+        return Start(repeats, made, model, False)
 
     def restarted(self, start: Start, learnt: Model) -> Start | None:
         """None, unless the whole model has found a column that tells some of the repeats apart."""
@@ -72,7 +81,9 @@ class Setup:
         repeats = self._repeats(learnt.columns)
         if np.array_equal(repeats.rows, start.repeats.rows):
             return None
-        return Start(repeats, self._standardised(repeats, learnt.boilerplate, afresh=True), learnt, False)
+        return Start(
+            repeats, self._standardised(repeats, learnt.boilerplate, learnt.vocabulary, afresh=True), learnt, False
+        )
 
     def _repeats(self, columns: Sequence[ColumnPair]) -> Repeats:
         """Where all pairs are ranked together, each row stands for itself."""
@@ -80,7 +91,9 @@ class Setup:
             return find_repeats(self.records, columns, self.decisions, self.settings)
         return Repeats(np.arange(len(self.records)))
 
-    def _standardised(self, repeats: Repeats, boilerplate: Sequence[Boilerplate], afresh: bool) -> Standardised:
+    def _standardised(
+        self, repeats: Repeats, boilerplate: Sequence[Boilerplate], vocabulary: Vocabulary, afresh: bool
+    ) -> Standardised:
         originals = Originals(self.records, repeats.rows) if repeats else self.records
         regions = cut_regions(originals, self.settings, self.workers)
-        return standardise(originals, regions, boilerplate, self.workers, self.progress, afresh)
+        return standardise(originals, regions, boilerplate, vocabulary, self.workers, self.progress, afresh)

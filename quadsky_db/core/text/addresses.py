@@ -1,20 +1,17 @@
 """An address, parsed into its street, numbers, unit and postcode."""
 
 import re
-import unicodedata
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from quadsky_db.core.text import words
-from quadsky_db.core.text.lexicon import ADDRESS_FILLERS, FILLERS, STREET_TYPES
+from quadsky_db.core.text.cleaning import SHORTEST_STREET
+from quadsky_db.core.text.lexicon import Lexicon
+from quadsky_db.core.text.rules import Rules
 from quadsky_db.core.text.words import MAX_WORDS
 
-_UNIT = re.compile(
-    r"(?:#|\b(?:suite|ste|unit|apt|apartment|flat|shop|stall|room|rm|local|loja|lokal|oficina|depto)\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)"
-    r"|\b(?:level|floor|fl)\.? ?\d+"
-)
-
-
+Role = Literal["type", "filler", "number", "name"]
+_HOUSE_NUMBER = re.compile(r"0*(\d+[a-z]?)")
 _HOUSE_LETTER = re.compile(r"(?<=\d)[ -](?=[^\W\dnsew](?:,|$)|[a-d] \w{3})")  # the gap in "12 a"
 
 
@@ -27,10 +24,11 @@ class Address(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 14)
-def parse_address(address: str) -> Address:
+def parse_address(address: str, lexicon: Lexicon) -> Address:
     """The parts may come in any order."""
-    text = (address if address.isascii() else unicodedata.normalize("NFKC", address)).lower()
-    pieces = _UNIT.split(_HOUSE_LETTER.sub("", text))
+    text = words.fold(address)
+    rules = lexicon.rules_for([word for part in text.split(",") for word in _plain_words(part)])
+    pieces = rules.unit.split(_HOUSE_LETTER.sub("", text))
     units = [unit.replace("-", "").lstrip("0") for unit in pieces[1::2] if unit]
     streets: list[tuple[bool, list[str]]] = []
     locality: list[str] = []
@@ -39,7 +37,7 @@ def parse_address(address: str) -> Address:
     for part in " ".join(pieces[::2]).split(","):
         named: list[str] = []
         typed, filler = 0, ""
-        for role, word in _address_words(part):
+        for role, word in _address_words(part, rules):
             if role == "name":
                 named.append(word)
             elif role == "filler":
@@ -59,17 +57,32 @@ def parse_address(address: str) -> Address:
 
 
 @lru_cache(maxsize=1 << 14)
-def _address_words(part: str) -> list[tuple[str, str]]:
-    return list(map(_address_word, words.split(part)[:MAX_WORDS]))
+def _plain_words(part: str) -> list[str]:
+    return list(map(words.plain_form, words.split(part)))
+
+
+@lru_cache(maxsize=1 << 14)
+def _address_words(part: str, rules: Rules) -> list[tuple[Role, str]]:
+    return [_address_word(word, rules) for word in words.split(part)[:MAX_WORDS]]
 
 
 @lru_cache(maxsize=1 << 16)
-def _address_word(word: str) -> tuple[str, str]:
-    usual = words.usual_form(re.sub("(?<=...)(strasse|str)$", "", word))
-    if usual in STREET_TYPES or word in STREET_TYPES:
+def _address_word(word: str, rules: Rules) -> tuple[Role, str]:
+    """An ordinal names a street, as in "5th Avenue"."""
+    plain = words.plain_form(_without_street_ending(word, rules))
+    number = rules.numbers.get((plain,))
+    if words.ORDINAL.fullmatch(word) or (number and number.is_ordinal):
+        return "name", number.digits if number else plain
+    usual = number.digits if number else "".join(rules.short_forms.get((plain,), plain))
+    if usual in rules.streets:
         return "type", usual
-    if word in ADDRESS_FILLERS or usual in ADDRESS_FILLERS or word in FILLERS or (len(word) == 1 and word.isalpha()):
+    if usual in rules.address_fillers or (len(word) == 1 and word.isalpha()):
         return "filler", usual
-    if number := re.fullmatch(r"0*(\d+[a-z]?)", word):
-        return "number", number[1]
+    if house := _HOUSE_NUMBER.fullmatch(word):
+        return "number", house[1]
     return "name", words.stem(usual)
+
+
+def _without_street_ending(word: str, rules: Rules) -> str:
+    starts = [word.removesuffix(ending) for ending in rules.street_endings]
+    return min((start for start in starts if len(start) >= SHORTEST_STREET), key=len, default=word)

@@ -1,16 +1,20 @@
 """Phone numbers and websites, cleaned so that equal ones can be told."""
 
 import re
-import unicodedata
+
+from quadsky_db.core.text.words import any_of, fold
+from quadsky_db.languages import pooled
 
 PHONE_DIGITS = 7  # the last digits, which no trunk or country prefix changes
+_EXTENSION, _OR = any_of(pooled("values", "extension")), any_of(pooled("values", "or"))
+_AFTER_NUMBER = re.compile(rf"[;,|]|(?<=\d)\s*{_EXTENSION}|\s/\s|\s{_OR}\s")
 
 
 def first_phone(text: str | None) -> str:
     """The digits of the first number in a field, with its plus sign but not its extension."""
     if not text:
         return ""
-    for part in re.split(r"[;,|]|(?<=\d)\s*(?:x|ext|#)|\s/\s|\sor\s", unicodedata.normalize("NFKC", text).lower()):
+    for part in _AFTER_NUMBER.split(fold(text)):
         digits = "".join(str(int(c)) for c in part.replace("(0)", "") if c.isdecimal())
         if len(digits) >= 6 and len(set(digits)) > 1:
             return "+" + digits if re.match(r"\D*\+", part) else re.sub("^00", "+", digits)

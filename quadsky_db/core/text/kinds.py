@@ -1,86 +1,109 @@
 """What kind of place a name or a category states. A set of kinds is the bits of a number."""
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from quadsky_db.core.text import words
-from quadsky_db.core.text.kind_words import CATEGORY_WORDS, KIND_WORDS
-from quadsky_db.core.text.lexicon import FILLERS, GENERAL
+from quadsky_db.core.text.phrases import Phrase, Phrases, PhraseTable, phrase_of
+from quadsky_db.languages.form import KINDS
 
-Phrases = dict[str, list[tuple[tuple[str, ...], int]]]  # by first word, the longest first
-NAMES = list(KIND_WORDS | CATEGORY_WORDS)
+_BITS = {kind: 1 << n for n, kind in enumerate(KINDS)}
+GENERAL_WORD = 1 << 62  # marks a word that is of no kind, but common in names
+SHORTEST_START, SHORTEST_ENDING = 3, 6  # letters, of the two parts of a compound
+LONGEST_TOWN_CATEGORY = 3  # words. A longer category only mentions a town
+_SEGMENT = re.compile("[>/=:;,|]")
 
 
-def bits(kinds: str) -> int:
-    return sum(1 << NAMES.index(kind) for kind in kinds.split())
+def bits(*kinds: str) -> int:
+    return sum(_BITS[kind] for kind in kinds)
 
 
 # These are named after whatever they stand beside, and are not that thing.
-ANNEX = bits("station stop taxi parking atm entrance toilets charging cycles fixture")
-# Of those, the ones whose word in a name is enough to tell. "Mill Lane" and "Mill Lane bus stop" may be one stop.
-NAMED_ANNEX = bits("taxi parking atm entrance toilets charging")
-TRANSIT = bits("station stop")
-FACILITY = bits("facility parking stop part taxi atm entrance toilets")
-TRADE = bits("food lodging home shop mall health pharmacy worship")
-WIDE = bits("settlement nature airport")  # no two sources put the point of one of these on the same spot
+ANNEX = bits("station", "stop", "taxi", "parking", "atm", "entrance", "toilets", "charging", "cycles", "fixture")
+# Those whose word in a name is enough to tell. "Mill Lane" and "Mill Lane bus stop" may be one stop.
+NAMED_ANNEX = bits("taxi", "parking", "atm", "entrance", "toilets", "charging")
+# Buildings that serve another, such as a church's hall and its vicarage.
+SERVING = bits("hall", "dwelling", "outbuilding")
+# Places that others are named after, because they lie in them or belong to them.
+LANDMARK = bits("worship", "museum", "health", "learning", "monument", "station", "airport", "library", "stage")
+SIGHT = bits("worship", "museum", "monument", "library", "stage")  # often called "the theatre of" their town
+OPERATED = bits("charging", "atm", "money", "fuel", "cycles", "fixture")  # named after an operator and then a site
+TRANSIT = bits("station", "stop")
+FACILITY = bits("facility", "parking", "stop", "part", "taxi", "atm", "entrance", "toilets")
+TRADE = bits("food", "lodging", "home", "shop", "mall", "health", "pharmacy", "worship")
+WIDE = bits("settlement", "region", "nature", "airport")  # no two sources put the point of one on the same spot
+LARGE_SITE = bits("power")
 SETTLEMENT = bits("settlement")
 # A place of one of these kinds is no place of another of them, nor of one of CLASHING.
 SOLE = bits(
-    "learning worship health pharmacy vet money museum library stage hair laundry books flowers hardware tobacco "
-    "police fire rescue post cemetery fuel"
+    *("learning", "worship", "health", "pharmacy", "vet", "money", "museum", "library", "stage", "hair", "laundry"),
+    *("books", "flowers", "hardware", "tobacco", "police", "fire", "rescue", "post", "cemetery", "fuel", "car wash"),
+    *("garage", "power"),
 )
-CLASHING = SOLE | bits("food lodging sport station")
-BROAD = bits("food shop part facility fixture health sport home learning stage")  # two words of one are no synonyms
+CLASHING = SOLE | bits("food", "lodging", "sport", "station")
+# Two words of one of these are no synonyms.
+BROAD = bits(
+    "food", "shop", "part", "facility", "fixture", "health", "sport", "home", "learning", "stage", "outbuilding"
+)
 
 
-def as_words(text: str) -> tuple[str, ...]:
-    return tuple(words.usual_form(word) for word in words.split(text.replace("_", " ")) if word not in FILLERS)
+def _table(entries: Iterable[tuple[Phrase, int]]) -> PhraseTable[int]:
+    kinds: dict[Phrase, int] = {}
+    for phrase, kind in entries:
+        is_shop = kind & bits("supermarket")
+        kinds[phrase] = kinds.get(phrase, 0) | kind | (bits("shop") if is_shop else 0)
+    return PhraseTable(kinds.items())
 
 
-def _phrases(entries: Iterable[tuple[int, str]]) -> Phrases:
-    kinds: dict[tuple[str, ...], int] = {}
-    for kind, text in entries:
-        for phrase in map(as_words, text.split()):
-            kinds[phrase] = kinds.get(phrase, 0) | kind
-    found: Phrases = {}
-    for phrase in sorted(filter(None, kinds), key=len, reverse=True):
-        found.setdefault(phrase[0], []).append((phrase, kinds[phrase]))
-    return found
+class NameKinds:
+    def __init__(self, entries: Iterable[tuple[Phrase, int]]) -> None:
+        self.table = _table(entries)
+        self.of_compound = lru_cache(maxsize=1 << 16)(self._of_compound)
+
+    def _of_compound(self, word: str) -> int:
+        """The kind that a word such as "Adlerapotheke" ends in. After a general word, it is a general word too."""
+        known = self.table.by_first_word
+        for start in range(SHORTEST_START, len(word) - SHORTEST_ENDING + 1):
+            if word[start:] in known and (kind := self.table.at([word[start:]], 0)[1]):
+                is_general = word[:start] in known or word[:start].removesuffix("s") in known
+                return kind & ~GENERAL_WORD | (GENERAL_WORD if is_general else 0)
+        return 0
 
 
-GENERAL_WORD = 1 << 62  # marks a word that is of no kind, but common in names
-_OF_NAMES = [(bits(kind), text) for kind, text in KIND_WORDS.items()]
-IN_NAMES = _phrases([*_OF_NAMES, (GENERAL_WORD, GENERAL)])
-_IN_CATEGORIES = _phrases([*_OF_NAMES, *((bits(kind), text) for kind, text in CATEGORY_WORDS.items())])
+class CategoryKinds:
+    def __init__(self, languages: Sequence[Phrases]) -> None:
+        self._fillers = {phrase[0] for each in languages for phrase in each.of("names", "fillers")}
+        self._vague = {phrase[0] for each in languages for phrase in each.of("categories", "vague")}
+        lines = [line for each in languages for section in ("kinds", "categories") for line in each.lines(section)]
+        entries = [(phrase, _BITS[key]) for key, phrase in lines if key in _BITS]
+        entries += [(phrase, GENERAL_WORD) for each in languages for phrase in each.of("names", "general")]
+        self._kinds = NameKinds((kept, kind) for phrase, kind in entries if (kept := self._without_fillers(phrase)))
+        self.of = lru_cache(maxsize=1 << 14)(self._of)
 
+    def _of(self, categories: tuple[str, ...]) -> int:
+        """A place that has a parking lot or a cash machine among its categories is not itself one."""
+        found = 0
+        for category in categories:
+            segments = [self._without_fillers(phrase_of(each)) for each in _SEGMENT.split(category.replace("_", " "))]
+            own = 0
+            for said in segments:
+                own |= self._of_segment(said)
+            is_town = own == SETTLEMENT and sum(map(len, segments)) <= LONGEST_TOWN_CATEGORY
+            found |= own if is_town else own & ~SETTLEMENT
+        return found & ~ANNEX or found
 
-def phrase_at(said: Sequence[str], at: int, phrases: Phrases = IN_NAMES) -> tuple[int, int]:
-    """The length and kinds of the longest phrase that starts at a word, or (1, 0)."""
-    for phrase, kind in phrases.get(said[at], ()):
-        if len(phrase) == 1 or tuple(said[at : at + len(phrase)]) == phrase:
-            return len(phrase), kind
-    return 1, 0
-
-
-@lru_cache(maxsize=1 << 16)
-def of_compound(word: str) -> int:
-    """The kind that a word such as "Adlerapotheke" ends in. With a general word before it, it is a general word too."""
-    for start in range(3, len(word) - 5):
-        for phrase, kind in IN_NAMES.get(word[start:], ()):
-            if len(phrase) == 1:
-                general = word[:start] in IN_NAMES or word[:start].removesuffix("s") in IN_NAMES
-                return kind & ~GENERAL_WORD | GENERAL_WORD * general
-    return 0
-
-
-@lru_cache(maxsize=1 << 14)
-def of_categories(categories: tuple[str, ...]) -> int:
-    """A place that has a parking lot or a cash machine among its categories is not itself one."""
-    found = 0
-    for said in map(as_words, categories):
-        at = own = 0
+    def _of_segment(self, said: Phrase) -> int:
+        """A vague word counts only among known ones: a radio station is no station."""
+        at, sure, vague, is_known = 0, 0, 0, True
         while at < len(said):
-            length, kind = phrase_at(said, at, _IN_CATEGORIES)
-            at, own = at + length, own | (kind or of_compound(said[at]) & ~GENERAL_WORD)
-        found |= own & ~SETTLEMENT if len(said) > 3 or own != SETTLEMENT else own
-    return found & ~ANNEX or found
+            length, kind = self._kinds.table.at(said, at)
+            kind = kind or self._kinds.of_compound(said[at])
+            if length == 1 and said[at] in self._vague:
+                vague |= kind
+            else:
+                sure |= kind
+            at, is_known = at + length, is_known and kind > 0
+        return (sure | (vague if is_known else 0)) & ~GENERAL_WORD
+
+    def _without_fillers(self, phrase: Phrase) -> Phrase:
+        return phrase if self._fillers.isdisjoint(phrase) else tuple(w for w in phrase if w not in self._fillers)

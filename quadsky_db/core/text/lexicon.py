@@ -1,128 +1,182 @@
-"""Words whose meaning is known in advance. All other words are weighed by how rare they are in the data."""
+"""What words mean in one linkage. All other words are weighed only by how rare they are in the data.
+
+A word means what the user's own file says, or else what the commonest language of the sources says that lists it. The
+words of other languages count only where they can hardly be a coincidence.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from typing import NamedTuple
+from zlib import crc32
+
+from quadsky_db import languages
+from quadsky_db.core.text import words
+from quadsky_db.core.text.kinds import GENERAL_WORD, CategoryKinds, NameKinds, bits
+from quadsky_db.core.text.phrases import SHORTEST_NUMBER, TELLING, Phrase, Phrases, is_telling, phrase_of
+from quadsky_db.core.text.rules import Rules, Voice
+from quadsky_db.languages.form import parse
+
+SHORT_WORDS_THAT_TELL = 2  # of one language, in one name
+TELLING_OPPOSITE = 4  # letters. It takes one in each of two names to matter, which is seldom chance
+MOST_SETS = 62  # of opposites, each of which is a bit. Further ones share bits
 
 
-def _words(text: str) -> list[str]:
-    return text.split()
+@dataclass(frozen=True)
+class Vocabulary:
+    """All that a lexicon is made from. It is part of a linkage's model."""
+
+    languages: tuple[str, ...] = (languages.FALLBACK,)  # the commonest first
+    own_words: str = ""  # the user's, as the text of a file
 
 
-FILLERS = frozenset(
-    _words("the and n of by de del della di du des la le les el los las der die das und og och et het van")
-)
+class Opposite(NamedTuple):
+    sets: int  # bits, as for the points of the compass
+    member: int  # a code that its synonyms and translations have too
 
-LEGAL_FORMS = frozenset(
-    _words(
-        """inc incorporated llc llp lp ltd limited plc pllc pc co company corp corporation pte pty pvt private sdn bhd
-        gmbh ag kg ug ohg ev aps as asa ivs ab oy oyj bv nv vof sa sas sarl eurl srl snc sl slu lda ltda eireli kft bt
-        zrt sro doo ooo oao zao pao ip tov kk"""
-    )
-)
-LEGAL_FORMS_UNSPACED = (
-    "株式会社|有限会社|合同会社|股份有限公司|有限责任公司|有限公司|주식회사|บริษัท|จำกัด|\\(株\\)|\\(有\\)|\\(주\\)"
-)
 
-# The first word of each group stands for the others.
-SPELLINGS = {
-    word: group.split()[0]
-    for group in """st street saint sankt|ave avenue av avenida|rd road|blvd boulevard|dr drive doctor drs|ln lane
-        |pl place|sq square|ter terrace|ct court|cres crescent|hwy highway|pkwy parkway|jln jalan|lor lorong|str strasse
-        |center centre ctr cntr centro centrum zentrum|theater theatre|blk block|bldg building|mt mount|ft fort
-        |stn station|intl international|univ university|dept department|apt apartment apartments apts|bros brothers
-        |hauptbahnhof hbf|bahnhof bhf bf|hospital hosp|school sch
-        |condo condominium|cafe caffe|bbq barbecue barbeque|jr junior|natl national|assn association
-        |1 one|2 two ii|3 three iii|4 four iv|5 five|6 six|7 seven vii|8 eight viii|9 nine ix|10 ten|11 eleven xi
-        |12 twelve xii|1st first|2nd second|3rd third|4th fourth|5th fifth|6th sixth|7th seventh|8th eighth|9th ninth
-        |10th tenth|11th eleventh|12th twelfth""".split("|")
-    for word in group.split()[1:]
-}
+@cache
+def shipped_phrases() -> dict[str, Phrases]:
+    return {code: Phrases(language) for code, language in languages.shipped().items()}
 
-STREET_TYPES = frozenset(
-    _words(
-        """st ave rd blvd dr ln pl sq ter ct cres hwy pkwy jln lor str way walk close link rue calle carrer rua via
-        viale piazza ul ulica ulitsa utca ut gade vej gata gatan vei straat weg
-        caddesi cad cd sokak sokagi sk prospekt pereulok odos shr rhvv"""
-    )
-)
-ADDRESS_FILLERS = frozenset(
-    _words("north south east west northeast northwest southeast southwest ne nw se sw blk no nr at in btw near")
-)
 
-# Remarks that say nothing about which place it is.
-STATUS_REMARKS = (
-    "(?:permanently |temporarily |now )?closed|geschlossen|fermée?|cerrad[oa]|chius[oa]|fechad[oa]|gesloten|закрыто?"
-    "|已关闭|暂停营业|閉店|폐업"
-)
-# "City of Harwick" is Harwick.
-TOWN_TITLES = (
-    "(?:city|town|village|borough|municipality) of|(?:ville|commune|ciudad|cidade) de|comune di|stadt|gemeinde"
-)
-TRADING_AS = r"t/a|d/b/a|dba|trading as|doing business as|h\.?o\.?d\.?n\.?|a\.?k\.?a\.?|formerly|f/k/a"
+@cache
+def languages_by_word() -> dict[str, list[str]]:
+    """Without numbers, lone letters, and the words that all languages share."""
+    found: dict[str, list[str]] = {}
+    every = shipped_phrases()
+    for code, phrases in every.items():
+        for word in phrases.words - every[languages.ANY].words - {phrase[0] for phrase in phrases.of("names", "plain")}:
+            if len(word) > 1 and not word.isdigit():
+                found.setdefault(word, []).append(code)
+    return found
 
-PLACEHOLDER_NAMES = frozenset(["n/a", "#n/a", "unknown", "unnamed", "untitled", "(unknown)", "(no name)"])
 
-# After one of these, a short word is a code, as in "Block N", even if it is a filler or a legal form elsewhere.
-CODED = frozenset(
-    _words(
-        "block blk building bldg gate hall lot pier terminal tower wing zone park carpark parking platform stand bay"
-    )
-)
+def languages_shown(known: Sequence[str]) -> set[str]:
+    """By one text's distinct words, all of which are in `languages_by_word`."""
+    votes: Counter[str] = Counter()
+    for word in known:
+        for code in languages_by_word()[word]:
+            votes[code] += SHORT_WORDS_THAT_TELL if is_telling((word,)) else 1
+    return {code for code, count in votes.items() if count >= SHORT_WORDS_THAT_TELL}
 
-# Two names that hold different words of one of these sets are of neighbours.
-CONTRASTS = (
-    "north south east west northeast northwest southeast southwest ne nw se sw",
-    "northbound southbound eastbound westbound nb sb eb wb",
-    """nord sud ost est ouest norte sur este oeste sul leste ovest noord zuid oost syd øst vest norra södra östra västra
-    północ południe wschód zachód pohjoinen etelä utara selatan timur barat kuzey güney doğu batı
-    северный южный восточный западный северная южная восточная западная""",
-    "upper lower ober unter alto bajo baixo alta baja haut bas górny dolny верхний нижний",
-    "elementary middle high",
-    "primary secondary infant junior senior primaria secundaria infantil",
-    "maternelle élémentaire",
-    "ilkokulu ortaokulu anaokulu lisesi",
-    "arrival departure ankunft abflug llegadas salidas",
-    "inbound outbound",
-    "men women boys girls ladies gents herren damen hommes femmes garçons filles niños niñas",
-    "للبنين للبنات",
-)
 
-# Words that many unrelated places have in their names. They are weak evidence even in a file too small to show that.
-# The words for kinds of place are such words too.
-GENERAL = """
-    primary secondary elementary high middle junior senior infant public private national intl state county city town
-    village municipal community regional district central general royal new old great grand little saint st first united
-    center house hall club group services service office practice studio salon care health family home social union
-    association society trust foundation council dept authority works building tower plaza square sq rd ave ln dr blvd
-    way pl ct bridge corner branch express auto motor car repair beauty nail spa wine beer tea fish chicken fresh
-    chinese indian thai italian japanese mexican korean vietnamese french greek turkish asian american catholic
-    baptist methodist lutheran christian holy golden best
-    städtische stadt gemeinde staatliche evangelische katholische freiwillige grund neue alte haus praxis verein str
-    platz weg markt am an im zum zur für
-    municipale nationale publique privée primaire maternelle élémentaire sainte maison cabinet agence rue chez aux au
-    nacional primaria secundaria infantil publica publico estadual básica san santa santo são casa calle nuestra señora
-    nossa senhora comunale statale istituto comprensivo via piazza dei
-    openbare gemeente sint huis straat kommune kommun
-    podstawowa publiczna miejski miejska gminny powiatowa państwowa komenda zespół imienia św nr
-    základní mateřská městská általános gimnazială
-    средняя основная общеобразовательная государственное муниципальное городская районная центральная детская имени
-    отделение центр дом улица загальноосвітня імені δημοτικό άγιος αγία
-    devlet merkez merkezi şubesi mahallesi negeri dasar menengah kantor jaya kebangsaan msingi
-    trường trung_tâm công_ty chi_nhánh
-    مركز شركة الابتدائية الثانوية الوطني فرع מרכז סניף प्राथमिक राजकीय सरकारी केंद्र প্রাথমিক সরকারি
-    中国 中心 公司 服务 人民 国际 广场 大厦 分店 支行 市立 県立 センター 支店 초등 고등 센터 สาขา
-    """
+class Lexicon:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        every, own = shipped_phrases(), Phrases(parse(vocabulary.own_words, "words"))
+        self._spoken = [Voice(own, frozenset(), True), Voice(every[languages.ANY], own.listed, True)]
+        overruled, familiar = own.listed, own.words
+        for code in vocabulary.languages:
+            if code in every:  # a stored model may be older than the files
+                self._spoken.append(Voice(every[code], overruled, True))
+                overruled, familiar = overruled | every[code].listed, familiar | every[code].words
+        others = [code for code in every if code not in (languages.ANY, *vocabulary.languages)]
+        self._foreign = {code: Voice(every[code], overruled, False) for code in others}
+        self._foreign_words = languages_by_word().keys() - familiar
+        self._rules_in = lru_cache(maxsize=256)(self._rules_of_languages)
+        self._rules_by = lru_cache(maxsize=1 << 12)(self._rules_of_words)
+        self.rules = self._rules_in(())
 
-# Headings of the user's other columns. The first name a part of something, so rows that differ there are siblings.
-PART_HEADINGS = frozenset(
-    _words(
-        """platform stand bay track berth unit floor level storey suite apartment apt flat room bearing direction
-        gleis steig bahnsteig etage stockwerk wohnung richtung quai voie appartement sens anden piso planta puerta
-        sentido andar apartamento binario piano interno perron verdieping richting peron pietro lokal laituri kerros
-        lage vaning etazh kvartira"""
-    )
-)
-# These say where a row came from, in which copies differ.
-ORIGIN_HEADINGS = frozenset(
-    _words(
-        """source src origin provider dataset file filename list batch sheet layer user editor author version
-        quelle herkunft datei fuente origen archivo fonte origine fichier bron zrodlo istochnik"""
-    )
-)
+    def rules_for(self, said: Sequence[str]) -> Rules:
+        """Those of the linkage's languages, and of any other that these words show."""
+        if self._foreign_words.isdisjoint(said):
+            return self.rules
+        return self._rules_by(frozenset(self._foreign_words.intersection(said)))
+
+    @cached_property
+    def name_kinds(self) -> NameKinds:
+        stated = [(phrase, bits(key)) for key, phrase in self._meanings("kinds")]
+        general = [(phrase, GENERAL_WORD) for key, phrase in self._meanings("names") if key == "general"]
+        return NameKinds(stated + general)
+
+    @cached_property
+    def category_kinds(self) -> CategoryKinds:
+        """A category is a word or two with nothing round it, and often in another language than the names."""
+        return CategoryKinds([voice.phrases for voice in self._voices])
+
+    @cached_property
+    def opposites(self) -> dict[str, Opposite]:
+        found: dict[str, Opposite] = {}
+        sets: dict[str, int] = {}
+        for key, phrase in self._meanings("opposites", TELLING_OPPOSITE):
+            if len(phrase) == 1 and len(phrase[0]) > 1:
+                bit = 1 << sets.setdefault(key.split()[0], len(sets)) % MOST_SETS
+                before = found.get(phrase[0], Opposite(0, crc32(key.encode())))
+                found[phrase[0]] = before._replace(sets=before.sets | bit)
+        return found
+
+    @cached_property
+    def coded(self) -> frozenset[str]:
+        """After one of these, a short word is a code, as in "Block AB"."""
+        return frozenset(phrase[0] for key, phrase in self._meanings("names") if key == "coded")
+
+    @cached_property
+    def streets(self) -> frozenset[str]:
+        return self.rules.streets | {phrase[0] for key, phrase in self._meanings("addresses") if key == "streets"}
+
+    @cached_property
+    def doubtful_numbers(self) -> dict[str, str]:
+        """Other languages' number words that are too short to tell their language, each with its digits."""
+        numbers = (number for voice in self._foreign.values() for number in voice.numbers())
+        return {
+            phrase[0]: digits for phrase, digits, _ in numbers if len(phrase) == 1 and len(phrase[0]) >= SHORTEST_NUMBER
+        }
+
+    @cached_property
+    def unspaced_legal_form(self) -> re.Pattern[str]:
+        return re.compile(words.any_of(filter(words.UNSPACED_RUN.search, self._texts("names", "legal forms"))))
+
+    @cached_property
+    def unspaced_branch(self) -> re.Pattern[str]:
+        """The space before a last word that ends in a sign for a branch."""
+        return re.compile(rf"(?<=\S\S) (?=\S+{words.any_of(self._texts('names', 'branch endings'))}$)")
+
+    @property
+    def _voices(self) -> list[Voice]:
+        return [*self._spoken, *self._foreign.values()]
+
+    @cached_property
+    def _street_endings(self) -> dict[str, str]:
+        """They apply in every language, since a word that has one is too long for a coincidence."""
+        found = {}
+        for voice in self._voices:
+            endings = ["".join(phrase) for phrase in voice.phrases.of("addresses", "street endings")]
+            found |= {ending: min(endings, key=len) for ending in endings}
+        return found
+
+    def _rules_of_words(self, foreign: frozenset[str]) -> Rules:
+        return self._rules_in(tuple(sorted(languages_shown(list(foreign)) & self._foreign.keys())))
+
+    def _rules_of_languages(self, codes: tuple[str, ...]) -> Rules:
+        return Rules([*self._spoken, *(self._foreign[code] for code in codes)], self._street_endings)
+
+    def _texts(self, section: str, key: str) -> list[str]:
+        return [words.fold(text) for voice in self._voices for text in voice.phrases.language.words(section, key)]
+
+    def _meanings(self, section: str, letters: int = TELLING) -> Iterator[tuple[str, Phrase]]:
+        """Each phrase that counts, with its line's key. It comes as a cleaned name would have it, and as it stands."""
+        for voice in self._voices:
+            fillers = {phrase[0] for phrase in voice.phrases.of("names", "fillers")}
+            own_forms = {phrase: phrase_of(key) for key, phrase in voice.phrases.lines("short forms")}
+            short_forms = own_forms | self.rules.short_forms
+            for key, phrase in voice.lines(section):
+                if voice.is_spoken or is_telling(phrase, letters):
+                    yield key, phrase
+                    cleaned = tuple(
+                        short for word in phrase if word not in fillers for short in short_forms.get((word,), (word,))
+                    )
+                    if cleaned and cleaned != phrase:
+                        yield key, cleaned
+
+
+@lru_cache(maxsize=8)
+def lexicon_of(vocabulary: Vocabulary) -> Lexicon:
+    """Each process makes it once."""
+    return Lexicon(vocabulary)
+
+
+def default_lexicon() -> Lexicon:
+    """For names that are compared outside a linkage."""
+    return lexicon_of(Vocabulary())

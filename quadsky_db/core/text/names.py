@@ -1,41 +1,35 @@
-"""A name, parsed into its own words and those that qualify it."""
+"""A name, parsed into its own words and those that qualify it.
+
+Case is folded once, at the start. Then `READING_STEPS` find the ways in which the text can be read, each reading is cut
+into parts, and `cleaning.STEPS` clean the words of each part.
+"""
 
 import re
-import unicodedata
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from quadsky_db.core.text import words
-from quadsky_db.core.text.lexicon import (
-    CODED,
-    FILLERS,
-    LEGAL_FORMS,
-    LEGAL_FORMS_UNSPACED,
-    PLACEHOLDER_NAMES,
-    STATUS_REMARKS,
-    TOWN_TITLES,
-    TRADING_AS,
-)
+from quadsky_db.core.text.cleaning import ROMAN, cleaned
+from quadsky_db.core.text.lexicon import Lexicon
+from quadsky_db.core.text.rules import Rules
 from quadsky_db.core.text.words import MAX_WORDS
+from quadsky_db.languages import pooled
 
-_BREAK = re.compile(r"\s[-–—|/]\s|[,;:()\[\]【】「」@|]|\s(?:at|inside|within)\s", re.IGNORECASE)
-_HOST = re.compile(
-    r"(?:[(,\[-]\s*(?:inside|within|located in|in|im|dans|near|next to|opposite|opp)"
-    r"|\s(?:inside|within|im|dentro del?))\s",
-    re.I,
-)
+_BREAK = re.compile(r"\s[-–—|/]\s|[,;:()\[\]【】「」@|]")
 _LEAD = re.compile(r"[^(\[@|]*[,:]")
-_STATUS = re.compile(rf"\s*(?:[(\[（]\s*(?:{STATUS_REMARKS})\s*[)\]）]|\s[-–]\s(?:{STATUS_REMARKS})$)", re.I)
-_TRADING_AS = re.compile(rf"[\s(,]+(?:{TRADING_AS})[\s:]+", re.I)
-_TITLE = re.compile(rf"(?:{TOWN_TITLES}) (?=\w)", re.I)
-_SIGNALS = frozenset(
-    re.findall("[a-z]+", f"{TRADING_AS} {TOWN_TITLES} at inside within im dentro")
-)  # of a name with several parts
-_STREET_ENDING = re.compile("(?<=[a-z]{3})(?:strasse|str)$")
-_LEGAL = re.compile(LEGAL_FORMS_UNSPACED)
+_PLACEHOLDERS = frozenset(pooled("values", "no name"))
+SHORTEST_LATIN_PART, SHORTEST_UNSPACED_PART = 4, 2  # characters, for a name to be in two scripts
 
-# "plain": as written. "guest": the qualifier names a host that the place is inside. "script": the part of a name that
-# is in one script. "turned": read the other way round, as "district, name". "brand": the chain that it is part of.
-Role = Literal["plain", "guest", "script", "turned", "brand"]
+Role = Literal[
+    "plain",  # as written
+    "guest",  # the qualifier names a host that the place is inside
+    "bound",  # the qualifier names where a stop's buses go
+    "script",  # the part of a name that is in one script
+    "turned",  # read the other way round, as "district, name"
+    "digits",  # with digits for a word or letter that may be a number
+    "key",  # never compared: the words of a lake's or a town's name in one order, so that far ones meet
+    "brand",  # the chain that it is part of
+]
 
 
 class Name(NamedTuple):
@@ -44,68 +38,114 @@ class Name(NamedTuple):
     qualifier: tuple[str, ...]  # a branch or a remark
 
 
-def name_forms(name: str) -> list[Name]:
-    """A name as written, and where it is written in two scripts, each script's part."""
-    lower = name.lower()
-    if lower in PLACEHOLDER_NAMES:
-        return []
-    if name.isascii() and name.replace(" ", "").isalpha() and _SIGNALS.isdisjoint(every := lower.split()):
-        return [Name("plain", tuple(_meaningful(name, every)[:MAX_WORDS]), ())]  # as most are
-    if "(" in name or "-" in name or not name.isascii() or "[" in name:
-        name = _STATUS.sub("", name) or name
-    if titled := _TITLE.match(name):
-        return [*_script_forms(name[titled.end() :]), *_script_forms(name)]
-    if len(both := _TRADING_AS.split(name, 1)) > 1 and all(both):
-        return [form for each in reversed(both) for form in _script_forms(each)]
-    return _script_forms(name)
+class Reading(NamedTuple):
+    text: str
+    role: Role = "plain"
 
 
-def _script_forms(name: str) -> list[Name]:
-    if name.isascii():
-        return _form(name, "plain")
-    name = _LEGAL.sub(" ", unicodedata.normalize("NFKC", name))
-    forms = _form(name, "plain")
-    parts = words.UNSPACED_RUN.split(name)
+Step = Callable[[Reading, Rules, Lexicon], list[Reading]]
+
+
+def drop_closed_remark(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    return [Reading(rules.closed_remark.sub("", name.text) or name.text)]
+
+
+def read_without_title(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    """A town is also known without its title, as in "City of Harwick"."""
+    title = rules.title.match(name.text)
+    return [Reading(name.text[title.end() :]), name] if title else [name]
+
+
+def part_trading_name(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    """A company and the name that it trades under are two names. The second is the one on the door."""
+    both = rules.trading_as.split(name.text, 1)
+    return [Reading(both[1]), Reading(both[0])] if len(both) > 1 and all(both) else [name]
+
+
+def drop_unspaced_legal_form(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    return [name] if name.text.isascii() else [Reading(lexicon.unspaced_legal_form.sub(" ", name.text))]
+
+
+def part_scripts(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    """A name in two scripts is also read in each. In one without spaces, a space may set off a branch."""
+    if name.text.isascii():
+        return [name]
+    parts = words.UNSPACED_RUN.split(name.text)
     latin, unspaced = " ".join(parts[::2]), " ".join(parts[1::2])
-    if len(unspaced) > 1 and len(words.squash(latin)) > 3:
-        forms += _form(latin, "script") + _form(unspaced, "script")
-    elif re.search(r"\S\S \S+[店점]$", name):  # a branch, after the last space
-        forms = _form(" - ".join(name.rsplit(" ", 1)), "plain")
+    if len(unspaced) >= SHORTEST_UNSPACED_PART and len(words.squash(latin)) >= SHORTEST_LATIN_PART:
+        return [name, Reading(latin, "script"), Reading(unspaced, "script")]
+    return [Reading(lexicon.unspaced_branch.sub(" - ", name.text))]
+
+
+def set_off_host(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    text, hosts = rules.host.subn("(", name.text)
+    return [Reading(rules.at.sub("(", text), "guest" if hosts else name.role)]
+
+
+def set_off_destination(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    text, destinations = rules.towards.subn("(", name.text)
+    return [Reading(text, "bound")] if destinations else [name]
+
+
+def set_off_stand(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]:
+    """A stop such as "Sports Hall Stand 3" is called Sports Hall."""
+    return [Reading(rules.stand.sub("(", name.text), name.role)]
+
+
+READING_STEPS: tuple[Step, ...] = (
+    drop_closed_remark,
+    read_without_title,
+    part_trading_name,
+    drop_unspaced_legal_form,
+    part_scripts,
+    set_off_host,
+    set_off_destination,
+    set_off_stand,
+)
+
+
+def name_forms(name: str, lexicon: Lexicon) -> list[Name]:
+    """The first is the name as it is meant. The others are further ways to read it."""
+    text = words.fold(name)
+    if text in _PLACEHOLDERS:
+        return []
+    said = _words(text)
+    rules = lexicon.rules_for(said)
+    if text.isascii() and _BREAK.search(text) is None and rules.part_signals.isdisjoint(said):  # as most are
+        forms = [_name("plain", cleaned(said, rules), [])] if said else []
+    else:
+        readings = [Reading(text)]
+        for step in READING_STEPS:
+            readings = [each for reading in readings for each in step(reading, rules, lexicon)]
+        forms = [form for reading in readings for form in _forms(reading, rules)]
+    return forms + _with_digits(forms[0], lexicon) if forms else []
+
+
+def _words(text: str) -> list[str]:
+    return list(map(words.plain_form, words.split(text)))
+
+
+def _forms(reading: Reading, rules: Rules) -> list[Name]:
+    parts = [cleaned(said, rules) for part in _BREAK.split(reading.text) if (said := _words(part))]
+    if not parts:
+        return []
+    rest = [word for part in parts[1:] for word in part if (word,) not in rules.legal_forms]
+    role = reading.role if rest or reading.role == "script" else "plain"
+    forms = [_name(role, parts[0], rest)]
+    if rest and role in ("plain", "script") and _LEAD.match(reading.text):
+        forms.append(_name("turned", parts[1], [word for part in (parts[0], *parts[2:]) for word in part]))
     return forms
 
 
-def _form(name: str, role: Role) -> list[Name]:
-    if _BREAK.search(name) is None and " im " not in name and " dentro " not in name:
-        core, rest = _meaningful(name), []
-    else:
-        parts = [found for part in _BREAK.split(_HOST.sub("(", name)) if (found := _meaningful(part))]
-        core = parts[0] if parts else []
-        rest = [word for part in parts[1:] for word in part if word not in LEGAL_FORMS]
-        if rest and _HOST.search(name):
-            role = "guest"
-        elif rest and len(parts) > 1 and _LEAD.match(name):
-            turned = [word for part in (parts[0], *parts[2:]) for word in part]
-            return [_name(role, core, rest), _name("turned", parts[1], turned)]
-    return [_name(role, core, rest)] if core else []
+def _with_digits(name: Name, lexicon: Lexicon) -> list[Name]:
+    """So that "Drei Linden" meets "3 Linden" in any linkage, and "Tower V" meets "Tower 5"."""
+    if len(name.core) < 2 or (
+        lexicon.doubtful_numbers.keys().isdisjoint(name.core) and ROMAN.keys().isdisjoint(name.core)
+    ):
+        return []
+    core = tuple(ROMAN.get(word) or lexicon.doubtful_numbers.get(word, word) for word in name.core)
+    return [Name("digits", core, name.qualifier)]
 
 
 def _name(role: Role, core: list[str], rest: list[str]) -> Name:
     return Name(role, tuple(core[:MAX_WORDS]), tuple(rest[:MAX_WORDS]))
-
-
-def _meaningful(text: str, every: list[str] | None = None) -> list[str]:
-    every = every or words.split(text)
-    if "str" in text:  # "Amselbergerstraße" is "Amselberger Str."
-        every = [part for word in every for part in _STREET_ENDING.sub(" str", word).split()]
-    # A last lone letter tells "Block N" from "Block S".
-    kept = every
-    if not FILLERS.isdisjoint(every):
-        kept = [w for n, w in enumerate(every[:-1]) if w not in FILLERS or (w == "n" and n and every[n - 1] in CODED)]
-        kept += every[-1:]
-    while len(kept) > 1 and (kept[-1] in LEGAL_FORMS or (kept[-1] in FILLERS and len(kept[-1]) > 1)):
-        if len(kept[-1]) == 2 and kept[-2] in CODED:
-            break
-        kept.pop()
-    if len(kept) > 1 and kept[0] in ("ooo", "oao", "zao", "pao", "tov", "pt"):
-        del kept[0]
-    return list(map(words.usual_form, kept))

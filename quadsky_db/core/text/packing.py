@@ -6,16 +6,23 @@ Tabs part the fields and spaces the words. The first field, which SQL reads too,
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from quadsky_db.core.arrays import Array
 from quadsky_db.core.text.addresses import Address
 from quadsky_db.core.text.names import Name, Role
 from quadsky_db.core.text.profile import Profile
 
-if TYPE_CHECKING:  # `lookup` needs no NumPy
-    from quadsky_db.core.arrays import Array
-
-_LETTERS: dict[Role, str] = {"plain": "n", "guest": "h", "script": "p", "turned": "r", "brand": "b"}
+_LETTERS: dict[Role, str] = {
+    "plain": "n",
+    "guest": "h",
+    "script": "p",
+    "turned": "r",
+    "brand": "b",
+    "bound": "t",
+    "digits": "d",
+    "key": "k",
+}
 _ROLES = {letter: role for role, letter in _LETTERS.items()}
 
 
@@ -33,7 +40,7 @@ class PackedProfiles(Sequence[Profile]):
     def __reduce__(self) -> tuple[type, tuple[list[str]]]:
         return PackedProfiles, (self.lines,)
 
-    def take(self, rows: "Array") -> "PackedProfiles":
+    def take(self, rows: Array) -> "PackedProfiles":
         at = rows.tolist()
         return PackedProfiles([self.lines[n] for n in at], self.made and [self.made[n] for n in at])
 
@@ -51,7 +58,7 @@ def pack_profile(profile: Profile) -> str:
 
 def unpack_profile(line: str) -> Profile:
     names, rest = line.split("\t", 1)
-    return Profile(_unpack_names(names), *_unpack_rest(rest))
+    return Profile(unpack_names(names), *_unpack_rest(rest))
 
 
 @lru_cache(maxsize=1024)  # many records have a name and no more
@@ -62,11 +69,7 @@ def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...], str]:
     return address, phone, website, tuple(categories.split("|")) if categories else (), "".join(sound)
 
 
-def name_cores(field: str) -> list[str]:
-    """The core of each name in a line's first field."""
-    return [form.split("/")[1] for form in field.split("|")] if field else []
-
-
-def _unpack_names(field: str) -> tuple[Name, ...]:
+def unpack_names(field: str) -> tuple[Name, ...]:
+    """From a line's first field."""
     parts = [form.split("/") for form in field.split("|")] if field else []
     return tuple([Name(_ROLES[role], tuple(core.split()), tuple(rest.split())) for role, core, rest in parts])

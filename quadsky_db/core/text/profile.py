@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from quadsky_db.core.text import contacts, sounds, words
+from quadsky_db.core.text import contacts, kinds, sounds, words
 from quadsky_db.core.text.addresses import Address, parse_address
 from quadsky_db.core.text.boilerplate import Boilerplate
+from quadsky_db.core.text.lexicon import Lexicon, default_lexicon
 from quadsky_db.core.text.names import Name, name_forms
 
 MAX_NAMES = 8
@@ -36,24 +37,39 @@ def profile(
     website: str | None = None,
     brand: str | None = None,
     boilerplate: Boilerplate | None = None,
+    lexicon: Lexicon | None = None,
 ) -> Profile:
+    lexicon = lexicon or default_lexicon()
     name, area = boilerplate.split(name) if boilerplate and name else (name, "")
-    names = name_forms(name) if name else []
+    names = name_forms(name, lexicon) if name else []
     if alt_names:
-        names = list(dict.fromkeys(names + [form for other in alt_names for form in name_forms(other)]))
-    if brand and (brands := name_forms(brand)):
+        names = list(dict.fromkeys(names + [form for other in alt_names for form in name_forms(other, lexicon)]))
+    kept_categories = tuple([text for each in categories[:MAX_NAMES] if (text := _category(each))])
+    if names and kept_categories and lexicon.category_kinds.of(kept_categories) & kinds.WIDE:
+        names += _in_one_order(names[0])
+    if brand and (brands := name_forms(brand, lexicon)):
         names = [*names[: MAX_NAMES - 1], brands[0]._replace(role="brand")]
-    parts = parse_address(address) if address else _NO_ADDRESS
+    parts = parse_address(address, lexicon) if address else _NO_ADDRESS
     if postcode:
         code = words.squash(postcode.partition("-")[0] if len(postcode) > 9 else postcode).lstrip("0")
         parts = Address(*parts[:-1], code)
     if area:  # a district is still part of where the place is, and explains that word in another record's name
-        parts = parts._replace(words=(*parse_address(area).words, *parts.words)[: words.MAX_WORDS])
+        parts = parts._replace(words=(*parse_address(area, lexicon).words, *parts.words)[: words.MAX_WORDS])
     return Profile(
         tuple(names[:MAX_NAMES]),
         parts,
         contacts.first_phone(phone),
         contacts.website_key(website),
-        tuple([text for each in categories[:MAX_NAMES] if (text := " ".join(each.replace("|", " ").split()))]),
+        kept_categories,
         sounds.skeleton(name)[:LONGEST_SOUND] if name and sounds.is_in_other_script(name) else "",
     )
+
+
+def _category(text: str) -> str:
+    return " ".join(words.fold(text).replace("|", " ").split())
+
+
+def _in_one_order(name: Name) -> list[Name]:
+    """Beyond a kilometre only whole names meet, and "Lake Orrin" must meet "Orrin Lake"."""
+    ordered = tuple(sorted(name.core))
+    return [] if ordered == name.core else [Name("key", ordered, ())]

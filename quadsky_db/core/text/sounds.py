@@ -2,18 +2,18 @@
 
 import re
 
-from anyascii import anyascii
+from quadsky_db.core.text.words import squash
 
 # Letters that one transliteration writes for another's. Vowels and half-vowels go, since some scripts leave them out.
 _DIGRAPHS = re.compile("t?ch|sch|sh|zh|d[jz]|ts")
 _ALIKE = str.maketrans("cqgxzjdpvf", "kkkssstbbb", "aeiouywh")
-_NO_SOUND = re.compile("[^a-z0-9]")
 _REPEATED = re.compile(r"([a-z])\1+")
-_NOT_LATIN = re.compile("[\u0370-\u1cff\u2c80-\ud7ff\uf900-\ufdff\ufe70-\ufefc\U00020000-\U0003134f]")
+# All but the blocks of Latin letters, signs and symbols. Put this way round, it compiles far faster.
+_NOT_LATIN = re.compile(r"[^\W\d\0-\u036f\u1d00-\u2c7f\uff00-\uff65]")
 
 
 def skeleton(name: str) -> str:
-    letters = _NO_SOUND.sub("", anyascii(name).lower())
+    letters = squash(name)
     return _REPEATED.sub(r"\1", _DIGRAPHS.sub("s", letters).translate(_ALIKE))
 
 

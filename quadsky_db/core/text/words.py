@@ -2,61 +2,94 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from anyascii import anyascii
 
-from quadsky_db.core.text.lexicon import SPELLINGS
+from quadsky_db.languages import pooled
 
 MAX_WORDS = 24  # of one name or address; the rest says nothing more about which place it is
+SHORT_WORD = 3  # letters. Up to here, a last s is no plural
 # Han, kana, Hangul, Thai, Lao, Burmese and Khmer: spaces are absent there, or are not set alike by everyone.
 UNSPACED = (
     "\u3005\u3041-\u30fa\u30fc\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f"
     "\uac00-\ud7a3\u0e01-\u0eff\u1000-\u109f\u1780-\u17d3"
 )
 UNSPACED_RUN = re.compile(f"([{UNSPACED}]+(?:[ ・-][{UNSPACED}]+)*)")
-_WORD = re.compile(r"\d+(?:st|nd|rd|th)\b|[a-z]{1,2}\d+[a-z]?\b|\d+[a-z]\b|\d+|[a-z]+")
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,}[a-z]\b")
 _VOWEL_MARKS = re.compile("[\u0591-\u05bd\u05bf-\u05c7\u0640\u064b-\u065f\u0670]")  # Hebrew and Arabic, mostly left out
-_NUMERALS = "一二三四五六七八九"
-_HAN_NUMBER = re.compile(f"(?<=第)[{_NUMERALS}十]{{1,3}}|[{_NUMERALS}十]{{1,3}}(?=[号號丁番期])")
 _LAST_LETTER = re.compile(r"(?<=\w\s)[\u0370-\u06ff]$")
 _NUMBER_GAP = re.compile(r"(?<=\d) (?=\d)")
 _NO_LETTER = re.compile("[^a-z0-9]")
 _DIGRAPH = re.compile("(?<=[aou])e|(?<=a)a")
+_DIGIT = re.compile(r"\d")
 
 
-def split(text: str) -> list[str]:
-    """Words in plain lower-case Latin letters. Unspaced scripts give each two neighbouring characters as a word."""
+def any_of(texts: Iterable[str]) -> str:
+    """A pattern for the longest of some texts. With no texts it matches nothing."""
+    return f"(?:{'|'.join(map(re.escape, sorted(set(texts), key=lambda text: (-len(text), text)))) or '(?!)'})"
+
+
+def _is_kept_ending(ending: str) -> bool:
+    """One of a single letter would be taken for a house's, and one with a hyphen for a word."""
+    return ending.isalpha() and len(ending) > 1
+
+
+_ORDINAL_ENDINGS = pooled("numbers", "ordinal endings")
+_KEPT_ENDING = any_of(anyascii(ending) for ending in _ORDINAL_ENDINGS if _is_kept_ending(ending))
+_DROPPED_ENDING = re.compile(rf"(?<=\d){any_of(filterfalse(_is_kept_ending, _ORDINAL_ENDINGS))}\b")
+ORDINAL = re.compile(rf"(\d+){_KEPT_ENDING}")
+_WORD = re.compile(rf"[a-z]{{1,2}}\d+[a-z]?\b|[a-z]+|\d+(?:{_KEPT_ENDING}\b|[a-z]\b)?")
+# The Han numerals for 1 to 10. They are read as a number only beside a sign that says so.
+_NUMERAL = "[\u4e00\u4e8c\u4e09\u56db\u4e94\u516d\u4e03\u516b\u4e5d\u5341]"
+_HAN_NUMBER = re.compile(
+    f"(?<={any_of(sign[-1] for sign in pooled('numbers', 'before numerals'))}){_NUMERAL}{{1,3}}"
+    f"|{_NUMERAL}{{1,3}}(?={any_of(pooled('numbers', 'after numerals'))})"
+)
+
+
+def fold(text: str) -> str:
+    """Without case, and with one form for letters that have several. All that follows may rely on that."""
     if text.isascii():
-        return _latin(text)
+        return text.lower()
+    # Turkish has a dotted and a dotless i, whose capitals do not fold back to them.
+    return unicodedata.normalize("NFKC", text).casefold().replace("i\u0307", "i").replace("\u0131", "i")
+
+
+def split(folded: str) -> list[str]:
+    """Words in plain Latin letters. Unspaced scripts give each two neighbouring characters as a word."""
+    if folded.isascii():
+        return _latin(folded)
+    text = _VOWEL_MARKS.sub("", folded)
+    if _DIGIT.search(text):
+        text = _DROPPED_ENDING.sub("", _DIGIT.sub(lambda digit: str(int(digit[0])), text))
     found: list[str] = []
-    text = _LAST_LETTER.sub(_as_code, _HAN_NUMBER.sub(_as_digits, _VOWEL_MARKS.sub("", text)))
-    for n, part in enumerate(UNSPACED_RUN.split(text)):
+    for n, part in enumerate(UNSPACED_RUN.split(_LAST_LETTER.sub(_as_code, _HAN_NUMBER.sub(_as_digits, text)))):
         if n % 2:
             sounds = [sound for c in part if (sound := _sound(c))]
             # The mark keeps these apart from Latin words, and from the rules for them.
             found += [f"{x}{y}~" for x, y in pairwise(sounds)] or [f"{x}~" for x in sounds]
-        else:
-            found += _latin(anyascii("".join(_digit(c) for c in part)))
+        elif part:
+            found += _latin(anyascii(part).lower())  # a sound or a sign may be spelt with capitals
     return found
 
 
 def squash(text: str) -> str:
     """The letters and digits of a text, run together."""
-    return _NO_LETTER.sub("", (text if text.isascii() else anyascii(text)).lower())
+    return _NO_LETTER.sub("", (text if text.isascii() else anyascii(fold(text))).lower())
 
 
 @lru_cache(maxsize=1 << 17)
-def usual_form(word: str) -> str:
-    """One spelling for abbreviations, plurals, possessives, and ø, ö and oe alike."""
-    word = SPELLINGS.get(word, word)
-    if len(word) > 3 and word.isalpha():
-        if word[-1] == "s" and word[-2] != "s":
-            word = SPELLINGS.get(word[:-1], word[:-1])
-        return _DIGRAPH.sub("", word)
+def plain_form(word: str) -> str:
+    """One spelling for plurals and possessives, for an umlaut and its digraph, and for a number however it ends."""
+    if word.isalpha():
+        if len(word) <= SHORT_WORD:
+            return word
+        return _DIGRAPH.sub("", word[:-1] if word[-1] == "s" and word[-2] != "s" else word)
+    if ordinal := ORDINAL.fullmatch(word):
+        word = ordinal[1]
     return word.lstrip("0") or "0" if word.isdigit() else word
 
 
@@ -72,18 +105,20 @@ def stem(word: str) -> str:
 
 
 def _as_digits(found: re.Match[str]) -> str:
-    tens, ten, ones = found[0].rpartition("十")
-    high, low = ("".join(str(_NUMERALS.index(c) + 1) for c in part if c != "十") for part in (tens, ones))
-    return (high or "1") + (low or "0") if ten else low
+    values = [int(unicodedata.numeric(numeral)) for numeral in found[0]]
+    if 10 not in values:
+        return "".join(map(str, values))
+    tens, ones = values[: values.index(10)], values[values.index(10) + 1 :]
+    return str(10 * (sum(tens) or 1) + sum(ones))
 
 
 def _as_code(found: re.Match[str]) -> str:
     """A lone letter that has no single Latin one still tells two buildings apart."""
-    return found[0] if len(squash(found[0])) == 1 or not found[0].isalpha() else f"x{ord(found[0].lower()[0])}"
+    return found[0] if len(squash(found[0])) == 1 or not found[0].isalpha() else f"x{ord(found[0])}"
 
 
 def _latin(text: str) -> list[str]:
-    text = text.lower().replace("'", "").replace("`", "")
+    text = text.replace("'", "").replace("`", "")
     if "." in text or "/" in text:
         text = _INITIALS.sub(lambda found: found[0][::2], text)
     return _WORD.findall(text)
@@ -92,7 +127,3 @@ def _latin(text: str) -> list[str]:
 @lru_cache(maxsize=1 << 15)
 def _sound(character: str) -> str:
     return "" if unicodedata.combining(character) else squash(character)
-
-
-def _digit(character: str) -> str:
-    return str(int(character)) if character.isdecimal() else character

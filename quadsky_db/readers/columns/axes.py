@@ -6,6 +6,8 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
+from quadsky_db.readers.columns.headings import usual
+from quadsky_db.readers.columns.roles import listed
 from quadsky_db.readers.columns.sample import Column, Sample
 from quadsky_db.readers.positions.coordinates import OffEarth, coordinate, from_parts, split_pair
 from quadsky_db.readers.positions.geometry import locate
@@ -17,7 +19,8 @@ _AGREE = 0.02  # degrees
 _GEOMETRY = re.compile(
     r"(SRID=\d+;)?(MULTI)?(POINT|POLYGON|LINESTRING) ?Z? ?\(|\{.{0,200}coordinates|0[01]0[0-7]0000[0-9A-F]{30}", re.I
 )
-_PART = re.compile(r".*(?:lat|lon|lng)(?:itud|gitud|g)?e?(?:(m|min|minutes?|minutos)|(s|sec|seconds?|seg|segundos))")
+_AXIS, _MINUTES, _SECONDS = ("|".join(sorted(listed("headings", line))) for line in ("axis", "minutes", "seconds"))
+_PART = re.compile(f".*(?:{_AXIS})(?:({_MINUTES})|({_SECONDS}))")
 _HEMISPHERES = {"lon": {"E", "W"}, "lat": {"N", "S"}}
 _FRACTION = re.compile(r"-?\d{1,3}[.,]\d{3,}")
 
@@ -114,7 +117,9 @@ def _with_parts(mapping: dict[str, list[str]], columns: list[Column]) -> dict[st
     for axis in mapping.keys() & _HEMISPHERES:
         degrees = next(column for column in columns if column.name == mapping[axis][0])
         own = [
-            c for c in columns if c is not degrees and c.plain and (c.heading.has(axis) or key(c.name) in ("ns", "ew"))
+            c
+            for c in columns
+            if c is not degrees and c.plain and (c.heading.has(axis) or key(c.name) in usual("hemisphere"))
         ]
         parts = {part.lastindex: c.name for c in own if (part := _PART.fullmatch(key(c.name)))}
         if 1 in parts and degrees.share(lambda text: text.lstrip("-").isdigit()) == 1:

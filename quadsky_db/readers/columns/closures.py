@@ -6,14 +6,15 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from quadsky_db.readers.columns import vocabulary
-from quadsky_db.readers.columns.roles import fold, folded, heading
+from quadsky_db.readers.columns.headings import usual
+from quadsky_db.readers.columns.roles import fold, heading, listed
 from quadsky_db.readers.values import as_typed
 
-_CLOSED, _STATUS = folded(vocabulary.CLOSED), folded(vocabulary.STATUS)
+_CLOSED, _STATUS = listed("values", "closed"), listed("headings", "status")
+_YES, _NO = listed("values", "yes"), listed("values", "no")
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d")
 # A column such as "closed_on_sundays" or "closing_time" is about opening hours.
-_ABOUT_CLOSURE = folded("is date dt at on year permanently permanent flag datum fecha data дата 日 年月日 일자 일 여부")
+_ABOUT_CLOSURE = listed("headings", "closing date")
 
 
 def closure_tests(columns: list[str]) -> dict[str, Callable[[Any], bool]]:
@@ -27,10 +28,10 @@ def closure_tests(columns: list[str]) -> dict[str, Callable[[Any], bool]]:
             tests[column] = lambda value: isinstance(value, str) and _says_closed(value)
         elif (words.has("closed") and set(words.without("closed", "filler", "thing")) <= _ABOUT_CLOSURE) or fold(
             column
-        ) == "closedate":
+        ) in usual("closing date"):
             tests[column] = _is_true_or_past
-        elif fold(column) == "isopen":
-            tests[column] = lambda value: as_typed(value).lower() in ("0", "false")
+        elif fold(column) in usual("open"):
+            tests[column] = lambda value: fold(as_typed(value)) in _NO
     return tests
 
 
@@ -42,4 +43,4 @@ def _says_closed(value: str) -> bool:
 def _is_true_or_past(value: Any) -> bool:
     text = as_typed(value).lower()
     year = _YEAR.search(text[:40])
-    return int(year[0]) <= datetime.date.today().year if year else text in ("true", "t", "yes", "y", "1")
+    return int(year[0]) <= datetime.date.today().year if year else fold(text) in _YES

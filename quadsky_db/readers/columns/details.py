@@ -4,11 +4,13 @@ import re
 from collections.abc import Callable
 
 from quadsky_db.readers.columns import headings
+from quadsky_db.readers.columns.roles import listed
 from quadsky_db.readers.columns.sample import Column
 from quadsky_db.readers.values import key
 
 _HOUSE_NUMBER = re.compile(r"\d{1,5}(\.0)?(\W{0,3}\w{1,4}){0,2}|s/?n", re.IGNORECASE)
 _ELSEWHERE = ("other", "note")
+_HARMLESS = listed("headings", "harmless")  # as in "contact_phone" and "address_line"
 
 
 def _own(columns: list[Column], role: str, *unless: str) -> list[Column]:
@@ -26,7 +28,7 @@ def _own(columns: list[Column], role: str, *unless: str) -> list[Column]:
 
 def _is_another(column: Column) -> bool:
     words = [*column.heading.words, *column.context.words]
-    return any(not roles.isdisjoint(_ELSEWHERE) and word not in ("contact", "line", "data") for word, roles in words)
+    return any(not roles.isdisjoint(_ELSEWHERE) and word not in _HARMLESS for word, roles in words)
 
 
 def _first(columns: list[Column], test: Callable[[Column], object]) -> list[str]:

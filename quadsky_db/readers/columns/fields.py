@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, TypeGuard
 
+from quadsky_db.languages import pooled
 from quadsky_db.readers import limits
 from quadsky_db.readers.columns import structs
 from quadsky_db.readers.columns.roles import heading
@@ -13,7 +14,7 @@ from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown, tid
 _LONGEST_PLACEHOLDER = max(map(len, PLACEHOLDERS))
 _LANGUAGE = re.compile("[a-z]{2,3}([-_][A-Za-z0-9]{2,8})*|local")
 _HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?( ?[-–/] ?\w{1,4})?")
-_LAST_OF_SEVERAL = re.compile("(and|or|&) ", re.IGNORECASE)
+_LAST_OF_SEVERAL = re.compile(f"({'|'.join(map(re.escape, pooled('values', 'and')))}) ", re.IGNORECASE)
 # The members of an object that hold each field, the main one first.
 MEMBERS = {
     "name": ("primary", "common", "official", "alternate", "short", "rules", "value", "name", "text"),

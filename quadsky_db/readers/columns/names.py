@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+from quadsky_db.readers.columns import headings
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
+from quadsky_db.readers.columns.roles import listed
 from quadsky_db.readers.columns.sample import Column
 from quadsky_db.readers.values import key
 
@@ -10,7 +12,9 @@ from quadsky_db.readers.values import key
 PURE, OF_A_THING, TITLE, QUALIFIED, ALTERNATIVE, THING, AREA, UNKNOWN = 3.3, 2.9, 2.45, 2.0, 1.9, 1.5, 1.0, 0.4
 DISTINCT = 3.0
 TIE = 0.35
-_FIRST_NAMES = ("firstname", "givenname", "vorname", "prenom", "voornaam", "fornavn", "imie")
+_FIRST_NAMES = headings.usual("first name")
+_SURE, _SHARED = headings.usual("sure name"), headings.usual("shared name")
+_NAME_PREFIXES = listed("headings", "name prefix")
 _NOT_NAMES = (
     "other",
     "note",
@@ -91,9 +95,9 @@ def _is_beyond_doubt(usual: Column, columns: list[Column]) -> bool:
     """A chain repeats its name, which may be as short as Q8. A repeated company or location is no place's name."""
     if not usual.values:
         return True
-    if not (usual.heading.has("name") or key(usual.name) == "dba") or usual.is_serial or _is_surname(usual, columns):
+    if not (usual.heading.has("name") or key(usual.name) in _SURE) or usual.is_serial or _is_surname(usual, columns):
         return False
-    if usual.distinct < 0.5 and key(usual.name) in ("companyname", "locationname"):
+    if usual.distinct < 0.5 and key(usual.name) in _SHARED:
         return False
     return usual.is_wordy or (usual.distinct < 0.75 and usual.share(lambda text: any(map(str.isalpha, text))) > 0.5)
 
@@ -111,7 +115,7 @@ def _worth(column: Column, has_address: bool) -> float:
     if words.has("area") and not words.has("thing"):  # only a list of towns is named by its towns
         return 0 if has_address or words.has("id", "code") else AREA + 0.2 * words.has("name")
     # Brazil's registers start the heading of a name with NO, which elsewhere is a number.
-    if words.has("thing") and words.words[0][0] == "no":
+    if words.has("thing") and words.words[0][0] in _NAME_PREFIXES:
         return OF_A_THING * bool(column.values)
     if words.has("name", "title"):
         if words.has("alt", "branch"):

@@ -6,7 +6,8 @@ from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
-from quadsky_db.readers.columns.vocabulary import WORDS
+from quadsky_db.languages import pooled
+from quadsky_db.languages.form import HEADING_ROLES
 from quadsky_db.readers.values import key
 
 _LETTERS = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o", "æ": "ae", "ς": "σ"})
@@ -22,14 +23,16 @@ def fold(text: str) -> str:
     return unicodedata.normalize("NFC", key(text).translate(_LETTERS))
 
 
-def folded(words: str) -> frozenset[str]:
-    return frozenset(filter(None, map(fold, words.split())))
+def listed(section: str, line: str) -> frozenset[str]:
+    """A line of the language files, folded."""
+    return frozenset(filter(None, map(fold, pooled(section, line))))
 
 
 _ROLES: dict[str, set[str]] = defaultdict(set)
-for _role, _words in WORDS.items():
-    for _word in folded(_words):
+for _role in HEADING_ROLES:
+    for _word in listed("headings", _role):
         _ROLES[_word].add(_role)
+_SHORT = listed("headings", "short")  # short words that are found even where they are joined to another
 
 
 class Heading(NamedTuple):
@@ -76,7 +79,7 @@ def _split(token: str) -> list[str]:
             if word in _ROLES and _stands_out(word, before, after, unspaced):
                 # A letter or two beside a stem is an ending or a joint, as the s of "Betriebsname".
                 rests = [
-                    _split(rest) if len(rest) > 2 or rest in ("x", "y", "id", "nr", "no") or (unspaced and rest) else []
+                    _split(rest) if len(rest) > 2 or rest in _SHORT or (unspaced and rest) else []
                     for rest in (before, after)
                 ]
                 return [*rests[0], word, *rests[1]]
@@ -88,8 +91,4 @@ def _stands_out(word: str, before: str, after: str, unspaced: bool) -> bool:
         return len(word) > 1 or not after
     if len(word) > 3:
         return len(word) > 4 or not (before and after)
-    return (
-        (before + after) in _ROLES
-        and len(before + after) > 2
-        and word in ("id", "x", "y", "lat", "lon", "lng", "nom", "tel", "nr", "no")
-    )
+    return (before + after) in _ROLES and len(before + after) > 2 and word in _SHORT

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from quadsky_db.readers.columns import fields, paths
-from quadsky_db.readers.columns.roles import Heading, fold, folded, heading
+from quadsky_db.readers.columns.roles import Heading, fold, heading, listed
 from quadsky_db.readers.table import Row, Table
 from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed
 
@@ -25,25 +25,9 @@ _PHONE = re.compile(
     r"(?=(?:\D*\d){8,15}\D*$)(?!\d+[.,]\d+$|\d\d[-./]\d\d[-./]\d{4})(?:\+|\(|0(?=\d*[ ./-]))[\d ()./-]+"
 )
 _URL = re.compile(r"(https?://)?[\w.-]+\.[a-z]{2,}(/\S*)?", re.IGNORECASE)
-_STREET_WORDS = folded(
-    "street st road rd avenue ave av lane drive boulevard blvd rue chemin calle avenida carrer rua via viale piazza "
-    "ul ulica utca jalan jl улица ул проспект вул"
-)
-_STREET_ENDINGS = (
-    "strasse",
-    "str",
-    "weg",
-    "straat",
-    "laan",
-    "gatan",
-    "vagen",
-    "vej",
-    "gade",
-    "veien",
-    "katu",
-    "로",
-    "길",
-)
+_STREET_WORDS = listed("values", "streets")
+_STREET_ENDINGS = tuple(listed("values", "street endings"))
+_STREET_MARKS = listed("values", "street marks")
 
 
 class Column:
@@ -134,7 +118,9 @@ def _is_street_address(text: str) -> bool:
     if len(text) > 150 or not any(map(str.isdigit, text)):
         return False
     words = [fold(word) for word in re.split(r"[\s,.]+", text)]
-    return "丁目" in text or any(word in _STREET_WORDS or word.endswith(_STREET_ENDINGS) for word in words)
+    if any(mark in text for mark in _STREET_MARKS):
+        return True
+    return any(word in _STREET_WORDS or word.endswith(_STREET_ENDINGS) for word in words)
 
 
 class Sample:

@@ -2,19 +2,17 @@
 
 import re
 
-DEGREES = [
-    *zip("longitude lon lng long".split(), "latitude lat lat lat".split(), strict=True),
-    *zip("longitud longitudine lengtegraad".split(), "latitud latitudine breedtegraad".split(), strict=True),
-    *zip(
-        "langengrad laengengrad долгота 経度 经度".split(),
-        "breitengrad breitengrad широта 緯度 纬度".split(),
-        strict=True,
-    ),
-]
-GRID = [
-    *zip("x xcoord xcoordinate coordx pointx".split(), "y ycoord ycoordinate coordy pointy".split(), strict=True),
-    *zip("easting eastings rechtswert".split(), "northing northings hochwert".split(), strict=True),
-]
+from quadsky_db.languages import pooled
+from quadsky_db.readers.values import key
+
+
+def _pairs(line: str) -> list[tuple[str, str]]:
+    """The language files write them as x/y."""
+    return [(key(x), key(y)) for x, _, y in (pair.partition("/") for pair in pooled("usual headings", line))]
+
+
+DEGREES = _pairs("degrees")
+GRID = _pairs("grid")
 # Words that may surround a longitude or latitude, as in "geo_lat" or "Latitude (WGS84)".
 LONGITUDE = re.compile(r"(.*?)(?:longitude|long|lon|lng)(|dd|dms|deg|degrees|decimal|decimaldegrees|wgs84|e|w)")
 LATITUDE = re.compile(r"(.*?)(?:latitude|lat)(|dd|dms|deg|degrees|decimal|decimaldegrees|wgs84|n|s)")
@@ -24,5 +22,5 @@ LONGITUDE_FIRST = "lonlat lnglat longlat longitudelatitude xy".split()
 VAGUE_GEOMETRY = [
     *LATITUDE_FIRST,
     *LONGITUDE_FIRST,
-    *"shape geography coordinates coords point geopoint geolocation position location".split(),
+    *map(key, pooled("usual headings", "vague geometry")),
 ]

@@ -10,6 +10,7 @@ from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.region import Region, comparisons
+from quadsky_db.core.text.kinds import WIDE
 
 # Names, by their prior match weight. Then come equal names, and last the pairs in which one is missing.
 NAME_EDGES = np.array([-3.0, -1.0, 1.0, 3.0, 4.5])
@@ -42,6 +43,7 @@ class Agreement(NamedTuple):
     namesakes: Array  # other records of the candidate's source whose names agree as well with the one that asks
     housemates: Array  # others whose details agree as well, under another name
     reasons: Array
+    are_wide: Array  # both are towns, lakes or the like
 
     def take(self, which: Array) -> "Agreement":
         return Agreement(*(column[which] for column in self))
@@ -60,6 +62,7 @@ def agreement(region: Region, asking: Array, found: Array, weights: Weights) -> 
     distance = region.locations.distances(asking, found, region.shapes)
     name, kind, columns, in_model = np.zeros((4, len(asking)))
     name_level, detail_level = np.zeros((2, len(asking)), np.int8)
+    are_wide = np.zeros(len(asking), bool)
     reasons = np.zeros((len(asking), evidence.REASON_WORDS), np.int64)
     for part, comparison in comparisons(region, asking, found, distance, by_key=True):
         name[part], name_level[part] = name_agreement(comparison, weights)
@@ -71,9 +74,12 @@ def agreement(region: Region, asking: Array, found: Array, weights: Weights) -> 
             + SAME_CODE * (comparison.columns.code > 0)
         )
         reasons[part] = evidence.reasons(comparison, without="distance")
+        are_wide[part] = np.bitwise_and(*comparison.category_kinds) & WIDE > 0
         in_model[part] = _namesakes_in_model(comparison)
     none = np.zeros(len(asking))
-    measured = Agreement(asking, found, distance, name, name_level, detail_level, kind, columns, none, none, reasons)
+    measured = Agreement(
+        asking, found, distance, name, name_level, detail_level, kind, columns, none, none, reasons, are_wide
+    )
     namesakes, housemates = _rivals(measured, region.source)
     return measured._replace(namesakes=np.maximum(namesakes, in_model), housemates=housemates)
 

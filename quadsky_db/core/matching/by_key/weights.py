@@ -8,6 +8,7 @@ from quadsky_db.core.arrays import Array
 from quadsky_db.core.matching.by_key.agreement import NAMELESS, UNKNOWN, Agreement
 from quadsky_db.core.matching.by_key.index import CANDIDATES
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
+from quadsky_db.core.matching.model import WIDE_RADIUS
 from quadsky_db.core.matching.pairs import ADDRESS, CONTACT, DISTANCE, KIND, NAME, PARTS, SHARE
 
 MOST_SHARE = 0.9  # however complete two sources look, the last two records left over need not be one place
@@ -45,6 +46,8 @@ def evidence_odds(learnt: KeyCalibration, pairs: Agreement, suspect: Array, size
     details[(level == NAMELESS) & (pairs.detail_level == UNKNOWN)] = -10
 
     by_ring = np.array(learnt.ring_weights)[suspect.astype(int), ring_of(pairs.distance)]
+    # What was learnt of shops does not hold for the few towns and lakes among them.
+    by_ring = np.where(pairs.are_wide & (pairs.distance <= WIDE_RADIUS), np.maximum(by_ring, 0), by_ring)
     return Odds(name, details, np.minimum(pairs.kind, 1), pairs.columns, np.where(np.isnan(pairs.distance), 0, by_ring))
 
 

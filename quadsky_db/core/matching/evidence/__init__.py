@@ -12,12 +12,13 @@ from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence.contacts import CONTACTS
 from quadsky_db.core.matching.evidence.entry import Evidence, Topic
-from quadsky_db.core.matching.evidence.kinds import KINDS
-from quadsky_db.core.matching.evidence.names import DIFFERENCES, NAMES
+from quadsky_db.core.matching.evidence.kinds import KINDS, NAME_KINDS
+from quadsky_db.core.matching.evidence.names import DIFFERENCES, NAME_DIFFERENCES, NAMES
 from quadsky_db.core.matching.evidence.position import ADDRESSES, DISTANCES
 from quadsky_db.core.matching.evidence.shapes import SHAPES
+from quadsky_db.core.matching.name_fields import NameComparison
 
-TOPICS: dict[Topic, tuple[Evidence, ...]] = {
+TOPICS: dict[Topic, tuple[Evidence[Comparison], ...]] = {
     "name": NAMES,
     "difference": DIFFERENCES,
     "kind": KINDS,
@@ -44,6 +45,14 @@ def measure(comparison: Comparison) -> dict[str, Array]:
     for entry in EVIDENCE:
         comparison.measured[entry.name] = entry.measure(comparison)
     return comparison.measured
+
+
+def weigh_names(comparison: NameComparison) -> Array:
+    """The match weight of all the evidence that needs only the names."""
+    for entry in (*NAMES, *NAME_DIFFERENCES, *NAME_KINDS):
+        comparison.measured[entry.name] = entry.measure(comparison)
+    rest = sum(entry.weight * comparison[entry.name] for entry in (*NAME_DIFFERENCES, *NAME_KINDS))
+    return weigh("name", comparison.measured, {}) + rest
 
 
 def weigh(topic: Topic, measured: Mapping[str, Array], weights: Weights) -> Array:

@@ -1,9 +1,10 @@
 """Evidence from phones, websites, brands, reference codes and the user's other columns."""
 
+from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence
 
 # fmt: off
-CONTACTS = (
+CONTACTS: tuple[Evidence[Comparison], ...] = (
     Evidence("same_phone", 3.5, "fixed", lambda c: c.shared_contact("phone"),
              "they have the same phone number, which few other records have"),
     Evidence("phones_differ", -0.5, "fixed", lambda c: c.differ("phone"),
@@ -12,9 +13,9 @@ CONTACTS = (
              "they have the same website, which few other records have"),
     Evidence("websites_differ", -0.3, "fixed", lambda c: c.differ("website"),
              "the websites differ"),
-    Evidence("same_brand", 1.0, "fixed", lambda c: c.brand_likeness > 0.85,
+    Evidence("same_brand", 1.0, "fixed", lambda c: c.brand_share > 0.85,
              "they are of one brand"),
-    Evidence("brands_differ", -9.0, "fixed", lambda c: c.brand_likeness < 0.7,
+    Evidence("brands_differ", -9.0, "fixed", lambda c: c.brand_share < 0.7,
              "they are of different brands", conflict=True),
     Evidence("same_code", 9.0, "fixed", lambda c: c.columns.code > 0,
              "they have the same reference code"),

@@ -7,8 +7,10 @@ from quadsky_db.core.arrays import Array, ramp
 from quadsky_db.core.matching.comparison import NEXT_DOOR, Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, of_names
 from quadsky_db.core.matching.name_comparison import NamePairs, Side
+from quadsky_db.core.matching.name_fields import NameComparison
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.space.stand_ins import decimals
+from quadsky_db.core.text.kinds import OPERATED
 
 SAME_SPOT = 1.0  # metres
 
@@ -64,11 +66,27 @@ def _inside_other(n: NamePairs) -> Array:
     return ((role_x == "guest") & names_host(n.s, n.t)) | ((role_y == "guest") & names_host(n.t, n.s))
 
 
+def _destinations_differ(n: NamePairs) -> Array:
+    return (np.stack(n.both("role")) == "bound").all(axis=0) & (n.least("rest_missing") > 0)
+
+
+def _operators_differ(n: NamePairs) -> Array:
+    one_word_each = (n.least("leading_extra") == 1) & (n.most("specific_extra") == 1)
+    site_follows = (n.least("specific_found") > 0) & ((n.least("last") == 1) | (n.least("rest_found") > 0))
+    ours, theirs = n.both("all_kinds")
+    return one_word_each & site_follows & np.equal(*n.both("core_count")) & (ours & theirs & OPERATED > 0)
+
+
 def _siblings_in_register(c: Comparison) -> Array:
-    """Coordinates with another number of decimals are from another hand, and so may be a copy's."""
+    """Coordinates with another number of decimals are from another hand, and so may be a copy's.
+
+    Where a column tells the siblings apart, two rows that agree in it are none.
+    """
     at, found = np.flatnonzero(c.learnt.has_siblings & (c.distance > SAME_SPOT)), np.zeros(len(c.a), bool)
     ours, theirs = (decimals(c.fields.locations.take(rows[at])) for rows in (c.a, c.b))
-    found[at] = ((ours == theirs) | ~c.learnt.mixes_decimals[at]) & (c.columns.code[at] <= 0)
+    found[at] = (
+        ((ours == theirs) | ~c.learnt.mixes_decimals[at]) & (c.columns.code[at] <= 0) & (c.columns.weight[at] <= 0)
+    )
     return found
 
 
@@ -85,7 +103,7 @@ def _own_words_added(c: Comparison) -> Array:
 
 
 # fmt: off
-NAMES = (
+NAMES: tuple[Evidence[NameComparison], ...] = (
     Evidence("base", -8.28, "free", lambda c: np.ones(len(c.a)),
              "most neighbours are different places", above=None),
     Evidence("same_name", 0.66, "+", of_names(lambda n: n.same),
@@ -162,7 +180,7 @@ NAMES = (
 )
 
 # What tells two neighbours apart, however well the rest of their names agree.
-DIFFERENCES = (
+NAME_DIFFERENCES: tuple[Evidence[NameComparison], ...] = (
     Evidence("numbers_differ", -9.0, "fixed", of_names(_numbers_differ),
              "the names hold different numbers or letters"),
     Evidence("only_numbers_differ", 0.0, "fixed", lambda c: (c["numbers_differ"] > 0) & (c["length_gap"] == 0),
@@ -175,6 +193,13 @@ DIFFERENCES = (
              "one says that it is inside the other", conflict=True),
     Evidence("opposites", -7.0, "fixed", of_names(lambda n: n.s.contrasts & n.t.contrasts > 0),
              "the names hold opposite words, such as east and west", conflict=True),
+    Evidence("destinations_differ", -9.0, "fixed", of_names(_destinations_differ),
+             "they are stops towards two destinations", conflict=True),
+    Evidence("operators_differ", -4.0, "fixed", of_names(_operators_differ),
+             "they look like two operators' chargers, cash machines or the like at one site"),
+)
+DIFFERENCES: tuple[Evidence[Comparison], ...] = (
+    *NAME_DIFFERENCES,
     Evidence("column_marks_siblings", -12.0, "fixed", lambda c: c.columns.are_siblings,
              "they differ in a column that tells siblings apart", conflict=True),
     Evidence("register_of_siblings", -8.0, "fixed", _siblings_in_register,

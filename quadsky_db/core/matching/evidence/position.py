@@ -3,7 +3,7 @@
 import numpy as np
 
 from quadsky_db.core.arrays import Array
-from quadsky_db.core.matching.comparison import Comparison
+from quadsky_db.core.matching.comparison import ROUND_A_CORNER, Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, Measure
 from quadsky_db.core.text.kinds import SETTLEMENT
 
@@ -26,7 +26,7 @@ def _one_point_two_streets(c: Comparison) -> Array:
 
 
 # fmt: off
-ADDRESSES = (
+ADDRESSES: tuple[Evidence[Comparison], ...] = (
     Evidence("same_address", 0.5, "fixed",
              lambda c: (c.number_share == 1) & (c.street_share > 0.5) & ~c.letters_differ,
              "street and house number agree"),
@@ -43,8 +43,12 @@ ADDRESSES = (
              "the house numbers differ"),
     Evidence("branches_at_two_addresses", -1.2, "fixed", lambda c: c.two_addresses * np.minimum(c.namesakes_nearby, 2),
              "they look like two branches, each with its own address"),
-    Evidence("addresses_and_phones_differ", -2.5, "fixed", lambda c: c.addresses_differ & c["phones_differ"],
+    Evidence("addresses_and_phones_differ", -2.5, "fixed", lambda c: c.addresses_differ & c["phones_differ"] & ~c.two_houses,
              "neither the addresses nor the phones agree"),
+    Evidence("houses_and_phones_differ", -4.5, "fixed", lambda c: c.two_houses & c["phones_differ"],
+             "they lie apart, and each has its own house number and phone"),
+    Evidence("branches_of_a_brand", -6.5, "fixed", lambda c: c.two_houses & c["same_brand"],
+             "they are of one chain, lie apart, and each has its own house number"),
     Evidence("same_unit", 1.02, "+", lambda c: c.agree("unit"),
              "the units agree"),
     Evidence("units_differ", -0.42, "-", lambda c: c.differ("unit"),
@@ -62,7 +66,7 @@ ADDRESSES = (
              "two streets on exactly one point suggest a geocoder's stand-in position", conflict=True),
 )
 
-DISTANCES = (
+DISTANCES: tuple[Evidence[Comparison], ...] = (
     Evidence("distance", -0.82, "-", lambda c: c.far,
              "they lie apart", above=None),
     Evidence("beyond_30_m", -0.44, "-", _beyond(30),
@@ -73,6 +77,8 @@ DISTANCES = (
              "they are more than 300 m apart", above=None),
     Evidence("distance_if_same_name", -0.13, "-", lambda c: c.far * c["same_name"],
              "equal names far apart are often two branches", above=None),
+    Evidence("distance_if_branches", -1.5, "fixed", lambda c: c["branches_differ"] * (c.offset > ROUND_A_CORNER),
+             "two remarks that lie apart are likelier to name two branches", above=None),
     Evidence("distance_if_namesakes", -0.04, "-", lambda c: c.far * c.namesakes_nearby,
              "other records nearby have this name too", above=1),
     Evidence("distance_if_same_address", 0.21, "+", lambda c: c.far * c["same_address"],

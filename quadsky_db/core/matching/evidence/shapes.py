@@ -22,7 +22,7 @@ def _inside(c: Comparison) -> Array:
 
 
 # fmt: off
-SHAPES = (
+SHAPES: tuple[Evidence[Comparison], ...] = (
     Evidence("areas_overlap", 6.0, "fixed", lambda c: c.fit.is_of(AREA, AREA) * ramp(c.fit.overlap, 0.4, 0.85),
              "the two areas cover much the same ground"),
     Evidence("areas_apart", -7.0, "fixed", lambda c: _apart_as_shapes(c, AREA, 0.05, 0.4),
