@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -45,7 +46,8 @@ def _examples(each: Labelled) -> Iterator[tuple[dict[str, Array], Array]]:
     """The weights are the prior, so they are fitted on evidence that nothing learnt has moved."""
     records, settings = each.records, parse(None)
     vocabulary = learn_vocabulary(records, settings)
-    profiles = [profile(*fields, lexicon=lexicon_of(vocabulary)) for fields in records.fields(np.arange(len(records)))]
+    profile_of = partial(profile, lexicon=lexicon_of(vocabulary))
+    profiles = [profile_of(*fields) for fields in records.fields(np.arange(len(records)))]
     region = Region.whole(
         records.locations, records.sources, records.source, profiles, list(map(tokens, profiles)), None
     )

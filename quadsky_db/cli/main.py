@@ -1,5 +1,6 @@
 """The command `quadsky`."""
 
+import gc
 import io
 import os
 import sys
@@ -26,6 +27,8 @@ from quadsky_db.cli import (
     upkeep,
 )
 from quadsky_db.errors import QuadskyError
+
+OBJECTS_BETWEEN_COLLECTIONS = 2_000_000  # at Python's 700, a tenth of a small run goes on looking for cycles
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -77,6 +80,7 @@ def options(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads, which spin
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -84,3 +88,5 @@ def main() -> None:
     except QuadskyError as error:
         common.note(f"Error: {error}")
         sys.exit(2)
+    finally:
+        gc.freeze()  # or else Python searches all that is left for cycles, only to exit

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from quadsky_db.errors import InputError
 
@@ -34,7 +35,7 @@ FORM: dict[str, tuple[str, ...]] = {
     "addresses": ("streets", "street endings", "fillers", "units", "floors"),
     "headings": (
         *HEADING_ROLES, "short", "harmless", "name prefix", "part", "origin", "status", "closing date", "axis",
-        "minutes", "seconds",
+        "in degrees", "minutes", "seconds",
     ),
     "usual headings": (
         "id", "name", "vague name", "sure name", "shared name", "first name", "alt names", "address", "address line",
@@ -43,7 +44,7 @@ FORM: dict[str, tuple[str, ...]] = {
     ),
     "values": (
         "missing", "no name", "yes", "no", "and", "or", "totals", "closed", "extension", "streets", "street endings",
-        "street marks", "editions",
+        "street marks", "no number", "editions",
     ),
 }
 # fmt: on
@@ -59,18 +60,20 @@ _COMMA = re.compile("[,，、،]")
 
 @dataclass(frozen=True, eq=False)
 class Language:
-    sections: Mapping[str, Mapping[str, Sequence[str]]]
+    sections: Mapping[str, Mapping[str, Sequence[str]]]  # by key, the text after it
 
-    def lines(self, section: str) -> Mapping[str, Sequence[str]]:
-        return self.sections.get(section, {})
+    def keys(self, section: str) -> Collection[str]:
+        return self.sections.get(section, ())
 
     def words(self, section: str, key: str) -> Sequence[str]:
         """Words or phrases, as they are written."""
-        return self.lines(section).get(key, ())
+        if key not in self.keys(section):
+            return ()
+        return list(filter(None, map(str.strip, _COMMA.split(",".join(self.sections[section][key])))))
 
     def unused_lines(self) -> list[str]:
         """Those that count only in the package's own files, since they are needed before a run's settings are."""
-        sections = [f"[{name}]" for name in ("headings", "usual headings", "values") if self.lines(name)]
+        sections = [f"[{name}]" for name in ("headings", "usual headings", "values") if self.keys(name)]
         return sections + [key for key in FORM["numbers"] if self.words("numbers", key)]
 
 
@@ -88,17 +91,19 @@ def parse(text: str, label: str) -> Language:
                 continue
             if "=" in content and section:
                 key, _, content = content.partition("=")
-                key = _checked_key(section, " ".join(key.casefold().split()))
+                key = _checked_key(section, key)
                 words = sections.setdefault(section, {}).setdefault(key, [])
             elif words is None or not line[0].isspace():
                 raise InputError("It takes a [section], and under it lines such as: hospital = hosp, hsp")
         except InputError as error:
             raise InputError(f"{label}, line {number}: {error}") from None
-        words += filter(None, map(str.strip, _COMMA.split(content)))
+        words.append(content)
     return Language(sections)
 
 
+@lru_cache(maxsize=1024)
 def _checked_key(section: str, key: str) -> str:
+    key = " ".join(key.casefold().split())
     if key in FORM[section]:
         return key
     if section not in _FREE_KEYS:

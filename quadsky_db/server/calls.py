@@ -65,7 +65,7 @@ def name_scores(name: str, profiles: list[str], languages: str, words: str) -> l
     from quadsky_db.core.matching.name_likeness import lookup_scores
     from quadsky_db.core.text.lexicon import Vocabulary, lexicon_of
 
-    return lookup_scores(name, profiles, lexicon_of(Vocabulary(tuple(json.loads(languages)), words)))
+    return lookup_scores(name, profiles, lexicon_of(Vocabulary(tuple(json.loads(languages)), words, has_numbers=True)))
 
 
 @contextmanager

@@ -1,8 +1,10 @@
 """Finding the languages of each source from its names and addresses."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import starmap
 
 from quadsky_db import languages
 from quadsky_db.core.learning.sample import rows_by_area
@@ -11,18 +13,22 @@ from quadsky_db.core.text import sounds, words
 from quadsky_db.core.text.lexicon import Vocabulary, languages_by_word, languages_shown, shipped_phrases
 from quadsky_db.settings import Settings
 
-SAMPLE = 400  # rows of a source
+SAMPLE = 300  # rows of a source
 SPOKEN = 0.03  # the share of the rows that must show a language. A few foreign names are read each by itself
+_SMALL_NUMBER = re.compile(r"(?<!\d)\d\d?(?!\d)")
 
 
 def learn_vocabulary(records: Records, settings: Settings) -> Vocabulary:
     """All sources share one, so that a name is cleaned alike wherever it stands."""
     shares: Counter[str] = Counter()
-    for source in range(0 if settings.languages else len(records.sources)):
+    has_numbers = False
+    for source in range(len(records.sources)):
         rows = rows_by_area(records, source, SAMPLE)[:SAMPLE]
-        shares.update(source_languages(records.names_and_addresses(rows)))
+        sample = list(records.names_and_addresses(rows))
+        shares.update(source_languages(sample))
+        has_numbers |= len(rows) == SAMPLE or any(starmap(_has_small_number, sample))
     found = tuple(sorted(shares, key=lambda code: (-shares[code], code)))
-    return Vocabulary(settings.languages or found or (languages.FALLBACK,), settings.words)
+    return Vocabulary(settings.languages or found or (languages.FALLBACK,), settings.words, has_numbers)
 
 
 def source_languages(names_and_addresses: Iterable[Sequence[str]]) -> dict[str, float]:
@@ -39,6 +45,11 @@ def source_languages(names_and_addresses: Iterable[Sequence[str]]) -> dict[str, 
     return found
 
 
+def _has_small_number(name: str, address: str) -> bool:
+    """One that another row may have in words. House numbers never are, but a street's ordinal may be."""
+    return bool(_SMALL_NUMBER.search(name) or words.ORDINAL.search(words.fold(address)))
+
+
 def _shown_by(name: str, address: str) -> set[str]:
     """By words, or where none is known, by letters."""
     text = words.fold(f"{name[:200]} {address[:200]}")
@@ -46,7 +57,8 @@ def _shown_by(name: str, address: str) -> set[str]:
     by_letters = {code for letter in set(text) & _letters().keys() for code in _letters()[letter]}
     by_words = languages_shown(list(known)) | {code for word in known for code in _street_words().get(word, ())}
     # In Latin letters, many words of other scripts coincide with Latin ones.
-    by_words = {code for code in by_words if _is_latin(code) != sounds.is_in_other_script(text)}
+    is_latin = not sounds.is_in_other_script(text)
+    by_words = {code for code in by_words if _is_latin(code) == is_latin}
     return by_words & by_letters or by_words or by_letters
 
 
@@ -72,5 +84,6 @@ def _street_words() -> dict[str, list[str]]:
 
 @cache
 def _is_latin(code: str) -> bool:
-    lines = languages.shipped()[code].lines("kinds")
-    return not sounds.is_in_other_script("".join(word for listed in lines.values() for word in listed))
+    language = languages.shipped()[code]
+    kinds = (word for key in language.keys("kinds") for word in language.words("kinds", key))
+    return not sounds.is_in_other_script("".join(kinds))

@@ -93,10 +93,11 @@ def _stacked_parts(records: Records, source: int) -> Array:
     spots = digest(records.locations.lon[rows], records.locations.lat[rows])
     _, spot, count = np.unique(spots, return_inverse=True, return_counts=True)
     stacked = rows[(count[spot] > 1) & records.locations.placed[rows]][:MOST_STACKED]
-    states_a_part = [
-        any(cleaned(value) for heading, value in row.items() if names_a_part(heading))
-        for row in records.columns(stacked)
-    ]
+    values = list(records.columns(stacked))
+    parts = list(filter(names_a_part, set().union(*values)))
+    if not parts:
+        return stacked[:0]
+    states_a_part = [any(cleaned(row.get(heading)) for heading in parts) for row in values]
     return stacked[np.array(states_a_part, bool)][:MOST_PARTS]
 
 

@@ -50,8 +50,14 @@ class Fields(NameFields):
         self.source_code = text_codes(sources)[source]
         addresses = [each.address for each in profiles]
         self.street = CodeLists.of_words([each.street for each in addresses])
-        self.numbers = CodeLists.of_words([[n.rstrip(ascii_lowercase) for n in each.numbers] for each in addresses])
-        self.lettered = CodeLists.of_words([[n for n in each.numbers if not n.isdigit()] for each in addresses])
+        numbers = [number for each in addresses for number in each.numbers]
+        counts = np.array([len(each.numbers) for each in addresses], np.int64)
+        self.numbers = CodeLists(counts, text_codes([number.rstrip(ascii_lowercase) for number in numbers]))
+        written = text_codes(numbers)
+        has_letter = written != self.numbers.codes
+        self.lettered = CodeLists(
+            np.bincount(self.numbers.owner[has_letter], minlength=len(counts)), written[has_letter]
+        )
         self.categories = CodeLists.of_words([each.categories for each in profiles])
         self.street_text = objects([" ".join(each.street) for each in addresses])
         self.codes = {

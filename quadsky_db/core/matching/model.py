@@ -129,7 +129,7 @@ class Model:
             "boilerplate": [asdict(each) for each in self.boilerplate],
             "traits": [asdict(each) for each in self.traits],
             "columns": [asdict(each) for each in self.columns],
-            "vocabulary": [list(self.vocabulary.languages), self.vocabulary.own_words],
+            "vocabulary": asdict(self.vocabulary),
         }
 
     @staticmethod
@@ -143,7 +143,7 @@ class Model:
             [Boilerplate.from_json(each) for each in kept.get("boilerplate", ())],
             [Traits(**each) for each in kept.get("traits", ())],
             [ColumnPair.from_json(each) for each in kept.get("columns", ())],
-            Vocabulary(tuple(kept["vocabulary"][0]), kept["vocabulary"][1]) if "vocabulary" in kept else Vocabulary(),
+            Vocabulary.from_json(kept["vocabulary"]) if "vocabulary" in kept else Vocabulary(),
         )
 
 

@@ -221,17 +221,14 @@ class Names:
         missing = found == 0
         stated = self.context.category_kinds[self.record[other]] | (self.kinds[other] & ~kinds.BROAD)
         found = np.maximum(found, RESTATED * (missing & ~self.specific[at] & (self.kind[at] & stated > 0)))
-        ours, theirs, stem = self.record[x][pair], self.record[other], self.stem[at]
-        locality, categories = self.context.locality, self.context.category_stems
-        placed = (locality.position(theirs, stem) >= 0) | (locality.position(ours, stem) >= 0)
-        is_own_category = np.zeros(len(at), bool)
-        if len(categories.codes):
-            is_own_category = (categories.position(ours, stem) >= 0) & (categories.position(theirs, stem) < 0)
+        placed, is_own_category = np.zeros((2, len(at)), bool)
+        placed[missing], is_own_category[missing] = self._explained(at[missing], other[missing])
         is_specific_extra = missing & core & ~placed & self.specific[at]
         extra, start = weight * (missing & core & ~placed), offsets(self.lists.counts[x])[:-1]
         added, contrasts = np.zeros((2, len(x)), np.int64)
-        np.bitwise_or.at(added, pair, self.kind[at] * (missing & core))
-        np.bitwise_or.at(contrasts, pair, self.contrast[at] * missing)
+        for bits, of_words in ((added, self.kind[at] * (missing & core)), (contrasts, self.contrast[at] * missing)):
+            some = np.flatnonzero(of_words)
+            np.bitwise_or.at(bits, pair[some], of_words[some])
 
         def total(values: Array) -> Array:
             return np.bincount(pair, values, len(x))
@@ -257,6 +254,16 @@ class Names:
             own_category=total(missing & is_own_category),
             leading_extra=total(is_specific_extra & (self.nth[at] < LEADING_WORDS)),
         )
+
+    def _explained(self, at: Array, other: Array) -> tuple[Array, Array]:
+        """Whether each word is in either record's address, and whether it is in its own record's category alone."""
+        ours, theirs, stem = self.record[self.lists.owner[at]], self.record[other], self.stem[at]
+
+        def has(lists: CodeLists, records: Array) -> Array:
+            return lists.position(records, stem) >= 0 if len(lists.codes) else np.zeros(len(at), bool)
+
+        locality, categories = self.context.locality, self.context.category_stems
+        return has(locality, ours) | has(locality, theirs), has(categories, ours) & ~has(categories, theirs)
 
     def _loose_match(self, at: Array, other: Array) -> Array:
         """How well each word matches the other name when misspelt, cut short, or joined to a neighbour."""

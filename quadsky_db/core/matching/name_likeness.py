@@ -6,16 +6,18 @@ It is the matcher's own comparison, with the evidence that needs nothing but nam
 from collections.abc import Sequence
 
 import numpy as np
+from rapidfuzz import fuzz, process
 
 from quadsky_db.core.arrays import Array, sigmoid
 from quadsky_db.core.matching.evidence import weigh_names
 from quadsky_db.core.matching.name_fields import NameComparison, NameFields
-from quadsky_db.core.matching.term_frequencies import token_lists, tokens, uncounted
+from quadsky_db.core.matching.term_frequencies import initials, token_lists, tokens, uncounted
 from quadsky_db.core.text.addresses import Address
 from quadsky_db.core.text.lexicon import Lexicon, default_lexicon
-from quadsky_db.core.text.packing import unpack_names
+from quadsky_db.core.text.packing import name_cores, unpack_names
 from quadsky_db.core.text.profile import Profile, profile
 
+SOMEWHAT_ALIKE = 70  # percent of their words or letters. Names with less in common come out under a half
 LONGEST_NAME = 1000  # characters
 # A likeness is the logistic of the names' match weight over this. It is a half where they say nothing either way.
 WEIGHT_SCALE = 2.0
@@ -43,17 +45,27 @@ def name_likeness(ours: Sequence[str | None], theirs: Sequence[str | None]) -> A
 
 
 def lookup_scores(name: str, stored: Sequence[str], lexicon: Lexicon) -> list[float]:
-    """Of one name and each of some records, given as the first fields of their packed profiles.
-
-    As in a run, only those that have a token in common with it are compared.
-    """
-    asked = profile(name[:LONGEST_NAME], lexicon=lexicon)
-    wanted = set(memoryview(tokens(asked)).cast("I"))
-    known = [Profile(unpack_names(field), Address(), "", "", ()) for field in stored]
-    candidates = np.flatnonzero([not wanted.isdisjoint(memoryview(tokens(each)).cast("I")) for each in known])
-    scores = np.zeros(len(known))
-    scores[candidates] = likeness([*known, asked], np.full(len(candidates), len(known)), candidates, lexicon)
+    """Of one name and each of some records, given as the first fields of their packed profiles."""
+    asked, scores = profile(name[:LONGEST_NAME], lexicon=lexicon), np.zeros(len(stored))
+    candidates = _worth_comparing(asked, stored)
+    known = [Profile(unpack_names(stored[n]), Address(), "", "", ()) for n in candidates]
+    scores[candidates] = likeness([*known, asked], np.full(len(known), len(known)), np.arange(len(known)), lexicon)
     return scores.tolist()
+
+
+def _worth_comparing(asked: Profile, stored: Sequence[str]) -> list[int]:
+    """Blocking, since most neighbours are plainly other places and a lookup must be quick."""
+    cores = [(n, core) for n, field in enumerate(stored) for core in name_cores(field)]
+    texts = [core for _, core in cores]
+    found: set[int] = set()
+    for form in asked.names:
+        core = " ".join(form.core)
+        for scorer in (fuzz.token_set_ratio, fuzz.ratio):
+            alike = process.extract(core, texts, scorer=scorer, score_cutoff=SOMEWHAT_ALIKE, limit=None)
+            found.update(cores[at][0] for _, _, at in alike)
+        short = initials(form.core)
+        found.update(n for n, text in cores if text == short or (not short and initials(text.split()) == core))
+    return sorted(found)
 
 
 def _distinct_rows(a: Array, b: Array) -> tuple[Array, Array]:

@@ -48,23 +48,20 @@ def tokens(record: Profile) -> bytes:
     """The stems of a record's names, hints that catch joined words and acronyms, its whole names and its contacts."""
     found: set[int] = set()
     hints: list[int] = []
-    for _, core, qualifier in record.names:
+    for n, (_, core, qualifier) in enumerate(record.names):
         found.update(map(_word_token, core + qualifier))
         joined = run_together(core).encode()  # all ASCII
         found.add(crc32(joined) & ~3 | NAME)
         size = len(joined)
         if size > 1:
-            hints += crc32(joined[:3], _START) & ~3, crc32(b">", crc32(joined[-4:])) & ~3
+            hints += crc32(joined[:3], _START), crc32(b">", crc32(joined[-4:]))
         if size > 2:
-            hints.append(crc32(joined[:5]) & ~3)
+            hints.append(crc32(joined[:5]))
         if len(core) > 2:
-            hints.append(crc32(initials(core[:5]).encode()) & ~3)
-    if record.names:  # by which names in two scripts meet
-        consonants = first_consonants(record.sound or "".join(record.names[0].core))
-        hints.append(crc32(consonants.encode(), _SOUND) & ~3)
-    for code in hints:
-        if code not in found:
-            found.add(code | HINT)
+            hints.append(crc32(initials(core[:5]).encode()))
+        if n == 0:  # by which names in two scripts meet
+            hints.append(crc32(first_consonants(record.sound.encode() or joined), _SOUND))
+    found.update([code & ~3 | HINT for code in hints if code & ~3 not in found])
     if record.phone:
         found.add(token(record.phone[-PHONE_DIGITS:], CONTACT))
     if record.website:

@@ -11,8 +11,10 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.text.contacts import phone_key, same_phone, website_key
+from quadsky_db.core.text.words import ORDINAL
 
 DATE_FORMS = ("%Y/%m/%d", "%d.%m.%Y", "%d %B %Y", "%d %b %Y", "%B %d %Y", "%b %d %Y")
+# The syntax of OpenStreetMap's opening_hours.
 DAYS = ("mo", "tu", "we", "th", "fr", "sa", "su")
 _DAY = r"\b(mo|tu|we|th|fr|sa|su)[a-z]*\.?"
 _TIME = r"(\d{1,2})(?:[:.h](\d\d))?\s*(am|pm)?"
@@ -35,7 +37,7 @@ def number_key(text: str | None) -> Hashable:
 
 def date_key(text: str | None) -> Hashable:
     """A calendar day. A date such as 01/02/2024 could be either, so it equals only one with the same numbers."""
-    plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b|,", "", (text or "").strip())
+    plain = ORDINAL.sub(r"\1", (text or "").strip()).replace(",", "")
     with suppress(ValueError):
         return date.fromisoformat(plain[:10])
     for form in DATE_FORMS:

@@ -1,13 +1,15 @@
 """SkyRank: each pair's level is the Pareto front that its similarities lie on."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
-import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
 from quadsky_db.core.arrays import Array, distinct
 from quadsky_db.errors import InputError
+
+FEW_VECTORS = 20_000  # up to here, ranking two similarities in Python is faster than importing moocore
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,25 @@ def skylines(similarities: ArrayLike) -> Skylines:
     vectors = table[example]
     if table.shape[1] == 1 or len(vectors) < 2:
         levels = np.arange(len(vectors), 0, -1)
+    elif table.shape[1] == 2 and len(vectors) <= FEW_VECTORS:
+        levels = _levels_in_a_plane(vectors)
     else:
+        import moocore
+
         levels = moocore.pareto_rank(-vectors).astype(np.int64)
         levels += 1 - levels.min()
     return Skylines(vectors, counts, levels, inverse)
+
+
+def _levels_in_a_plane(vectors: Array) -> Array:
+    """Of distinct vectors in rising order. From the last on, each joins the first level that does not beat it."""
+    highest: list[float] = []  # the second similarity of each level's latest vector, negated so that they rise
+    levels = []
+    for value in (-vectors[::-1, 1]).tolist():
+        level = bisect_right(highest, value)
+        highest[level : level + 1] = [value]
+        levels.append(level + 1)
+    return np.array(levels[::-1], np.int64)
 
 
 def skyrank(similarities: ArrayLike) -> Array:

@@ -53,7 +53,8 @@ class Setup:
         if kept:
             model, repeats = kept.model, self._repeats(kept.model.columns)
             # The user's words and languages count at once, even in a linkage that never learns again.
-            asked = Vocabulary(self.settings.languages or model.vocabulary.languages, self.settings.words)
+            asked = replace(model.vocabulary, own_words=self.settings.words)
+            asked = replace(asked, languages=self.settings.languages or asked.languages)
             made = self._standardised(repeats, model.boilerplate, asked, afresh=asked != model.vocabulary)
             old = Start(repeats, made, replace(model, vocabulary=asked), True)
             if kept.still_holds(made.new):

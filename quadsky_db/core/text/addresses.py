@@ -11,8 +11,9 @@ from quadsky_db.core.text.rules import Rules
 from quadsky_db.core.text.words import MAX_WORDS
 
 Role = Literal["type", "filler", "number", "name"]
+SHORTEST_POSTCODE = 5  # digits. A shorter one cannot be told from a house number
 _HOUSE_NUMBER = re.compile(r"0*(\d+[a-z]?)")
-_HOUSE_LETTER = re.compile(r"(?<=\d)[ -](?=[^\W\dnsew](?:,|$)|[a-d] \w{3})")  # the gap in "12 a"
+_HOUSE_LETTER = re.compile(r"[ -](?<=\d.)(?=[^\W\dnsew](?:,|$)|[a-d] \w{3})")  # the gap in "12 a"
 
 
 class Address(NamedTuple):
@@ -23,47 +24,64 @@ class Address(NamedTuple):
     postcode: str = ""
 
 
+class Part(NamedTuple):
+    """What lies between two commas."""
+
+    names: tuple[str, ...]
+    street: tuple[str, ...]  # those before a word such as "road", or else all
+    is_typed: bool  # it has such a word
+    numbers: list[tuple[str, bool]]  # each with whether a name comes before it
+
+
 @lru_cache(maxsize=1 << 14)
 def parse_address(address: str, lexicon: Lexicon) -> Address:
     """The parts may come in any order."""
-    text = words.fold(address)
-    rules = lexicon.rules_for([word for part in text.split(",") for word in _plain_words(part)])
-    pieces = rules.unit.split(_HOUSE_LETTER.sub("", text))
-    units = [unit.replace("-", "").lstrip("0") for unit in pieces[1::2] if unit]
-    streets: list[tuple[bool, list[str]]] = []
-    locality: list[str] = []
+    whole, unit = _without_unit(_HOUSE_LETTER.sub("", words.fold(address)), lexicon)
+    street, is_typed = None, False
+    locality: tuple[str, ...] = ()
     numbers: list[str] = []
     postcode = ""
-    for part in " ".join(pieces[::2]).split(","):
-        named: list[str] = []
-        typed, filler = 0, ""
-        for role, word in _address_words(part, rules):
-            if role == "name":
-                named.append(word)
-            elif role == "filler":
-                filler = word
-            elif role == "type":
-                named = named or [words.stem(filler)] * bool(filler)  # North Street, K Street
-                typed = typed or len(named) or MAX_WORDS
-            elif role == "number" and len(word) >= 5 and word.isdigit() and (numbers or locality or named):
-                postcode = word
-            elif role == "number":
-                numbers.append(word)
-        if named:
-            streets.append((not typed, named[: typed or MAX_WORDS]))
-            locality += named
-    street = min(streets, key=lambda found: found[0])[1] if streets else []
-    return Address(tuple(street), tuple(locality[:MAX_WORDS]), tuple(numbers[:MAX_WORDS]), "".join(units[:1]), postcode)
+    for text in whole.split(","):
+        part = _parse_part(text, lexicon)
+        for number, follows_name in part.numbers:
+            if len(number) >= SHORTEST_POSTCODE and number.isdigit() and (numbers or locality or follows_name):
+                postcode = number
+            else:
+                numbers.append(number)
+        # The street is the first part with a word such as "road", or else the first part.
+        if part.names and (street is None or (part.is_typed and not is_typed)):
+            street, is_typed = part.street, part.is_typed
+        locality += part.names
+    return Address(street or (), locality[:MAX_WORDS], tuple(numbers[:MAX_WORDS]), unit, postcode)
+
+
+def _without_unit(text: str, lexicon: Lexicon) -> tuple[str, str]:
+    """The address without any flat, shop or floor, and the number of the first flat or shop."""
+    pieces = lexicon.unit.split(text)
+    if len(pieces) == 1:
+        return text, ""
+    return " ".join(pieces[::2]), next(filter(None, pieces[1::2]), "").replace("-", "").lstrip("0")
 
 
 @lru_cache(maxsize=1 << 14)
-def _plain_words(part: str) -> list[str]:
-    return list(map(words.plain_form, words.split(part)))
-
-
-@lru_cache(maxsize=1 << 14)
-def _address_words(part: str, rules: Rules) -> list[tuple[Role, str]]:
-    return [_address_word(word, rules) for word in words.split(part)[:MAX_WORDS]]
+def _parse_part(text: str, lexicon: Lexicon) -> Part:
+    said = words.split(text)[:MAX_WORDS]
+    rules = lexicon.rules_for(list(map(words.plain_form, said)))
+    names: list[str] = []
+    numbers, street_length, filler = [], 0, ""
+    for word in said:
+        role, usual = _address_word(word, rules)
+        if role == "name":
+            names.append(usual)
+        elif role == "filler":
+            filler = usual
+        elif role == "number":
+            numbers.append((usual, bool(names)))
+        else:
+            if filler and not names:  # North Street, K Street
+                names.append(words.stem(filler))
+            street_length = street_length or len(names) or MAX_WORDS
+    return Part(tuple(names), tuple(names[: street_length or MAX_WORDS]), street_length > 0, numbers)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -84,5 +102,7 @@ def _address_word(word: str, rules: Rules) -> tuple[Role, str]:
 
 
 def _without_street_ending(word: str, rules: Rules) -> str:
+    if not word.endswith(rules.street_ending_texts):
+        return word
     starts = [word.removesuffix(ending) for ending in rules.street_endings]
     return min((start for start in starts if len(start) >= SHORTEST_STREET), key=len, default=word)

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from quadsky_db.core.text import words
 
 MOST_UNITS = 40  # of one name
-_UNIT = re.compile(f"[{words.UNSPACED}]|[^\\s,;:|/()\\[\\]{words.UNSPACED}]+")
+_SPACED_UNIT = re.compile(r"[^\s,;:|/()\[\]]+")
 _OPENING, _CLOSING = " ,;:|/-–—([", " ,;:|/-–—)]"
 _folded = lru_cache(maxsize=1 << 16)(words.squash)
 
@@ -28,14 +28,24 @@ class Units(NamedTuple):
         return [n for n in range(1, len(self.spans)) if self.spans[n][0] > self.spans[n - 1][1]]
 
 
+def _unit_pattern(name: str) -> re.Pattern[str]:
+    return _SPACED_UNIT if name.isascii() or not words.UNSPACED_RUN.search(name) else _any_unit()
+
+
+@cache
+def _any_unit() -> re.Pattern[str]:
+    """It is slow to compile, and most runs never need it."""
+    return re.compile(f"[{words.UNSPACED}]|[^\\s,;:|/()\\[\\]{words.UNSPACED}]+")
+
+
 def units(name: str) -> Units:
-    found = [(text, unit.span()) for unit in _UNIT.finditer(name) if (text := _folded(unit[0]))]
+    found = [(text, unit.span()) for unit in _unit_pattern(name).finditer(name) if (text := _folded(unit[0]))]
     return Units([text for text, _ in found], [span for _, span in found])
 
 
 def whole_phrase(name: str) -> str:
     """`units(name)` as one phrase, made faster."""
-    return " ".join(filter(None, map(_folded, _UNIT.findall(name))))
+    return " ".join(filter(None, map(_folded, _unit_pattern(name).findall(name))))
 
 
 @dataclass(frozen=True)

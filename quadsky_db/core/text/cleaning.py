@@ -9,14 +9,14 @@ Step = Callable[[list[str], Rules], list[str]]
 SHORTEST_STREET = 3  # letters before an ending such as "strasse"
 LONGEST_LEGAL_FORM = 3  # words
 _ROMAN_ONES = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
-ROMAN = {"x" * (value // 10) + _ROMAN_ONES[value % 10]: str(value) for value in range(1, 30)}
-_ROMAN_WORDS = {numeral: digits for numeral, digits in ROMAN.items() if len(numeral) > 1}
+_ROMAN = {"x" * (value // 10) + _ROMAN_ONES[value % 10]: str(value) for value in range(1, 30)}
+_ROMAN_WORDS = {numeral: digits for numeral, digits in _ROMAN.items() if len(numeral) > 1}
 _SIGN_AND_NUMBER = re.compile(r"([a-z]+)0*(\d\w*)")
 
 
 def part_street_endings(said: list[str], rules: Rules) -> list[str]:
     """So that "Amselbergerstraße" is "Amselberger Str."."""
-    endings, found = tuple(rules.street_endings), []
+    endings, found = rules.street_ending_texts, []
     for word in said:
         if word.endswith(endings):
             ending = max(filter(word.endswith, endings), key=len)

@@ -72,19 +72,19 @@ class NameKinds:
 
 class CategoryKinds:
     def __init__(self, languages: Sequence[Phrases]) -> None:
-        self._fillers = {phrase[0] for each in languages for phrase in each.of("names", "fillers")}
         self._vague = {phrase[0] for each in languages for phrase in each.of("categories", "vague")}
         lines = [line for each in languages for section in ("kinds", "categories") for line in each.lines(section)]
         entries = [(phrase, _BITS[key]) for key, phrase in lines if key in _BITS]
-        entries += [(phrase, GENERAL_WORD) for each in languages for phrase in each.of("names", "general")]
-        self._kinds = NameKinds((kept, kind) for phrase, kind in entries if (kept := self._without_fillers(phrase)))
+        for key in ("general", "fillers"):
+            entries += [(phrase, GENERAL_WORD) for each in languages for phrase in each.of("names", key)]
+        self._kinds = NameKinds(entries)
         self.of = lru_cache(maxsize=1 << 14)(self._of)
 
     def _of(self, categories: tuple[str, ...]) -> int:
         """A place that has a parking lot or a cash machine among its categories is not itself one."""
         found = 0
         for category in categories:
-            segments = [self._without_fillers(phrase_of(each)) for each in _SEGMENT.split(category.replace("_", " "))]
+            segments = [phrase_of(each) for each in _SEGMENT.split(category.replace("_", " "))]
             own = 0
             for said in segments:
                 own |= self._of_segment(said)
@@ -104,6 +104,3 @@ class CategoryKinds:
                 sure |= kind
             at, is_known = at + length, is_known and kind > 0
         return (sure | (vague if is_known else 0)) & ~GENERAL_WORD
-
-    def _without_fillers(self, phrase: Phrase) -> Phrase:
-        return phrase if self._fillers.isdisjoint(phrase) else tuple(w for w in phrase if w not in self._fillers)

@@ -6,10 +6,10 @@ words of other languages count only where they can hardly be a coincidence.
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zlib import crc32
 
 from quadsky_db import languages
@@ -21,6 +21,7 @@ from quadsky_db.languages.form import parse
 
 SHORT_WORDS_THAT_TELL = 2  # of one language, in one name
 TELLING_OPPOSITE = 4  # letters. It takes one in each of two names to matter, which is seldom chance
+_LONE_ROMAN = {"i": "1", "v": "5", "x": "10"}
 MOST_SETS = 62  # of opposites, each of which is a bit. Further ones share bits
 
 
@@ -30,6 +31,12 @@ class Vocabulary:
 
     languages: tuple[str, ...] = (languages.FALLBACK,)  # the commonest first
     own_words: str = ""  # the user's, as the text of a file
+    # Whether some name may have a number in digits. If none has, the number words in the files are enough.
+    has_numbers: bool = False
+
+    @staticmethod
+    def from_json(kept: Mapping[str, Any]) -> "Vocabulary":
+        return Vocabulary(tuple(kept["languages"]), kept["own_words"], kept["has_numbers"])
 
 
 class Opposite(NamedTuple):
@@ -70,7 +77,7 @@ class Lexicon:
         overruled, familiar = own.listed, own.words
         for code in vocabulary.languages:
             if code in every:  # a stored model may be older than the files
-                self._spoken.append(Voice(every[code], overruled, True))
+                self._spoken.append(Voice(every[code], overruled, True, vocabulary.has_numbers))
                 overruled, familiar = overruled | every[code].listed, familiar | every[code].words
         others = [code for code in every if code not in (languages.ANY, *vocabulary.languages)]
         self._foreign = {code: Voice(every[code], overruled, False) for code in others}
@@ -118,11 +125,20 @@ class Lexicon:
 
     @cached_property
     def doubtful_numbers(self) -> dict[str, str]:
-        """Other languages' number words that are too short to tell their language, each with its digits."""
+        """The digits of I, V and X, and of number words that are too short to tell their language."""
         numbers = (number for voice in self._foreign.values() for number in voice.numbers())
-        return {
+        return _LONE_ROMAN | {
             phrase[0]: digits for phrase, digits, _ in numbers if len(phrase) == 1 and len(phrase[0]) >= SHORTEST_NUMBER
         }
+
+    @cached_property
+    def unit(self) -> re.Pattern[str]:
+        """Its group is the number of a flat or shop. A floor is matched, and has none.
+
+        Any language's words count, since a number must follow them.
+        """
+        unit, floor = (words.any_of(self._texts("addresses", key)) for key in ("units", "floors"))
+        return re.compile(rf"(?:#|\b{unit}\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)|\b{floor}\.? ?\d+")
 
     @cached_property
     def unspaced_legal_form(self) -> re.Pattern[str]:
@@ -140,7 +156,7 @@ class Lexicon:
     @cached_property
     def _street_endings(self) -> dict[str, str]:
         """They apply in every language, since a word that has one is too long for a coincidence."""
-        found = {}
+        found: dict[str, str] = {}
         for voice in self._voices:
             endings = ["".join(phrase) for phrase in voice.phrases.of("addresses", "street endings")]
             found |= {ending: min(endings, key=len) for ending in endings}
@@ -158,12 +174,16 @@ class Lexicon:
     def _meanings(self, section: str, letters: int = TELLING) -> Iterator[tuple[str, Phrase]]:
         """Each phrase that counts, with its line's key. It comes as a cleaned name would have it, and as it stands."""
         for voice in self._voices:
+            if not voice.phrases.language.keys(section):
+                continue
             fillers = {phrase[0] for phrase in voice.phrases.of("names", "fillers")}
             own_forms = {phrase: phrase_of(key) for key, phrase in voice.phrases.lines("short forms")}
             short_forms = own_forms | self.rules.short_forms
             for key, phrase in voice.lines(section):
                 if voice.is_spoken or is_telling(phrase, letters):
                     yield key, phrase
+                    if len(phrase) == 1 and phrase not in short_forms:
+                        continue
                     cleaned = tuple(
                         short for word in phrase if word not in fillers for short in short_forms.get((word,), (word,))
                     )

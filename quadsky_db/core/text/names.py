@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from quadsky_db.core.text import words
-from quadsky_db.core.text.cleaning import ROMAN, cleaned
+from quadsky_db.core.text.cleaning import cleaned
 from quadsky_db.core.text.lexicon import Lexicon
 from quadsky_db.core.text.rules import Rules
 from quadsky_db.core.text.words import MAX_WORDS
@@ -139,11 +139,9 @@ def _forms(reading: Reading, rules: Rules) -> list[Name]:
 
 def _with_digits(name: Name, lexicon: Lexicon) -> list[Name]:
     """So that "Drei Linden" meets "3 Linden" in any linkage, and "Tower V" meets "Tower 5"."""
-    if len(name.core) < 2 or (
-        lexicon.doubtful_numbers.keys().isdisjoint(name.core) and ROMAN.keys().isdisjoint(name.core)
-    ):
+    if len(name.core) < 2 or lexicon.doubtful_numbers.keys().isdisjoint(name.core):
         return []
-    core = tuple(ROMAN.get(word) or lexicon.doubtful_numbers.get(word, word) for word in name.core)
+    core = tuple(lexicon.doubtful_numbers.get(word, word) for word in name.core)
     return [Name("digits", core, name.qualifier)]
 
 

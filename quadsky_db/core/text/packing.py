@@ -69,6 +69,11 @@ def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...], str]:
     return address, phone, website, tuple(categories.split("|")) if categories else (), "".join(sound)
 
 
+def name_cores(field: str) -> list[str]:
+    """The core of each name in a line's first field."""
+    return [form.split("/")[1] for form in field.split("|")] if field else []
+
+
 def unpack_names(field: str) -> tuple[Name, ...]:
     """From a line's first field."""
     parts = [form.split("/") for form in field.split("|")] if field else []

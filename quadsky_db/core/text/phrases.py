@@ -1,6 +1,6 @@
 """One language's words in the form in which names are compared, and finding phrases among a name's words."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from typing import Generic, NamedTuple, TypeVar
 
@@ -18,7 +18,10 @@ SHORTEST_NUMBER = 3  # letters. Shorter number words are mostly other words too
 
 @lru_cache(maxsize=1 << 14)
 def phrase_of(text: str) -> Phrase:
-    return tuple(map(words.plain_form, words.split(words.fold(text))))
+    folded = words.fold(text)
+    if folded.isascii() and folded.isalpha():  # as most are
+        return (words.plain_form(folded),)
+    return tuple(map(words.plain_form, words.split(folded)))
 
 
 def is_telling(phrase: Phrase, letters: int = TELLING) -> bool:
@@ -53,12 +56,17 @@ class Phrases:
 
     def __init__(self, language: Language) -> None:
         self.language = language
+        self._sections: dict[str, list[tuple[str, Phrase]]] = {}
 
     def of(self, section: str, key: str) -> list[Phrase]:
         return list(filter(None, map(phrase_of, self.language.words(section, key))))
 
-    def lines(self, section: str) -> Iterator[tuple[str, Phrase]]:
-        return ((key, phrase) for key in self.language.lines(section) for phrase in self.of(section, key))
+    def lines(self, section: str) -> list[tuple[str, Phrase]]:
+        """Each phrase with the key of its line."""
+        if section not in self._sections:
+            keys = self.language.keys(section)
+            self._sections[section] = [(key, phrase) for key in keys for phrase in self.of(section, key)]
+        return self._sections[section]
 
     @cached_property
     def listed(self) -> frozenset[Phrase]:

@@ -44,7 +44,7 @@ def profile(
     names = name_forms(name, lexicon) if name else []
     if alt_names:
         names = list(dict.fromkeys(names + [form for other in alt_names for form in name_forms(other, lexicon)]))
-    kept_categories = tuple([text for each in categories[:MAX_NAMES] if (text := _category(each))])
+    kept_categories = tuple(filter(None, map(_category, categories[:MAX_NAMES])))
     if names and kept_categories and lexicon.category_kinds.of(kept_categories) & kinds.WIDE:
         names += _in_one_order(names[0])
     if brand and (brands := name_forms(brand, lexicon)):

@@ -15,6 +15,7 @@ class Voice(NamedTuple):
     phrases: Phrases
     overruled: frozenset[Phrase]
     is_spoken: bool  # by the linkage's sources, and not just in one name
+    has_all_numbers: bool = False
 
     def of(self, section: str, key: str) -> list[Phrase]:
         return [phrase for phrase in self.phrases.of(section, key) if phrase not in self.overruled]
@@ -23,7 +24,7 @@ class Voice(NamedTuple):
         return ((key, phrase) for key, phrase in self.phrases.lines(section) if phrase not in self.overruled)
 
     def numbers(self) -> list[Number]:
-        every = self.phrases.numbers + (self.phrases.more_numbers if self.is_spoken else [])
+        every = self.phrases.numbers + (self.phrases.more_numbers if self.has_all_numbers else [])
         return [number for number in every if number.phrase not in self.overruled]
 
 
@@ -31,9 +32,10 @@ class Rules:
     def __init__(self, voices: Sequence[Voice], street_endings: dict[str, str]) -> None:
         """`street_endings` gives the shortest form of each."""
         self.voices, self.street_endings = voices, street_endings
+        self.street_ending_texts = tuple(street_endings)
         self.fillers = self._words("names", "fillers")
         self.number_signs = self._words("names", "number signs")
-        self.legal_forms = {phrase for phrase in self._phrases("names", "legal forms")}
+        self.legal_forms = set(self._phrases("names", "legal forms"))
         self.last_of_legal_forms = frozenset(phrase[-1] for phrase in self.legal_forms)
         self.legal_forms_first = self._words("names", "legal forms first")
         self.coded = self._with_short_forms(self._words("names", "coded"))
@@ -113,12 +115,6 @@ class Rules:
     @cached_property
     def stand(self) -> re.Pattern[str]:
         return re.compile(rf"(?<=\w)\s(?={self._any('names', 'stands')} (?:[^\W\d]?\d+[^\W\d]?|\w)$)")
-
-    @cached_property
-    def unit(self) -> re.Pattern[str]:
-        """Its group is the number of a flat or shop. A floor is matched, and has none."""
-        unit, floor = self._any("addresses", "units"), self._any("addresses", "floors")
-        return re.compile(rf"(?:#|\b{unit}\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)|\b{floor}\.? ?\d+")
 
     def _phrases(self, section: str, key: str) -> list[Phrase]:
         return [phrase for voice in self.voices for phrase in voice.of(section, key)]

@@ -27,6 +27,17 @@ _DIGRAPH = re.compile("(?<=[aou])e|(?<=a)a")
 _DIGIT = re.compile(r"\d")
 
 
+class _Transliteration(dict[int, str]):
+    """For `str.translate`. It fills as characters are met."""
+
+    def __missing__(self, code: int) -> str:
+        self[code] = anyascii(chr(code)).lower()  # a sound or a sign may be spelt with capitals
+        return self[code]
+
+
+_IN_LATIN = _Transliteration()
+
+
 def any_of(texts: Iterable[str]) -> str:
     """A pattern for the longest of some texts. With no texts it matches nothing."""
     return f"(?:{'|'.join(map(re.escape, sorted(set(texts), key=lambda text: (-len(text), text)))) or '(?!)'})"
@@ -40,7 +51,7 @@ def _is_kept_ending(ending: str) -> bool:
 _ORDINAL_ENDINGS = pooled("numbers", "ordinal endings")
 _KEPT_ENDING = any_of(anyascii(ending) for ending in _ORDINAL_ENDINGS if _is_kept_ending(ending))
 _DROPPED_ENDING = re.compile(rf"(?<=\d){any_of(filterfalse(_is_kept_ending, _ORDINAL_ENDINGS))}\b")
-ORDINAL = re.compile(rf"(\d+){_KEPT_ENDING}")
+ORDINAL = re.compile(rf"(\d+){_KEPT_ENDING}\b")
 _WORD = re.compile(rf"[a-z]{{1,2}}\d+[a-z]?\b|[a-z]+|\d+(?:{_KEPT_ENDING}\b|[a-z]\b)?")
 # The Han numerals for 1 to 10. They are read as a number only beside a sign that says so.
 _NUMERAL = "[\u4e00\u4e8c\u4e09\u56db\u4e94\u516d\u4e03\u516b\u4e5d\u5341]"
@@ -72,13 +83,13 @@ def split(folded: str) -> list[str]:
             # The mark keeps these apart from Latin words, and from the rules for them.
             found += [f"{x}{y}~" for x, y in pairwise(sounds)] or [f"{x}~" for x in sounds]
         elif part:
-            found += _latin(anyascii(part).lower())  # a sound or a sign may be spelt with capitals
+            found += _latin(part.translate(_IN_LATIN))
     return found
 
 
 def squash(text: str) -> str:
     """The letters and digits of a text, run together."""
-    return _NO_LETTER.sub("", (text if text.isascii() else anyascii(fold(text))).lower())
+    return _NO_LETTER.sub("", text.lower() if text.isascii() else fold(text).translate(_IN_LATIN))
 
 
 @lru_cache(maxsize=1 << 17)
@@ -118,6 +129,8 @@ def _as_code(found: re.Match[str]) -> str:
 
 
 def _latin(text: str) -> list[str]:
+    if text.replace(" ", "").isalpha():  # as most are
+        return text.split()
     text = text.replace("'", "").replace("`", "")
     if "." in text or "/" in text:
         text = _INITIALS.sub(lambda found: found[0][::2], text)

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable
 
+from quadsky_db.languages import pooled
 from quadsky_db.readers.columns import headings
 from quadsky_db.readers.columns.roles import listed
 from quadsky_db.readers.columns.sample import Column
 from quadsky_db.readers.values import key
 
-_HOUSE_NUMBER = re.compile(r"\d{1,5}(\.0)?(\W{0,3}\w{1,4}){0,2}|s/?n", re.IGNORECASE)
+_NO_NUMBER = "|".join(map(re.escape, pooled("values", "no number")))
+_HOUSE_NUMBER = re.compile(rf"\d{{1,5}}(\.0)?(\W{{0,3}}\w{{1,4}}){{0,2}}|{_NO_NUMBER}", re.IGNORECASE)
 _ELSEWHERE = ("other", "note")
 _HARMLESS = listed("headings", "harmless")  # as in "contact_phone" and "address_line"
 

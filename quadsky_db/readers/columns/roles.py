@@ -11,15 +11,16 @@ from quadsky_db.languages.form import HEADING_ROLES
 from quadsky_db.readers.values import key
 
 _LETTERS = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o", "æ": "ae", "ς": "σ"})
-_UNSPACED = re.compile("[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")  # Thai, Lao, Japanese, Chinese, Korean
-_BREAK = re.compile(
-    "(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|"
-    f"(?<=[ -~])(?={_UNSPACED.pattern})|(?<={_UNSPACED.pattern})(?=[ -~])"
-)
+# Thai, Lao, Japanese, Chinese and Korean. The patterns are slow to compile, and seldom needed.
+_UNSPACED = "[\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]"
+_SCRIPT_BREAK = f"(?<=[ -~])(?={_UNSPACED})|(?<={_UNSPACED})(?=[ -~])"
+_CASE_BREAK = re.compile("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _LONGEST_HEADING = 120
 
 
 def fold(text: str) -> str:
+    if text.isascii() and text.isalnum():  # as most are
+        return text.lower()
     return unicodedata.normalize("NFC", key(text).translate(_LETTERS))
 
 
@@ -55,7 +56,9 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=8192)
 def heading(column: str) -> Heading:
-    spaced = _BREAK.sub(" ", unicodedata.normalize("NFKC", column[-_LONGEST_HEADING:]))
+    spaced = _CASE_BREAK.sub(" ", unicodedata.normalize("NFKC", column[-_LONGEST_HEADING:]))
+    if not spaced.isascii():
+        spaced = re.sub(_SCRIPT_BREAK, " ", spaced)
     letters = "".join(c if unicodedata.category(c)[0] in "LM" else " " for c in spaced)
     tokens = [token for token in map(fold, letters.split()) if token]
     words: list[str] = []
@@ -72,7 +75,7 @@ def _split(token: str) -> list[str]:
     """The longest known word in a compound, between those of what comes before and after it."""
     if token in _ROLES:
         return [token]
-    unspaced = bool(_UNSPACED.match(token))
+    unspaced = not token.isascii() and bool(re.match(_UNSPACED, token))
     for size in range(min(len(token) - 1, 18), 0, -1):
         for start in range(len(token) - size, -1, -1):
             word, before, after = token[start : start + size], token[:start], token[start + size :]

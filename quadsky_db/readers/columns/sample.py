@@ -15,9 +15,11 @@ from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed
 ROWS = 1000
 _CHARACTERS, _PATHS, _PATH_ROWS, _JUDGED = 500_000, 400, 100, 200
 
+_YES_OR_NO = "|".join(sorted(word for word in listed("values", "yes") | listed("values", "no") if len(word) > 1))
 _NO_WORDS = re.compile(
     r"https?:|www\.|\S+@\S+$|\d{4}-\d\d-\d\d|[{<]|[A-Z]*POINT ?\(|[A-Z]*POLYGON ?\(|"
-    r"(true|false|yes|no)$|(?=\S*\d)(?!\d{1,2}-?[a-z]{5,}$)[!-~]+$",
+    f"({_YES_OR_NO})$|"
+    r"(?=\S*\d)(?!\d{1,2}-?[a-z]{5,}$)[!-~]+$",
     re.IGNORECASE,
 )
 _SERIAL = re.compile(r"(\D{0,20})\d+")

@@ -14,8 +14,9 @@ def _pairs(line: str) -> list[tuple[str, str]]:
 DEGREES = _pairs("degrees")
 GRID = _pairs("grid")
 # Words that may surround a longitude or latitude, as in "geo_lat" or "Latitude (WGS84)".
-LONGITUDE = re.compile(r"(.*?)(?:longitude|long|lon|lng)(|dd|dms|deg|degrees|decimal|decimaldegrees|wgs84|e|w)")
-LATITUDE = re.compile(r"(.*?)(?:latitude|lat)(|dd|dms|deg|degrees|decimal|decimaldegrees|wgs84|n|s)")
+_IN_DEGREES = "|".join(map(key, pooled("headings", "in degrees")))
+LONGITUDE = re.compile(f"(.*?)(?:longitude|long|lon|lng)(|{_IN_DEGREES}|e|w)")
+LATITUDE = re.compile(f"(.*?)(?:latitude|lat)(|{_IN_DEGREES}|n|s)")
 GEOMETRY = "geometry geom wkt wkb thegeom wkbgeometry wktgeom geomwkt geometrywkt geometrywkb geog geojson".split()
 LATITUDE_FIRST = "latlon latlng latlong latitudelongitude".split()
 LONGITUDE_FIRST = "lonlat lnglat longlat longitudelatitude xy".split()

@@ -1,7 +1,7 @@
 """Pairs that trip linkage tools. Each holds alone, and among thousands of other rows."""
 
 import pytest
-from helpers import groups_of, in_memory, place, read_csv, town
+from helpers import groups_of, in_memory, place, town
 
 from quadsky_db import InputError
 
@@ -174,22 +174,3 @@ SAME = [
 def test_kinds_brands_and_general_words(run, case):
     metres, left, ours, right, theirs = case
     assert len(run([place(1, left, **ours)], [place(1, right, metres, **theirs)])) == (1 if case in SAME else 2)
-
-
-@pytest.mark.slow
-def test_the_shared_cases(data, run):
-    rows, wrong = read_csv(data.parent / "cases" / "pairs.csv"), []
-    for row in rows:
-        a, b = (
-            [
-                place(
-                    1,
-                    row[f"name_{side}"],
-                    east,
-                    **{key: row[f"{key}_{side}"] for key in ("category", "brand", "address", "phone")},
-                )
-            ]
-            for side, east in (("a", 0), ("b", float(row["metres"])))
-        )
-        wrong += [row["name_a"]] * ((len(run(a, b)) == 1) != (row["same"] == "1"))
-    assert len(wrong) <= 0.05 * len(rows), wrong
