@@ -111,11 +111,15 @@ class Client:
         replace: bool = False,
         progress: Watcher | None = None,
         decisions: File | None = None,
+        dry_run: bool = False,
+        accept_change: bool = False,
         **settings: Any,
     ) -> dict[str, Any]:
         """Link files, loaded sources, or mappings of names to files or frames.
 
         Sources, labels or any setting replace the linkage's settings and labels. With none, it runs as it last did.
+        A `dry_run` stores nothing, and counts the `changes` that a real one would make. `accept_change` takes this
+        run's data as good, however much has changed.
         """
         with ThreadPoolExecutor(1) as meanwhile:  # both sides take a fifth of a second to import their libraries
             if compute != "client" and not scheduler:
@@ -134,6 +138,8 @@ class Client:
         if "words" in chosen:
             chosen["words"] = own_words(chosen["words"], warnings)
         parse(chosen)
+        if out is not None and dry_run:
+            raise InputError("A dry run writes no file. Leave out --out.")
         if out is not None:
             self._output(out, files.TABLES, labels, decisions, *data.values())
         request = launching.Request(
@@ -144,7 +150,7 @@ class Client:
             settings=chosen if data or chosen else None,
             labels={} if labels is None else truth.read(labels, warnings),
             decisions=None if decisions is None else (str(decisions), read_decisions(decisions, warnings)),
-            full=full,
+            once={"full": full, "accept_change": accept_change, "dry_run": dry_run},
             compute=compute,
             scheduler=scheduler,
             watcher=progress,

@@ -6,7 +6,8 @@ from os import PathLike
 from typing import NamedTuple
 
 from quadsky_db import truth
-from quadsky_db.core.places.recognition import Sighting, recognise, still_fits
+from quadsky_db.core.places.identity import Arrival, Former, identify
+from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.core.text.words import any_of
 from quadsky_db.errors import InputError
 from quadsky_db.languages import pooled
@@ -60,29 +61,36 @@ def successor(source: str, sources: Collection[str]) -> str:
     return alike[0] if source not in sources and len(alike) == 1 else source
 
 
-def relocated(
-    ends: Collection[End], present: Mapping[str, Sighting], newcomers: Mapping[str, Sighting]
-) -> dict[End, str | None]:
-    """Today's id of each of one source's ends, or None. One whose id no longer fits is looked for among `newcomers`."""
-    found: dict[End, str | None] = {
-        end: end.id if end.id in present and still_fits(end.seen, present[end.id]) else None for end in ends
-    }
-    lost = list({end.seen: None for end in sorted(ends, key=repr) if found[end] is None and end.seen})
-    taken = set(found.values())
-    free = [key for key in newcomers if key not in taken] if lost else []
-    now = dict(zip(lost, recognise(lost, [newcomers[key] for key in free]).tolist(), strict=True))
-    return found | {end: free[now[end.seen]] for end in ends if found[end] is None and end.seen and now[end.seen] >= 0}
+def relocated(ends: Collection[End], records: Mapping[str, Sighting]) -> dict[End, str | None]:
+    """Today's id of each of one source's ends, or None. One that was never seen is taken by its id."""
+    known = sorted({(end.id, end.seen) for end in ends if end.seen}, key=repr)
+    now = {(key, seen): key for key, seen in known if key in records and records[key][:3] == seen[:3]}
+    if lost := [each for each in known if each not in now]:
+        # The rows of a file may tell of one record as it was at two times, so it can be found under its id again.
+        found_as = set(now.values()) - {key for key, _ in lost}
+        arrivals = [Arrival(key, seen) for key, seen in records.items() if key not in found_as]
+        formers = [Former(n, key, seen, was_there=False) for n, (key, seen) in enumerate(lost)]
+        found = identify(formers, arrivals, len(records)).former.tolist()
+        now |= {lost[old]: arrivals[new].id for new, old in enumerate(found) if old >= 0}
+    unseen = {end: end.id if end.id in records else None for end in ends if not end.seen}
+    return unseen | {end: now.get((end.id, end.seen)) for end in ends if end.seen}
 
 
-def applied(decisions: Sequence[Decision], records: Mapping[str, Mapping[str, Sighting]]) -> list[Decision | None]:
-    """Each decision under the names and ids that these records have, or None where one of its two is not here."""
+def ends_today(decisions: Sequence[Decision], records: Mapping[str, Mapping[str, Sighting]]) -> dict[End, End | None]:
+    """Each end under the name and id that its record has among these, or None where it is not here."""
     now: dict[End, End | None] = {}
     ends = {end for each in decisions for end in each[:2]}
     for source in {end.source for end in ends}:
         name = successor(source, records)
         own = records.get(name, {})
-        for end, key in relocated([end for end in ends if end.source == source], own, own).items():
+        for end, key in relocated([end for end in ends if end.source == source], own).items():
             now[end] = None if key is None else End(name, key, own[key])
+    return now
+
+
+def applied(decisions: Sequence[Decision], records: Mapping[str, Mapping[str, Sighting]]) -> list[Decision | None]:
+    """Each decision under today's names and ids, or None where one of its two records is not here."""
+    now = ends_today(decisions, records)
     return [
         Decision(a, b, each.is_match) if (a := now[each.a]) and (b := now[each.b]) and a != b else None
         for each in decisions

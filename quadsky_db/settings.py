@@ -47,6 +47,7 @@ class Settings:
     ignore: tuple[str, ...] = ()  # columns that are no evidence
     languages: tuple[str, ...] = ()  # empty follows the data
     words: str = ""  # the user's own, as the text of a file
+    max_change: float | None = None  # the share of a source's records, or of the links, that may go in one run
 
     @property
     def word_radius(self) -> float:
@@ -96,6 +97,7 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
         ignore=tuple(sorted(set(_texts("ignore", values.get("ignore", ()))))),
         languages=_languages(values.get("languages", ())),
         words=_words(values.get("words", "")),
+        max_change=_number(values, "max_change", 0, 1),
     )
 
 

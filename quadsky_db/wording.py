@@ -1,6 +1,7 @@
 """Numbers and results as people say them."""
 
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
 
 FIRST_MODEL = "there was no model yet"
 
@@ -56,3 +57,9 @@ def outcome(row: Outcome) -> str:
         links = counted(row["unplaced_links"], "link")
         sentences.append(f"Names, addresses and contacts only for {links}: {rows}" if row["unplaced_links"] else rows)
     return ". ".join(sentences) + "."
+
+
+def dry_run_outcome(changes: Sequence[Mapping[str, Any]]) -> str:
+    """From the counts of each `kind` of `change`."""
+    listed = ", ".join(f"{counted(each['count'], each['kind'])} {each['change']}" for each in changes)
+    return f"A dry run, so nothing was stored. A real one would have {listed or 'no link or place changed'}."

@@ -44,6 +44,15 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
     WHERE name IS NULL OR btrim(name) = '' OR length(name) > 200 OR name ~ E'[\\x01-\\x1f]'
 $$;
 
+-- Once an orphaned decision's id names another record, it is stored with a mark after it.
+CREATE OR REPLACE FUNCTION quadsky._unmarked(id text) RETURNS text
+IMMUTABLE PARALLEL SAFE LANGUAGE sql RETURN split_part(id, E'\x1f', 1);
+
+-- A record's values in the columns that name a part of something, such as a platform or a flat.
+CREATE OR REPLACE FUNCTION quadsky._part(attributes jsonb, headings text[]) RETURNS text
+IMMUTABLE PARALLEL SAFE LANGUAGE sql
+RETURN CASE WHEN headings <> '{}' THEN (SELECT string_agg(nullif(lower(attributes ->> heading), ''), '|') FROM unnest(headings) AS heading) END;
+
 -- The linkage that a question is about: the one named, else 'default', else the one that ran last.
 CREATE OR REPLACE FUNCTION quadsky._finished(wanted text) RETURNS text
 STABLE LANGUAGE plpgsql SET search_path FROM CURRENT AS $$

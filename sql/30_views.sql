@@ -56,11 +56,12 @@ COMMENT ON VIEW quadsky.matches IS 'For each record and each other source: its b
 CREATE OR REPLACE VIEW quadsky.changes AS
 SELECT c.linkage, c.run_id, run.finished_at AS happened_at, kind, change, u.*
 FROM quadsky.change AS c JOIN quadsky.run USING (run_id),
-     unnest(place_ids, other_place_ids, sources_a, ids_a, sources_b, ids_b) AS u (place_id, other_place_id, source_a, id_a, source_b, id_b);
-COMMENT ON VIEW quadsky.changes IS 'What each run did: links made and dropped, and the records of places made, dropped, merged and split.';
+     unnest(place_ids, other_place_ids, sources_a, ids_a, sources_b, ids_b) AS u (place_id, other_place_id, source_a, id_a, source_b, id_b)
+ORDER BY c.run_id, change <> 'dropped';
+COMMENT ON VIEW quadsky.changes IS 'What each run did: links dropped and made, records renamed, and the records of places made, dropped, merged and split.';
 
 CREATE OR REPLACE VIEW quadsky.decisions AS
-SELECT fid, source_a, id_a, source_b, id_b, is_match, decided_by, decided_at, name_a, name_b,
+SELECT fid, source_a, quadsky._unmarked(id_a) AS id_a, source_b, quadsky._unmarked(id_b) AS id_b, is_match, decided_by, decided_at, name_a, name_b,
        NOT EXISTS (SELECT FROM quadsky.entity WHERE source = source_a AND source_id = id_a OFFSET 0)
            OR NOT EXISTS (SELECT FROM quadsky.entity WHERE source = source_b AND source_id = id_b OFFSET 0) AS orphaned,
        ST_SetSRID(ST_MakeLine(ST_MakePoint(lon_a, lat_a), ST_MakePoint(lon_b + 360 * round((lon_a - lon_b) / 360), lat_b)), 4326)::geometry(LineString, 4326) AS geom
@@ -81,6 +82,7 @@ COMMENT ON TABLE quadsky.pair IS 'The compared pairs, with similarities, skyline
 COMMENT ON TABLE quadsky.place_history IS 'Each merge, split, removal and return of a place.';
 COMMENT ON TABLE quadsky.model IS 'What each linkage has learnt from its data. run.learnt has it in words.';
 COMMENT ON TABLE quadsky.former_place IS 'Internal: the place id that a record had before it went missing or was moved.';
+COMMENT ON TABLE quadsky.former_record IS 'Internal: how a record looked before it went missing, so that it is known when it returns.';
 COMMENT ON TABLE quadsky.member IS 'Internal: read linked_entities.';
 COMMENT ON TABLE quadsky.place IS 'Internal: read places.';
 COMMENT ON TABLE quadsky.pair_line IS 'Internal: read links and review_queue.';

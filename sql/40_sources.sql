@@ -9,6 +9,14 @@ EXCEPTION WHEN internal_error THEN
     RETURN '\xff';
 END $$;
 
+-- NULL unless the table still has all of its columns.
+CREATE OR REPLACE FUNCTION quadsky._mapping_if_it_fits(mapping jsonb, relation regclass) RETURNS jsonb
+STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT mapping WHERE NOT EXISTS (
+        SELECT lower(wanted) FROM jsonb_array_elements_text(jsonb_path_query_array(mapping, '$.*[*]')) AS wanted WHERE wanted <> ''
+        EXCEPT SELECT lower(attname::text COLLATE "default") FROM pg_attribute WHERE attrelid = relation AND NOT attisdropped)
+$$;
+
 CREATE OR REPLACE FUNCTION quadsky.add_source(
     source text, relation regclass, columns jsonb DEFAULT NULL, replace boolean DEFAULT false
 ) RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -29,12 +37,17 @@ BEGIN
 
     -- Runs lock their linkage before its sources, and a run may follow in this transaction.
     PERFORM FROM quadsky.linkage WHERE sources IS NULL OR add_source.source = ANY (sources) ORDER BY linkage FOR NO KEY UPDATE;
-    INSERT INTO quadsky.source (source, table_schema, table_name, given_mapping, may_replace)
+    INSERT INTO quadsky.source AS old (source, table_schema, table_name, given_mapping, may_replace)
     SELECT add_source.source, nspname, relname, add_source.columns, replace IS TRUE
     FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace WHERE pg_class.oid = relation
     ON CONFLICT (source) DO UPDATE
     SET (file, table_schema, table_name, given_mapping, mapping, registered_by, may_replace) =
-        (NULL, excluded.table_schema, excluded.table_name, excluded.given_mapping, NULL, current_user, excluded.may_replace);
+        (NULL, excluded.table_schema, excluded.table_name,
+         coalesce(excluded.given_mapping, quadsky._mapping_if_it_fits(old.given_mapping, relation)),
+         -- A table that has been emptied has no values by which its columns could be recognised again.
+         CASE WHEN excluded.given_mapping IS NULL AND excluded.may_replace AND (old.table_schema, old.table_name) = (excluded.table_schema, excluded.table_name)
+              THEN quadsky._mapping_if_it_fits(old.mapping, relation) END,
+         current_user, excluded.may_replace);
     IF quadsky._has_python() THEN
         PERFORM quadsky._read_source(add_source.source);
     END IF;
@@ -42,7 +55,7 @@ EXCEPTION WHEN OTHERS THEN
     RAISE EXCEPTION USING MESSAGE = quadsky._plain(SQLERRM), ERRCODE = SQLSTATE;
 END $$;
 COMMENT ON FUNCTION quadsky.add_source IS
-    'Make a table or view a source, read again at each run. columns maps fields to columns: {"name": "title"}.';
+    'Make a table or view a source, read again at each run. columns maps fields to columns: {"name": "title"}. NULL keeps that.';
 
 CREATE OR REPLACE FUNCTION quadsky.drop_source(source text) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -54,9 +67,13 @@ BEGIN
     END IF;
     PERFORM quadsky._refuse(format('The linkage %L uses %L. Link it with other sources, or drop it, first.', linkage, drop_source.source))
     FROM quadsky.linkage WHERE drop_source.source = ANY (sources);
+    DELETE FROM quadsky.former_record WHERE source = drop_source.source;
+    -- Until the next run, a source that is added again finds its places.
+    INSERT INTO quadsky.former_record (source, entity_id, source_id, name, lon, lat, address)
+    SELECT DISTINCT ON (entity_id) source, entity_id, source_id, name, ST_X(geom), ST_Y(geom), address
+    FROM quadsky.member WHERE source = drop_source.source;
     DELETE FROM quadsky.entity WHERE source = drop_source.source;
     DELETE FROM quadsky.set_aside WHERE source = drop_source.source;
-    DELETE FROM quadsky.former_place WHERE source = drop_source.source;
     DELETE FROM quadsky.decision WHERE drop_source.source IN (source_a, source_b);
 END $$;
 COMMENT ON FUNCTION quadsky.drop_source IS 'Forget a source, its entities and the decisions about them. The user''s table stays.';

@@ -50,30 +50,56 @@ STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
     ORDER BY wanted LIMIT 1
 $$;
 
-CREATE OR REPLACE FUNCTION quadsky._is_running(name text) RETURNS boolean
+-- A run's own rows show only when it ends. Locks show at once and to every role, so one of them carries its linkage,
+-- and its start in seconds since 2024.
+CREATE OR REPLACE FUNCTION quadsky._show_as_running(name text) RETURNS void
 LANGUAGE sql SET search_path FROM CURRENT AS $$
-    SELECT EXISTS (
-        SELECT FROM pg_locks JOIN pg_database AS d ON d.oid = database AND datname = current_database()
-        WHERE locktype = 'advisory' AND (classid, objid, objsubid) = (hashtext('quadsky')::oid, hashtext(name)::oid, 2)
+    SELECT pg_advisory_xact_lock_shared(hashtext('quadsky since ' || name), extract(epoch FROM clock_timestamp() - '2024-01-01 UTC')::integer)
+$$;
+
+-- The linkage's run that has gone on longest, if any. It is stuck if it is far past what its finished runs took.
+CREATE OR REPLACE FUNCTION quadsky._running(name text, OUT since timestamptz, OUT waits_for text, OUT is_stuck boolean)
+LANGUAGE sql SET search_path FROM CURRENT AS $$
+    WITH locks AS MATERIALIZED (SELECT * FROM pg_locks), usual AS (
+        SELECT max(finished_at - started_at) AS longest, percentile_disc(0.5) WITHIN GROUP (ORDER BY finished_at - started_at) AS median
+        FROM quadsky.run WHERE linkage = name AND status = 'finished'
     )
+    SELECT started.at, (
+               SELECT format('a lock on %s, held by process %s',
+                             CASE waiting.locktype WHEN 'relation' THEN (pg_identify_object('pg_class'::regclass, waiting.relation, 0)).identity ELSE 'its linkage or a source' END,
+                             array_to_string(pg_blocking_pids(run.pid), ', '))
+               WHERE waiting.pid IS NOT NULL),
+           (longest IS NOT NULL AND clock_timestamp() - started.at > greatest(3 * longest, '1 minute')
+               OR clock_timestamp() - waiting.waitstart > greatest(3 * median, '1 minute')) IS TRUE
+    FROM locks AS run JOIN pg_database AS d ON d.oid = run.database AND datname = current_database()
+    CROSS JOIN LATERAL (SELECT '2024-01-01 UTC'::timestamptz + run.objid::bigint * interval '1 second') AS started (at)
+    LEFT JOIN locks AS waiting ON waiting.pid = run.pid AND NOT waiting.granted
+    CROSS JOIN usual
+    WHERE run.locktype = 'advisory' AND (run.classid, run.objsubid) = (hashtext('quadsky since ' || name)::oid, 2)
+    ORDER BY started.at LIMIT 1
 $$;
 
 CREATE OR REPLACE VIEW quadsky.schedules AS
 SELECT s.linkage, s.cron, CASE WHEN job.fault IS NULL THEN s.runner ELSE 'worker' END AS runner,
        coalesce(verdict.outcome, CASE WHEN usual.status IS NULL THEN 'waiting' ELSE 'finished' END) AS outcome, verdict.detail,
-       last.finished_at AS last_run_at, quadsky._last_turn(s.cron, now()) AS last_due_at, s.scheduled_by
+       last.finished_at AS last_run_at, quadsky._last_turn(s.cron, now()) AS last_due_at, s.scheduled_by,
+       running.since AS running_since, running.waits_for, coalesce(usual.alerts, '{}') AS alerts
 FROM quadsky.schedule AS s
 CROSS JOIN LATERAL quadsky._cron_state(s) AS job
+CROSS JOIN LATERAL quadsky._running(s.linkage) AS running
 LEFT JOIN LATERAL (SELECT * FROM quadsky.run WHERE linkage = s.linkage ORDER BY run_id DESC LIMIT 1) AS last ON true
 -- A run by hand that failed with other sources or settings says nothing about the schedule.
 LEFT JOIN LATERAL (
-    SELECT r.status, r.error FROM quadsky.run AS r LEFT JOIN quadsky.linkage AS l USING (linkage)
+    SELECT r.status, r.error, r.alerts FROM quadsky.run AS r LEFT JOIN quadsky.linkage AS l USING (linkage)
     WHERE linkage = s.linkage AND (r.status <> 'failed' OR (r.sources, r.settings) IS NOT DISTINCT FROM (l.sources, l.settings))
     ORDER BY r.run_id DESC LIMIT 1
 ) AS usual ON true
 LEFT JOIN LATERAL (
     SELECT outcome, detail FROM (VALUES
-        (1, 'running', NULL, quadsky._is_running(s.linkage)),
+        (1, CASE WHEN running.is_stuck THEN 'overdue' ELSE 'running' END, concat(
+             'Running since ', to_char(running.since AT TIME ZONE 'UTC', 'YYYY-MM-DD HH24:MI:SS'), ' GMT',
+             CASE WHEN running.is_stuck THEN ', which is far longer than usual' END, '.', ' It waits for ' || running.waits_for || '.'),
+         running.since IS NOT NULL),
         (2, 'failed', quadsky._obstacle(s.linkage), quadsky._obstacle(s.linkage) IS NOT NULL),
         (3, 'failed', usual.error, usual.status = 'failed'),
         -- A run by hand does not show that pg_cron can log in.
@@ -86,11 +112,13 @@ LEFT JOIN LATERAL (
                             ELSE 'pg_cron missed its last turn. Was the server down?' END,
          quadsky._last_turn(s.cron, now() - interval '10 minutes')
              > greatest(s.checked_at, CASE WHEN s.runner = 'pg_cron' AND job.fault IS NULL THEN last.finished_at END)),
-        (8, 'waiting', 'It names no day that exists, so it never runs.', quadsky._last_turn(s.cron, now()) IS NULL)
+        (8, 'waiting', 'It names no day that exists, so it never runs.', quadsky._last_turn(s.cron, now()) IS NULL),
+        (9, 'finished', array_to_string(usual.alerts, ' '), usual.alerts <> '{}')
     ) AS checks (n, outcome, detail, applies)
     WHERE applies ORDER BY n LIMIT 1
 ) AS verdict ON true;
 COMMENT ON VIEW quadsky.schedules IS 'Each schedule and its last outcome: waiting, running, finished, failed or overdue.';
+DROP FUNCTION IF EXISTS quadsky._is_running(text);
 
 -- Make a schedule again under its maker's name, if this role may. Its job is dropped, or made for this database.
 CREATE OR REPLACE FUNCTION quadsky._reschedule(s quadsky.schedule, name text) RETURNS void

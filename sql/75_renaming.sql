@@ -45,7 +45,7 @@ BEGIN
     IF NOT FOUND THEN
         PERFORM quadsky._refuse(format('There is no source %L.', old));
     END IF;
-    FOREACH place IN ARRAY '{entity.source, set_aside.source, member.source, former_place.source, place.name_source,
+    FOREACH place IN ARRAY '{entity.source, set_aside.source, member.source, former_record.source, place.name_source,
         place.address_source, place.point_source, pair_line.source_a, pair_line.source_b, decision.source_a,
         decision.source_b, label.source_a, label.source_b}'::text[] LOOP
         EXECUTE format('UPDATE quadsky.%I SET %2$I = $2 WHERE %2$I = $1', VARIADIC string_to_array(place, '.')) USING old, new;
@@ -61,6 +61,7 @@ BEGIN
         WHEN 'array' THEN (settings -> 'no_duplicates') - old ELSE '[]' END || to_jsonb(new))
     WHERE settings -> 'no_duplicates' ? old;
     UPDATE quadsky.run SET matched = quadsky._renamed_in(matched, '{source,other_source}', old, new) WHERE new = ANY (sources);
+    UPDATE quadsky.linkage SET last_good = jsonb_set(last_good, '{sources}', quadsky._renamed_in(last_good -> 'sources', '{source}', old, new));
     -- A model knows categories by digests that include their source's name.
     UPDATE quadsky.model SET parameters = parameters || jsonb_build_object(
         'calibrations', quadsky._renamed_in(parameters -> 'calibrations', '{source,other}', old, new),
@@ -74,7 +75,7 @@ BEGIN
     -- A pair's first record is that of the source whose name sorts first.
     UPDATE quadsky.pair AS p SET (entity_a, entity_b) = (entity_b, entity_a) FROM quadsky.member AS a, quadsky.member AS b
     WHERE (a.entity_id, a.linkage, b.entity_id, b.linkage) = (entity_a, p.linkage, entity_b, p.linkage) AND a.source COLLATE "C" > b.source;
-    FOREACH paired SLICE 1 IN ARRAY '{{pair_line, "source id name address entity"}, {decision, "source id name lon lat"}, {label, "source id"}}'::text[] LOOP
+    FOREACH paired SLICE 1 IN ARRAY '{{pair_line, "source id name address entity"}, {decision, "source id name lon lat entity"}, {label, "source id"}}'::text[] LOOP
         EXECUTE format('UPDATE quadsky.%I SET %s WHERE source_a COLLATE "C" > source_b', paired[1],
             (SELECT string_agg(format('%1$s_a = %1$s_b, %1$s_b = %1$s_a', stem), ', ') FROM string_to_table(paired[2], ' ') AS stem));
     END LOOP;

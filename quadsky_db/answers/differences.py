@@ -13,7 +13,7 @@ from quadsky_db.answers.joining import side_by_side
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.paper.similarity import plain_words
-from quadsky_db.core.places.recognition import Sighting, still_fits
+from quadsky_db.core.places.recognition import NEAR, keep_their_names
 from quadsky_db.core.space import earth
 from quadsky_db.core.text.contacts import same_phone, website_key
 from quadsky_db.readers.values import PLACEHOLDERS, as_typed
@@ -93,16 +93,15 @@ def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list
     ):
         pair(i, j)
     by_id = {key: j for j, key in enumerate(ids[1]) if key and shared_ids}
-    for i, key in enumerate(ids[0]):
-        x, y = left.entities[i], right.entities[by_id[key]] if key in by_id else None
-        if (
-            key
-            and x
-            and y
-            and i not in taken[0]
-            and still_fits(Sighting(x.name, x.lon, x.lat), Sighting(y.name, y.lon, y.lat))
-        ):
-            pair(i, by_id[key])
+    left_over = [
+        (i, by_id[key], x.name, y.name)
+        for i, key in enumerate(ids[0])
+        if key in by_id and i not in taken[0] and (x := left.entities[i]) and (y := right.entities[by_id[key]])
+    ]
+    same_names = keep_their_names([each[2] for each in left_over], [each[3] for each in left_over])
+    for (i, j, *_), same_name in zip(left_over, same_names, strict=True):
+        if same_name or _metres(left, i, right, j) <= NEAR:  # a real id outlives a new name or a move, but seldom both
+            pair(i, j)
     return found
 
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from quadsky_db.cli import common, options
 from quadsky_db.cli.load import describe
 from quadsky_db.cli.options import Keywords
-from quadsky_db.wording import counted
+from quadsky_db.wording import counted, dry_run_outcome
 
 
 @options.taking(settings=options.matching, reading=options.reading)
@@ -28,6 +28,11 @@ def link(
     ] = None,
     relearn: Annotated[str | None, Option(metavar="auto|always|never", help="When the model is learnt again.")] = None,
     full: Annotated[bool, Option("--full", help="Learn the model and compare every record again.")] = False,
+    max_change: Annotated[
+        float | None, Option(metavar="SHARE", help="Fail if more of a source's records, or of the links, would go.")
+    ] = None,
+    accept_change: Annotated[bool, Option("--accept-change", help="Take this run's data as good, once.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Say what would change, and store nothing.")] = False,
     compute: Annotated[str, Option(metavar="auto|server|client", help="Where to compute.")] = "auto",
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Compare on this Dask cluster.")] = None,
     reading: Keywords,
@@ -43,6 +48,9 @@ def link(
             out=out,
             labels=labels,
             full=full,
+            max_change=max_change,
+            accept_change=accept_change,
+            dry_run=dry_run,
             compute=compute,
             scheduler=scheduler,
             decisions=decisions,
@@ -81,3 +89,5 @@ def show(summary: dict[str, Any], out: str | None = None) -> None:
     common.say(f"  {'seconds':<9}{sum(summary['seconds'].values()):>10.2f}  {stages}")
     common.say()
     common.say_outcome(summary)
+    if "changes" in summary:
+        common.say(dry_run_outcome(summary["changes"]))

@@ -1,6 +1,7 @@
 """quadsky schedule and worker"""
 
 import time
+from threading import Thread
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -9,6 +10,7 @@ from quadsky_db.cli import common
 from quadsky_db.errors import QuadskyError
 
 POLL_SECONDS = 5
+PATIENCE_SECONDS = 5  # for one run to end before the next starts beside it. So a stuck one holds up no other
 
 
 def schedule(
@@ -40,30 +42,45 @@ def worker(
     once: Annotated[bool, Option("--once", help="Run what is due, then exit.")] = False, dsn: common.Dsn = None
 ) -> None:
     """Run the schedules of a server without pg_cron or PL/Python."""
-    failed = _run_due(dsn)
+    runs: dict[str, Turn] = {}
+    _start_due(dsn, runs)
     if once:
-        raise Exit(int(failed))
+        for turn in runs.values():
+            turn.join()
+        raise Exit(int(any(turn.has_failed for turn in runs.values())))
     while True:
         time.sleep(POLL_SECONDS)
         try:
-            _run_due(dsn)
+            _start_due(dsn, runs)
         except QuadskyError as error:  # the server may come back
             common.warn([str(error)])
 
 
-def _run_due(dsn: str | None) -> bool:
-    """Returns whether a run failed."""
+class Turn(Thread):
+    """One run of one linkage, on a connection of its own."""
+
+    def __init__(self, dsn: str | None, linkage: str) -> None:
+        super().__init__(daemon=True)
+        self.dsn, self.linkage, self.has_failed = dsn, linkage, False
+
+    def run(self) -> None:
+        try:
+            with common.client(self.dsn) as client:
+                summary = client.link(name=self.linkage)
+        except Exception as error:  # one linkage must not stop the others
+            common.note(f"Error: {self.linkage}: {error}")
+            self.has_failed = True
+        else:
+            common.warn(summary["warnings"])
+            result = f"{summary['links']:,} links, {summary['places']:,} places"
+            common.say(f"{summary['finished_at']} {self.linkage}: {result}")
+
+
+def _start_due(dsn: str | None, runs: dict[str, Turn]) -> None:
     from quadsky_db.pipeline.worker import due
 
-    failed = False
     with common.client(dsn) as client:
-        for name in due(client.db):
-            try:
-                summary = client.link(name=name)
-            except Exception as error:  # one linkage must not stop the others
-                common.note(f"Error: {name}: {error}")
-                failed = True
-            else:
-                common.warn(summary["warnings"])
-                common.say(f"{summary['finished_at']} {name}: {summary['links']:,} links, {summary['places']:,} places")
-    return failed
+        for name in due(client.db, {name for name, turn in runs.items() if turn.is_alive()}):
+            runs[name] = Turn(dsn, name)
+            runs[name].start()
+            runs[name].join(PATIENCE_SECONDS)

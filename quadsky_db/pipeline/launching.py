@@ -7,18 +7,20 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from psycopg import Rollback
 from psycopg.errors import Diagnostic
 
 from quadsky_db import inputs, readers
 from quadsky_db.core.stages.progress import Watcher, without_collection
 from quadsky_db.decisions import Decision
 from quadsky_db.errors import InputError, QuadskyError, ServerError
-from quadsky_db.pipeline.plan import read_tables
+from quadsky_db.pipeline.plan import lock_sources, read_tables
 from quadsky_db.pipeline.progress import NOTICE
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.records import Entity, Rejected
 from quadsky_db.store import carrying, loading
 from quadsky_db.store.connection import Connection
+from quadsky_db.store.tables import await_tables
 from quadsky_db.truth import Truth
 
 PLACES = ("auto", "server", "client")
@@ -33,7 +35,7 @@ class Request:
     settings: dict[str, Any] | None  # None keeps the stored settings and labels
     labels: Truth
     decisions: tuple[str, list[Decision]] | None  # a file of them, and its content
-    full: bool
+    once: dict[str, bool]  # the settings for this run alone
     compute: str
     scheduler: str | None
     watcher: Watcher | None
@@ -58,6 +60,8 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
         loaded, seconds = _load(db, request)
         begin()
         summary = _compute(db, request, in_server)
+        if request.once["dry_run"]:
+            raise Rollback
     summary["seconds"] = ({"load": seconds} if loaded else {}) | summary["seconds"]
     summary["warnings"] = [warning for each in loaded for warning in each["warnings"]] + summary["warnings"]
     summary["warnings"] += [f"{name} was loaded already, so --bbox did not cut it." for name in uncut]
@@ -95,11 +99,14 @@ def load(
 
 def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float]:
     # The linkage and then its sources by name: the order in which every run takes its locks.
+    db.run("show_as_running", request.linkage)
     leaving = set(db.run("open_linkage", request.linkage, None, None)[0]["sources"] or ()) - set(request.data)
     start, loaded = time.perf_counter(), []
+    if registered := [name for name, data in request.data.items() if data is None]:
+        await_tables(db, registered)
     for name in request.sources or ():
         if request.data[name] is None:
-            db.run("lock_sources", [name])
+            lock_sources(db, [name])
             continue
         options = request.options.of(name, request.data)
         try:
@@ -116,9 +123,9 @@ def _compute(db: Connection, request: Request, in_server: bool) -> dict[str, Any
     warnings = []
     if request.decisions:
         kept = request.sources or db.run("open_linkage", request.linkage, None, None)[0]["sources"]
-        sources = db.run("lock_sources", kept)
-        read_tables(db, [source for source in sources if source["mapping"] is None])
-        warnings = carrying.take_in(db, request.decisions[1], [row["source"] for row in sources], request.decisions[0])
+        sources = lock_sources(db, kept)
+        warnings = read_tables(db, sources)
+        warnings += carrying.take_in(db, request.decisions[1], [row["source"] for row in sources], request.decisions[0])
     summary = _run(db, request, in_server)
     return summary | {"warnings": warnings + summary["warnings"]}
 
@@ -131,7 +138,7 @@ def _run(db: Connection, request: Request, in_server: bool) -> dict[str, Any]:
         db.run("add_labels", linkage, json.dumps([[*a, *b, match] for (a, b), match in request.labels.items()]))
     if request.data:
         db.run("set_source_order", linkage, list(request.data))
-    once = {"full": True} if request.full else None
+    once = request.once
     if not in_server:
         from quadsky_db.pipeline import run
 
@@ -160,7 +167,7 @@ def _failure_recorded(db: Connection, request: Request) -> Iterator[Any]:
     try:
         yield lambda: began.append(time.time())
     except (Exception, KeyboardInterrupt) as error:
-        if began:
+        if began and not request.once["dry_run"]:
             message = "Interrupted." if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
             with suppress(QuadskyError), closing(Connection(db.dsn)) as fresh, fresh.transaction():
                 fresh.run("record_failure", request.linkage, request.sources, request.settings, began[0], message)

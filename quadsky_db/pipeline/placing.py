@@ -4,6 +4,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import (
     Array,
+    best_of,
     digest,
     distinct,
     in_batches,
@@ -16,13 +17,14 @@ from quadsky_db.core.arrays import (
     unpack,
 )
 from quadsky_db.core.places.best_record import best_records
-from quadsky_db.core.places.lasting_ids import homecoming, succession
+from quadsky_db.core.places.lasting_ids import FormerPlaces, homecoming, member_digests, reunions, succession
 from quadsky_db.core.stages.gathering import Linkage
 from quadsky_db.core.stages.grouping import Part
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.repeating import Members
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
+from quadsky_db.store.identities import WAITING_DAYS
 from quadsky_db.store.packed import unpacked
 from quadsky_db.store.results import Stored
 
@@ -33,8 +35,13 @@ class Placing:
     def __init__(self, db: Database, linkage: str, run_id: int, records: StoredRecords, members: Stored) -> None:
         self.db, self.linkage, self.run_id, self.records = db, linkage, run_id, records
         self.members, self.places = members, Stored(db, "place", linkage)
-        self.remembered = unpacked(db.run("former_places", linkage), {"entity_id": "i4", "place_id": "i4"})
-        self.has_past = bool(len(members) or len(self.remembered["entity_id"]))
+        db.run("forget_former_places", linkage, WAITING_DAYS)
+        types = {"entity_id": "i4", "place_id": "i4", "members": "i8", "run_id": "i8"}
+        self.former = FormerPlaces(**unpacked(db.run("former_places", linkage), types))
+        self.has_past = bool(len(members) or len(self.former.entity_id))
+        was_member = members.at("fid", records.ids) > 0
+        self.has_new_id = was_member & (members.at("id_digest", records.ids) != records.id_digest)  # in its source
+        self.returning = int((~was_member & np.isin(records.ids, self.former.entity_id)).sum())
         self.place_id = np.zeros(len(records), np.int32)  # each record's
         self.count = 0  # of places
 
@@ -58,38 +65,74 @@ class Placing:
 
     def _inherit(self, place: Array) -> None:
         """Merges, splits, removals and returns are recorded, and the members that they outdate deleted."""
-        db, records, members = self.db, self.records, self.members
+        records, members = self.records, self.members
         had, old_ids = members.at("place_id", records.ids), distinct(members["place_id"])
-        rows, former = records.rows(self.remembered["entity_id"]), np.zeros(len(records), np.int32)
-        former[rows[rows >= 0]] = self.remembered["place_id"][rows >= 0]
-        heirs = succession(place, homecoming(place, had, former, old_ids), records.ids, old_ids)
+        together = member_digests(place, records.ids)
+        reunion = reunions(place, together, had, self.former)
+        claimed = np.where(reunion >= 0, np.append(self.former.place_id, 0)[reunion], had)
+        last_id = np.where(reunion >= 0, 0, self._last_other_ids(had))
+        in_use = distinct(claimed[claimed > 0])
+        heirs = succession(place, homecoming(place, claimed, last_id, in_use), records.ids, old_ids)
         ids, new = heirs.inherited, heirs.inherited == 0
         restored = np.sort(ids[~new & (locate(old_ids, ids) < 0)])
         ids[new] = self._new_ids(int(new.sum()))
-        for event, subject, successor in (
-            ("restored", restored, restored * 0),
-            ("merged", heirs.merged[:, 0], ids[heirs.merged[:, 1]]),
-            ("split", heirs.split[:, 0], ids[heirs.split[:, 1]]),
-            ("removed", heirs.removed, heirs.removed * 0),
-        ):
-            for n in in_batches(np.arange(len(subject))):
-                db.run("write_history", self.linkage, self.run_id, event, subject[n], successor[n])
         self.place_id = has = ids[place].astype(np.int32)
 
+        # An id whose records have all gone back to their own places lives on in one of those.
+        emptied = np.flatnonzero(np.isin(had, heirs.removed))
+        emptied = emptied[best_of(had[emptied], -records.ids[emptied])]
+        removed = np.setdiff1d(heirs.removed, had[emptied])
+        self._write_history("restored", restored, restored * 0)
+        self._write_history("merged", heirs.merged[:, 0], ids[heirs.merged[:, 1]])
+        self._write_history("merged", had[emptied], has[emptied])
+        self._write_history("split", heirs.split[:, 0], ids[heirs.split[:, 1]])
+        self._write_history("removed", removed, removed * 0)
+
+        row = records.rows(members["key"])  # of each old member
+        self._note_changes(had, row, ids, old_ids)
+        is_reunited = (reunion >= 0) & (claimed == has)
+        self._remember(row, together, np.where(is_reunited, reunion, -1))
+        has_left = np.append(has, 0)[row] != members["place_id"]
+        members.delete(np.flatnonzero(has_left | (np.append(records.digest, 0)[row] != members["entity_digest"])))
+
+    def _last_other_ids(self, had: Array) -> Array:
+        """The id that each record had before it went missing, or before it got the one that it has; or 0."""
+        former, found = self.former, np.zeros(len(had), np.int32)
+        row = self.records.rows(former.entity_id)
+        at = np.flatnonzero((row >= 0) & (former.place_id != np.append(had, 0)[row]))
+        latest = at[best_of(row[at], former.run_id[at])]
+        found[row[latest]] = former.place_id[latest]
+        return found
+
+    def _remember(self, row: Array, together: Array, reunion: Array) -> None:
+        """Keep the places that have changed. A record that is back in an earlier one forgets all since then."""
+        former, members = self.former, self.members
+        since = np.append(np.append(former.run_id, self.run_id)[reunion], self.run_id)
+        for n in in_batches(np.flatnonzero(former.run_id >= since[self.records.rows(former.entity_id)])):
+            self.db.run("forget_places", self.linkage, former.entity_id[n], former.run_id[n])
+        before = member_digests(members["place_id"], members["key"])
+        has_changed = (np.append(together, 0)[row] != before) & (np.append(reunion, -1)[row] < 0)
+        for n in in_batches(np.flatnonzero(has_changed)):
+            self.db.run(
+                "remember_places", self.linkage, self.run_id, members["key"][n], members["place_id"][n], before[n]
+            )
+
+    def _write_history(self, event: str, subject: Array, successor: Array) -> None:
+        for n in in_batches(np.arange(len(subject))):
+            self.db.run("write_history", self.linkage, self.run_id, event, subject[n], successor[n])
+
+    def _note_changes(self, had: Array, row: Array, ids: Array, old_ids: Array) -> None:
+        has, members = self.place_id, self.members
         moved = np.flatnonzero((had > 0) & (had != has))
         made, lives_on = np.flatnonzero(locate(old_ids, has) < 0), np.isin(had[moved], ids)
         self._note("made", made, has[made])
         for change, some in (("merged", moved[~lives_on]), ("split", moved[lives_on])):
             self._note(change, some, had[some], has[some])
-        row = records.rows(members["key"])
-        left = np.flatnonzero(np.append(has, 0)[row] != members["place_id"])
-        for fids in in_batches(
-            members["fid"][left[~np.isin(members["place_id"][left], np.concatenate([had[moved], ids]))]]
-        ):
-            db.run("note_places_dropped", self.linkage, self.run_id, fids)
-        for fids in in_batches(members["fid"][left]):
-            db.run("remember_places", fids)
-        members.delete(np.union1d(left, np.flatnonzero(np.append(records.digest, 0)[row] != members["entity_digest"])))
+        is_dropped = (row < 0) & ~np.isin(members["place_id"], np.concatenate([had[moved], ids]))
+        for fids in in_batches(members["fid"][is_dropped]):
+            self.db.run("note_places_dropped", self.linkage, self.run_id, fids)
+        for n in in_batches(np.flatnonzero(self.has_new_id)):
+            self.db.run("note_new_ids", self.linkage, self.run_id, members.at("fid", self.records.ids[n]), has[n])
 
     def _note(self, change: str, rows: Array, place_id: Array, other: Array | None = None) -> None:
         """For the view `changes`."""
@@ -110,7 +153,16 @@ class Placing:
             texts = "\n".join([lines[row] for row in n.tolist()]), tokens.codes.astype("<u4").tobytes()
             places = 4 * offsets(tokens.counts)[:-1] + 1, 4 * tokens.counts
             self.db.run(
-                "write_member", self.linkage, fid[n], content[n], ids[n], place_id[n], fingerprint[n], *texts, *places
+                "write_member",
+                self.linkage,
+                fid[n],
+                content[n],
+                ids[n],
+                place_id[n],
+                fingerprint[n],
+                *texts,
+                *places,
+                self.records.digest[rows[n]],
             )
 
     def _write_places(self, rows: Array) -> None:

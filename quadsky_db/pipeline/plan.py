@@ -10,6 +10,8 @@ from quadsky_db.errors import InputError
 from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, checked_name, parse
 from quadsky_db.store.database import Database, Row, text_digest
 
+FOR_ONE_RUN = "full", "accept_change", "dry_run"  # keys among the settings, which are not stored
+
 
 @dataclass
 class Plan:
@@ -18,6 +20,8 @@ class Plan:
     sources: list[Row]
     last: Row  # the linkage's row, which tells of its last finished run
     full: bool
+    accept_change: bool
+    dry_run: bool
     warnings: list[str]
 
     @property
@@ -68,18 +72,21 @@ class Plan:
 
 
 def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: Mapping[str, Any] | None) -> Plan:
-    """None keeps the stored sources or settings. The key "full" is for this run alone, and is not stored."""
-    full = False
-    if isinstance(given, Mapping) and "full" in given:
-        full, given = bool(given["full"]), {key: value for key, value in given.items() if key != "full"} or None
+    """None keeps the stored sources or settings."""
+    once = [is_asked(given, key) for key in FOR_ONE_RUN]
+    if isinstance(given, Mapping) and not given.keys().isdisjoint(FOR_ONE_RUN):
+        given = {key: value for key, value in given.items() if key not in FOR_ONE_RUN} or None
     parse(given)
     given_order = sources
     if sources is not None:
         sources = sorted({checked_name("source", name) for name in sources})
-    last = db.run("open_linkage", checked_name("linkage", linkage), sources, None if given is None else dict(given))[0]
+    db.run("show_as_running", checked_name("linkage", linkage))
+    last = db.run("open_linkage", linkage, sources, None if given is None else dict(given))[0]
     if given_order is not None and list(given_order) != sources:
         db.run("set_source_order", linkage, list(given_order))
-    plan = Plan(linkage, parse(json.loads(last["settings"])), db.run("lock_sources", last["sources"]), last, full, [])
+    full, accept_change, dry_run = once
+    settings, locked = parse(json.loads(last["settings"])), lock_sources(db, last["sources"])
+    plan = Plan(linkage, settings, locked, last, full, accept_change, dry_run, [])
     if missing := sorted(set(last["sources"] or ()) - set(plan.names), key=str):
         known = ", ".join(row["source"] for row in db.run("sources")) or "none"
         raise InputError(f"There is no source {missing[0]!r}. There are: {known}. Load it, or call quadsky.add_source.")
@@ -92,6 +99,24 @@ def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: 
             f"no_duplicates names {missing[0]!r}, which is not among the sources: {', '.join(plan.names)}."
         )
     return plan
+
+
+def is_asked(given: Mapping[str, Any] | None, key: str) -> bool:
+    """One of FOR_ONE_RUN."""
+    value = given.get(key) if isinstance(given, Mapping) else None
+    if isinstance(value, str):
+        raise InputError(f"{key} must be true or false, not {value!r}.")
+    return bool(value)
+
+
+def lock_sources(db: Database, names: Sequence[str] | None) -> list[Row]:
+    """None is all of them. Their tables come first, so that waiting for one holds up no other linkage."""
+    if db.run("table_sources", names):
+        from quadsky_db.store.tables import await_tables
+
+        await_tables(db, names)
+    with db.naming(f"Waiting for another run or load of {', '.join(names or ['any source'])}"):
+        return db.run("lock_sources", names)
 
 
 def read_tables(db: Database, sources: Sequence[Row]) -> list[str]:

@@ -15,7 +15,9 @@ NEW_SHARE, NEW_DECISIONS = 0.2, 50
 class Relearning:
     """Decides whether a run keeps its linkage's model. `why` then says what made it learn, or is None."""
 
-    def __init__(self, db: Database, plan: Plan, records: int) -> None:
+    def __init__(self, db: Database, plan: Plan, records: int, returning: int, is_held: bool) -> None:
+        """`returning` records are back after an absence. While the model `is_held`, no record counts as new."""
+        self.returning, self.is_held = returning, is_held
         self.db, self.plan, self.records = db, plan, records
         self.row = next(iter(db.run("kept_model", plan.linkage, plan.names)), None)
         self.why: str | None = None
@@ -34,7 +36,7 @@ class Relearning:
     def _still_holds(self, new_records: int) -> bool:
         """`new_records` are those added or rewritten since the last run."""
         assert self.row is not None
-        new = self.row["new_records"] + new_records
+        new = self.row["new_records"] + (0 if self.is_held else max(new_records - self.returning, 0))
         self.why = self._why_not(self.row, new)
         if self.why is None:
             self.db.run("count_new_records", self.plan.linkage, new)
@@ -48,6 +50,8 @@ class Relearning:
             return "no link depends on it"
         if kept["settings_digest"] != self.plan.model_digest:
             return "the sources or settings have changed"
+        if self.is_held:
+            return None
         if new > 0 and new >= NEW_SHARE * self.records:
             return "a fifth of the records are new"
         if kept["new_decisions"] >= NEW_DECISIONS:

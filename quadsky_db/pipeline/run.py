@@ -20,6 +20,7 @@ from quadsky_db.pipeline.placing import Placing
 from quadsky_db.pipeline.plan import Plan, open_plan, read_tables
 from quadsky_db.pipeline.progress import Cancellable
 from quadsky_db.pipeline.relearning import Relearning, keep_model
+from quadsky_db.pipeline.watching import Watch
 from quadsky_db.store import carrying, entities
 from quadsky_db.store.database import Database
 from quadsky_db.store.indexes import PutOff
@@ -39,13 +40,17 @@ def link(
     watcher: Watcher | None = None,
     scheduler: str | None = None,
 ) -> dict[str, Any]:
-    """Compute a linkage in the open transaction, and return its row of the table `run`."""
+    """Compute a linkage in the open transaction, and return its row of the table `run`.
+
+    A dry run also counts its `changes`. It is for the caller to undo it.
+    """
     plan, stages = open_plan(db, linkage, sources, settings), Cancellable(db, watcher)
     with stages("read"):
         plan.warnings += read_tables(db, plan.sources)
         plan.sources = db.run("lock_sources", plan.names)
         inputs, run_id = plan.input_digest(db), db.value("new_run_id")
-    last = db.value("last_run", linkage) if inputs == plan.last["input_digest"] and not plan.full else None
+    is_forced = plan.full or plan.accept_change
+    last = db.value("last_run", linkage) if inputs == plan.last["input_digest"] and not is_forced else None
     job = db.value("job_name", linkage)
     with on_cluster(scheduler, job) if scheduler else Processes(job) as workers:
         if last:
@@ -55,7 +60,8 @@ def link(
         summary |= {"run_id": run_id, "started_at": plan.last["started_at"], "seconds": stages.seconds}
         db.run("record_run", linkage, summary, plan.method_digest, inputs)
     db.run("prune_runs", linkage)
-    return json.loads(db.value("last_run", linkage)) | {"seconds": stages.seconds, "resumed": workers.resumed}
+    summary = json.loads(db.value("last_run", linkage)) | {"seconds": stages.seconds, "resumed": workers.resumed}
+    return summary | ({"changes": db.run("count_changes", linkage, run_id)} if plan.dry_run else {})
 
 
 def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: Workers) -> dict[str, Any]:
@@ -63,11 +69,11 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     workers.expect(sum(source["entities"] for source in plan.sources))  # they start while the records are read
     with stages("read"):
         records, members, old_pairs = (
-            entities.records(db, plan.names),
+            entities.records(db, plan.names, plan.spellings()),
             Stored(db, "member", linkage),
             Stored(db, "pair", linkage),
         )
-        records.spellings, earlier = plan.spellings(), None
+        watch, earlier = Watch(db, plan, records, members), None
         if not plan.full and plan.last["version"] == __version__:
             records.members = members
         if not plan.full and plan.last["method_digest"] == plan.method_digest:
@@ -75,7 +81,7 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         plan.warnings += carrying.orphans(db, plan.names, db.value("last_sources", linkage) or ())
         answers, places = (records.answers(), records.answers(linkage)), Placing(db, linkage, run_id, records, members)
         indexes = PutOff(db, len(records))
-    relearning = Relearning(db, plan, len(records))
+    relearning = Relearning(db, plan, len(records), places.returning, watch.holds_model)
     model = relearning.kept()
     found = engine.link(
         records, settings, *answers, model, earlier=earlier, workers=workers, progress=stages, each_part=places.take
@@ -85,7 +91,8 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         writing.write_blocks(db, plan, records, radius)
     with stages("write"):
         places.finish(found, stages)
-        writing.write_pairs(db, plan, run_id, records, found, places.place_id, old_pairs, stages)
+        share_lost = writing.write_pairs(db, plan, run_id, records, found, places, old_pairs, stages)
+        watch.finish(found.link_count, share_lost)
         indexes.build()
         db.run("write_sentences", linkage, json.dumps(evidence.sentences(found.model.columns)))
         if relearning.why or (model and model.model.vocabulary != found.model.vocabulary):
@@ -106,7 +113,8 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         "places": places.count,
         "doubtful": int((shown.doubt > 0).sum()),
         "cut": _curve(found.cut, settings.cut),
-        "warnings": plan.warnings + found.warnings + diagnose(records, found.model, matched, settings),
+        "alerts": watch.alerts,
+        "warnings": watch.alerts + plan.warnings + found.warnings + diagnose(records, found.model, matched, settings),
         "matched": matched,
         "learnt": plain.learnt(found.model),
         "learnt_because": relearning.why,

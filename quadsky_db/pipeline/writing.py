@@ -8,6 +8,7 @@ from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.stages.gathering import Linkage, Shown
 from quadsky_db.core.stages.grouping import Part
 from quadsky_db.core.stages.progress import Progress
+from quadsky_db.pipeline.placing import Placing
 from quadsky_db.pipeline.plan import Plan
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
@@ -48,20 +49,23 @@ def write_pairs(
     run_id: int,
     records: StoredRecords,
     found: Linkage,
-    place_id: Array,
+    places: Placing,
     old: Stored,
     stages: Progress,
-) -> None:
-    """Every pair, and the lines of the links and the doubtful pairs, as the views show them."""
+) -> float:
+    """Every pair, and the lines of the links and the doubtful pairs. Returns the share of the old links that went."""
     lines, done = Stored(db, "pair_line", plan.linkage), 0
+    links, lost = int(lines["is_match"].sum()), 0
     for part in found.parts():
         _write_pairs(db, plan, records.ids[part.rows], found.members.fingerprint[part.rows], part, old)
-        _write_lines(db, plan.linkage, run_id, records, part, place_id, lines)
+        lost += _write_lines(db, plan.linkage, run_id, records, part, places, lines)
         done += len(part.rows)
         stages.advance(0.5 + 0.5 * done / max(len(records), 1))
     old.delete()
-    _note_dropped(db, plan.linkage, run_id, lines["fid"][lines.unmet() & (lines["is_match"] > 0)])
+    unmet = lines.unmet() & (lines["is_match"] > 0)
+    _note_dropped(db, plan.linkage, run_id, lines["fid"][unmet])
     lines.delete()
+    return (lost + int(unmet.sum())) / max(links, 1)
 
 
 def _write_pairs(db: Database, plan: Plan, ids: Array, fingerprint: Array, part: Part, old: Stored) -> None:
@@ -80,8 +84,9 @@ def _write_pairs(db: Database, plan: Plan, ids: Array, fingerprint: Array, part:
 
 
 def _write_lines(
-    db: Database, linkage: str, run_id: int, records: StoredRecords, part: Part, place_id: Array, old: Stored
-) -> None:
+    db: Database, linkage: str, run_id: int, records: StoredRecords, part: Part, places: Placing, old: Stored
+) -> int:
+    """Returns how many links have become doubtful pairs, less those whose two records have only changed ends."""
     a, b, distance, probability, is_link, doubt, together = Shown.of(part)
     level = part.classes.cut.levels[part.classes.is_match | (part.classes.doubt > 0)]
     columns = [
@@ -92,15 +97,19 @@ def _write_lines(
         distance.astype(float).round(2),
         is_link,
         doubt,
-        place_id[a] * together,
+        places.place_id[a] * together,
     ]
     key, content = pack(*columns[:2]), digest(records.digest[a], records.digest[b], *columns)
     fid, was_link = old.at("fid", key), old.at("is_match", key) > 0
-    _note_dropped(db, linkage, run_id, fid[was_link & ~is_link])
-    for n in in_batches(np.flatnonzero(is_link & ~was_link)):
+    # To whoever copies the links, one under new ids is another.
+    goes_on = was_link & is_link & ~places.has_new_id[a] & ~places.has_new_id[b]
+    _note_dropped(db, linkage, run_id, fid[was_link & ~goes_on])
+    for n in in_batches(np.flatnonzero(is_link & ~goes_on)):
         db.run("note_links_made", linkage, run_id, columns[0][n], columns[1][n], columns[-1][n])
     for n in in_batches(old.outdated(key, content)):
         db.run("write_pair_line", linkage, fid[n], content[n], *(column[n] for column in columns))
+    turned_round = is_link & (old.at("is_match", pack(columns[1], columns[0])) > 0)
+    return int((was_link & ~is_link).sum() - turned_round.sum())
 
 
 def _note_dropped(db: Database, linkage: str, run_id: int, fids: Array) -> None:

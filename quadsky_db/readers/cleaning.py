@@ -27,7 +27,7 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
     needed = needed and cleaner.columns["categories"] and needed + cleaner.columns["brand"]
     if cleaner.projected and cleaner.lon and cleaner.lat:
         rows = _watch_for_degrees(rows, cleaner.lon, cleaner.lat, request)
-    west, east, south, north = _mirrored(settled.positions)
+    west, east, south, north = mirrored(settled.positions)
     closures, swapped, closed = closure_tests(table.columns).items(), _Tally(), _Tally()
     unplaced = 0
     clean, nameless, named, lons, lats, count = cleaner.clean, False, False, 0.0, 0.0, 0
@@ -123,7 +123,7 @@ class _Tally:
         self.count, self.first = self.count + 1, self.first or where
 
 
-def _mirrored(positions: list[Position]) -> tuple[float, float, float, float]:
+def mirrored(positions: list[Position]) -> tuple[float, float, float, float]:
     """The box in which rows would lie with their axes swapped; an empty one if that is not far from the rest."""
     if len(positions) < 3:
         return 0, 0, 0, 0

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from quadsky_db import __version__
 from quadsky_db.errors import InputError, QuadskyError
 from quadsky_db.store.database import Argument, Database, Row
-from quadsky_db.wording import outcome
+from quadsky_db.wording import dry_run_outcome, outcome
 
 LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "phonenumbers", "rapidfuzz", "shapely", "unicode_rbnf")
 
@@ -22,6 +22,13 @@ class Backend(Database):
     def send(self, sql: str, arguments: Sequence[Argument]) -> list[Row]:
         types = ["pg_catalog.bytea" if isinstance(argument, bytes) else "pg_catalog.text" for argument in arguments]
         return list(self.plpy.prepare(sql, types).execute(list(arguments)))
+
+    @contextmanager
+    def naming(self, subject: str) -> Iterator[None]:
+        try:
+            yield
+        except self.plpy.SPIError as error:
+            self.plpy.error(f"{subject}: {error}", sqlstate=getattr(error, "sqlstate", None) or "55000")
 
 
 @cache
@@ -44,15 +51,17 @@ def read_source(plpy: Any, source: str) -> None:
 
 def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | None, show_progress: bool) -> str:
     from quadsky_db.pipeline import run
+    from quadsky_db.pipeline.plan import is_asked
     from quadsky_db.pipeline.progress import NOTICE
 
     def watcher(stage: str, share: float) -> None:
         plpy.info(f"{NOTICE}{stage} {share:.3f}")
 
-    with _as_sql_errors(plpy):
-        summary = run.link(
-            Backend(plpy), linkage, sources, json.loads(settings or "null"), watcher if show_progress else None
-        )
+    given = json.loads(settings or "null")
+    with _as_sql_errors(plpy), _undone(plpy) if is_asked(given, "dry_run") else nullcontext():
+        summary = run.link(Backend(plpy), linkage, sources, given, watcher if show_progress else None)
+    if "changes" in summary:
+        plpy.notice(dry_run_outcome(summary["changes"]))
     for row in summary["matched"] or ():
         plpy.notice(outcome(row))
     for warning in summary["warnings"]:
@@ -66,6 +75,17 @@ def name_scores(name: str, profiles: list[str], languages: str, words: str) -> l
     from quadsky_db.core.text.lexicon import Vocabulary, lexicon_of
 
     return lookup_scores(name, profiles, lexicon_of(Vocabulary(tuple(json.loads(languages)), words, has_numbers=True)))
+
+
+class _Undo(Exception):
+    """Rolls a subtransaction back."""
+
+
+@contextmanager
+def _undone(plpy: Any) -> Iterator[None]:
+    with suppress(_Undo), plpy.subtransaction():
+        yield
+        raise _Undo
 
 
 @contextmanager

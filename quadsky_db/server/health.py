@@ -125,11 +125,12 @@ def style_checks(db: Connection) -> Iterator[Check]:
 def _schedules(db: Connection) -> Iterator[Check]:
     with db.transaction():
         schedules, doubt = db.run("schedules"), db.value("cron_login_doubt")
+        alerts = db.run("alerts")
+    yield from (Check("note", "data", f"{row['linkage']!r}: {' '.join(row['alerts'])}") for row in alerts)
     if doubt and any(row["runner"] == "pg_cron" for row in schedules):
         yield Check("note", "pg_cron", doubt)
     for row in schedules:
         said = f"{row['linkage']!r} at {row['cron']!r}, by {row['runner']}: {row['outcome']}."
         last = f"Last run: {row['last_run']} GMT." if row["last_run"] else ""
-        yield Check(
-            "fail" if row["outcome"] in ("failed", "overdue") else "ok", "schedule", f"{said} {row['detail'] or last}"
-        )
+        detail = last if row["outcome"] == "finished" else row["detail"] or last  # alerts have been told
+        yield Check("fail" if row["outcome"] in ("failed", "overdue") else "ok", "schedule", f"{said} {detail}")

@@ -1,12 +1,14 @@
-"""Keeping decisions and place ids with their records when ids change, or a source comes back under a new name."""
+"""Keeping decisions with their records when ids change, or a source comes back under a new name."""
 
 import json
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 
 from quadsky_db import decisions
-from quadsky_db.core.places.recognition import Sighting, recognise
+from quadsky_db.core.places.recognition import Sighting, keep_their_names
 from quadsky_db.decisions import Decision, End
 from quadsky_db.store.database import Database, query
 from quadsky_db.store.entities import each
@@ -18,45 +20,76 @@ RECOVERY = (
 )
 
 
+# An orphan's id is marked, with this and a digest of its record's looks, once the id names another record.
+ORPHAN_MARK = "\x1f"
+
+
+class StoredEnd(NamedTuple):
+    """One record of one decision."""
+
+    key: str  # the decision's fid, and a or b
+    id: str  # with any mark
+    seen: Sighting | None
+    is_bound: bool  # to an entity, which may have gone
+    now: tuple[str, str | None] | None  # that entity's id and name
+    id_is_used: bool
+
+    def as_end(self, source: str) -> End:
+        return End(source, self.id.partition(ORPHAN_MARK)[0], self.seen)
+
+
 def sightings(db: Database, entity_ids: Sequence[int]) -> dict[str, Sighting]:
     """By the records' own ids, in order."""
     return {key: Sighting(*seen) for key, *seen in each(db, "record_sightings", np.array(entity_ids, np.int64))}
 
 
-def heirs(db: Database, gone: Sequence[int], added: Sequence[int]) -> list[tuple[int, int]]:
-    """The entities that a load removes, each with the one that it adds for the same record."""
-    if not gone or not added:
-        return []
-    found = recognise(list(sightings(db, gone).values()), list(sightings(db, added).values()))
-    return [(old, added[n]) for old, n in zip(gone, found.tolist(), strict=True) if n >= 0]
+def follow(db: Database, source: str, strangers: Sequence[int] | None) -> list[str]:
+    """Point a source's decisions at the ids that their records have after a load. Returns warnings.
+
+    One whose record is gone looks for it among the `strangers`, which are entities; None is all of them.
+    """
+    ends = _stored_ends(db, source)
+    here = [end for end in ends if end.now]
+    # An id with a wholly new name on the same spot keeps its place, but nobody has decided about that name.
+    same_name = keep_their_names([end.seen and end.seen.name for end in here], [end.now[1] for end in here if end.now])
+    now = {end.key: end.now[0] for end, fits in zip(here, same_name, strict=True) if fits and end.now}
+
+    if lost := [end for end in ends if end.key not in now]:
+        if strangers is None:
+            records = _all_of(db, source)
+        else:  # one that has never met its record may name one that was there all along
+            named = [end.id for end in lost if not end.is_bound and end.id_is_used]
+            holders = db.run("stored_entities", source, json.dumps(named))[0]["entity_ids"] or []
+            records = sightings(db, [*strangers, *holders])
+        found = decisions.relocated([end.as_end(source) for end in lost], records)
+        now |= {end.key: key for end in lost if (key := found[end.as_end(source)])}
+
+    moves = {end.key: now[end.key] for end in ends if now.get(end.key, end.id) != end.id}
+    orphans = {end.key: _marked(end.as_end(source)) for end in ends if end.key not in now and end.id_is_used}
+    if moves or orphans:
+        db.run("point_decisions", moves | orphans)
+    if now:
+        db.run("refresh_decisions", source, sorted(set(now.values())))
+    moved = len({end.key[:-1] for end in ends if end.key in moves and moves[end.key] != end.as_end(source).id})
+    return [f"{source}: {counted(moved, 'decision')} followed records whose ids have changed."] * bool(moved)
 
 
-def are_mostly_among(db: Database, source: str, entity_ids: Sequence[int]) -> bool:
-    """Whether most of the records that a source's decisions name can be recognised among these."""
-    seen = [each for row in db.run("decided_records", source) if (each := _sighting(row["seen"]))]
-    return bool(seen) and (recognise(seen, list(sightings(db, entity_ids).values())) >= 0).mean() > 0.5
-
-
-def follow(db: Database, source: str, written: Sequence[int]) -> list[str]:
-    """Point a source's decisions at the records that a load has given other ids. Returns warnings."""
-    rows = db.run("decided_records", source)
-    if not rows:
-        return []
-    ends = {End(source, row["id"], _sighting(row["seen"])) for row in rows}
-    present = {row["id"]: seen for row in rows if (seen := _sighting(row["now"]))}
-    now = decisions.relocated(ends, present, {})
-    if None in now.values():
-        now = decisions.relocated(ends, present, sightings(db, written))
-    moves = {end.id: key for end, key in now.items() if key not in (None, end.id)}
-    moved = db.value("move_decisions", source, moves) if moves else 0
-    db.run("refresh_decisions", source, sorted({key for key in now.values() if key}))
-    warnings = [f"{source}: {counted(moved, 'decision')} followed records whose ids have changed."] * bool(moved)
-    if unlike := {end.id for end, key in now.items() if key is None and end.id in present}:
-        warnings.append(
-            f"{source}: {counted(len(unlike), 'id')} with decisions, such as {min(unlike)!r}, now name records with "
-            "another name and position. The decisions still apply; check them in the view quadsky.decisions."
+def _stored_ends(db: Database, source: str) -> list[StoredEnd]:
+    return [
+        StoredEnd(
+            row["key"],
+            row["id"],
+            _sighting(row["seen"]),
+            row["is_bound"],
+            row["now"] and tuple(row["now"]),
+            row["id_is_used"],
         )
-    return warnings
+        for row in db.run("decided_records", source)
+    ]
+
+
+def _marked(end: End) -> str:
+    return f"{end.id}{ORPHAN_MARK}{crc32(repr(end.seen).encode()):x}"
 
 
 def inherit(db: Database, source: str, leaving: Collection[str]) -> list[str]:
@@ -67,9 +100,9 @@ def inherit(db: Database, source: str, leaving: Collection[str]) -> list[str]:
     own = None
     for name in candidates or [name for name in earlier if name in leaving]:
         own = own or _all_of(db, source)
-        ends = {End(name, row["id"], _sighting(row["seen"])) for row in db.run("decided_records", name)}
-        now = decisions.relocated([end for end in ends if end.seen], own, own)
-        if moves := {end.id: key for end, key in now.items() if key}:
+        ends = [end for end in _stored_ends(db, name) if end.seen]
+        now = decisions.relocated([end.as_end(name) for end in ends], own)
+        if moves := {end.id: key for end in ends if (key := now[end.as_end(name)])}:
             copied, total = db.value("copy_decisions", name, source, moves), db.value("count_decisions", name)
             db.run("refresh_decisions", source, list(moves.values()))
             return [
@@ -80,15 +113,25 @@ def inherit(db: Database, source: str, leaving: Collection[str]) -> list[str]:
 
 
 def take_in(db: Database, given: Sequence[Decision], sources: Sequence[str], label: str) -> list[str]:
-    """Store a file's decisions. One whose records are not here is stored as it is. Returns warnings."""
+    """Store a file's decisions. One whose records are not here waits for them. Returns warnings."""
     named = {decisions.successor(end.source, sources) for each in given for end in each[:2]} & set(sources)
-    now = decisions.applied(given, {name: _all_of(db, name) for name in named})
-    rows = {}
-    for a, b, is_match in (new or old for new, old in zip(now, given, strict=True)):
-        a, b = sorted([a, b], key=lambda end: end[:2])
-        rows[a[:2], b[:2]] = [*a[:2], *b[:2], is_match, *(a.seen or [None] * 3), *(b.seen or [None] * 3)]
+    records = {name: _all_of(db, name) for name in named}
+    now = decisions.ends_today(given, records)
+
+    def stored(end: End) -> End:
+        return now[end] or (end._replace(id=_marked(end)) if end.id in records.get(end.source, ()) else end)
+
+    rows, lost = {}, 0
+    for decision in given:
+        a, b = sorted(map(stored, decision[:2]), key=lambda end: end[:2])
+        lost += not (now[decision.a] and now[decision.b]) or a[:2] == b[:2]
+        if a[:2] != b[:2]:
+            looks = [value for end in (a, b) for value in (end.seen[:3] if end.seen else [None] * 3)]
+            rows[a[:2], b[:2]] = [*a[:2], *b[:2], decision.is_match, *looks]
     db.run("add_decisions", json.dumps(list(rows.values())))
-    if lost := now.count(None):
+    for name in named:
+        db.run("refresh_decisions", name, sorted({end.id for end in now.values() if end and end.source == name}))
+    if lost:
         return [f"{lost:,} of the decisions in {label} name a record that is not in {', '.join(sources)}. {RECOVERY}"]
     return []
 

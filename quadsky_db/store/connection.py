@@ -50,6 +50,15 @@ class Connection(Database):
             cursor.execute(sql, arguments, binary=True)
             return cursor.fetchall() if cursor.description else []
 
+    @contextmanager
+    def naming(self, subject: str) -> Iterator[None]:
+        try:
+            yield
+        except QuadskyError as error:
+            if not isinstance(error.__cause__, psycopg.Error):
+                raise
+            raise type(error)(f"{subject}: {error}") from None
+
     def copy(self, sql: str, text: str) -> int:
         with _translated(), self.raw.cursor() as cursor:
             with cursor.copy(sql) as stream:
@@ -92,9 +101,10 @@ def _translated() -> Iterator[None]:
 
 def _own(error: psycopg.Error) -> QuadskyError:
     code, message = error.sqlstate or "", (error.diag.message_primary or _first_line(error))
-    message = re.sub(r"^spiexceptions\.\w+: ", "", message)
-    if message.startswith("plpy.Error: ") or code in ("22023", "0A000"):
-        return (InputError if code == "22023" else ServerError)(message.removeprefix("plpy.Error: "))
+    is_ours = message.startswith("plpy.Error: ") and code == "55000"
+    message = re.sub(r"^(spiexceptions|plpy)\.\w+: ", "", message)
+    if is_ours or code in ("22023", "0A000"):
+        return (InputError if code == "22023" else ServerError)(message)
     if not code and "idle-in-transaction timeout" in message:  # older versions of psycopg lose its code
         code = "25P03"
     if code in TIMEOUTS and "timeout" in message:

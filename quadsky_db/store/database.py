@@ -7,6 +7,7 @@ import json
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from functools import cache
 from hashlib import blake2b
 from itertools import count
@@ -29,6 +30,10 @@ class Database(ABC):
 
     @abstractmethod
     def send(self, sql: str, arguments: Sequence[Argument]) -> list[Row]: ...
+
+    @abstractmethod
+    def naming(self, subject: str) -> AbstractContextManager[None]:
+        """An error of the database inside it begins with the subject."""
 
     def execute(self, sql: str, *values: Any) -> list[Row]:
         return self.send(sql, [_argument(value) for value in values])

@@ -24,6 +24,7 @@ class StoredRecords(Records):
     locations: Locations
     digest: Array
     ids: Array
+    id_digest: Array  # of each one's id in its source
     spellings: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the users' columns of compared attributes
     members: Stored | None = None  # the last run's, where their profiles can be used again
 
@@ -64,12 +65,16 @@ class StoredRecords(Records):
         return each(self.db, "record_columns", self.ids[rows], only and list(only))
 
 
-def records(db: Database, sources: Sequence[str]) -> StoredRecords:
-    parts = [db.run("records", source)[0] for source in sources]
-    found = unpacked(parts, {"entity_id": "i4", "digest": "i8", "lon": "f8", "lat": "f8", "reach": "f8"})
+def records(db: Database, sources: Sequence[str], spellings: Mapping[str, Sequence[str]]) -> StoredRecords:
+    compared = sorted({column for columns in spellings.values() for column in columns})
+    parts = [db.run("records", source, compared)[0] for source in sources]
+    types = {"entity_id": "i4", "digest": "i8", "id_digest": "i4", "lon": "f8", "lat": "f8", "reach": "f8"}
+    found = unpacked(parts, types)
     source = owners(np.array([len(part["entity_id"] or b"") // 4 for part in parts])).astype(np.int32)
     locations = Locations(found["lon"], found["lat"], found["reach"])
-    return StoredRecords(db, list(sources), source, locations, found["digest"], found["entity_id"])
+    return StoredRecords(
+        db, list(sources), source, locations, found["digest"], found["entity_id"], found["id_digest"], spellings
+    )
 
 
 def each(db: Database, name: str, ids: Array, *values: Any, size: int = 20_000) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 """Making a source equal to a stream of rows, a batch at a time."""
 
+import json
 import sys
 from array import array
 from collections import Counter
@@ -12,14 +13,18 @@ from itertools import compress
 import numpy as np
 
 from quadsky_db.core.arrays import Array, locate
+from quadsky_db.core.learning.column_sample import names_a_part
+from quadsky_db.core.places.identity import Former
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity, Reading, Rejected
-from quadsky_db.store import carrying
-from quadsky_db.store.database import Database, query, text_digest
+from quadsky_db.store import carrying, identities
+from quadsky_db.store.database import Database, Row, query, text_digest
 from quadsky_db.store.encoding import as_json, copy_lines, encode, escaped
 
 BATCH_ROWS, BYTES_A_ROW = 4000, 2000  # of larger rows, a batch holds fewer
-RELATED = 0.2  # a reload in which fewer of the old records can be recognised is another data set
+RELATED = (
+    0.2  # a reload in which a smaller share can be recognised, of the old rows and of the new, is another data set
+)
 
 
 @dataclass
@@ -52,7 +57,7 @@ def load(
     `former_file` is the file that it came from, if that was another. `leaving` are sources that its linkage drops.
     `is_cut` says that only an area was read, so that records which are missing are no sign of another data set.
     """
-    loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0]["entities"])
+    loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0])
     with _quick_turns(), ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
         loader.writer = writer
         try:
@@ -66,8 +71,8 @@ def load(
         raise InputError(
             f"{reading.label} has no usable row, and would empty the source {source!r}. To allow that, add --replace."
         )
-    if loader.unrecognisable or not is_cut:
-        loader.guard_decisions(replace, "add --replace")
+    if loader.turnover.replaced or not is_cut:
+        loader.refuse_unrelated(replace, "add --replace")
     loader.report.warnings += reading.warnings
     if former_file and loader.kept < loader.before / 2 and not replace:
         loader.report.warnings.append(
@@ -112,18 +117,26 @@ class _Hashes:
 
 
 class Loader:
-    def __init__(self, db: Database, source: str, label: str, generated_ids: bool, before: int) -> None:
-        self.db, self.source, self.label, self.generated_ids, self.before = db, source, label, generated_ids, before
+    def __init__(self, db: Database, source: str, label: str, generated_ids: bool, stored: Row) -> None:
+        """`stored` is the source's row from the query lock_sources."""
+        self.db, self.source, self.label, self.generated_ids = db, source, label, generated_ids
+        self.before: int = stored["entities"]
+        self._parts = list(filter(names_a_part, stored["columns"]))
+        self._altered: list[Former] = []  # how the rows looked that may now be other records
+        self.turnover = identities.Turnover()
         self.report = Loaded(source)
         self.writer: Executor | None = None
         self._writing: Future[None] | None = None
         self.changed_ids, self.added_ids = array("i"), array("i")
         # A source's first rows are copied in. Those that replace a row, or may return to a place, need a lookup each.
-        self.is_fresh, self._ids_met = db.can_copy and not before and not db.value("was_linked", source), _Hashes()
+        self.is_fresh, self._ids_met = (
+            db.can_copy and not self.before and not db.value("had_records", source),
+            _Hashes(),
+        )
         self._waiting: list[Entity] = []
         self._digests: list[int | None] = []
         self._rejected: list[str] = []
-        self._room, self.unrecognisable, self.renamed = 64, 0, 0
+        self._room = 64
         self._seen = bytearray()  # a bit for each entity id, so that memory does not follow the file
         self._copies: Counter[str] = Counter()
         db.run("clear_set_aside", source)
@@ -183,44 +196,33 @@ class Loader:
             batches = self.db.stream(query("entity_ids"), self.source, size=50_000)
             gone = (row["entity_id"] for rows in batches for row in rows) if self.before else ()
         unmet = [number for number in gone if not self._has_seen(number)]
-        # A record that is recognised under another id keeps its entity, and so its place.
-        heirs = carrying.heirs(self.db, unmet, self.added_ids)
-        if unmet:
-            self.db.run("delete_entities", unmet)
-        if heirs:
-            self.db.run("inherit_entity_ids", *zip(*heirs, strict=True))
-            kept = {new: old for old, new in heirs}
-            self.added_ids, self.renamed = array("i", [kept.get(n, n) for n in self.added_ids]), len(heirs)
-        self.report.removed = len(unmet)
-        self.report.entities = self.before + self.report.added - len(unmet)
+        self.turnover = identities.settle(
+            self.db, self.source, self._altered, self.added_ids, unmet, self._parts, self.before
+        )
+        # An id that now holds another record is a removal and an addition.
+        report, replaced = self.report, self.turnover.replaced
+        report.changed, report.added, report.removed = (
+            report.changed - replaced,
+            report.added + replaced,
+            len(unmet) + replaced,
+        )
+        report.entities = self.before + report.added - report.removed
 
     @property
     def kept(self) -> int:
-        """How many of the source's former records can be recognised."""
-        return self.before - self.report.removed - self.unrecognisable + self.renamed
+        """How many of the source's records it has had before."""
+        return self.report.entities - len(self.turnover.strangers) if not self.is_fresh else 0
 
-    def _has_decided_records(self) -> bool:
-        """As when ids are row numbers, and a row has been put in at the top."""
-        return bool(self.unrecognisable) and carrying.are_mostly_among(
-            self.db, self.source, self.changed_ids + self.added_ids
-        )
-
-    def guard_decisions(self, replace: bool, cure: str) -> None:
-        """Decisions name records by id, so they must not pass to another data set that uses the same ids."""
-        kept = self.kept
-        if (
-            kept >= RELATED * self.before
-            or self._has_decided_records()
-            or not (count := self.db.value("count_decisions", self.source))
-        ):
+    def refuse_unrelated(self, replace: bool, cure: str) -> None:
+        """Another data set under a source's name is mostly a slip, and would orphan all its decisions."""
+        if replace or self.kept >= RELATED * min(self.before, self.report.entities):
             return
-        if not replace:
+        if count := self.db.value("count_decisions", self.source):
             raise InputError(
-                f"{self.label} looks unrelated to the source {self.source!r}: it has {kept:,} of its {self.before:,} "
-                f"records, and {count:,} decisions name them. Use another source name, or {cure} to forget them."
+                f"{self.label} looks unrelated to the source {self.source!r}: it has {self.kept:,} of its "
+                f"{self.before:,} records, and {count:,} decisions name them. Use another source name, or {cure}. "
+                "The decisions then wait for their records."
             )
-        self.db.run("forget_decisions", self.source)
-        self.report.warnings.append(f"{count:,} decisions about the former {self.source!r} were forgotten.")
 
     def finish(self, mapping: Mapping[str, list[str]], columns: Sequence[str]) -> Loaded:
         report = self.report
@@ -229,11 +231,8 @@ class Loader:
         self.db.run(
             "finish_source", self.source, report.mapping, list(columns), report.entities, report.set_aside, changed
         )
-        if self.is_fresh and self.db.value("count_decisions", self.source):
-            batches = self.db.stream(query("entity_ids"), self.source, size=50_000)
-            self.added_ids = array("i", (row["entity_id"] for rows in batches for row in rows))
         if changed:
-            report.warnings += carrying.follow(self.db, self.source, self.changed_ids + self.added_ids)
+            report.warnings += carrying.follow(self.db, self.source, None if self.is_fresh else self.turnover.strangers)
         if report.set_aside:
             reasons = "; ".join(f"{reason}: {count:,}" for reason, count in report.reasons.items())
             report.warnings.append(
@@ -256,11 +255,13 @@ class Loader:
                 digests.append(digest)
             ids.add(row.source_id)
         if lines:
-            written = self.db.run("write_entities", self.source, f"[{','.join(lines)}]", numbers, digests)[0]
+            written = self.db.run("write_entities", self.source, f"[{','.join(lines)}]", numbers, digests, self._parts)[
+                0
+            ]
             for number in written["entity_ids"]:
                 self._see(number)
             self.added_ids.extend(set(written["entity_ids"]).difference(numbers))
-            self.unrecognisable += written["unrecognisable"]
+            self._altered += [identities.as_former(row, True) for row in json.loads(written["altered"] or "[]")]
             self.report.added += numbers.count(None)
             self.changed_ids.extend(filter(None, numbers))
             self.report.changed = len(self.changed_ids)

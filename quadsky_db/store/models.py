@@ -108,6 +108,8 @@ class Decision(Answer, Base):
     lon_b: Mapped[float | None]
     lat_b: Mapped[float | None]
     fid: Mapped[int] = mapped_column(server_default=FetchedValue())
+    entity_a: Mapped[int | None]
+    entity_b: Mapped[int | None]
 
 
 class Label(Answer, Base):
@@ -125,6 +127,7 @@ class Linkage(Base):
     input_digest: Mapped[Big | None]
     sentences: Mapped[Json | None]
     source_order: Mapped[list[str] | None]
+    last_good: Mapped[Json | None]
 
 
 class Model(Base):
@@ -137,15 +140,28 @@ class Model(Base):
     parameters: Mapped[Json]
 
 
-class FormerPlace(Base):
-    __tablename__ = "former_place"
-    linkage: Mapped[LinkageKey]
-    source: Mapped[TextKey]
-    source_id: Mapped[TextKey]
-    place_id: Mapped[int]
+class FormerRecord(Base):
+    __tablename__ = "former_record"
+    source: Mapped[str]
+    entity_id: Mapped[int]
+    source_id: Mapped[str]
     name: Mapped[str | None]
     lon: Mapped[float | None]
     lat: Mapped[float | None]
+    address: Mapped[str | None]
+    part: Mapped[str | None]
+    gone_at: Mapped[datetime]
+    fid: Mapped[BigKey]
+
+
+class FormerPlace(Base):
+    __tablename__ = "former_place"
+    linkage: Mapped[LinkageKey]
+    place_id: Mapped[int]
+    entity_id: Mapped[Key]
+    run_id: Mapped[BigKey]
+    members: Mapped[Big]
+    left_at: Mapped[datetime]
 
 
 class Change(Base):
@@ -201,6 +217,7 @@ class Run(Base):
     matched: Mapped[Json | None]
     learnt: Mapped[list[str] | None]
     learnt_because: Mapped[str | None]
+    alerts: Mapped[list[str] | None]
 
 
 class Block(Base):

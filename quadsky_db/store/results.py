@@ -14,7 +14,7 @@ from quadsky_db.store.packed import unpacked
 PAGES = 4096  # read at a time
 FEW = 100_000  # records, up to which a linkage's rows are found by the index and read at once
 TYPES = {
-    "member": {"fid": "i4", "place_id": "i4", "entity_digest": "i8", "fingerprint": "i8"},
+    "member": {"fid": "i4", "place_id": "i4", "entity_digest": "i8", "fingerprint": "i8", "id_digest": "i4"},
     "pair": {"findings": "i8", "distance": "f4", "weights": "i2", "similarities": "f4"},
     "pair_line": {"fid": "i4", "is_match": "u1"},
     "place": {},

@@ -1,9 +1,11 @@
 """Bringing a source up to date with the user's table. Only changed rows leave SQL, and the table is only read."""
 
 import json
+from collections.abc import Sequence
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
+from quadsky_db.readers.cleaning import mirrored
 from quadsky_db.readers.columns.doubts import Doubts
 from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, NO_POSITION, by_field, recognise
 from quadsky_db.readers.columns.sample import Sample
@@ -18,6 +20,23 @@ _IN_SQL = """In SQL, --map is the argument columns, as in '{"name": "title"}'.""
 
 def refresh(db: Database, source: Row) -> Loaded:
     """`source` is its row from the query lock_sources."""
+    with db.naming(_reading_of(source)):
+        return _refresh(db, source)
+
+
+def await_tables(db: Database, names: Sequence[str] | None) -> None:
+    """Wait for any reload of these sources' tables. A run does so before it locks sources that others may need."""
+    for source in db.run("table_sources", names):
+        with db.naming(_reading_of(source)):
+            _readable(db, source)
+            db.execute(query("await_table").format(table=quoted(source["table_schema"], source["table_name"])))
+
+
+def _reading_of(source: Row) -> str:
+    return f"Reading the source {source['source']!r}, {source['table_schema']}.{source['table_name']}"
+
+
+def _refresh(db: Database, source: Row) -> Loaded:
     name, is_new = source["source"], source["mapping"] is None
     facts, columns = _readable(db, source)
     label, plain = facts["label"], [column["name"] for column in columns if column["type"] not in SPATIAL]
@@ -29,7 +48,7 @@ def refresh(db: Database, source: Row) -> Loaded:
     geometry = next((column for column in chosen.get("geometry", []) if column not in plain), None)
     mapping, keyed = {field: names for field, names in chosen.items() if names != [geometry]}, "id" in chosen
 
-    loader, gone, total = Loader(db, name, label, not keyed, source["entities"]), [], 0
+    loader, gone, total = Loader(db, name, label, not keyed, source), [], 0
     seed = text_digest(json.dumps([__version__, chosen, plain], sort_keys=True))
     for rows in db.stream(
         _reading("table_changes", source, columns, chosen.get("id", []), geometry), name, seed, keyed, size=2000
@@ -51,6 +70,8 @@ def refresh(db: Database, source: Row) -> Loaded:
         raise InputError(f"{label} has the same row twice, so an id is repeated. Each record needs its own.")
     _guard(loader, source, is_new)
     loader.report.warnings += guesses
+    if loader.report.added or loader.report.changed:
+        loader.report.warnings += _swapped_axes(db, name, label, loader.report.entities)
     if is_new and "name" not in chosen:
         loader.report.warnings.append(f"{label}: {NO_NAME}")
     if is_new and not any(field in chosen for field in LOCATION):
@@ -72,8 +93,20 @@ def _guard(loader: Loader, source: Row, is_new: bool) -> None:
         )
     if not report.entities and loader.before and not source["may_replace"]:
         raise InputError(f"{loader.label} is empty, and its places would lose their ids. To allow that, {cure}.")
-    if is_new or loader.unrecognisable:
-        loader.guard_decisions(source["may_replace"], cure)
+    if is_new or loader.turnover.replaced:
+        loader.refuse_unrelated(source["may_replace"], cure)
+
+
+def _swapped_axes(db: Database, source: str, label: str, size: int) -> list[str]:
+    positions = [(row["lon"], row["lat"]) for row in db.run("spread_positions", source, size)]
+    west, east, south, north = mirrored(positions)
+    if swapped := sum(west < lon < east and south < lat < north for lon, lat in positions):
+        share = f"{swapped / len(positions):.0%}" if 100 * swapped >= len(positions) else "a few"
+        return [
+            f"{label}: longitude and latitude look swapped in {share} of the rows: the other way round they would lie "
+            "among the rest. Correct them, or they will match nothing."
+        ]
+    return []
 
 
 def _readable(db: Database, source: Row) -> tuple[Row, list[Row]]:

@@ -10,6 +10,7 @@ from rapidfuzz import fuzz, process
 
 from quadsky_db.core.arrays import Array, sigmoid
 from quadsky_db.core.matching.evidence import weigh_names
+from quadsky_db.core.matching.evidence.names import NAME_DIFFERENCES
 from quadsky_db.core.matching.name_fields import NameComparison, NameFields
 from quadsky_db.core.matching.term_frequencies import initials, token_lists, tokens, uncounted
 from quadsky_db.core.text.addresses import Address
@@ -29,19 +30,29 @@ def likeness(profiles: Sequence[Profile], a: Array, b: Array, lexicon: Lexicon) 
     found = np.array([bool(ours) and ours[:1] == theirs[:1] for ours, theirs in ends], float)
     at = np.flatnonzero((found == 0) & np.array([bool(ours and theirs) for ours, theirs in ends], bool))
     if len(at):
-        rows, (first, second) = _distinct_rows(a[at], b[at])
-        compared = [profiles[row] for row in rows.tolist()]
-        fields = NameFields(compared, uncounted(token_lists(list(map(tokens, compared)))), lexicon)
-        found[at] = sigmoid(weigh_names(NameComparison(fields, first, second)) / WEIGHT_SCALE)
+        found[at] = sigmoid(weigh_names(_comparison(profiles, a[at], b[at], lexicon)) / WEIGHT_SCALE)
     return found
 
 
 def name_likeness(ours: Sequence[str | None], theirs: Sequence[str | None]) -> Array:
     """Of each name and the one beside it."""
+    return likeness(*_paired_profiles(ours, theirs), default_lexicon())
+
+
+def are_neighbours(ours: Sequence[str | None], theirs: Sequence[str | None]) -> Array:
+    """Whether each name and the one beside it say that they are two places, as "Block North" and "Block South" do."""
+    if not ours:
+        return np.zeros(0, bool)
+    comparison = _comparison(*_paired_profiles(ours, theirs), default_lexicon())
+    weigh_names(comparison)
+    return np.any([comparison[entry.name] > 0 for entry in NAME_DIFFERENCES if entry.conflict], axis=0)
+
+
+def _paired_profiles(ours: Sequence[str | None], theirs: Sequence[str | None]) -> tuple[list[Profile], Array, Array]:
     number = {name: n for n, name in enumerate(dict.fromkeys([*ours, *theirs]))}
     profiles = [profile(name and name[:LONGEST_NAME]) for name in number]
     a, b = (np.array([number[name] for name in side], np.int64) for side in (ours, theirs))
-    return likeness(profiles, a, b, default_lexicon())
+    return profiles, a, b
 
 
 def lookup_scores(name: str, stored: Sequence[str], lexicon: Lexicon) -> list[float]:
@@ -68,6 +79,8 @@ def _worth_comparing(asked: Profile, stored: Sequence[str]) -> list[int]:
     return sorted(found)
 
 
-def _distinct_rows(a: Array, b: Array) -> tuple[Array, Array]:
+def _comparison(profiles: Sequence[Profile], a: Array, b: Array, lexicon: Lexicon) -> NameComparison:
     rows, position = np.unique(np.concatenate([a, b]), return_inverse=True)
-    return rows, position.reshape(2, -1)
+    compared = [profiles[row] for row in rows.tolist()]
+    fields = NameFields(compared, uncounted(token_lists(list(map(tokens, compared)))), lexicon)
+    return NameComparison(fields, position[: len(a)], position[len(a) :])

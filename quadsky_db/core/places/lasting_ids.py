@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, best_of, distinct, locate, pack, unpack
+from quadsky_db.core.arrays import Array, best_of, digest, distinct, locate, pack, sum_by, unpack
 
 
 class Succession(NamedTuple):
@@ -12,6 +12,38 @@ class Succession(NamedTuple):
     merged: Array  # (old id, new place): the id now resolves to that place
     split: Array  # (old id, new place): some of its records went there, but not the id
     removed: Array  # old ids with no record left
+
+
+class FormerPlaces(NamedTuple):
+    """Places as they were before a run changed them: a row for each of their records."""
+
+    entity_id: Array
+    place_id: Array
+    members: Array  # from `member_digests`
+    run_id: Array
+
+
+def member_digests(place: Array, entity_id: Array) -> Array:
+    """For each record, a digest of all the records of its place."""
+    _, which = np.unique(place, return_inverse=True)
+    return sum_by(which, digest(entity_id), len(place))[which]
+
+
+def reunions(place: Array, members: Array, old_id: Array, former: FormerPlaces) -> Array:
+    """For each record whose place has just the records that it once had: that time's position in `former`, else -1.
+
+    Such a place takes its first id back, unless another has gone on with it.
+    """
+    earliest = best_of(former.members, -former.run_id)
+    found = np.append(earliest, -1)[locate(former.members[earliest], members)]
+    rows = np.flatnonzero(found >= 0)
+    wanted = former.place_id[found[rows]]
+    first_to_have_it = place[rows[best_of(wanted, -former.run_id[found[rows]])]]
+    is_in_use = np.isin(wanted, old_id[found < 0]) & ~np.isin(
+        pack(wanted, place[rows]), pack(old_id[rows], place[rows])
+    )
+    found[rows[is_in_use | ~np.isin(place[rows], first_to_have_it)]] = -1
+    return found
 
 
 def succession(place: Array, old_id: Array, age: Array, old_ids: Array) -> Succession:

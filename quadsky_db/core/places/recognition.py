@@ -1,5 +1,6 @@
 """Recognising a record under a new id: the same row of one source, perhaps edited a little."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,13 +15,26 @@ from quadsky_db.core.space.neighbours import nearest
 from quadsky_db.core.text.words import fold, split
 
 FARTHEST, NEAR, SAME_SPOT = 250.0, 30.0, 2.0  # metres
-REWRITTEN, EDITED = 0.3, 0.7  # the least likeness of names: with a word replaced, and with one added or misspelt
+EDITED = 0.65  # the least likeness of a name with a word added or misspelt. One with a word replaced has less
+MOST_ON_A_SPOT = 200  # records that are tried for one that stood there
+CLEARLY_BEST = 1.15  # times the runner-up's fit
+_NUMBER = re.compile(r"\d+")
 
 
 class Sighting(NamedTuple):
     name: str | None
     lon: float | None  # None, like `lat`, for a record with no position
     lat: float | None
+    address: str | None = None
+    part: str | None = None  # its platform, floor or flat
+
+    def is_other_part(self, other: "Sighting") -> bool:
+        return bool(self.part and other.part and self.part != other.part)
+
+    def has_other_door(self, other: "Sighting") -> bool:
+        """Whether it has another platform or flat, or each address has a number that the other lacks."""
+        ours, theirs = (set(_NUMBER.findall(each.address or "")) for each in (self, other))
+        return self.is_other_part(other) or bool(ours - theirs and theirs - ours)
 
     def metres_to(self, other: "Sighting") -> float | None:
         if self.lon is None or self.lat is None or other.lon is None or other.lat is None:
@@ -48,8 +62,10 @@ def _add_by_name(found: Array, old: Sequence[Sighting], new: Sequence[Sighting])
     for n in np.setdiff1d(np.arange(len(new)), found).tolist():
         namesakes[_plain(new[n].name)][1].append(n)
     for name, (before, now) in namesakes.items():
-        if name and len(before) == len(now) == 1 and old[before[0]].metres_to(new[now[0]]) is None:
-            found[before[0]] = now[0]
+        if name and len(before) == len(now) == 1:
+            then, today = old[before[0]], new[now[0]]
+            if then.metres_to(today) is None and not then.has_other_door(today):
+                found[before[0]] = now[0]
 
 
 def _by_position(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
@@ -58,7 +74,8 @@ def _by_position(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
     for n in reversed(range(len(new))):
         waiting.setdefault(_exactly(new[n]), []).append(n)
     for n, each in enumerate(old):
-        if twins := waiting.get(_exactly(each)):
+        twins = waiting.get(_exactly(each), [])
+        if twins and not each.has_other_door(new[twins[-1]]):
             found[n] = twins.pop()
     asking, among = np.flatnonzero(found < 0), len(old) + np.setdiff1d(np.arange(len(new)), found)
     if not len(asking) or not len(among):
@@ -72,31 +89,37 @@ def _by_position(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
     spots: dict[tuple[float, float], list[int]] = {}
     for row in among.tolist():
         spots.setdefault(_exactly(every[row])[1:], []).append(row)
-    ends = sorted({*ends, *((n, row) for n in asking.tolist() for row in spots.get(_exactly(old[n])[1:], ())[:200])})
+    ends = sorted(
+        {*ends, *((n, row) for n in asking.tolist() for row in spots.get(_exactly(old[n])[1:], ())[:MOST_ON_A_SPOT])}
+    )
     a, b = np.array(ends, np.int64).reshape(-1, 2).T
     metres = locations.between_points(a, b)
-    score = _fit([every[i] for i, _ in ends], [every[j] for _, j in ends], metres)
+    score = fit([every[i] for i, _ in ends], [every[j] for _, j in ends], metres)
     a, b, score = a[score > 0], b[score > 0], score[score > 0]
     clear = _clear_best(a, score) & _clear_best(b, score)
     found[a[clear]] = b[clear] - len(old)
     return found
 
 
-def _fit(old: Sequence[Sighting], new: Sequence[Sighting], metres: Array) -> Array:
-    """0 where two sightings are not of one record. The farther apart, the less the name may have changed."""
+def fit(old: Sequence[Sighting], new: Sequence[Sighting], metres: Array) -> Array:
+    """0 where two sightings are not of one record. Beyond a few steps, the name must not have changed."""
     alike = name_likeness([each.name for each in old], [each.name for each in new])
-    are_nameless = np.array([not (x.name or y.name) for x, y in zip(old, new, strict=True)], bool)
-    alike[are_nameless & (metres <= NEAR)] = 1
-    least = np.select([metres <= SAME_SPOT, metres <= NEAR, metres <= FARTHEST], [REWRITTEN, EDITED, 1], np.inf)
+    for n, (then, now) in enumerate(zip(old, new, strict=True)):
+        if then.has_other_door(now):
+            alike[n] = 0
+        elif then.name == now.name and (then.name or metres[n] <= NEAR):
+            alike[n] = 1
+    least = np.select([metres <= NEAR, metres <= FARTHEST], [EDITED, 1], np.inf)
     return np.where(alike >= least, alike / (1 + metres / NEAR), 0)
 
 
-def still_fits(then: Sighting | None, now: Sighting) -> bool:
-    """Whether an id still names the record that it did. A real id outlives a new name or a move, but seldom both."""
-    if then is None:
-        return True
-    metres = then.metres_to(now)
-    return (metres is not None and metres <= NEAR) or bool(_fit([then], [now], np.array([NEAR]))[0])
+def keep_their_names(old: Sequence[str | None], new: Sequence[str | None]) -> Array:
+    """Whether each name is still much the same. One that is missing says nothing against that."""
+    unchanged = [not then or not now or then == now for then, now in zip(old, new, strict=True)]
+    found = np.array(unchanged, bool)
+    changed = np.flatnonzero(~found).tolist()
+    found[changed] = name_likeness([old[n] for n in changed], [new[n] for n in changed]) >= EDITED
+    return found
 
 
 def _clear_best(record: Array, score: Array) -> Array:
@@ -104,7 +127,7 @@ def _clear_best(record: Array, score: Array) -> Array:
     best[best_of(record, score)] = True
     second = np.zeros(int(record.max(initial=0)) + 1)
     np.maximum.at(second, record[~best], score[~best])
-    return best & (score > 1.15 * second[record])
+    return best & (score > CLEARLY_BEST * second[record])
 
 
 def _exactly(each: Sighting) -> tuple[str, float, float]:

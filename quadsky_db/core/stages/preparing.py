@@ -135,7 +135,8 @@ def prepare(
     fingerprint, stale, of_model = counted.fingerprint, counted.stale, model.fingerprint()
     for region, rows in enumerate(regions.own):
         around = near.of(region).fingerprints(records.digest) if near else rows * 0
-        fingerprint[rows] = digest(fingerprint[rows], around, records.digest[rows] ^ of_model)
+        columns = map(np.nan_to_num, encoded_columns(records, rows, model.columns).values())
+        fingerprint[rows] = digest(fingerprint[rows], around, records.digest[rows] ^ of_model, *columns)
     if earlier and settings.density is None:  # under a density limit a pair's blocking depends on every record near it
         stale = earlier.fingerprint != fingerprint
         # A pair that was stored by key may have taken the place of a near one, which must be compared again.

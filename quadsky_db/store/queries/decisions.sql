@@ -2,15 +2,14 @@
 SELECT json_agg(json_build_array(source_id, name, lon, lat))::text
 FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
 
--- name: inherit_entity_ids
-UPDATE quadsky.entity SET entity_id = old FROM unnest($1::integer[], $2::integer[]) AS u (old, new) WHERE entity_id = new
-
 -- name: decided_records
--- Each record of a source that a decision names: as it was seen then, and as it is now.
-SELECT DISTINCT id, json_build_array(name, lon, lat)::text AS seen, (
-    SELECT json_build_array(e.name, e.lon, e.lat)::text FROM quadsky.entity AS e WHERE e.source = $1 AND e.source_id = id
-) AS now
-FROM quadsky.decision, LATERAL (VALUES (source_a, id_a, name_a, lon_a, lat_a), (source_b, id_b, name_b, lon_b, lat_b)) AS v (source, id, name, lon, lat)
+-- Each record of a source that a decision names: as it was seen then, and the id and name that its entity has now.
+SELECT fid || side AS key, id, json_build_array(name, lon, lat)::text AS seen, entity IS NOT NULL AS is_bound,
+       (SELECT ARRAY[e.source_id, e.name] FROM quadsky.entity AS e WHERE e.entity_id = entity) AS now,
+       EXISTS (SELECT FROM quadsky.entity AS e WHERE e.source = $1 AND e.source_id = id OFFSET 0) AS id_is_used
+FROM quadsky.decision, LATERAL (VALUES
+    ('a', source_a, id_a, name_a, lon_a, lat_a, entity_a), ('b', source_b, id_b, name_b, lon_b, lat_b, entity_b)
+) AS v (side, source, id, name, lon, lat, entity)
 WHERE v.source = $1
 
 -- name: decided_sources
@@ -18,11 +17,11 @@ WHERE v.source = $1
 SELECT source FROM quadsky.source WHERE source IN (SELECT unnest(ARRAY[source_a, source_b]) FROM quadsky.decision)
 ORDER BY changed_at DESC NULLS LAST
 
--- name: move_decisions
-SELECT quadsky._move_decisions($1, $1, $2::jsonb)
+-- name: point_decisions
+SELECT quadsky._point_decisions($1::jsonb) IS NULL
 
 -- name: copy_decisions
-SELECT quadsky._move_decisions($1, $2, $3::jsonb)
+SELECT quadsky._copy_decisions($1, $2, $3::jsonb)
 
 -- name: refresh_decisions
 SELECT quadsky._see_decided($1, $2::text[]) IS NULL
@@ -44,4 +43,4 @@ SELECT count(*) FILTER (WHERE ARRAY[source_a, source_b] && $1::text[] AND ARRAY[
 FROM quadsky.decision
 
 -- name: decision_keys
-SELECT source_a, id_a, source_b, id_b FROM quadsky.decision
+SELECT source_a, id_a, source_b, id_b FROM quadsky.decisions

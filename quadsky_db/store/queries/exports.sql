@@ -30,7 +30,7 @@ SELECT run_id, to_json(happened_at) #>> '{}' AS happened_at, kind, change, place
 FROM quadsky.changes WHERE linkage = $1 ORDER BY run_id, kind, change, place_id, source_a COLLATE "C", id_a COLLATE "C", id_b COLLATE "C"
 
 -- name: export_decisions
-SELECT source_a, id_a, source_b, id_b, is_match::integer AS match, decided_by, to_json(decided_at) #>> '{}' AS decided_at,
+SELECT source_a, quadsky._unmarked(id_a) AS id_a, source_b, quadsky._unmarked(id_b) AS id_b, is_match::integer AS match, decided_by, to_json(decided_at) #>> '{}' AS decided_at,
        name_a, lon_a, lat_a, name_b, lon_b, lat_b, ST_AsBinary(ST_MakeLine(ST_MakePoint(lon_a, lat_a), ST_MakePoint(lon_b, lat_b))) AS geometry
 FROM quadsky.decision ORDER BY source_a COLLATE "C", id_a COLLATE "C", source_b COLLATE "C", id_b COLLATE "C"
 
@@ -41,7 +41,7 @@ SELECT columns, mapping::text FROM quadsky.source WHERE source = $1
 -- In the order of their first loading, and then the rows set aside. The place is NULL for one that the last run did not have.
 SELECT 0 AS part, entity_id::bigint AS n, source_id, attributes::text, NULL AS reason, lon, lat, CASE WHEN reach > 0 THEN ST_AsBinary(geom) END AS shape,
        json_build_array(name, alt_names, address, postcode, categories, phone, website)::text AS fields,
-       (SELECT place_id FROM quadsky.member AS m WHERE (m.source_id, m.source, m.linkage) = (e.source_id, $1, $2)) AS place_id
+       (SELECT place_id FROM quadsky.member AS m WHERE (m.source_id, m.source, m.linkage) = (e.source_id, $1, $2) AND m.entity_id = e.entity_id) AS place_id
 FROM quadsky.entity AS e WHERE source = $1
 UNION ALL
 SELECT 1, row_number, source_id, attributes::text, reason, NULL, NULL, NULL, NULL, NULL FROM quadsky.set_aside WHERE source = $1

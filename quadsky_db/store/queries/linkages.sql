@@ -1,10 +1,12 @@
+-- name: show_as_running
+SELECT quadsky._show_as_running($1) IS NULL
+
 -- name: open_linkage
 -- The row lock that this takes is what keeps two runs of one linkage apart.
 INSERT INTO quadsky.linkage AS old (linkage, sources, settings) VALUES ($1, $2::text[], coalesce($3::jsonb, '{}'))
 ON CONFLICT (linkage) DO UPDATE SET sources = coalesce($2::text[], old.sources), settings = coalesce($3::jsonb, old.settings)
 RETURNING sources, settings::text, run_id, method_digest, input_digest, clock_timestamp()::text AS started_at,
-          (SELECT version FROM quadsky.model WHERE linkage = $1) AS version,
-          pg_advisory_xact_lock_shared(hashtext('quadsky'), hashtext($1)) IS NULL AS shown_as_running
+          (SELECT version FROM quadsky.model WHERE linkage = $1) AS version
 
 -- name: answers_digest
 SELECT coalesce(sum(hashtextextended(answer, 0)), 0)::text FROM (
@@ -84,3 +86,20 @@ UPDATE quadsky.linkage SET source_order = $2::text[] WHERE linkage = $1
 
 -- name: last_sources
 SELECT run.sources FROM quadsky.run JOIN quadsky.linkage USING (linkage, run_id) WHERE linkage = $1
+
+-- name: last_good
+SELECT last_good::text FROM quadsky.linkage WHERE linkage = $1
+
+-- name: keep_last_good
+UPDATE quadsky.linkage SET last_good = $2::jsonb WHERE linkage = $1
+
+-- name: source_vitals
+SELECT count(name) AS names, count(address) AS addresses, count(lon) AS positions, coalesce(max(entity_id), 0) AS newest,
+       count(*) - count(DISTINCT hash_record_extended(ROW(name, address, lon, lat), 0)) AS repeats
+FROM quadsky.entity WHERE source = $1
+
+-- name: count_members
+SELECT source, count(*) FROM unnest($1::integer[]) AS id, LATERAL (SELECT source FROM quadsky.member WHERE fid = id OFFSET 0) AS m GROUP BY 1
+
+-- name: alerts
+SELECT linkage, alerts FROM quadsky.linkage JOIN quadsky.run USING (linkage, run_id) WHERE alerts <> '{}' ORDER BY linkage

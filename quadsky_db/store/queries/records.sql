@@ -1,9 +1,17 @@
 -- name: records
--- Each column is packed into one value, which NumPy reads with no work for each row.
+-- Each column is packed into one value, which NumPy reads with no work for each row. The digest is of what a run reads
+-- and shows, with the user's columns $2. So a column such as a load time changes nothing.
 SELECT string_agg(int4send(entity_id), '') AS entity_id, string_agg(int8send(digest), '') AS digest,
+       string_agg(int4send(hashtext(source_id)), '') AS id_digest,
        string_agg(float8send(coalesce(lon, 'NaN')), '') AS lon, string_agg(float8send(coalesce(lat, 'NaN')), '') AS lat,
        string_agg(float8send(reach), '') AS reach
-FROM (SELECT entity_id, digest, lon, lat, reach FROM quadsky.entity WHERE source = $1 ORDER BY source_id COLLATE "C") AS e
+FROM (
+    SELECT entity_id, source_id, lon, lat, reach, hash_record_extended(ROW(
+        source_id, name, alt_names, address, postcode, categories, phone, website, brand, lon, lat,
+        CASE WHEN reach > 0 THEN ST_AsBinary(geom) END,
+        CASE WHEN $2::text[] <> '{}' THEN ARRAY(SELECT attributes -> heading FROM unnest($2::text[]) AS heading) END), 0) AS digest
+    FROM quadsky.entity WHERE source = $1 ORDER BY source_id COLLATE "C"
+) AS e
 
 -- name: record_fields
 -- A JSON row for each id, in order.

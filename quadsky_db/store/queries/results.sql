@@ -15,7 +15,7 @@ SELECT greatest(entities, pairs / 10) FROM quadsky.run JOIN quadsky.linkage USIN
 -- name: scan_member
 string_agg(int8send(entity_id), '') AS key, string_agg(int4send(fid), '') AS fid,
 string_agg(int4send(place_id), '') AS place_id, string_agg(int8send(entity_digest), '') AS entity_digest,
-string_agg(int8send(fingerprint), '') AS fingerprint
+string_agg(int8send(fingerprint), '') AS fingerprint, string_agg(int4send(hashtext(source_id)), '') AS id_digest
 
 -- name: member_profiles
 SELECT string_agg(profile, E'\n') AS profiles, string_agg(tokens, '') AS tokens, string_agg(int4send(length(tokens)), '') AS token_bytes
@@ -48,10 +48,10 @@ SELECT string_agg(int8send(nextval('quadsky.place_place_id_seq')), '') AS id FRO
 INSERT INTO quadsky.member
 SELECT coalesce(nullif(fid, 0), nextval('quadsky.member_fid_seq')), $1, id, place_id, source, source_id, name, address,
        ST_SetSRID(ST_MakePoint(lon, lat), 4326), CASE WHEN reach > 0 THEN geom END,
-       profile, substr($8, token_start, token_bytes), e.digest, fingerprint, u.digest
+       profile, substr($8, token_start, token_bytes), entity_digest, fingerprint, u.digest
 FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::bigint[],
-            string_to_array($7, E'\n'), $9::integer[], $10::integer[])
-     AS u (fid, digest, id, place_id, fingerprint, profile, token_start, token_bytes),
+            string_to_array($7, E'\n'), $9::integer[], $10::integer[], $11::bigint[])
+     AS u (fid, digest, id, place_id, fingerprint, profile, token_start, token_bytes, entity_digest),
      LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
 
 -- name: write_pair
@@ -99,22 +99,6 @@ FROM unnest($2::integer[], $3::bigint[], $4::bigint[], $5::integer[], $6::intege
 INSERT INTO quadsky.place_history (linkage, run_id, place_id, event, successor_id)
 SELECT $1, $2::bigint, place_id, $3, nullif(successor_id, 0) FROM unnest($4::integer[], $5::integer[]) AS u (place_id, successor_id)
 
--- name: remember_places
-INSERT INTO quadsky.former_place
-SELECT linkage, source, source_id, place_id, name, ST_X(geom), ST_Y(geom)
-FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.member WHERE fid = id OFFSET 0) AS m
-ON CONFLICT (linkage, source, source_id) DO UPDATE
-SET (place_id, name, lon, lat) = (excluded.place_id, excluded.name, excluded.lon, excluded.lat)
-
--- name: former_places
--- An id that now names a record of another name somewhere else has been used again, and has not returned.
-SELECT string_agg(int4send(e.entity_id), '') AS entity_id, string_agg(int4send(f.place_id), '') AS place_id
-FROM quadsky.former_place AS f,
-     LATERAL (SELECT * FROM quadsky.entity WHERE source = f.source AND source_id = f.source_id OFFSET 0) AS e
-WHERE f.linkage = $1 AND coalesce(
-    abs(e.lon - f.lon) + abs(e.lat - f.lat) < CASE WHEN lower(e.name) = lower(f.name) THEN 0.5 ELSE 0.001 END,
-    lower(e.name) IS NOT DISTINCT FROM lower(f.name))
-
 -- name: note_links_dropped
 INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, sources_a, ids_a, sources_b, ids_b)
 SELECT $1, $2::bigint, 'link', 'dropped', array_agg(place_id), array_agg(source_a), array_agg(id_a), array_agg(source_b), array_agg(id_b)
@@ -137,6 +121,17 @@ INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, other_plac
 SELECT $1, $2::bigint, 'place', $3, array_agg(place_id), array_agg(nullif(other, 0)), array_agg(source), array_agg(source_id)
 FROM unnest($4::integer[], $5::integer[], $6::integer[]) AS u (id, place_id, other),
      LATERAL (SELECT source, source_id FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
+
+-- name: note_new_ids
+INSERT INTO quadsky.change (linkage, run_id, kind, change, place_ids, sources_a, ids_a, sources_b, ids_b)
+SELECT $1, $2::bigint, 'record', 'renamed', array_agg(u.place_id), array_agg(m.source), array_agg(m.source_id), array_agg(e.source), array_agg(e.source_id)
+FROM unnest($3::integer[], $4::integer[]) AS u (fid, place_id),
+     LATERAL (SELECT source, source_id, entity_id FROM quadsky.member WHERE fid = u.fid OFFSET 0) AS m,
+     LATERAL (SELECT source, source_id FROM quadsky.entity WHERE entity_id = m.entity_id OFFSET 0) AS e
+
+-- name: count_changes
+SELECT kind, change, CASE kind WHEN 'place' THEN count(DISTINCT place_id) ELSE count(*) END AS count
+FROM quadsky.changes WHERE linkage = $1 AND run_id = $2::bigint GROUP BY 1, 2 ORDER BY 1, 2
 
 -- name: lock_empty_results
 SELECT quadsky._lock_empty_results()

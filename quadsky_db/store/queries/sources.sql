@@ -14,6 +14,13 @@ SELECT source, table_schema, table_name, given_mapping::text, mapping::text, may
 FROM quadsky.source WHERE $1::text[] IS NULL OR source = ANY ($1::text[])
 ORDER BY source COLLATE "C" FOR NO KEY UPDATE
 
+-- name: table_sources
+SELECT source, table_schema, table_name, registered_by FROM quadsky.source
+WHERE table_name IS NOT NULL AND ($1::text[] IS NULL OR source = ANY ($1::text[])) ORDER BY source COLLATE "C"
+
+-- name: await_table
+SELECT FROM {table} LIMIT 0
+
 -- name: sources
 SELECT source, coalesce(file, format('%I.%I', table_schema, table_name)) AS origin, entities, set_aside, columns
 FROM quadsky.source ORDER BY source COLLATE "C"
@@ -24,15 +31,15 @@ SELECT array_agg(e.entity_id ORDER BY n) AS entity_ids, array_agg(e.digest ORDER
 FROM json_array_elements_text($2::json) WITH ORDINALITY AS asked (id, n)
 LEFT JOIN LATERAL (SELECT entity_id, digest FROM quadsky.entity WHERE source = $1 AND source_id = asked.id OFFSET 0) AS e ON true
 
--- name: was_linked
-SELECT EXISTS (SELECT FROM quadsky.linkage JOIN quadsky.run USING (linkage, run_id) WHERE $1 = ANY (run.sources))
+-- name: had_records
+SELECT EXISTS (SELECT FROM quadsky.former_record WHERE source = $1)
 
 -- name: copy_entities
 COPY quadsky.entity (source, source_id, name, address, postcode, phone, website, brand, alt_names, categories, attributes, geom, lon, lat, reach, digest)
 FROM STDIN
 
 -- name: write_entities
--- Returns the ids, and how many rows changed past recognition. A row that returns before the next run gets its old id.
+-- Returns the entity ids, and the former looks of the rows that may now be other records. $5 are the columns of parts.
 WITH given AS (
     SELECT *, coalesce(ST_GeomFromWKB(decode(shape, 'hex'), 4326), ST_SetSRID(ST_MakePoint(lon, lat), 4326)) AS geom
     FROM ROWS FROM (
@@ -44,10 +51,7 @@ WITH given AS (
             brand, entity_id, digest)
 ), changed AS (
     INSERT INTO quadsky.entity
-    SELECT coalesce(
-               entity_id, (SELECT m.entity_id FROM quadsky.member AS m WHERE m.source_id = g.source_id AND m.source = $1
-                   AND NOT EXISTS (SELECT FROM quadsky.entity AS heir WHERE heir.entity_id = m.entity_id OFFSET 0) LIMIT 1),
-               nextval('quadsky.entity_entity_id_seq')),
+    SELECT coalesce(entity_id, nextval('quadsky.entity_entity_id_seq')),
            $1, source_id, name, alt_names, address, postcode, categories, phone, website, attributes, geom, lon, lat, reach, digest, brand
     FROM given AS g
     ON CONFLICT (entity_id) DO UPDATE
@@ -58,18 +62,21 @@ WITH given AS (
     RETURNING entity_id
 )
 SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
-    SELECT count(*) FROM given AS g, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = g.entity_id OFFSET 0) AS e
-    WHERE (lower(e.name) = lower(g.name) OR (
-        coalesce(abs(e.lon - g.lon) + abs(e.lat - g.lat), 0) < 0.002
-        AND (lower(left(e.name, 3)) = lower(left(g.name, 3)) OR e.address = g.address)
-    )) IS NOT TRUE
-) AS unrecognisable
+    SELECT json_agg(json_build_array(e.entity_id, e.source_id, e.name, e.lon, e.lat, e.address, quadsky._part(e.attributes, $5::text[])))::text
+    FROM given AS g, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = g.entity_id OFFSET 0) AS e
+    WHERE (e.name, e.lon, e.lat, e.address) IS DISTINCT FROM (g.name, g.lon, g.lat, g.address)
+       OR $5::text[] <> '{}' AND quadsky._part(e.attributes, $5::text[]) IS DISTINCT FROM quadsky._part(g.attributes, $5::text[])
+) AS altered
 
 -- name: entity_ids
 SELECT entity_id FROM quadsky.entity WHERE source = $1
 
 -- name: some_positions
 SELECT lon, lat FROM quadsky.entity WHERE source = $1 AND lon IS NOT NULL LIMIT 500
+
+-- name: spread_positions
+-- About a thousand, from all over a source of $2 records.
+SELECT lon, lat FROM quadsky.entity WHERE source = $1 AND lon IS NOT NULL AND hashint4(entity_id) % ($2::integer / 1000 + 1) = 0
 
 -- name: source_id
 SELECT source_id FROM quadsky.entity WHERE entity_id = $1::integer
@@ -86,9 +93,6 @@ SELECT $1, * FROM json_to_recordset($2::json) AS (row_number bigint, source_id t
 
 -- name: count_decisions
 SELECT count(*) FROM quadsky.decision WHERE $1 IN (source_a, source_b)
-
--- name: forget_decisions
-DELETE FROM quadsky.decision WHERE $1 IN (source_a, source_b)
 
 -- name: finish_source
 UPDATE quadsky.source
