@@ -1,12 +1,13 @@
 """People's decisions as a file holds them, and finding their records again after ids or file names have changed."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from os import PathLike
 from typing import NamedTuple
 
 from quadsky_db import truth
-from quadsky_db.core.places.identity import Arrival, Former, identify
+from quadsky_db.core.places.identity import Arrival, Former, Source, identify
 from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.core.text.words import any_of
 from quadsky_db.errors import InputError
@@ -70,7 +71,9 @@ def relocated(ends: Collection[End], records: Mapping[str, Sighting]) -> dict[En
         found_as = set(now.values()) - {key for key, _ in lost}
         arrivals = [Arrival(key, seen) for key, seen in records.items() if key not in found_as]
         formers = [Former(n, key, seen, was_there=False) for n, (key, seen) in enumerate(lost)]
-        found = identify(formers, arrivals, len(records)).former.tolist()
+        names = Counter(seen.name for seen in records.values())
+        source = Source(len(records), {name for name, count in names.items() if count > 1})
+        found = identify(formers, arrivals, source).former.tolist()
         now |= {lost[old]: arrivals[new].id for new, old in enumerate(found) if old >= 0}
     unseen = {end: end.id if end.id in records else None for end in ends if not end.seen}
     return unseen | {end: now.get((end.id, end.seen)) for end in ends if end.seen}

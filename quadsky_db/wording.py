@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
 FIRST_MODEL = "there was no model yet"
+MANY_NEW = "a fifth of the records are new"
 
 
 class Outcome(TypedDict):

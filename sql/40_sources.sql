@@ -67,6 +67,7 @@ BEGIN
     END IF;
     PERFORM quadsky._refuse(format('The linkage %L uses %L. Link it with other sources, or drop it, first.', linkage, drop_source.source))
     FROM quadsky.linkage WHERE drop_source.source = ANY (sources);
+    DELETE FROM quadsky.former_place WHERE source = drop_source.source;
     DELETE FROM quadsky.former_record WHERE source = drop_source.source;
     -- Until the next run, a source that is added again finds its places.
     INSERT INTO quadsky.former_record (source, entity_id, source_id, name, lon, lat, address)

@@ -45,7 +45,7 @@ BEGIN
     IF NOT FOUND THEN
         PERFORM quadsky._refuse(format('There is no source %L.', old));
     END IF;
-    FOREACH place IN ARRAY '{entity.source, set_aside.source, member.source, former_record.source, place.name_source,
+    FOREACH place IN ARRAY '{entity.source, set_aside.source, member.source, former_place.source, former_record.source, place.name_source,
         place.address_source, place.point_source, pair_line.source_a, pair_line.source_b, decision.source_a,
         decision.source_b, label.source_a, label.source_b}'::text[] LOOP
         EXECUTE format('UPDATE quadsky.%I SET %2$I = $2 WHERE %2$I = $1', VARIADIC string_to_array(place, '.')) USING old, new;

@@ -24,7 +24,7 @@ def former_records() -> None:
     op.execute(
         """CREATE TABLE quadsky.former_record (
                source text NOT NULL, entity_id integer NOT NULL, source_id text NOT NULL,
-               name text, lon double precision, lat double precision, address text, part text,
+               name text, lon double precision, lat double precision, address text, part text, phone text,
                gone_at timestamptz NOT NULL DEFAULT now(), fid bigserial PRIMARY KEY)"""
     )
     op.execute(
@@ -58,7 +58,7 @@ def former_places() -> None:
     """A row for each record of a place as it was before a run changed it. `members` is a digest of them all."""
     op.execute(
         """ALTER TABLE quadsky.former_place
-           DROP source, DROP source_id, DROP name, DROP lon, DROP lat,
+           DROP CONSTRAINT former_place_pkey,
            ADD run_id bigint NOT NULL DEFAULT 0, ADD members bigint NOT NULL DEFAULT 0,
            ADD left_at timestamptz NOT NULL DEFAULT now(), ADD PRIMARY KEY (linkage, entity_id, run_id)"""
     )

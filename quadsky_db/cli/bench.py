@@ -43,7 +43,7 @@ def blocking(
                 raise InputError(
                     f"There is no source {min(missing)!r} with entities. Load it with `quadsky load` first."
                 )
-            locations = records(client.db, sorted(set(sources))).locations
+            locations = records(client.db, sorted(set(sources)), {}).locations
             points = [(locations.lon[locations.placed], locations.lat[locations.placed])]
         else:
             points = [random_points(each) for each in size or (2000, 20_000, 60_000)]

@@ -33,7 +33,7 @@ Drop = Annotated[bool, Option("--drop", help="Write only the rows to keep.")]
 Prefer = Annotated[
     list[str] | None, Option(metavar="[COLUMN=]SOURCE", help="Take values from this source first. Repeatable.")
 ]
-Replace = Annotated[bool, Option("--replace", help="Let unrelated data replace a source, forgetting its decisions.")]
+Replace = Annotated[bool, Option("--replace", help="Let unrelated data replace a source. Its decisions are kept.")]
 Yes = Annotated[bool, Option("--yes", help="Do not ask, even if decisions are lost.")]
 
 leading_dsn: list[str] = []  # from `quadsky --dsn DSN COMMAND`

@@ -113,9 +113,7 @@ class Placing:
         before = member_digests(members["place_id"], members["key"])
         has_changed = (np.append(together, 0)[row] != before) & (np.append(reunion, -1)[row] < 0)
         for n in in_batches(np.flatnonzero(has_changed)):
-            self.db.run(
-                "remember_places", self.linkage, self.run_id, members["key"][n], members["place_id"][n], before[n]
-            )
+            self.db.run("remember_places", self.run_id, members["fid"][n], before[n])
 
     def _write_history(self, event: str, subject: Array, successor: Array) -> None:
         for n in in_batches(np.arange(len(subject))):

@@ -6,8 +6,9 @@ from quadsky_db import __version__
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.stages.starting import KeptModel
 from quadsky_db.pipeline.plan import Plan
+from quadsky_db.pipeline.watching import Watch
 from quadsky_db.store.database import Database, Row
-from quadsky_db.wording import FIRST_MODEL
+from quadsky_db.wording import FIRST_MODEL, MANY_NEW
 
 NEW_SHARE, NEW_DECISIONS = 0.2, 50
 
@@ -15,9 +16,9 @@ NEW_SHARE, NEW_DECISIONS = 0.2, 50
 class Relearning:
     """Decides whether a run keeps its linkage's model. `why` then says what made it learn, or is None."""
 
-    def __init__(self, db: Database, plan: Plan, records: int, returning: int, is_held: bool) -> None:
-        """`returning` records are back after an absence. While the model `is_held`, no record counts as new."""
-        self.returning, self.is_held = returning, is_held
+    def __init__(self, db: Database, plan: Plan, records: int, returning: int, watch: Watch) -> None:
+        """`returning` records are back after an absence. They do not count as new."""
+        self.returning, self.watch = returning, watch
         self.db, self.plan, self.records = db, plan, records
         self.row = next(iter(db.run("kept_model", plan.linkage, plan.names)), None)
         self.why: str | None = None
@@ -36,7 +37,7 @@ class Relearning:
     def _still_holds(self, new_records: int) -> bool:
         """`new_records` are those added or rewritten since the last run."""
         assert self.row is not None
-        new = self.row["new_records"] + (0 if self.is_held else max(new_records - self.returning, 0))
+        new = self.row["new_records"] + (0 if self.watch.holds_model else max(new_records - self.returning, 0))
         self.why = self._why_not(self.row, new)
         if self.why is None:
             self.db.run("count_new_records", self.plan.linkage, new)
@@ -50,10 +51,10 @@ class Relearning:
             return "no link depends on it"
         if kept["settings_digest"] != self.plan.model_digest:
             return "the sources or settings have changed"
-        if self.is_held:
-            return None
+        if self.watch.holds_model or self.watch.why_relearn:
+            return self.watch.why_relearn
         if new > 0 and new >= NEW_SHARE * self.records:
-            return "a fifth of the records are new"
+            return MANY_NEW
         if kept["new_decisions"] >= NEW_DECISIONS:
             return f"{kept['new_decisions']:,} decisions are new"
         return None

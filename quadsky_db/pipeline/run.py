@@ -81,7 +81,7 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         plan.warnings += carrying.orphans(db, plan.names, db.value("last_sources", linkage) or ())
         answers, places = (records.answers(), records.answers(linkage)), Placing(db, linkage, run_id, records, members)
         indexes = PutOff(db, len(records))
-    relearning = Relearning(db, plan, len(records), places.returning, watch.holds_model)
+    relearning = Relearning(db, plan, len(records), places.returning, watch)
     model = relearning.kept()
     found = engine.link(
         records, settings, *answers, model, earlier=earlier, workers=workers, progress=stages, each_part=places.take

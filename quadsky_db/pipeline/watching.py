@@ -6,12 +6,15 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from quadsky_db.core.arrays import Array, digest, or_none
+from quadsky_db.core.diagnosis import HARDLY_ANY
+from quadsky_db.core.places.recognition import keep_their_names
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.errors import InputError
 from quadsky_db.pipeline.plan import Plan
-from quadsky_db.store.database import Database, text_digest
+from quadsky_db.store.database import Database, Row, text_digest
 from quadsky_db.store.entities import StoredRecords
 from quadsky_db.store.results import Stored
+from quadsky_db.wording import MANY_NEW
 from quadsky_db.wording import metres as distance_in_words
 
 SAMPLE = 400  # records of a source, which are followed from the last good run
@@ -28,13 +31,14 @@ class Vitals:
     """A source's counts, and where some of its records were."""
 
     source: str
+    mapping: str  # under another, its names and positions are no guide
     records: int
     names: int
     addresses: int
     positions: int
     repeats: int  # rows with the name, address and position of another
-    newest: int  # its highest entity id
     sample: list[tuple[int, float | None, float | None]]  # entity id, longitude, latitude
+    sampled_names: list[str]
 
 
 @dataclass(frozen=True)
@@ -44,16 +48,23 @@ class LastGood:
     method: int  # a digest of the settings. Under others, the links are no guide
     is_last_run: bool = True
 
+    @property
+    def linked_hardly_anything(self) -> bool:
+        """Then what has changed since is likelier a cure, such as the right --crs, than damage."""
+        return len(self.sources) > 1 and self.links < HARDLY_ANY * min(each.records for each in self.sources)
+
 
 class Watch:
     """Made once the sources are read. It raises where the setting `max_change` forbids a change."""
 
     def __init__(self, db: Database, plan: Plan, records: StoredRecords, members: Stored) -> None:
         self.db, self.plan, self.records = db, plan, records
-        self.good = None if plan.accept_change else _last_good(db, plan.linkage)
-        self.vitals = [_vitals(db, records, source) for source in range(len(records.sources))]
+        good = _last_good(db, plan.linkage)
+        self.accepts_earlier_change = bool(plan.accept_change and good and not good.is_last_run)
+        self.good = None if plan.accept_change else good
+        self.vitals = [_vitals(db, records, source) for source in plan.sources]
         self.alerts: list[str] = []
-        self.is_other_data = False
+        self._is_replaced = self._is_damaged = False
         self.follows_bad_run = bool(self.good and not self.good.is_last_run)
         before = {each.source: each for each in self.good.sources} if self.good else {}
         gone = {} if plan.accept_change or self.follows_bad_run else self._gone_since_last_run(members)
@@ -62,6 +73,18 @@ class Watch:
                 self._check_source(before[now.source], now, gone.get(now.source))
             elif now.source in gone:  # the last run was made by a version that kept no vitals
                 self._check_loss(now.source, *gone[now.source])
+
+    @property
+    def is_other_data(self) -> bool:
+        """A source has been replaced by sound records of other places."""
+        return self._is_replaced and not self._is_damaged
+
+    @property
+    def why_relearn(self) -> str | None:
+        """Where the count of new records would not show it."""
+        if self.accepts_earlier_change:
+            return "a large change was accepted"
+        return MANY_NEW if self.is_other_data else None
 
     @property
     def holds_model(self) -> bool:
@@ -76,7 +99,7 @@ class Watch:
         if not self.plan.accept_change:
             is_comparable = good and good.method == method and len(good.sources) == len(self.vitals)
             is_unusual = bool(is_comparable and good and share_lost >= MANY_LINKS and share_lost * good.links >= FEWEST)
-            self._note(share_lost, f"{share_lost:.0%} of the links are gone", is_unusual)
+            self._note(share_lost, f"{share_lost:.1%} of the links are gone", is_unusual)
         if good and self.alerts and not self.is_other_data:
             kept = replace(good, is_last_run=False)
             self.alerts.append(f"If that is as it should be, {ACCEPT}.")
@@ -101,8 +124,15 @@ class Watch:
         estimated = round(then.records * (1 - len(here) / max(len(rows), 1))), then.records
         lost, of = gone or estimated
         self._check_loss(now.source, lost, of)
-        own = self.records.ids[self.records.source == self.records.sources.index(now.source)]
-        self.is_other_data |= lost > ANOTHER_DATA_SET * of and (own > then.newest).sum() > ANOTHER_DATA_SET * len(own)
+        if lost > ANOTHER_DATA_SET * of and of - lost < ANOTHER_DATA_SET * now.records:
+            # Under new ids, records with wrong positions cannot be known again. Their names still can.
+            names = sorted(set(filter(None, then.sampled_names)))
+            self._is_replaced |= self.db.value("count_names", now.source, names) <= ANOTHER_DATA_SET * len(names)
+        if then.mapping != now.mapping or (self.good and self.good.linked_hardly_anything):
+            return
+        today_named = [name for name, _ in self.records.names_and_addresses(rows[here])]
+        renamed = ~keep_their_names([then.sampled_names[n] for n in here.tolist()], today_named)
+        self._check_damage(now, renamed.sum() / max(len(here), 1), "have a wholly other name")
 
         for field, lacks in (("names", "name"), ("addresses", "address"), ("positions", "position")):
             fallen = getattr(then, field) / max(then.records, 1) - getattr(now, field) / max(now.records, 1)
@@ -120,11 +150,12 @@ class Watch:
 
     def _check_loss(self, source: str, lost: int, of: int) -> None:
         share = lost / max(of, 1)
-        says = f"{share:.0%} of the {of:,} records of {source} are gone"
+        says = f"{share:.1%} of the {of:,} records of {source} are gone"
         self._note(share, says, share >= MANY_RECORDS and lost >= FEWEST)
 
     def _check_damage(self, now: Vitals, share: float, what: str) -> None:
         if share >= MANY_RECORDS and share * now.records >= FEWEST:
+            self._is_damaged = True
             self._note(share, f"{share:.0%} of the records of {now.source} {what}", is_unusual=True)
 
     def _note(self, share: float, says: str, is_unusual: bool) -> None:
@@ -146,13 +177,14 @@ def _cause_of_move(lon: Array, lat: Array, today: Locations) -> str:
     return ", as when the SRID or --crs is wrong"
 
 
-def _vitals(db: Database, records: StoredRecords, source: int) -> Vitals:
-    rows = np.flatnonzero(records.source == source)
+def _vitals(db: Database, records: StoredRecords, source: Row) -> Vitals:
+    rows = np.flatnonzero(records.source == records.sources.index(source["source"]))
     some = rows[np.argsort(digest(records.ids[rows]))[:SAMPLE]]
     positions = or_none(records.locations.lon[some]), or_none(records.locations.lat[some])
-    counts = db.run("source_vitals", records.sources[source])[0]
+    counts = db.run("source_vitals", source["source"])[0]
     sample = list(zip(records.ids[some].tolist(), *positions, strict=True))
-    return Vitals(records.sources[source], len(rows), **counts, sample=sample)
+    names = [name for name, _ in records.names_and_addresses(some)]
+    return Vitals(source["source"], source["mapping"], len(rows), **counts, sample=sample, sampled_names=names)
 
 
 def _method(plan: Plan) -> int:

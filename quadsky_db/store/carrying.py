@@ -31,6 +31,7 @@ class StoredEnd(NamedTuple):
     id: str  # with any mark
     seen: Sighting | None
     is_bound: bool  # to an entity, which may have gone
+    is_awaited: bool  # a load would know that entity again
     now: tuple[str, str | None] | None  # that entity's id and name
     id_is_used: bool
 
@@ -46,7 +47,7 @@ def sightings(db: Database, entity_ids: Sequence[int]) -> dict[str, Sighting]:
 def follow(db: Database, source: str, strangers: Sequence[int] | None) -> list[str]:
     """Point a source's decisions at the ids that their records have after a load. Returns warnings.
 
-    One whose record is gone looks for it among the `strangers`, which are entities; None is all of them.
+    One whose entity is of no more help looks for its record among the `strangers`, which are entities; None is all.
     """
     ends = _stored_ends(db, source)
     here = [end for end in ends if end.now]
@@ -54,7 +55,7 @@ def follow(db: Database, source: str, strangers: Sequence[int] | None) -> list[s
     same_name = keep_their_names([end.seen and end.seen.name for end in here], [end.now[1] for end in here if end.now])
     now = {end.key: end.now[0] for end, fits in zip(here, same_name, strict=True) if fits and end.now}
 
-    if lost := [end for end in ends if end.key not in now]:
+    if lost := [end for end in ends if end.key not in now and (end.now or not end.is_awaited)]:
         if strangers is None:
             records = _all_of(db, source)
         else:  # one that has never met its record may name one that was there all along
@@ -81,6 +82,7 @@ def _stored_ends(db: Database, source: str) -> list[StoredEnd]:
             row["id"],
             _sighting(row["seen"]),
             row["is_bound"],
+            row["is_awaited"],
             row["now"] and tuple(row["now"]),
             row["id_is_used"],
         )

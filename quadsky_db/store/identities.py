@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.core.arrays import Array, in_batches
-from quadsky_db.core.places.identity import Arrival, Former, identify
+from quadsky_db.core.places.identity import Arrival, Former, Source, identify
 from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.store.database import Database, query
 from quadsky_db.store.encoding import encode
 from quadsky_db.store.entities import each
 
 WAITING_DAYS = 90  # for which a record that has gone can come back to its entity id and its place
+MANY_COPIES, FEWEST_COPIES = 0.1, 5  # a share of the source, and a count. Fewer are twins, each a record of its own
 
 
 @dataclass
 class Turnover:
     """What became of the rows that a load added or altered."""
 
-    recognised: int = 0  # they are records that the source has had
+    returned: int = 0  # they are records that had gone before this load
     replaced: int = 0  # their id held another record until now
     strangers: list[int] = field(default_factory=list)  # the entity ids of those that are new
 
@@ -42,10 +43,11 @@ def settle(
     size: int,
 ) -> Turnover:
     """Deletes the `unmet` entities. `altered` holds how some rows looked before, and `parts` are columns."""
-    formers = [*altered, *(as_former(row, True) for row in _sightings(db, unmet, parts))]
+    copies = _surviving_copies(db, source, unmet, [*(each.record for each in altered), *added], size)
+    formers = [*altered, *(as_former(row, True) for row in _sightings(db, [*copies, *unmet], parts))]
     if unmet:
         db.run("delete_entities", unmet)
-    written = [*(each.record for each in altered), *added]
+    written = [*(each.record for each in altered), *copies, *added]
     if not formers and not written:
         return Turnover()
     db.run("forget_former_records", source, WAITING_DAYS)
@@ -55,10 +57,11 @@ def settle(
 
     known = formers + waiting
     arrivals = [Arrival(key, Sighting(*seen)) for _, key, *seen in _sightings(db, written, parts)]
-    found = identify(known, arrivals, size)
+    names = sorted({each.seen.name for each in arrivals[: len(altered)] if each.seen.name})
+    found = identify(known, arrivals, Source(size, set(db.value("shared_names", source, names) if names else ())))
     now = np.array(written, np.int64)
     wanted = np.array([each.record for each in known] + [0], np.int64)[found.former]
-    was_altered = np.arange(len(now)) < len(altered)
+    was_altered = np.arange(len(now)) < len(altered)  # the copies that follow always find themselves
     is_new = wanted == 0
     wanted[is_new & ~was_altered] = now[is_new & ~was_altered]
     wanted[is_new & was_altered] = db.value("new_entity_ids", int((is_new & was_altered).sum()))
@@ -70,7 +73,18 @@ def settle(
         db.run("forget_returned_records", source, are_back)
     back = set(are_back.tolist())
     _remember(db, source, [each for each in formers if each.record not in back])
-    return Turnover(int((~is_new).sum()), int((was_altered & (wanted != now)).sum()), wanted[is_new].tolist())
+    return Turnover(
+        int((found.former >= len(formers)).sum()), int((was_altered & (wanted != now)).sum()), wanted[is_new].tolist()
+    )
+
+
+def _surviving_copies(db: Database, source: str, unmet: Sequence[int], written: Sequence[int], size: int) -> list[int]:
+    """A table that was loaded twice may be mended by deleting the first load. The second is then those records."""
+    many = max(MANY_COPIES * size, FEWEST_COPIES)
+    copies = (
+        sorted(set(db.value("later_copies", source, unmet)).difference(unmet, written)) if len(unmet) >= many else []
+    )
+    return copies if len(copies) >= many else []
 
 
 def _sightings(db: Database, entity_ids: Sequence[int], parts: Sequence[str]) -> Iterable[list[Any]]:

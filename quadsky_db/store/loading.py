@@ -210,14 +210,15 @@ class Loader:
 
     @property
     def kept(self) -> int:
-        """How many of the source's records it has had before."""
-        return self.report.entities - len(self.turnover.strangers) if not self.is_fresh else 0
+        """How many of its records the source had until this load too."""
+        return 0 if self.is_fresh else self.report.entities - len(self.turnover.strangers) - self.turnover.returned
 
     def refuse_unrelated(self, replace: bool, cure: str) -> None:
         """Another data set under a source's name is mostly a slip, and would orphan all its decisions."""
         if replace or self.kept >= RELATED * min(self.before, self.report.entities):
             return
-        if count := self.db.value("count_decisions", self.source):
+        count = self.db.value("count_decisions", self.source)
+        if count and self.db.value("share_of_decided_here", self.source) <= 0.5:
             raise InputError(
                 f"{self.label} looks unrelated to the source {self.source!r}: it has {self.kept:,} of its "
                 f"{self.before:,} records, and {count:,} decisions name them. Use another source name, or {cure}. "

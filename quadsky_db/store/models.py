@@ -150,6 +150,7 @@ class FormerRecord(Base):
     lat: Mapped[float | None]
     address: Mapped[str | None]
     part: Mapped[str | None]
+    phone: Mapped[str | None]
     gone_at: Mapped[datetime]
     fid: Mapped[BigKey]
 
@@ -157,7 +158,12 @@ class FormerRecord(Base):
 class FormerPlace(Base):
     __tablename__ = "former_place"
     linkage: Mapped[LinkageKey]
+    source: Mapped[str]
+    source_id: Mapped[str]
     place_id: Mapped[int]
+    name: Mapped[str | None]
+    lon: Mapped[float | None]
+    lat: Mapped[float | None]
     entity_id: Mapped[Key]
     run_id: Mapped[BigKey]
     members: Mapped[Big]

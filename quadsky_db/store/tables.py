@@ -62,10 +62,11 @@ def _refresh(db: Database, source: Row) -> Loaded:
                 cleaned = clean_row(row["n"], values, row["wkb"], mapping)
                 verbatim = row["key"] and cleaned.source_id and len(row["key"]) <= ID_CHARACTERS
                 loader.take(cleaned._replace(source_id=row["key"]) if verbatim else cleaned, row["digest"])
-    loader.remove(gone if keyed else None)
+    loader.flush()
     # A row that took the id of an unchanged row overwrote an entity that is not gone.
     if keyed and (overwritten := set(loader.changed_ids).difference(gone)):
         raise loader.repeated(db.value("source_id", min(overwritten)), label)
+    loader.remove(gone if keyed else None)
     if total > loader.report.entities + sum(loader.report.reasons.values()):
         raise InputError(f"{label} has the same row twice, so an id is repeated. Each record needs its own.")
     _guard(loader, source, is_new)

@@ -16,6 +16,7 @@ FAULTS = {
     "between two batches": ("DELETE FROM a WHERE id % 4 = 0", "records of a are gone"),
     "loaded twice": ("INSERT INTO a SELECT id + 9000, name, address, lon, lat FROM a", "loaded twice"),
     "no names": ("UPDATE a SET name = NULL", "100% of the records of a have lost their name"),
+    "a placeholder": ("UPDATE a SET name = '[object Object]'", "have a wholly other name"),
     "no positions": ("UPDATE a SET lon = NULL, lat = NULL", "have lost their position"),
     "another system": ("UPDATE a SET lon = lon / 1e3 + 3, lat = lat / 1e3 + 1", "SRID"),
     "whole numbers": ("UPDATE a SET lon = lon::integer, lat = lat::integer", "been rounded"),
@@ -71,6 +72,33 @@ def test_max_change_holds_a_bad_night_back(linked, fault):
     assert (published(linked), one(linked, "SELECT outcome FROM quadsky.schedules")) == (before, "failed")
     sql(linked, MEND)
     assert linked.link()["alerts"] == []
+
+
+@pytest.mark.parametrize("fault", ["no names", "another system", "whole numbers"])
+def test_damage_under_new_ids_is_not_taken_for_a_new_data_set(linked, fault):
+    def state():
+        return sql(linked, "SELECT place_id, name, geom::text FROM quadsky.linked_entities ORDER BY 1, 2, 3")
+
+    before = state(), sql(linked, "TABLE quadsky.model")
+    sql(linked, f"{FAULTS[fault][0]}; UPDATE a SET id = id + 10000")
+    assert linked.link()["alerts"]
+    sql(linked, f"{MEND}; UPDATE a SET id = id + 20000")
+    assert (linked.link()["alerts"], (state(), sql(linked, "TABLE quadsky.model"))) == ([], before)
+
+
+def test_a_double_load_may_be_mended_by_deleting_the_first(linked):
+    before = sql(linked, "SELECT place_id FROM quadsky.places ORDER BY 1")
+    for change in (FAULTS["loaded twice"][0], "DELETE FROM a WHERE id < 9000"):
+        sql(linked, change)
+        summary = linked.link()
+    assert (summary["alerts"], sql(linked, "SELECT orphaned FROM quadsky.decisions")) == ([], [(False,)])
+    assert sql(linked, "SELECT place_id FROM quadsky.places ORDER BY 1") == before
+
+
+def test_a_change_that_is_accepted_late_is_learnt(linked):
+    sql(linked, "DELETE FROM a WHERE id % 2 = 0")
+    assert linked.link()["learnt_because"] is None
+    assert linked.link(accept_change=True)["learnt_because"] == "a large change was accepted"
 
 
 def test_a_real_change_is_accepted_for_one_run(linked):

@@ -101,10 +101,19 @@ def test_old_ids_resolve_through_merges_and_splits(client):
     assert sql(client, "SELECT place_id, event, successor_id FROM quadsky.place_history ORDER BY event_id") == [
         (first["a2"], "merged", first["a1"]),
         (first["a1"], "merged", first["a0"]),
-        (first["a0"], "split", now["a2"]),
+        (first["a2"], "restored", None),
         (now["a2"], "removed", None),
     ]
     assert one(client, "SELECT quadsky.resolve_place(%s)", now["a2"]) is None
+
+
+def test_a_place_that_was_never_in_parts_splits(client):
+    link(client, {"a": [place(n, "Fox Inn", 2 * n) for n in range(2)]})
+    first = place_ids(client)
+    client.decide("a", "0", "a", "1", False)
+    client.link()
+    history = sql(client, "SELECT place_id, event, successor_id FROM quadsky.place_history")
+    assert history == [(first["a0"], "split", place_ids(client)["a1"])]
 
 
 def test_views_show_the_last_run_until_the_next(client):

@@ -35,6 +35,24 @@ def test_a_row_at_the_top_of_row_numbers_moves_no_place_id(client):
     ]
 
 
+def test_shifted_ids_are_noticed_although_every_row_has_moved_a_little(client):
+    rows = [*OTHERS, *(place(0, "Copper Bean", 200 * n, 500) for n in range(4))]
+    asked = "SELECT place_id FROM quadsky.linked_entities ORDER BY source_id"
+    link(client, {"a": numbered(rows)})
+    before = sql(client, asked)
+    link(client, {"a": numbered([row | {"lon": row["lon"] + 3e-5} for row in rows[1:]])})
+    assert sql(client, asked) == before[1:]
+
+
+def test_twins_are_told_apart_by_their_phones(client):
+    twins = [place(0, "Kiosk", phone=f"555 010{n} 22") for n in range(2)]
+    asked = "SELECT phone, entity_id FROM quadsky.entity ORDER BY 1"
+    link(client, {"a": numbered(twins)})
+    before = sql(client, asked)
+    link(client, {"a": numbered(twins[::-1])})
+    assert sql(client, asked) == before
+
+
 def test_platforms_on_one_point_keep_their_places_under_shifted_ids(client):
     platforms = [place(0, "Zyxqwo Halt", platform=side) for side in "ABC"]
     asked = (
@@ -54,18 +72,28 @@ def test_platforms_on_one_point_keep_their_places_under_shifted_ids(client):
         (place(9, "Copper Bean"), place(9, "Copper Bean", 44_000)),
         (place(9, "Copper Bean", address="4 Mill Lane"), place(9, "Copper Bean", 400, address="90 Mill Lane")),
         (place(9, NORTH), place(9, SOUTH)),
+        (place(9, "Copper Bean", address="Broadway"), place(9, "Copper Bean", 44_000, address="Broadway")),
+        (place(9, "Copper Bean", address="Broadway"), place(9, "Copper Bean", 890, address="77 Park Avenue")),
+        (place(9, "Brandt Motors", address="1 Elm St"), place(9, "Quarry Dental Care", address="9 Oak St")),
+        (place(9, "Elm Court", address="Flat 1, 3 Quay Rd"), place(9, "Elm Court", address="Flat 2, 3 Quay Rd")),
+        (
+            {"id": 9, "name": "Copper Bean", "address": "12 Elm St"},
+            {"id": 9, "name": "Copper Bean", "address": "980 Bay Rd"},
+        ),
     ],
 )
 def test_a_reused_id_does_not_take_the_old_place(client, old, new, nights_between):
     nine = "SELECT place_id FROM quadsky.linked_entities WHERE source_id = '9'"
     link(client, {"a": [*OTHERS, old]})
+    client.decide("a", "1", "a", "9", False)
     first = one(client, nine)
     for _ in range(nights_between):
         link(client, {"a": OTHERS})
     link(client, {"a": [*OTHERS, new]})
     assert (one(client, nine) != first, one(client, "SELECT quadsky.resolve_place(%s)", first)) == (True, None)
+    assert one(client, "SELECT orphaned FROM quadsky.decisions")
     link(client, {"a": [*OTHERS, old]})
-    assert one(client, nine) == first
+    assert (one(client, nine), one(client, "SELECT orphaned FROM quadsky.decisions")) == (first, False)
 
 
 @pytest.mark.parametrize(

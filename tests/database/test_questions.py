@@ -95,8 +95,8 @@ def test_decisions_survive_reloads_but_not_an_unrelated_file(linked):
     make_table(linked, "other", [place(1, "Elsewhere", 9000)])
     with pytest.raises(InputError, match="replace => true"):
         linked.add_source("a", "other")
-    assert "1 decisions" in linked.load(unrelated, "a", replace=True)["warnings"][0]
-    assert one(linked, "SELECT count(*) FROM quadsky.decision") == 0
+    linked.load(unrelated, "a", replace=True)
+    assert sql(linked, "SELECT id_a, orphaned FROM quadsky.decisions") == [("1", True)]
 
 
 def test_the_queue_is_ordered_and_editing_it_decides(client):

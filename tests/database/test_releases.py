@@ -108,6 +108,24 @@ def check_upgrade(url, upgrade):
 
 
 @pytest.mark.slow
+def test_records_that_were_missing_at_an_upgrade_come_back_to_their_places(
+    new_database, release, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    url, rows = new_database("template0"), town(100)["a"]
+    quadsky("db", "install", "--dsn", url, **release())
+    quadsky("link", save("a.csv", rows), "--compute", "client", "--dsn", url, **release())
+    ids = place_ids(url)
+    sql(url, "SELECT quadsky.decide('a', %s, 'a', %s, false)", str(rows[0]["id"]), str(rows[9]["id"]))
+    if one(url, "SELECT to_regclass('quadsky.former_place')"):  # 0.1.0 forgot a record with the next run
+        quadsky("link", save("a.csv", rows[3:]), "--compute", "client", "--dsn", url, **release())
+    quadsky("load", save("a.csv", rows[6:]), "--dsn", url, **release())
+    quadsky("db", "install", "--dsn", url)
+    quadsky("link", save("a.csv", rows), "--dsn", url)
+    assert (place_ids(url), sql(url, "SELECT orphaned FROM quadsky.decisions")) == (ids, [(False,)])
+
+
+@pytest.mark.slow
 def test_the_private_cluster_upgrades_itself(cluster, new_database, release, own_home):
     url = quadsky("db", "url", **release()).stdout.strip()
     fill(url, release)

@@ -91,7 +91,7 @@ def test_doctor_status_and_a_view_tell_how_each_schedule_fares(client):
     client.schedule("nightly", "0 0 30 2 *")
     fares("waiting", "never runs", 0)
     with client.db.transaction():
-        client.db.run("open_linkage", "nightly", None, None)
+        client.db.run("show_as_running", "nightly")
         assert one(client.url, "SELECT outcome FROM quadsky.schedules") == "running"
     sql(client, "DROP TABLE inns")
     fares("failed", "inns .* is gone", 2)

@@ -12,6 +12,8 @@ from quadsky_db.core.matching.name_likeness import name_likeness
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.neighbours import nearest
+from quadsky_db.core.text.addresses import parse_address
+from quadsky_db.core.text.lexicon import default_lexicon
 from quadsky_db.core.text.words import fold, split
 
 FARTHEST, NEAR, SAME_SPOT = 250.0, 30.0, 2.0  # metres
@@ -27,9 +29,16 @@ class Sighting(NamedTuple):
     lat: float | None
     address: str | None = None
     part: str | None = None  # its platform, floor or flat
+    phone: str | None = None
 
     def is_other_part(self, other: "Sighting") -> bool:
-        return bool(self.part and other.part and self.part != other.part)
+        """By a column, or by the flat in its address."""
+        if self.part and other.part and self.part != other.part:
+            return True
+        if not self.address or not other.address or self.address == other.address:
+            return False
+        ours, theirs = (parse_address(address, default_lexicon()).unit for address in (self.address, other.address))
+        return bool(ours and theirs and ours != theirs)
 
     def has_other_door(self, other: "Sighting") -> bool:
         """Whether it has another platform or flat, or each address has a number that the other lacks."""

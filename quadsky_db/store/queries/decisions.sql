@@ -5,12 +5,18 @@ FROM unnest($1::integer[]) AS id, LATERAL (SELECT * FROM quadsky.entity WHERE en
 -- name: decided_records
 -- Each record of a source that a decision names: as it was seen then, and the id and name that its entity has now.
 SELECT fid || side AS key, id, json_build_array(name, lon, lat)::text AS seen, entity IS NOT NULL AS is_bound,
+       coalesce(entity IN (SELECT entity_id FROM quadsky.former_record WHERE source = $1), false) AS is_awaited,
        (SELECT ARRAY[e.source_id, e.name] FROM quadsky.entity AS e WHERE e.entity_id = entity) AS now,
        EXISTS (SELECT FROM quadsky.entity AS e WHERE e.source = $1 AND e.source_id = id OFFSET 0) AS id_is_used
 FROM quadsky.decision, LATERAL (VALUES
     ('a', source_a, id_a, name_a, lon_a, lat_a, entity_a), ('b', source_b, id_b, name_b, lon_b, lat_b, entity_b)
 ) AS v (side, source, id, name, lon, lat, entity)
 WHERE v.source = $1
+
+-- name: share_of_decided_here
+-- Of the records of a source that decisions name.
+SELECT avg(EXISTS (SELECT FROM quadsky.entity WHERE entity_id = v.entity OFFSET 0)::integer)::float
+FROM quadsky.decision, LATERAL (VALUES (source_a, entity_a), (source_b, entity_b)) AS v (source, entity) WHERE v.source = $1
 
 -- name: decided_sources
 -- The last to change comes first.

@@ -94,9 +94,13 @@ SELECT last_good::text FROM quadsky.linkage WHERE linkage = $1
 UPDATE quadsky.linkage SET last_good = $2::jsonb WHERE linkage = $1
 
 -- name: source_vitals
-SELECT count(name) AS names, count(address) AS addresses, count(lon) AS positions, coalesce(max(entity_id), 0) AS newest,
+SELECT count(name) AS names, count(address) AS addresses, count(lon) AS positions,
        count(*) - count(DISTINCT hash_record_extended(ROW(name, address, lon, lat), 0)) AS repeats
 FROM quadsky.entity WHERE source = $1
+
+-- name: count_names
+-- How many of some names a source has.
+SELECT count(DISTINCT name) FROM quadsky.entity WHERE source = $1 AND name IN (SELECT unnest($2::text[]))
 
 -- name: count_members
 SELECT source, count(*) FROM unnest($1::integer[]) AS id, LATERAL (SELECT source FROM quadsky.member WHERE fid = id OFFSET 0) AS m GROUP BY 1

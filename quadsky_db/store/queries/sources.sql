@@ -62,9 +62,9 @@ WITH given AS (
     RETURNING entity_id
 )
 SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
-    SELECT json_agg(json_build_array(e.entity_id, e.source_id, e.name, e.lon, e.lat, e.address, quadsky._part(e.attributes, $5::text[])))::text
+    SELECT json_agg(json_build_array(e.entity_id, e.source_id, e.name, e.lon, e.lat, e.address, quadsky._part(e.attributes, $5::text[]), e.phone))::text
     FROM given AS g, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = g.entity_id OFFSET 0) AS e
-    WHERE (e.name, e.lon, e.lat, e.address) IS DISTINCT FROM (g.name, g.lon, g.lat, g.address)
+    WHERE (e.name, e.lon, e.lat, e.address, e.phone) IS DISTINCT FROM (g.name, g.lon, g.lat, g.address, g.phone)
        OR $5::text[] <> '{}' AND quadsky._part(e.attributes, $5::text[]) IS DISTINCT FROM quadsky._part(g.attributes, $5::text[])
 ) AS altered
 
