@@ -38,7 +38,7 @@ def browser(tmp_path):
 def test_the_report_opens_offline_and_shows_text_as_text(client, browser, tmp_path):
     sources = town(300)
     truth = save_truth("truth.csv", sources)
-    sources["a"] += [place(-1, SCRIPT, -3000), {"id": -2, "name": "<img src=x>"}]
+    sources["a"] += [place(-1, SCRIPT, -3000), {"id": "<img src=x>"}]
     sources["b"] += [place(-1, SCRIPT, -3000, 800)]
     link(client, sources, name="<b>")
     quadsky("report", "report.html", "--truth", truth)

@@ -60,8 +60,9 @@ def _inside_landmark(seen: Seen) -> Array:
     """Ours is all of a landmark's name, and then a business, or a word from a category of its own."""
     is_landmark = (seen.their_name_kinds & LANDMARK > 0) & (seen.their_kinds & IN_LANDMARKS == 0)
     is_business = seen.added & IN_LANDMARKS > 0
+    is_parish_school = (seen.added & bits("learning") > 0) & (seen.their_name_kinds & bits("worship") > 0)
     has_own_category = (seen.ours.own_category > 0) & (seen.ours.kinds & seen.their_kinds == 0)
-    return is_landmark & (seen.theirs.share >= WHOLLY) & (is_business | has_own_category)
+    return is_landmark & (seen.theirs.share >= WHOLLY) & (is_business | is_parish_school | has_own_category)
 
 
 def _for_animals(seen: Seen) -> Array:
