@@ -164,7 +164,8 @@ class Client:
     def export(self, path: File, what: str = "links", name: str | None = None, **choices: Any) -> int:
         """Write a view or an answer. Returns the number of rows.
 
-        The `choices` of an answer are `left`, `right`, `how`, `drop` and `prefer`.
+        The `choices` of an answer are `left`, `right`, `how`, `drop`, `prefer`, `newest`, `provenance`, `tolerance` and
+        `infer_types`.
         """
         from quadsky_db.answers import delivery, stored
         from quadsky_db.outputs.exports import COLUMNS, export
@@ -178,7 +179,10 @@ class Client:
             target = self._output(path, files.TABLES)
             if what in COLUMNS:
                 return export(self.db, run, what, target)
-            return delivery.to_file(stored.answer(self.db, run, what, **choices), target)
+            infers_types = choices.pop("infer_types", False)
+            answer = stored.answer(self.db, run, what, **choices)
+            answer.infers_types = infers_types
+            return delivery.to_file(answer, target)
 
     def evaluate(self, truth: File, name: str | None = None, judged: bool = False) -> dict[str, Any]:
         """Precision, recall, F1, and the share of true matches that blocking kept."""

@@ -27,6 +27,8 @@ FIELD_METHODS = {
 }
 PAPER = ("name", "address", "categories")
 RELEARN = ("auto", "always", "never")
+DEFAULT_THRESHOLD = 0.5
+LOWEST_THRESHOLD = 0.01  # less likely pairs are not kept
 MAX_RADIUS = 50_000
 MAX_COMPARISONS = 16
 MAX_WORDS_TEXT = 200_000  # characters of a user's own words
@@ -48,6 +50,10 @@ class Settings:
     languages: tuple[str, ...] = ()  # empty follows the data
     words: str = ""  # the user's own, as the text of a file
     max_change: float | None = None  # the share of a source's records, or of the links, that may go in one run
+    threshold: float = DEFAULT_THRESHOLD  # the probability from which a pair is a link
+    must_agree: tuple[str, ...] = ()  # each is COLUMN or LEFT=RIGHT
+    evidence: tuple[str, ...] = ()  # likewise
+    one_to_one: bool = False
 
     @property
     def word_radius(self) -> float:
@@ -65,6 +71,8 @@ class Settings:
             "no_duplicates": list(self.no_duplicates),
             "ignore": list(self.ignore),
             "languages": list(self.languages),
+            "must_agree": list(self.must_agree),
+            "evidence": list(self.evidence),
         }
 
 
@@ -83,7 +91,7 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
     if window % 2 == 0:
         raise InputError(f"window must be an odd number of levels, not {window}.")
     level = _number(values, "level", 0, 2**31 - 1, whole=True)
-    return Settings(
+    settings = Settings(
         preset=preset,
         radius=_number(values, "radius", 0.01, MAX_RADIUS) or (100.0 if compare else None),
         density=_number(values, "density", 1e-6, 1e9),
@@ -98,7 +106,26 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
         languages=_languages(values.get("languages", ())),
         words=_words(values.get("words", "")),
         max_change=_number(values, "max_change", 0, 1),
+        threshold=_number(values, "threshold", LOWEST_THRESHOLD, 1) or DEFAULT_THRESHOLD,
+        must_agree=_column_rules(values, "must_agree"),
+        evidence=_column_rules(values, "evidence"),
+        one_to_one=_switch(values, "one_to_one"),
     )
+    _check_steering(settings)
+    return settings
+
+
+def _check_steering(settings: Settings) -> None:
+    """Refuse what would be without effect."""
+    if settings.threshold != DEFAULT_THRESHOLD and settings.cut != "auto":
+        raise InputError(
+            f"threshold is a probability, and the cut {settings.cut} links by skyline level. Use cut auto, or level."
+        )
+    if settings.evidence and settings.compare:
+        raise InputError("evidence is for the default preset. Where attributes are chosen, add the column to compare.")
+    weighed = {column.casefold() for rule in settings.evidence for column in (rule, *rule.split("="))}
+    if both := [column for column in settings.ignore if column.casefold() in weighed]:
+        raise InputError(f"evidence and ignore both name {both[0]!r}. Give it to one of them.")
 
 
 def check_ignored(settings: Settings, columns: Sequence[str]) -> None:
@@ -130,6 +157,23 @@ def _number(values: Mapping[str, Any], key: str, low: float, high: float, whole:
     if not low <= value <= high or (whole and value % 1):
         raise InputError(f"{key} must be a {'whole ' * whole}number from {low:,} to {high:,}, not {values[key]!r}.")
     return value
+
+
+def _switch(values: Mapping[str, Any], key: str) -> bool:
+    value = values.get(key, False)
+    if value not in (True, False):
+        raise InputError(f"{key} must be true or false, not {value!r}.")
+    return bool(value)
+
+
+def _column_rules(values: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    value = values.get(key, ())
+    if isinstance(value, Mapping):
+        value = [f"{left}={right}" for left, right in value.items()]
+    rules = tuple(sorted(set(_texts(key, value))))
+    if len(rules) > MAX_COMPARISONS:
+        raise InputError(f"{key} can name at most {MAX_COMPARISONS} columns, not {len(rules)}.")
+    return rules
 
 
 def _texts(key: str, value: Any) -> list[str]:

@@ -27,10 +27,11 @@ DECLARE
     by_level boolean := run.settings ->> 'cut' <> 'auto';
     weighed boolean := p.findings & 3 = 0 AND NOT (chosen AND by_level);
     total numeric := (SELECT sum(weight) / 100.0 FROM unnest(p.weights) AS weight);
-    likely boolean := coalesce(total >= 0, p.probability >= 0.5);
+    threshold numeric := coalesce((run.settings ->> 'threshold')::numeric, 0.5);
+    likely boolean := coalesce(round(1 / (1 + exp(-total)), 3) >= threshold, p.probability >= 0.5);
     chance double precision := coalesce(1 / (1 + exp(-total)), p.probability);
-    -- Rounded so as to stay on the verdict's side of a half, and short of certainty.
-    percent integer := greatest(least(round(chance * 100), CASE WHEN likely THEN 99 ELSE 49 END), 1);
+    -- Rounded so as to stay on the verdict's side of the threshold, and short of certainty.
+    percent integer := greatest(least(round(chance * 100), CASE WHEN likely THEN 99 ELSE ceil(threshold * 100) - 1 END), 1);
 BEGIN
     RETURN concat_ws(E'\n',
         CASE WHEN p.findings & 2 = 2 THEN 'The pair is stored only because of a person''s decision.'
@@ -41,14 +42,16 @@ BEGIN
             format('%s they are one place is %s%s%%.',
                    CASE WHEN decided THEN 'By the evidence alone, the probability that' ELSE 'The probability that' END,
                    CASE WHEN chance > 0.99 THEN 'over ' WHEN chance < 0.01 THEN 'under ' ELSE '' END, percent),
-            CASE WHEN NOT by_level AND NOT decided AND total IS NOT NULL THEN ' A link takes 50%.' END) END,
+            CASE WHEN NOT by_level AND NOT decided AND total IS NOT NULL THEN format(' A link takes %s%%.', (threshold * 100)::float) END) END,
         (SELECT 'Similarities: ' || string_agg(regexp_replace(attribute, '=\w+$', '') || ' ' || round(p.similarities[n]::numeric, 2), ', ') || '.'
          FROM jsonb_array_elements_text(nullif(run.settings -> 'compare', 'null')) WITH ORDINALITY AS u (attribute, n)),
         format('The pair is on skyline level %s%s.', p.level, CASE
             WHEN NOT by_level THEN '' WHEN run.k = 0 THEN ', and the cut takes no level'
             ELSE ', and the cut takes the levels up to ' || run.k END),
         CASE WHEN NOT decided AND NOT p.is_match AND CASE WHEN by_level THEN p.level <= run.k ELSE likely END
-             THEN 'The link was refused, because it would join two places whose other records do not agree.' END);
+             THEN CASE WHEN run.settings -> 'one_to_one' = 'true'
+                       THEN 'The link was refused, because no record may have two partners in one source.'
+                       ELSE 'The link was refused, because it would join two places whose other records do not agree.' END END);
 END $$;
 
 -- For a pair that was not kept. A profile starts with "role/name words/branch words".

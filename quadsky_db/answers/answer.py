@@ -9,6 +9,7 @@ import numpy as np
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
+from quadsky_db.outputs.column_types import typed
 from quadsky_db.outputs.table import free_name
 
 
@@ -28,6 +29,13 @@ class Positions(NamedTuple):
     row: Array
 
 
+class Change(NamedTuple):
+    """What differs between a left row and its right row."""
+
+    row: int  # of the left input
+    columns: list[tuple[str, Any, Any]]  # each one's name, old value and new value
+
+
 @dataclass
 class Answer:
     """Each row stands for row `row` of the input `owner`. `base` is the input whose layout it keeps."""
@@ -41,6 +49,9 @@ class Answer:
     summary: list[str] = field(default_factory=list)
     pairs: Links | None = None  # where it sets two inputs side by side: the rows that it pairs
     borrowed: Positions | None = None  # where the base input has no positions of its own
+    changes: list[Change] | None = None  # where it compares two inputs
+    text_columns: set[str] = field(default_factory=set)  # which stay text whatever they look like
+    infers_types: bool = False
 
     @property
     def positions(self) -> Positions:
@@ -59,7 +70,10 @@ class Answer:
         return self.linked.links if self.pairs is None else self.pairs
 
     def add(self, name: str, values: Own | list[Any]) -> None:
-        self.columns[free_name(name, self.columns)] = values
+        """One of our own columns, which has its type already."""
+        name = free_name(name, self.columns)
+        self.columns[name] = values
+        self.text_columns.add(name)
 
     def add_own(self, rows: Rows, at: Array, suffix: str = "") -> None:
         """With no suffix these are the first columns, and keep their names whatever those are."""
@@ -78,7 +92,9 @@ class Answer:
 
     def values(self, name: str) -> list[Any]:
         column = self.columns[name]
-        return column.of.column(column.name, column.rows) if isinstance(column, Own) else column
+        values = column.of.column(column.name, column.rows) if isinstance(column, Own) else column
+        stays_text = column.of.is_label(column.name) if isinstance(column, Own) else name in self.text_columns
+        return typed(values) if self.infers_types and not stays_text else values
 
 
 def spread(size: int, at: Array, values: Sequence[Any] | Array) -> list[Any]:

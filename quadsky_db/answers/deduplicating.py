@@ -15,7 +15,7 @@ def dedupe(linked: Linked, drop: bool = False, which: int = 0) -> Answer:
     every = np.arange(len(own))
     keeper = np.where(place == 0, every, best_of(place, own.fullness())[np.unique(place, return_inverse=True)[1]])
     keep, probability = keeper == every, _duplicate_probability(linked, which, keeper)
-    rows, names = np.flatnonzero(keep | (not drop)), _row_names(own)
+    rows, names = np.flatnonzero(keep | (not drop)), own.row_names()
 
     answer = Answer("deduplicated", linked, which, np.full(len(rows), which), rows)
     answer.add_own(own, rows)
@@ -51,13 +51,6 @@ def _duplicate_probability(linked: Linked, which: int, keeper: Array) -> Array:
     probability = np.where(goes, reached[own], np.nan)
     np.fmax.at(probability, keeper[goes], probability[goes])
     return probability
-
-
-def _row_names(rows: Rows) -> list[str]:
-    """Their ids, or where the input has none, their numbers."""
-    if "id" in rows.mapping:
-        return [key or "" for key in rows.ids(range(len(rows)))]
-    return [f"row {n + 1}" for n in range(len(rows))]
 
 
 def _summary(linked: Linked, own: Rows, dropped: Array, drop: bool) -> str:

@@ -1,6 +1,7 @@
 """An answer as a file or a data frame."""
 
 import struct
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from quadsky_db.outputs.writing import write
 _NUMBERS = {
     "match_probability": "float64",
     "match_distance": "float64",
+    "runner_up_probability": "float64",
     "place_id": "int64",
     "duplicate_probability": "float64",
 }
@@ -22,6 +24,8 @@ _NUMBERS = {
 
 def to_file(answer: Answer, path: Path) -> int:
     base, is_flat = answer.position_layout, path.suffix.lower() in (".csv", ".xlsx")
+    if path.suffix.lower() == ".xlsx":
+        answer = replace(answer, infers_types=True)
     columns = {name: answer.values(name) for name in answer.columns}
     kinds = {
         name: None if any(each is not None for each in values) else _NUMBERS.get(name)
@@ -80,6 +84,8 @@ def to_frame(answer: Answer) -> Any:
     for name, column in answer.columns.items():
         if not (keeps_frame and isinstance(column, Own) and column.of is base):
             added[free_name(name, map(str, frame.columns))] = _series(answer, name)
+        elif _gains_a_type(answer, name) and list(frame.columns).count(name) == 1:
+            frame[name] = _series(answer, name).array
     index, plain = frame.index, frame.reset_index(drop=True)  # which may repeat itself
     frame = pandas.concat([plain, *(each.rename(name) for name, each in added.items())], axis=1).set_axis(index)
     layout = answer.position_layout
@@ -98,6 +104,10 @@ def to_frame(answer: Answer) -> Any:
     return frame
 
 
+def _gains_a_type(answer: Answer, name: str) -> bool:
+    return answer.infers_types and answer.values(name) != replace(answer, infers_types=False).values(name)
+
+
 def _series(answer: Answer, name: str) -> Any:
     """Whole numbers stay whole where some are missing."""
     import pandas
@@ -106,6 +116,7 @@ def _series(answer: Answer, name: str) -> Any:
     if (
         isinstance(column, Own)
         and column.of.frame is not None
+        and not _gains_a_type(answer, name)
         and list(column.of.frame.columns).count(column.name) == 1
     ):
         own = column.of.frame[column.name]
@@ -118,5 +129,7 @@ def _series(answer: Answer, name: str) -> Any:
         return pandas.Series(values, dtype=object).convert_dtypes()
     return pandas.Series(
         values,
-        dtype=_NUMBERS.get(name) if name.startswith(("match_", "duplicate_p")) and types <= {type(None)} else None,
+        dtype=_NUMBERS.get(name)
+        if name.startswith(("match_", "duplicate_p", "runner_up_p")) and types <= {type(None)}
+        else None,
     )

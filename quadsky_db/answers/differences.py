@@ -1,72 +1,88 @@
 """What differs between two lists of places."""
 
-import json
-import re
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from quadsky_db.answers.alignment import aligned, field_of
-from quadsky_db.answers.answer import Answer, spread
+from quadsky_db.answers.answer import Answer, Change, spread
+from quadsky_db.answers.cells import are_different, comparable
 from quadsky_db.answers.joining import side_by_side
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
-from quadsky_db.core.paper.similarity import plain_words
+from quadsky_db.answers.shared_ids import Rules, have_lasting_ids, same_ids
 from quadsky_db.core.places.recognition import NEAR, keep_their_names
 from quadsky_db.core.space import earth
-from quadsky_db.core.text.contacts import same_phone, website_key
-from quadsky_db.readers.values import PLACEHOLDERS, as_typed
+from quadsky_db.errors import InputError
+from quadsky_db.wording import metres
 
 MOVED = 2.0  # metres; less is rounding
-_DECIMAL = re.compile(r"[-+]?(0|[1-9]\d*)([.,]\d+)?")
 Pair = tuple[int, int, float, float]  # left row, right row, probability, distance
 
 
-def diff(linked: Linked, first: int = 0, second: int = 1) -> Answer:
-    left, right = linked.inputs[first], linked.inputs[second]
-    shared = [(own[0], own[1], field_of(left, own[0])) for own in aligned([left, right]).values() if len(own) == 2]
+def checked_tolerance(tolerance: object) -> float:
+    if tolerance is None:
+        return MOVED
+    if isinstance(tolerance, bool) or not isinstance(tolerance, int | float) or not tolerance >= 0:
+        raise InputError(f"tolerance must be a number of metres from 0 on, not {tolerance!r}.")
+    return tolerance
+
+
+def diff(linked: Linked, first: int = 0, second: int = 1, tolerance: float | None = None) -> Answer:
+    """Moves of up to `tolerance` metres are no change."""
+    left, right, allowed_move = linked.inputs[first], linked.inputs[second], checked_tolerance(tolerance)
+    alignment = list(aligned([left, right]).values())
+    shared = [(own[0], own[1], field_of(left, own[0])) for own in alignment if len(own) == 2]
     ignored = {name.casefold() for name in linked.ignored}
     shared = [(x, y, field) for x, y, field in shared if ignored.isdisjoint((x.casefold(), y.casefold()))]
     ours, theirs = (
-        [tuple(_cleaned(row.get((x, y)[side]), field) for x, y, field in shared) for row in rows.values]
+        [tuple(comparable(row.get((x, y)[side]), field) for x, y, field in shared) for row in rows.values]
         for side, rows in enumerate((left, right))
     )
-    found = _paired(left, right, linked.between(first, second), ours, theirs)
+    found = _paired(left, right, linked.between(first, second), ours, theirs, linked.rules)
     found += _paired_repeats(linked, first, second, found)
 
-    def differs(i: int, j: int) -> str:
+    def change(i: int, j: int) -> Change:
         columns = [
-            column
-            for (column, _, field), x, y in zip(shared, ours[i], theirs[j], strict=True)
-            if x != y and not (field == "phone" and same_phone(x, y))
+            (column, left.values[i].get(column), right.values[j].get(other))
+            for (column, other, field), x, y in zip(shared, ours[i], theirs[j], strict=True)
+            if are_different(x, y, field)
         ]
-        return ",".join(columns + ["position"] * _has_moved(left, i, right, j))
+        if _has_moved(left, i, right, j, allowed_move):
+            columns.append(("position", *_told_move(left, i, right, j)))
+        return Change(i, columns)
 
     table = np.array(sorted(found), float).reshape(-1, 4)
     pairs = Links(table[:, 0].astype(np.int64), table[:, 1].astype(np.int64), table[:, 2], table[:, 3])
     answer = side_by_side("diff", linked, first, second, pairs, np.arange(len(left)), True)
-    changes = [differs(i, j) for i, j in zip(pairs.a.tolist(), pairs.b.tolist(), strict=True)]
+    changes = list(map(change, pairs.a.tolist(), pairs.b.tolist()))
+    differing = [[name for name, _, _ in each.columns] for each in changes]
     status = np.where(answer.owner == first, "only_left", "only_right").astype(object)
-    status[pairs.a] = ["changed" if each else "same" for each in changes]
+    status[pairs.a] = ["changed" if names else "same" for names in differing]
     answer.add("status", status.tolist())
-    answer.add("differs", spread(len(answer), pairs.a, [each or None for each in changes]))
+    answer.add("differs", spread(len(answer), pairs.a, [",".join(names) or None for names in differing]))
     answer.add_reasons()
     answer.pairs = linked.numbered(pairs.take(~np.isnan(pairs.probability)), first, second)
-    count, columns = Counter(status.tolist()), Counter(column for each in changes if each for column in each.split(","))
+    answer.changes = [each for each in changes if each.columns]
+
+    count, columns = Counter(status.tolist()), Counter(name for names in differing for name in names)
     most = ", ".join(f"{column} in {times:,}" for column, times in columns.most_common(4))
     answer.summary.append(
         f"{count['same']:,} the same, {count['changed']:,} changed{f' ({most})' * bool(most)}, "
         f"{count['only_left']:,} only in {left.name}, {count['only_right']:,} only in {right.name}."
     )
+    for side, rows in enumerate((left, right)):
+        if own := [each[side] for each in alignment if each.keys() == {side}]:
+            answer.summary.append(f"Columns only in {rows.name}, so not compared: {', '.join(own)}.")
     return answer
 
 
-def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list[Any]) -> list[Pair]:
-    """One to one: equal rows first, then links, and where the two share their ids, those."""
+def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list[Any], rules: Rules) -> list[Pair]:
+    """One to one: by ids that the two share, then equal rows, then links, and then row numbers."""
     taken: tuple[set[int], set[int]] = set(), set()
     found: list[Pair] = []
-    linked = {(i, j): (p, metres) for i, j, p, metres in zip(*(column.tolist() for column in links), strict=True)}
+    linked = {(i, j): (p, apart) for i, j, p, apart in zip(*(column.tolist() for column in links), strict=True)}
     ids = left.ids(range(len(left))), right.ids(range(len(right)))
 
     def pair(i: int, j: int) -> None:
@@ -76,33 +92,44 @@ def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list
             taken[0].add(i)
             taken[1].add(j)
 
-    for with_id in (True, False):
-        equal: dict[Any, list[int]] = {}
-        for j in reversed(range(len(right))):
-            if j not in taken[1] and any(theirs[j]):
-                equal.setdefault((theirs[j], _spot(right, j), with_id and ids[1][j]), []).append(j)
-        for i in range(len(left)):
-            if i not in taken[0] and (twins := equal.get((ours[i], _spot(left, i), with_id and ids[0][i]))):
-                pair(i, twins.pop())
-
-    agreeing = {i for i, j in [*linked, *(each[:2] for each in found)] if ids[0][i] == ids[1][j]}
-    shared_ids = "id" in left.mapping and len(agreeing) >= 0.8 * len({i for i, _ in linked} | taken[0]) > 0
+    equal = _equal_rows(left, right, ours, theirs)
+    by_id = [(i, j) for i, j in same_ids(left, right, [*linked, *equal]) if rules.allow(left, i, right, j)]
+    if have_lasting_ids(left, right):
+        for i, j in by_id:
+            pair(i, j)
+    for i, j in equal:
+        if rules.allow(left, i, right, j):
+            pair(i, j)
     for i, j in sorted(
         linked,
-        key=lambda two: (not (shared_ids and ids[0][two[0]] == ids[1][two[1]]), -linked[two][0], linked[two][1], two),
+        key=lambda two: (not (by_id and ids[0][two[0]] == ids[1][two[1]]), -linked[two][0], linked[two][1], two),
     ):
         pair(i, j)
-    by_id = {key: j for j, key in enumerate(ids[1]) if key and shared_ids}
     left_over = [
-        (i, by_id[key], x.name, y.name)
-        for i, key in enumerate(ids[0])
-        if key in by_id and i not in taken[0] and (x := left.entities[i]) and (y := right.entities[by_id[key]])
+        (i, j, x.name, y.name)
+        for i, j in by_id
+        if i not in taken[0] and (x := left.entities[i]) and (y := right.entities[j])
     ]
     same_names = keep_their_names([each[2] for each in left_over], [each[3] for each in left_over])
     for (i, j, *_), same_name in zip(left_over, same_names, strict=True):
-        if same_name or _metres(left, i, right, j) <= NEAR:  # a real id outlives a new name or a move, but seldom both
+        if same_name or _metres(left, i, right, j) <= NEAR:  # a row's number says little by itself
             pair(i, j)
     return found
+
+
+def _equal_rows(left: Rows, right: Rows, ours: list[Any], theirs: list[Any]) -> list[tuple[int, int]]:
+    """One to one, and first those that are equal in their id too."""
+    ids = left.ids(range(len(left))), right.ids(range(len(right)))
+    partner: dict[int, int] = {}
+    for with_id in (True, False):
+        waiting: dict[Any, list[int]] = {}
+        for j in sorted(set(range(len(right))).difference(partner.values()), reverse=True):
+            if any(theirs[j]):
+                waiting.setdefault((theirs[j], _spot(right, j), with_id and ids[1][j]), []).append(j)
+        for i in range(len(left)):
+            if i not in partner and (twins := waiting.get((ours[i], _spot(left, i), with_id and ids[0][i]))):
+                partner[i] = twins.pop()
+    return list(partner.items())
 
 
 def _paired_repeats(linked: Linked, first: int, second: int, found: list[Pair]) -> list[Pair]:
@@ -121,27 +148,6 @@ def _paired_repeats(linked: Linked, first: int, second: int, found: list[Pair]) 
     return more
 
 
-def _cleaned(value: Any, field: str | None) -> str:
-    """Without what is only a way of writing: case, spacing, punctuation, a number's form, a website's scheme."""
-    text = (
-        json.dumps(value, sort_keys=True)
-        if isinstance(value, list | dict) and value
-        else as_typed(None if value in ([], {}) else value)
-    )
-    if text.lower() in PLACEHOLDERS and field != "name":
-        return ""
-    if field == "phone":
-        return text
-    if _DECIMAL.fullmatch(text):
-        text = text.replace(",", ".").lstrip("+")
-        return text.rstrip("0").rstrip(".") if "." in text else text
-    if field == "website" and (page := website_key(text)):
-        return page
-    if field:
-        return ("" if field == "postcode" else " ").join(plain_words(re.sub("['’]", "", text))) or text
-    return " ".join(text.casefold().split())
-
-
 def _spot(rows: Rows, row: int) -> tuple[float, float] | None:
     point = _point(rows, row)
     return point and (round(point[0], 6), round(point[1], 6))
@@ -157,7 +163,15 @@ def _metres(left: Rows, i: int, right: Rows, j: int) -> float:
     return earth.metres_between(*x, *y) if x and y else np.nan
 
 
-def _has_moved(left: Rows, i: int, right: Rows, j: int) -> bool:
+def _told_move(left: Rows, i: int, right: Rows, j: int) -> tuple[str, str]:
+    """The old position and the new one, latitude first."""
+    old, new = (f"{spot[1]}, {spot[0]}" if spot else "" for spot in (_spot(left, i), _spot(right, j)))
+    if old == new:
+        return old, "another shape"
+    return old, f"{new} ({metres(_metres(left, i, right, j))} away)" if old and new else new
+
+
+def _has_moved(left: Rows, i: int, right: Rows, j: int, tolerance: float) -> bool:
     """Gaining or losing a position counts too, between inputs that both have room for one."""
     x, y = left.entities[i], right.entities[j]
     if x and y and (x.point is None) != (y.point is None):
@@ -167,5 +181,5 @@ def _has_moved(left: Rows, i: int, right: Rows, j: int) -> bool:
 
         shapes = [shapely.from_wkb(e.shape) if e.shape else shapely.Point(e.lon, e.lat) for e in (x, y)]
         measure = shapely.hausdorff_distance if x.shape and y.shape else shapely.distance
-        return bool(measure(*shapes) * earth.SHORTEST_DEGREE > MOVED)
-    return _metres(left, i, right, j) > MOVED
+        return bool(measure(*shapes) * earth.SHORTEST_DEGREE > tolerance)
+    return _metres(left, i, right, j) > tolerance

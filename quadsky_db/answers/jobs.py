@@ -2,27 +2,43 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 from quadsky_db import inputs
-from quadsky_db.answers import deduplicating, differences, joining, merging
+from quadsky_db.answers import deduplicating, differences, explaining, joining, merging
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.delivery import links_to_file, to_file, to_frame
 from quadsky_db.answers.linked import Linked, link_inputs
 from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
+from quadsky_db.outputs.writing import write
 from quadsky_db.readers.options import ReadOptions
 
 
-def join(left: Any, right: Any, how: str = "left", **options: Any) -> Any:
+def join(
+    left: Any,
+    right: Any,
+    how: str = "left",
+    *,
+    explain: bool = False,
+    candidates: files.File | None = None,
+    top: int | None = None,
+    **options: Any,
+) -> Any:
     """Each row of `left` with its best row of `right`, as a frame. `how` is "left", "inner", "full" or "anti".
 
-    An input is a path, a DataFrame or a GeoDataFrame. The options of all four answers are `decisions`, `out`,
-    `links`, `report`, `progress`, the matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`,
-    `skip_bad_rows`, `skip_closed` and `bbox`.
+    `explain` adds each row's `match_reason` and its runner-up. The file `candidates` gets the `top` likeliest right
+    rows of each left row, 5 unless given.
+
+    An input is a path, a DataFrame, a GeoDataFrame, or anything that offers Arrow's stream. The options of all four
+    answers are `decisions`, `out`, `links`, `report`, `infer_types`, `progress`, the matcher's settings, and the
+    readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`, `skip_closed` and `bbox`.
     """
-    return _framed(Job("join", [left, right], {"how": how}, options))
+    return _framed(
+        Job("join", [left, right], {"how": how}, options | {"explain": explain, "candidates": candidates, "top": top})
+    )
 
 
 def dedupe(data: Any, drop: bool = False, **options: Any) -> Any:
@@ -30,14 +46,23 @@ def dedupe(data: Any, drop: bool = False, **options: Any) -> Any:
     return _framed(Job("dedupe", [data], {"drop": drop}, options))
 
 
-def merge(*data: Any, prefer: merging.Preferences = None, **options: Any) -> Any:
-    """One row for each place. Inputs may be named in a mapping. `prefer` holds "SOURCE" or "COLUMN=SOURCE"."""
-    return _framed(Job("merge", data, {"prefer": prefer}, options))
+def merge(
+    *data: Any, prefer: merging.Preferences = None, newest: str | None = None, provenance: bool = False, **options: Any
+) -> Any:
+    """One row for each place. Inputs may be named in a mapping. `prefer` holds "SOURCE" or "COLUMN=SOURCE".
+
+    Values come from the row with the latest date in the column `newest`. `provenance` adds each value's source, and the
+    `conflicts` between the sources.
+    """
+    return _framed(Job("merge", data, {"prefer": prefer, "newest": newest, "provenance": provenance}, options))
 
 
-def diff(left: Any, right: Any, **options: Any) -> Any:
-    """A full join with each row's `status`, and the columns in which it `differs`. See `join`."""
-    return _framed(Job("diff", [left, right], {}, options))
+def diff(left: Any, right: Any, *, tolerance: float | None = None, **options: Any) -> Any:
+    """A full join with each row's `status`, and the columns in which it `differs`. See `join`.
+
+    Moves of up to `tolerance` metres, 2 unless given, are no change.
+    """
+    return _framed(Job("diff", [left, right], {"tolerance": tolerance}, options))
 
 
 ANSWERS: dict[str, Any] = {
@@ -59,20 +84,41 @@ class Job:
         )
         self.decisions, self.progress, out = (options.pop(key, None) for key in ("decisions", "progress", "out"))
         links, report = options.pop("links", None), options.pop("report", None)
+        self.explain, candidates, top = (options.pop(key, None) for key in ("explain", "candidates", "top"))
+        if kind != "join" and (self.explain or candidates):
+            raise InputError(f"explain and candidates are for join, not for {kind}.")
+        if top is not None and candidates is None:
+            raise InputError("--top says how many rows --candidates FILE lists. Give that too.")
+        self.top = explaining.DEFAULT_TOP if top is None else explaining.checked_top(top)
+        self.infers_types = bool(options.pop("infer_types", False))
         self.settings = options
+        differences.checked_tolerance(choices.get("tolerance"))
         joining.checked_how(choices.get("how", "left"))
         self.out = None if out is None else self.output(out, files.TABLES)
         self.links = None if links is None else self.output(links, files.TABLES)
         self.report = None if report is None else self.output(report, (".html", ".htm"))
-        if self.out and self.links and self.out.resolve() == self.links.resolve():
-            raise InputError(f"--out and --links both name {out}. Give each its own file.")
+        self.candidates = None if candidates is None else self.output(candidates, files.TABLES)
+        outputs = {"--out": self.out, "--links": self.links, "--candidates": self.candidates}
+        for (flag, path), (other_flag, other) in combinations(outputs.items(), 2):
+            if path and other and path.resolve() == other.resolve():
+                raise InputError(f"{flag} and {other_flag} both name {path}. Give each its own file.")
 
     def output(self, path: files.File, suffixes: Sequence[str]) -> Path:
         return files.checked(path, suffixes, filter(inputs.is_path, [*self.data.values(), self.decisions]))
 
     def run(self) -> Answer:
-        linked: Linked = link_inputs(self.data, self.reading, self.settings, self.decisions, self.progress)
+        with_candidates = bool(self.explain or self.candidates)
+        linked: Linked = link_inputs(
+            self.data, self.reading, self.settings, self.decisions, self.progress, with_candidates
+        )
         answer: Answer = ANSWERS[self.kind](linked, **self.choices)
+        answer.infers_types = self.infers_types
+        if linked.weighed:
+            explanation = explaining.Explanation(linked, linked.weighed)
+            if self.explain:
+                explanation.add_to(answer)
+            if self.candidates:
+                write(explanation.candidates(self.top), self.candidates)
         if self.out:
             to_file(answer, self.out)
         if self.links:

@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadsky_db import decisions, readers
+from quadsky_db.answers.candidates import Weighed, candidates_of, reasons_of
 from quadsky_db.answers.rows import Rows, read_rows
+from quadsky_db.answers.shared_ids import Rules
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary
 from quadsky_db.core.arrays import Array, best_of, offsets
+from quadsky_db.core.columns.asked import Headings, asked_columns
 from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.places.recognition import Sighting
-from quadsky_db.core.records import NO_ANSWERS, Answers, RecordLists
+from quadsky_db.core.records import NO_ANSWERS, Answers, Key, RecordLists
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
@@ -47,6 +50,8 @@ class Linked:
     learnt: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     ignored: Sequence[str] = ()  # the columns that are no evidence
+    weighed: Weighed | None = None  # every candidate, where that was asked for
+    rules: Rules = field(default_factory=Rules)
 
     @property
     def starts(self) -> Array:
@@ -92,6 +97,7 @@ def link_inputs(
     given: Mapping[str, Any],
     decided: File | None,
     watcher: Watcher | None,
+    with_candidates: bool = False,
 ) -> Linked:
     warnings: list[str] = []
     settings = parse({**given, "words": own_words(given.get("words", ""), warnings)})
@@ -106,10 +112,12 @@ def link_inputs(
                 raise readers.explained(error, data, options) from None
             workers.expect(sum(map(len, inputs)))
         _check(settings, inputs)
+        asked = asked_columns(settings, [Headings(rows.name, rows.columns, rows.mapping) for rows in inputs])
         records = RecordLists({rows.name: filter(None, rows.entities) for rows in inputs})
         known = _applied(answers, records, str(decided), warnings)
-        found = engine.link(records, settings, known, workers=workers, progress=stage)
+        found = engine.link(records, settings, known, asked=asked, workers=workers, progress=stage)
         shown, places = found.shown(), found.places()
+        candidates = candidates_of(found, records.sources.index(inputs[0].name)) if with_candidates else None
 
     row_of = {id(entity): n for n, entity in enumerate(entity for rows in inputs for entity in rows.entities)}
     row = np.array([row_of[id(entity)] for entity in records.entities], np.int64)
@@ -119,6 +127,10 @@ def link_inputs(
     linked.doubtful = every.take(np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()])
     linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
     linked.decided, linked.ignored = answers, settings.ignore
+    linked.rules = Rules(asked.must_agree, _refused(known, records), settings.one_to_one)
+    if candidates:
+        own_rows = candidates._replace(a=row[candidates.a], b=row[candidates.b] - len(inputs[0]))
+        linked.weighed = Weighed(own_rows, reasons_of(found), settings.threshold if settings.cut == "auto" else None)
     linked.warnings = warnings + found.warnings + diagnose(records, found.model, linked.matched, settings)
     return linked
 
@@ -148,6 +160,12 @@ def _applied(given: list[decisions.Decision], records: RecordLists, label: str, 
             "its old name, as in NAME=FILE."
         )
     return records.answers({(min(a[:2], b[:2]), max(a[:2], b[:2])): match for a, b, match in filter(None, now)})
+
+
+def _refused(known: Answers, records: RecordLists) -> set[frozenset[Key]]:
+    against = known.is_match == 0
+    keys = records.keys() if against.any() else []
+    return {frozenset([keys[a], keys[b]]) for a, b in zip(known.a[against], known.b[against], strict=True)}
 
 
 def _numbered(row: Array, cluster: Array, size: int) -> Array:

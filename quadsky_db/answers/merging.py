@@ -1,17 +1,22 @@
 """One best row for each place."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from quadsky_db.answers.alignment import aligned
+from quadsky_db.answers.alignment import aligned, field_of
 from quadsky_db.answers.answer import Answer, Positions
+from quadsky_db.answers.cells import are_different, comparable
 from quadsky_db.answers.linked import Linked
 from quadsky_db.answers.positions import coordinates
+from quadsky_db.answers.recency import moments
 from quadsky_db.answers.rows import Rows, is_empty
+from quadsky_db.answers.shared_ids import have_lasting_ids, same_ids
 from quadsky_db.core.arrays import Array, firsts, objects, owners
 from quadsky_db.errors import InputError
+from quadsky_db.outputs.table import free_name
 from quadsky_db.readers.values import PLACEHOLDERS
 from quadsky_db.wording import counted
 
@@ -19,19 +24,27 @@ Preferences = str | Mapping[str, str] | Iterable[str] | None
 POSITION = ("position", "geometry")
 
 
-def merge(linked: Linked, prefer: Preferences = None) -> Answer:
-    """Each column comes from the first source that has a value, and there from the fullest row."""
+def merge(linked: Linked, prefer: Preferences = None, newest: str | None = None, provenance: bool = False) -> Answer:
+    """Each column comes from the first source that has a value, and there from the fullest row.
+
+    With `newest`, the latest date in that column counts before the order of the sources, but not before a source that
+    is preferred for one column. `provenance` adds where each value came from, and in which columns the sources differ.
+    """
     inputs, columns = linked.inputs, aligned(linked.inputs)
     general, by_column = _preferences(prefer, inputs, columns)
     owner = owners(np.array([len(rows) for rows in inputs]))
     row, fullness = np.arange(len(owner)) - linked.starts[owner], np.concatenate([rows.fullness() for rows in inputs])
+    moment = np.zeros(len(row)) if newest is None else moments(inputs, columns, newest, linked.warnings)
+    place_id = _settled_by_ids(linked)
     # A row that could not be linked is a place of its own. Places are in the order of their first rows.
-    _, first, place = np.unique(np.where(linked.place > 0, linked.place, -1 - np.arange(len(row))), True, True)
+    _, first, place = np.unique(np.where(place_id > 0, place_id, -1 - np.arange(len(row))), True, True)
     place = np.argsort(np.argsort(first))[place]
 
     def chosen(name: str, among: Array) -> Array:
-        sources = list(dict.fromkeys([*by_column.get(name, ()), *general, *range(len(inputs))]))
-        order = among[np.lexsort((-fullness[among], np.argsort(sources)[owner[among]], place[among]))]
+        for_column = by_column.get(name, [])
+        rank = np.argsort(list(dict.fromkeys([*for_column, *general, *range(len(inputs))])))[owner[among]]
+        merits = -fullness[among], rank, -moment[among], np.minimum(rank, len(for_column))
+        order = among[np.lexsort((*merits, place[among]))]
         return order[firsts(place[order])]
 
     located = chosen(POSITION[0], np.arange(len(row)))
@@ -41,27 +54,67 @@ def merge(linked: Linked, prefer: Preferences = None) -> Answer:
     if not inputs[0].has_room_for_positions:
         layout = next((n for n, rows in enumerate(inputs) if rows.has_room_for_positions), 0)
         answer.borrowed = Positions(layout, answer.owner, answer.row)
+    names = objects([*(rows.name for rows in inputs), None])
+    conflicts: list[list[str]] = [[] for _ in first]
     for name, own in columns.items():
         values = objects(
             [v for n, rows in enumerate(inputs) for v in rows.column(own.get(n, ""), np.arange(len(rows)))]
         )
-        merged = np.full(len(first), None, object)
+        merged, origin = np.full(len(first), None, object), np.full(len(first), -1)
         for wanted in (is_empty, _says_nothing):  # "N/A" stays only where no source knows better
             best = chosen(name, np.flatnonzero([not wanted(value) for value in values]))
-            merged[place[best]] = values[best]
+            merged[place[best]], origin[place[best]] = values[best], owner[best]
         answer.columns[name] = merged.tolist()
+        if any(inputs[n].is_label(column) for n, column in own.items()):
+            answer.text_columns.add(name)
+        if provenance:
+            answer.add(free_name(f"{name}_source", columns), names[origin].tolist())
+            field = next(filter(None, (field_of(inputs[n], column) for n, column in own.items())), None)
+            for number in _conflicting(values, field, place, owner):
+                conflicts[number].append(name)
     if answer.position_layout.geometries is None:
         for name, numbers in coordinates(answer).items():
             answer.add(name, numbers)
-    answer.add("place_id", [number or None for number in linked.place[located].tolist()])
+    answer.add("place_id", [number or None for number in place_id[located].tolist()])
     for n, rows in enumerate(inputs):
         answer.add(f"{rows.name}_id", _ids(rows, place[owner == n], len(first)))
+    if provenance:
+        answer.add("conflicts", [",".join(each) or None for each in conflicts])
     answer.add_reasons()
     shared = int((np.bincount(np.unique(place * len(inputs) + owner) // len(inputs), minlength=1) > 1).sum())
     answer.summary.append(
         f"{counted(len(row), 'row')} make {counted(len(first), 'place')}, {shared:,} of them in several inputs."
     )
     return answer
+
+
+def _settled_by_ids(linked: Linked) -> Array:
+    """Each row's place, once a row has gone to that of the row with its id in an earlier input."""
+    place, starts, rules = linked.place.copy(), linked.starts, linked.rules
+    for first, second in combinations(range(len(linked.inputs)), 2):
+        left, right, links = linked.inputs[first], linked.inputs[second], linked.between(first, second)
+        ours, theirs = (place[starts[n] : starts[n + 1]] for n in (first, second))
+        is_lasting, held = have_lasting_ids(left, right), set(theirs.tolist())
+        for i, j in same_ids(left, right, list(zip(links.a.tolist(), links.b.tolist(), strict=True))):
+            if ours[i] == theirs[j] or not (ours[i] and theirs[j]) or (rules.one_to_one and ours[i] in held):
+                continue
+            if (is_lasting or left.values[i] == right.values[j]) and rules.allow(left, i, right, j):
+                theirs[j] = ours[i]
+                held.add(ours[i])
+    return place
+
+
+def _conflicting(values: Array, field: str | None, place: Array, owner: Array) -> list[int]:
+    """The places in which two sources have values that `diff` would tell apart."""
+    seen: dict[int, dict[tuple[int, str], None]] = {}  # each place's sources and values
+    for value, number, source in zip(values.tolist(), place.tolist(), owner.tolist(), strict=True):
+        if text := comparable(value, field):
+            seen.setdefault(number, {})[source, text] = None
+    return [
+        number
+        for number, given in seen.items()
+        if any(source != other and are_different(x, y, field) for (source, x), (other, y) in combinations(given, 2))
+    ]
 
 
 def _says_nothing(value: Any) -> bool:

@@ -18,7 +18,14 @@ from quadsky_db.outputs.files import File, atomic
 from quadsky_db.outputs.table import as_text
 
 # The bytes that each list may take. Together they keep the page under 5 MB.
-ROOM = {"decisions": 900_000, "doubtful": 1_200_000, "unmatched": 600_000, "links": 1_100_000, "points": 800_000}
+ROOM = {
+    "decisions": 900_000,
+    "doubtful": 1_000_000,
+    "unmatched": 500_000,
+    "changes": 400_000,
+    "links": 1_100_000,
+    "points": 800_000,
+}
 MOST_ROWS, MOST_FIELDS, LONGEST = 20_000, 40, 200
 _ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<\u2028\u2029"}
 
@@ -40,6 +47,7 @@ def write(answer: Answer, path: Path, decisions_file: File | None) -> None:
                 for own, row in linked.records(unmatched[:MOST_ROWS])
             ),
         ),
+        "changes": (len(answer.changes or ()), _changes(answer)),
         "links": (len(links.a), _lines(linked, links.take(_scattered(len(links.a))))),
         "points": (len(alone), (_spot(own, row) for own, row in linked.records(alone[_scattered(len(alone))]))),
     }
@@ -49,6 +57,7 @@ def write(answer: Answer, path: Path, decisions_file: File | None) -> None:
         "summary": [line[:500] for line in answer.summary],
         "notes": [line[:500] for line in [*linked.warnings[:15], *linked.learnt[:10]]],
         "isDedupe": answer.title == "deduplicated",
+        "isDiff": answer.changes is not None,
         "decisionsFile": Path(decisions_file).name if decisions_file else None,
     }
     data = [f'"about":{_encoded(about)}']
@@ -68,6 +77,15 @@ def _unmatched(answer: Answer, alone: Array) -> Array:
     if answer.title == "deduplicated":  # having no duplicate is no news
         return np.flatnonzero(linked.place == 0)
     return alone[linked.owner(alone) == answer.base] if answer.title == "joined" else alone
+
+
+def _changes(answer: Answer) -> Iterator[list[Any]]:
+    def shown(value: Any) -> str:
+        return "" if value is None else as_text(value)[:LONGEST]
+
+    left = answer.linked.inputs[answer.base]
+    for row, columns in answer.changes or ():
+        yield [_spot(left, row), [list(map(shown, each)) for each in columns[:MOST_FIELDS]]]
 
 
 def _scattered(count: int) -> Array:

@@ -13,7 +13,7 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.readers.table import Row
-from quadsky_db.readers.values import Spelt
+from quadsky_db.readers.values import STAND_INS
 from quadsky_db.records import Entity, Reading
 from quadsky_db.wording import counted
 
@@ -33,6 +33,7 @@ class Rows:
     crs: Any = None  # None for WGS 84
     examples: dict[str, str] = field(default_factory=dict)
     frame: Any = None  # where the rows came as a data frame
+    repeated_ids: set[str] = field(default_factory=set)  # each as typed, and as it was told apart
 
     def __len__(self) -> int:
         return len(self.values)
@@ -40,14 +41,22 @@ class Rows:
     def column(self, name: str, rows: Array) -> list[Any]:
         """The values of some rows; None for row -1."""
         found: list[Any] = objects([*(row.get(name) for row in self.values), None])[rows].tolist()
-        return (
-            [value.original if type(value) is Spelt else value for value in found]
-            if Spelt in map(type, found)
-            else found
-        )
+        if STAND_INS.isdisjoint(map(type, found)):
+            return found
+        return [value.original if type(value) in STAND_INS else value for value in found]
 
     def ids(self, rows: Iterable[int]) -> list[str | None]:
         return [entity.source_id if row >= 0 and (entity := self.entities[row]) else None for row in rows]
+
+    def row_names(self) -> list[str]:
+        """Their ids, or where the input has none, their numbers."""
+        if "id" in self.mapping:
+            return [key or "" for key in self.ids(range(len(self)))]
+        return [f"row {n + 1}" for n in range(len(self))]
+
+    def is_label(self, column: str) -> bool:
+        """Whether it holds a name, a postcode or a phone: text, however much it looks like a number."""
+        return any(column in self.mapping.get(field, ()) for field in ("name", "postcode", "phone"))
 
     def fullness(self) -> Array:
         """How many values each row has."""
@@ -88,7 +97,13 @@ def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -
         rows.geometries = [own if isinstance(own, bytes | dict) else None for _, _, own in originals]
     warnings += reading.warnings
     _check_faults(rows, reading, options, warnings)
+    typed = list(rows.entities)
     if repeated := _renumber(rows.entities):
+        if "id" in rows.mapping:
+            renumbered = (
+                new.source_id for old, new in zip(typed, rows.entities, strict=True) if new and new is not old
+            )
+            rows.repeated_ids = {*repeated, *renumbered}
         warnings += [
             f"{reading.label}: an id is repeated in {counted(len(repeated), 'row')}, such as {repeated[0]!r}. "
             f"In decisions, the second is {repeated[0] + '-2'!r}."

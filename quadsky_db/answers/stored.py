@@ -10,8 +10,11 @@ from quadsky_db.answers import deduplicating, differences, joining, merging
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
+from quadsky_db.answers.shared_ids import Rules
+from quadsky_db.core.columns.asked import Headings, asked_columns
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity
+from quadsky_db.settings import parse
 from quadsky_db.store.database import Database, query
 
 EXPORTS = ("joined", "deduplicated", "merged", "diff")
@@ -26,21 +29,23 @@ def answer(
     how: str = "left",
     drop: bool = False,
     prefer: merging.Preferences = None,
+    newest: str | None = None,
+    provenance: bool = False,
+    tolerance: float | None = None,
 ) -> Answer:
     """Sources that are not named come in the order in which the linkage was given them."""
-    order = db.value("source_order", run["linkage"]) or []
-    names = sorted(run["sources"], key=lambda name: order.index(name) if name in order else len(order))
+    names = _in_given_order(db, run)
     if unknown := {left, right} - {None, *names}:
         raise InputError(f"The linkage has no source {unknown.pop()!r}. It has: {', '.join(names)}.")
     others = [name for name in names if name not in (left, right)]
     if what == "merged":
-        return merging.merge(_linked(db, run, names), prefer)
+        return merging.merge(_linked(db, run, names), prefer, newest, provenance)
     if what == "deduplicated":
         return deduplicating.dedupe(_linked(db, run, [left or names[0]], by_way_of_others=True), drop)
     if (len(others) != [left, right].count(None) and None in (left, right)) or (left and left == right):
         raise InputError(f"This export takes two sources. Choose them with --left and --right, of: {', '.join(names)}.")
     two = _linked(db, run, [left or others.pop(0), right or others.pop(0)])
-    return joining.join(two, how) if what == "joined" else differences.diff(two)
+    return joining.join(two, how) if what == "joined" else differences.diff(two, tolerance=tolerance)
 
 
 def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_others: bool = False) -> Linked:
@@ -65,7 +70,23 @@ def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_other
         np.array(places, np.int64),
         matched=run["matched"] or [],
         ignored=run["settings"].get("ignore", ()),
+        rules=_rules(db, run),
     )
+
+
+def _rules(db: Database, run: dict[str, Any]) -> Rules:
+    settings = parse({key: run["settings"].get(key) for key in ("must_agree", "one_to_one")})
+    facts = [(name, row) for name in _in_given_order(db, run) for row in db.run("source_facts", name)]
+    asked = asked_columns(settings, [Headings(name, row["columns"], json.loads(row["mapping"])) for name, row in facts])
+    refused = {
+        frozenset([(row["source_a"], row["id_a"]), (row["source_b"], row["id_b"])]) for row in db.run("refused_pairs")
+    }
+    return Rules(asked.must_agree, refused, settings.one_to_one)
+
+
+def _in_given_order(db: Database, run: dict[str, Any]) -> list[str]:
+    order = db.value("source_order", run["linkage"]) or []
+    return sorted(run["sources"], key=lambda name: order.index(name) if name in order else len(order))
 
 
 def _rows(db: Database, linkage: str, source: str, places: list[int]) -> Rows:

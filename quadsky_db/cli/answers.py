@@ -17,47 +17,89 @@ def _delivery(
         str | None, Option(metavar="FILE.html", help="Also write a page with a map, on which to review.")
     ] = None,
     decisions: common.Decisions = None,
+    infer_types: common.InferTypes = False,
     as_json: common.Json = False,
 ) -> Keywords:
-    return {"out": out, "links": links, "report": report, "decisions": decisions, "as_json": as_json}
+    return {
+        "out": out,
+        "links": links,
+        "report": report,
+        "decisions": decisions,
+        "infer_types": infer_types,
+        "as_json": as_json,
+    }
 
 
-answering = options.taking(delivery=_delivery, settings=options.matching, reading=options.reading)
+answering = options.taking(
+    delivery=_delivery, steering=options.steering, settings=options.matching, reading=options.reading
+)
 
 
 @answering
 def join(
-    left: Input, right: Input, how: common.How = "left", *, delivery: Keywords, settings: Keywords, reading: Keywords
+    left: Input,
+    right: Input,
+    how: common.How = "left",
+    explain: Annotated[bool, Option("--explain", help="Add why each row matched or not, and its runner-up.")] = False,
+    candidates: Annotated[
+        str | None, Option(metavar="FILE", help="Also write each left row's likeliest rows, linked or not.")
+    ] = None,
+    top: Annotated[int | None, Option(metavar="N", help="How many candidates for each row. Default: 5.")] = None,
+    *,
+    delivery: Keywords,
+    steering: Keywords,
+    settings: Keywords,
+    reading: Keywords,
 ) -> None:
     """Add to each row of LEFT its best match in RIGHT. No server is needed."""
-    _answer("join", [left, right], {"how": how}, delivery | settings | reading)
+    why = {"explain": explain, "candidates": candidates, "top": top}
+    _answer("join", [left, right], {"how": how}, why | delivery | steering | settings | reading)
 
 
 @answering
 def dedupe(
-    file: Input, drop: common.Drop = False, *, delivery: Keywords, settings: Keywords, reading: Keywords
+    file: Input,
+    drop: common.Drop = False,
+    *,
+    delivery: Keywords,
+    steering: Keywords,
+    settings: Keywords,
+    reading: Keywords,
 ) -> None:
     """Mark or drop the rows that repeat a place. No server is needed."""
-    _answer("dedupe", [file], {"drop": drop}, delivery | settings | reading)
+    _answer("dedupe", [file], {"drop": drop}, delivery | steering | settings | reading)
 
 
 @answering
 def merge(
     files: Annotated[list[str], Argument(help="Tables or map files, the most trusted first.")],
     prefer: common.Prefer = None,
+    newest: common.Newest = None,
+    provenance: common.Provenance = False,
     *,
     delivery: Keywords,
+    steering: Keywords,
     settings: Keywords,
     reading: Keywords,
 ) -> None:
     """Make one best row for each place. No server is needed."""
-    _answer("merge", files, {"prefer": prefer}, delivery | settings | reading)
+    choices = {"prefer": prefer, "newest": newest, "provenance": provenance}
+    _answer("merge", files, choices, delivery | steering | settings | reading)
 
 
 @answering
-def diff(left: Input, right: Input, *, delivery: Keywords, settings: Keywords, reading: Keywords) -> None:
+def diff(
+    left: Input,
+    right: Input,
+    tolerance: common.Tolerance = None,
+    *,
+    delivery: Keywords,
+    steering: Keywords,
+    settings: Keywords,
+    reading: Keywords,
+) -> None:
     """Show what is new, gone and changed between LEFT and RIGHT. No server is needed."""
-    _answer("diff", [left, right], {}, delivery | settings | reading)
+    _answer("diff", [left, right], {"tolerance": tolerance}, delivery | steering | settings | reading)
 
 
 def _answer(kind: str, data: list[str], choices: Keywords, given: Keywords) -> None:

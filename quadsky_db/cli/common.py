@@ -30,6 +30,12 @@ Decisions = Annotated[
 ]
 How = Annotated[str, Option(metavar="left|inner|full|anti", help="Which rows. anti: the left rows with no match.")]
 Drop = Annotated[bool, Option("--drop", help="Write only the rows to keep.")]
+InferTypes = Annotated[
+    bool, Option("--infer-types", help="Make numbers and dates of columns of text that are wholly such.")
+]
+Newest = Annotated[str | None, Option(metavar="COLUMN", help="Take values from the row with the latest date there.")]
+Provenance = Annotated[bool, Option("--provenance", help="Add each value's source, and where the sources differ.")]
+Tolerance = Annotated[float | None, Option(metavar="M", help="Moves of up to M metres are no change. Default: 2.")]
 Prefer = Annotated[
     list[str] | None, Option(metavar="[COLUMN=]SOURCE", help="Take values from this source first. Repeatable.")
 ]

@@ -10,7 +10,7 @@ from quadsky_db.cli.options import Keywords
 from quadsky_db.wording import counted, dry_run_outcome
 
 
-@options.taking(settings=options.matching, reading=options.reading)
+@options.taking(steering=options.steering, settings=options.matching, reading=options.reading)
 def link(
     sources: Annotated[
         list[str] | None, Argument(metavar="[FILE | NAME=FILE | SOURCE]...", help="Default: as last time.")
@@ -19,6 +19,7 @@ def link(
     name: Annotated[str, Option(metavar="LINKAGE", help="The linkage to make or run again.")] = "default",
     out: Annotated[str | None, Option(metavar="FILE", help="Write the links. The ending chooses the format.")] = None,
     decisions: common.Decisions = None,
+    steering: Keywords,
     settings: Keywords,
     labels: Annotated[
         str | None, Option(metavar="FILE", help="Labelled pairs for the cut; a sample is enough.")
@@ -58,6 +59,7 @@ def link(
             relearn=relearn,
             replace=replace,
             progress=progress,
+            **steering,
             **settings,
             **reading,
         )

@@ -67,6 +67,24 @@ def reading(
     }
 
 
+def steering(
+    threshold: Annotated[float | None, Option(metavar="P", help="Link from this probability on. Default: 0.5.")] = None,
+    must_agree: Annotated[
+        list[str] | None, Option(metavar="COLUMN|LEFT=RIGHT", help="No link where these values differ. Repeatable.")
+    ] = None,
+    evidence: Annotated[
+        list[str] | None, Option(metavar="COLUMN|LEFT=RIGHT", help="Weigh this column too. Repeatable.")
+    ] = None,
+    one_to_one: Annotated[bool, Option("--one-to-one", help="No record has two partners in one source.")] = False,
+) -> Keywords:
+    return {
+        "threshold": threshold,
+        "must_agree": must_agree or None,
+        "evidence": evidence or None,
+        "one_to_one": one_to_one or None,
+    }
+
+
 def matching(
     preset: Annotated[str | None, Option(metavar="default|paper", help="Which evidence, radius and cut.")] = None,
     radius: Annotated[

@@ -26,11 +26,28 @@ def export(
     how: common.How = "left",
     drop: common.Drop = False,
     prefer: common.Prefer = None,
+    newest: common.Newest = None,
+    provenance: common.Provenance = False,
+    tolerance: common.Tolerance = None,
+    infer_types: common.InferTypes = False,
     dsn: common.Dsn = None,
 ) -> None:
     """Write a stored linkage's links, places or answers to a file."""
     with common.client(dsn) as client:
-        count = client.export(file, what, name, left=left, right=right, how=how, drop=drop, prefer=prefer)
+        count = client.export(
+            file,
+            what,
+            name,
+            left=left,
+            right=right,
+            how=how,
+            drop=drop,
+            prefer=prefer,
+            newest=newest,
+            provenance=provenance,
+            tolerance=tolerance,
+            infer_types=infer_types,
+        )
     common.say(f"Wrote {count:,} {what if what.endswith('s') else 'rows'} to {file}")
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from quadsky_db.core.columns.asked import NOTHING_ASKED, AskedColumns
 from quadsky_db.core.learning.learn import learn
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model
@@ -30,29 +31,31 @@ def link(
     labels: Answers = NO_ANSWERS,
     model: Model | KeptModel | None = None,
     *,
+    asked: AskedColumns = NOTHING_ASKED,
     weights: Weights | None = None,
     earlier: Earlier | None = None,
     workers: Workers | None = None,
     progress: Progress | None = None,
     each_part: Callable[[Members, Part], None] | None = None,
 ) -> Linkage:
-    """With no model, or one that no longer holds, one is learnt.
+    """With no model, or one that no longer holds, one is learnt. `asked` are the columns that `settings` name.
 
     `earlier`, `workers` and `progress` change how the work is done, not its result. `each_part` is told of places as
     they are settled.
     """
     stage, weights, workers = progress or Progress(), weights or {}, workers or Workers()
-    setup = Setup(records, settings, decisions, labels, workers, stage)
+    setup = Setup(records, settings, decisions, labels, workers, stage, asked)
     with stage("prepare"):  # set repeated rows aside, and standardise names and addresses
         start = setup.started(KeptModel(model) if isinstance(model, Model) else model)
     with stage("count"):  # how common each term is, overall and nearby
         counted = count_nearby(start.made, start.model, workers, stage)
     with stage("learn"):  # calibrate each two sources on a sample
         search, is_kept = KeySearch(counted, weights, workers), start.is_kept
-        learnt = start.model if is_kept else learn(counted, search, settings, weights)
+        learnt = start.model if is_kept else learn(counted, search, settings, weights, asked.evidence)
         if again := setup.restarted(start, learnt):
             start, counted = again, count_nearby(again.made, learnt, workers, stage)
             search = KeySearch(counted, weights, workers)
+        learnt = replace(learnt, columns=asked.beside(learnt.columns))
         earlier, answers = of_originals(earlier, start.repeats), start.repeats.answers(decisions)
         prepared = prepare(counted, learnt, settings, earlier, workers, stage)
         if not is_kept:
@@ -64,7 +67,7 @@ def link(
         far = without_outranked(far, near, prepared.records.source)
     with stage("group"):  # rivals compete, and links are grouped into places
         found = region_pairs(prepared, near, far, answers, len(settings.compare))
-        members, kept = Members(records, prepared, start.repeats, decisions), []
+        members, kept = Members(records, prepared, start.repeats, decisions, settings.one_to_one), []
         for part in parts(prepared, found, settings, weights, answers, labels, workers, stage):
             kept.append(partial(_with_repeats, members, part))
             if each_part:

@@ -51,7 +51,10 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Ans
     )
     may_repeat = (count[spot] > 1) & ~np.isin(records.sources, settings.no_duplicates)[records.source]
     may_repeat[np.concatenate([decisions.a, decisions.b])[np.tile(decisions.is_match == 0, 2)]] = False
-    markers = [pair for pair in columns if pair.marks_siblings and pair.source == pair.other]
+    if settings.one_to_one:  # a repeat stays alone, unless a person links it or its partner can only be in its source
+        may_repeat[np.concatenate([decisions.a, decisions.b])] = False
+        may_repeat &= len(records.sources) > 1
+    markers = [pair for pair in columns if (pair.marks_siblings or pair.must_agree) and pair.source == pair.other]
 
     first: dict[tuple[int, int], int] = {}
     for rows in in_batches(np.flatnonzero(may_repeat)):

@@ -75,7 +75,8 @@ def learnt(model: Model) -> list[str]:
     said = [f"{each.source} and {each.other}: {'; '.join(_lessons(each))}." for each in model.calibrations]
     said += [f"{_sources(each.source, each.other)}: {_far_lesson(each)}." for each in model.keyed if each.is_wide]
     said += [f"{each.source}: {lesson}." for each in model.traits if (lesson := _own_lesson(each))]
-    for sources, pairs in groupby(model.columns, lambda each: (each.source, each.other)):
+    weighed = [each for each in model.columns if not each.must_agree]
+    for sources, pairs in groupby(weighed, lambda each: (each.source, each.other)):
         said.append(f"{_sources(*sources)}: {'; '.join(map(_column_lesson, pairs))}.")
     said += [f"{each.source}: {_boilerplate_lesson(each)}." for each in model.boilerplate]
     if model.vocabulary.languages != (FALLBACK,):

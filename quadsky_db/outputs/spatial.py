@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from quadsky_db.errors import InputError
+from quadsky_db.outputs.column_types import fits_a_float
 from quadsky_db.outputs.table import Table, as_text, free_name
 
 DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".fgb": "FlatGeobuf"}
@@ -48,6 +50,10 @@ def write(table: Table, path: Path) -> None:
 def _kind(values: list[Any], driver: str | None) -> pa.DataType:
     """The type that holds every value as it is. Failing that, the column is text."""
     types = set(map(type, values)) - {type(None)}
+    if Decimal in types and types <= {Decimal, int, float} and (driver or len(types) > 1):
+        # GDAL's formats have only floats, so a column that those would round is text.
+        is_exact = all(fits_a_float(Decimal(str(value))) for value in values if value is not None)
+        return pa.float64() if is_exact else pa.string()
     if len(types) == 1 or (types == {int, float} and all(abs(value or 0) < 2**53 for value in values)):
         try:
             kind = pa.array(values).type
@@ -61,6 +67,8 @@ def _kind(values: list[Any], driver: str | None) -> pa.DataType:
 def _array(values: list[Any], kind: pa.DataType) -> pa.Array:
     if kind == pa.string():
         values = [value if value is None or type(value) is str else as_text(value) for value in values]
+    elif kind == pa.float64():
+        values = [float(value) if isinstance(value, Decimal) else value for value in values]
     return pa.array(values, kind)
 
 

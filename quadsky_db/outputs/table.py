@@ -4,6 +4,7 @@ import datetime
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 Batch = tuple[dict[str, list[Any]], list[bytes | None]]  # each column's values, and each row's geometry as WKB
@@ -54,4 +55,6 @@ def as_text(value: Any) -> str:
         return value.hex()
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
+    if isinstance(value, Decimal):
+        return format(value, "f")
     return json.dumps(value, ensure_ascii=False, default=str)

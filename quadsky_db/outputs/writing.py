@@ -3,10 +3,12 @@
 import csv
 import datetime
 import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
+from quadsky_db.outputs.column_types import EXACT_DIGITS
 from quadsky_db.outputs.files import atomic
 from quadsky_db.outputs.table import Table, as_text
 
@@ -80,6 +82,8 @@ def _write_sheet(table: Table, path: Path) -> None:
                     sheet.write_boolean(number, column, value)
                 elif isinstance(value, float) or (isinstance(value, int) and abs(value) < 10**15):
                     sheet.write_number(number, column, value)
+                elif isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) <= EXACT_DIGITS:
+                    sheet.write_number(number, column, float(value))
                 elif (
                     type(value) in formats
                     and not getattr(value, "tzinfo", None)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from quadsky_db import __version__
+from quadsky_db.core.columns.asked import AskedColumns, Headings, asked_columns
 from quadsky_db.errors import InputError
 from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, checked_name, parse
 from quadsky_db.store.database import Database, Row, text_digest
@@ -49,6 +50,7 @@ class Plan:
                     self.settings.ignore,
                     self.settings.languages,
                     self.settings.words,
+                    self.settings.evidence,
                 ]
             )
         )
@@ -56,9 +58,14 @@ class Plan:
     def input_digest(self, db: Database) -> int:
         """Of all that the result depends on."""
         states = [(source["source"], source["changed_at"], source["set_aside"]) for source in self.sources]
-        return text_digest(
-            repr([self.method_digest, self.settings, states, db.value("answers_digest", self.linkage, self.names)])
-        )
+        answers = db.value("answers_digest", self.linkage, self.names)
+        return text_digest(repr([self.method_digest, self.settings, self.asked_columns(db), states, answers]))
+
+    def asked_columns(self, db: Database) -> AskedColumns:
+        order = db.value("source_order", self.linkage) or []
+        headings = [Headings(each["source"], each["columns"], json.loads(each["mapping"])) for each in self.sources]
+        headings.sort(key=lambda each: order.index(each.source) if each.source in order else len(order))
+        return asked_columns(self.settings, headings)
 
     def spellings(self) -> dict[str, list[str]]:
         """For each compared attribute, the users' columns that hold it."""

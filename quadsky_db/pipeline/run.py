@@ -84,7 +84,15 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     relearning = Relearning(db, plan, len(records), places.returning, watch)
     model = relearning.kept()
     found = engine.link(
-        records, settings, *answers, model, earlier=earlier, workers=workers, progress=stages, each_part=places.take
+        records,
+        settings,
+        *answers,
+        model,
+        asked=plan.asked_columns(db),
+        earlier=earlier,
+        workers=workers,
+        progress=stages,
+        each_part=places.take,
     )
     radius, stale = found.model.radius(settings), found.members.stale
     with stages("block"):

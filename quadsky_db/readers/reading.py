@@ -31,7 +31,7 @@ def source_name(path: str | os.PathLike[str]) -> str:
 
 
 def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None = None) -> Reading:
-    """Open a path, DataFrame or GeoDataFrame. Faults of single rows are raised as `rows` reaches them.
+    """Open a path, a data frame or an Arrow stream. Faults of single rows are raised as `rows` reaches them.
 
     `originals` collects each row as the input has it.
     """
@@ -42,6 +42,10 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
     with _system_errors(label), request.cleanup:
         if is_path:
             table = open_path(Path(data).expanduser(), request)
+        elif hasattr(data, "__arrow_c_stream__") and not hasattr(data, "iloc"):
+            from quadsky_db.readers.formats.arrow_stream import open_stream
+
+            table = open_stream(data, request)
         else:
             from quadsky_db.readers.formats.frames import open_frame
 

@@ -37,6 +37,29 @@ class Spelt(str):
         return spelt
 
 
+class RoundedDecimal(float):
+    """A decimal as a number for JSON. `original` is the exact value."""
+
+    original: Decimal
+
+
+class WholeDecimal(int):
+    """Likewise, for one with no fraction."""
+
+    original: Decimal
+
+
+STAND_INS = frozenset([Spelt, RoundedDecimal, WholeDecimal])
+
+
+def _decimal(value: Decimal) -> RoundedDecimal | WholeDecimal | None:
+    if not (value.is_finite() and math.isfinite(value)):
+        return None
+    number = WholeDecimal(value) if value == int(value) else RoundedDecimal(value)
+    number.original = value
+    return number
+
+
 def safe_text(text: str) -> str:
     """Text without the NUL characters and lone surrogates that PostgreSQL refuses."""
     if "\0" in text:
@@ -61,7 +84,7 @@ def json_value(value: Any, depth: int = 0) -> Any:
     if isinstance(value, (bytes, bytearray, memoryview)):
         return Spelt.of(value.hex(), bytes(value))
     if isinstance(value, Decimal):
-        return int(value) if value.is_finite() and value == int(value) else json_value(float(value))
+        return _decimal(value)
     if isinstance(value, (datetime.date, datetime.time)):
         return Spelt.of(value.isoformat(), value)
     if hasattr(value, "wkb_hex"):

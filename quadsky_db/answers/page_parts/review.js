@@ -1,7 +1,7 @@
 // The lists and the decisions. Users' text only ever becomes text nodes.
 
 const byId = (id) => document.getElementById(id);
-const { about, decisions, doubtful, unmatched, links, points } = JSON.parse(byId("data").textContent);
+const { about, decisions, doubtful, unmatched, changes, links, points } = JSON.parse(byId("data").textContent);
 const number = (value) => value.toLocaleString("en");
 const percent = (share) => `${Math.round(share * 100)}%`;
 const apart = (metres) => (metres === null ? "distance unknown" : `${number(metres)} m apart`);
@@ -54,6 +54,15 @@ function addPair(pair, at) {
   };
 }
 
+function addChange([spot, columns]) {
+  const card = add(byId("changes"), "article"), [, name, lon] = spot, text = name || "(no name)";
+  const title = add(card, "p", lon === null ? text : "", { dir: "auto" });
+  if (lon !== null) add(title, "button", text, { className: "plain", onclick: () => map.show([spot]) });
+  const table = add(card, "table");
+  addRow(table, "th", ["", ...about.sources]);
+  columns.forEach((cells) => addRow(table, "td", cells));
+}
+
 function addUnmatched() {
   const table = add(byId("unmatched"), "table");
   for (const spot of unmatched.rows) {
@@ -89,7 +98,7 @@ function save() {
 }
 
 function showList(name) {
-  for (const each of ["doubtful", "unmatched"]) {
+  for (const each of ["changes", "doubtful", "unmatched"]) {
     byId(each).hidden = each !== name;
     byId(`show-${each}`).setAttribute("aria-pressed", each === name);
   }
@@ -99,14 +108,16 @@ document.title = document.querySelector("h1").textContent = about.title;
 about.summary.forEach((line) => add(byId("summary"), "p", line));
 about.notes.forEach((line) => add(byId("notes"), "p", line));
 byId("notes").hidden = !about.notes.length;
-for (const [name, list, title] of [["doubtful", doubtful, "Doubtful pairs"], ["unmatched", unmatched, about.isDedupe ? "Unusable rows" : "Unmatched rows"]]) {
+for (const [name, list, title] of [["changes", changes, "Changes"], ["doubtful", doubtful, "Doubtful pairs"], ["unmatched", unmatched, about.isDedupe ? "Unusable rows" : "Unmatched rows"]]) {
   Object.assign(byId(`show-${name}`), { textContent: `${title} (${number(list.total)})`, onclick: () => showList(name) });
   if (!list.total) add(byId(name), "p", "There are none.");
   if (list.rows.length < list.total) add(byId(name), "p", `These are the first ${number(list.rows.length)}.`, { className: "quiet" });
 }
 doubtful.rows.forEach(addPair);
 addUnmatched();
-showList(doubtful.total || !unmatched.total ? "doubtful" : "unmatched");
+changes.rows.forEach(addChange);
+byId("show-changes").hidden = !about.isDiff;
+showList(changes.total ? "changes" : doubtful.total || !unmatched.total ? "doubtful" : "unmatched");
 for (const [mark, text, colour] of [...about.sources.slice(0, 8).map((name) => ["●", name, map.colour(name)]), ["━", "linked", LINK], ["━", "doubtful", DOUBT]]) {
   const line = add(byId("legend"), "div");
   add(line, "span", `${mark} `).style.color = colour;

@@ -26,11 +26,13 @@ class ColumnPair:
     is_code: bool = False  # an equal value names one place, and a reliable code has a `differ_weight`
     marks_siblings: bool = False  # records that differ in it are different places
     is_widespread: bool = False  # and a good part of the source is such siblings
+    must_agree: bool = False  # the user's rule: records that differ in it never share a place
 
     @property
     def title(self) -> str:
         same = self.ours.name.casefold() == self.theirs.name.casefold()
-        return self.ours.name if same else f"{self.ours.name} and {self.theirs.name}"
+        names = self.ours.name if same else f"{self.ours.name} and {self.theirs.name}"
+        return f"{names}, which must agree" if self.must_agree else names
 
     @staticmethod
     def from_json(kept: Mapping[str, Any]) -> "ColumnPair":

@@ -1,10 +1,13 @@
 """Calibrating each two sources of a linkage."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
+from quadsky_db.core.columns.evidence import ColumnPair
+from quadsky_db.core.learning.asked_columns import weigh_asked
 from quadsky_db.core.learning.calibration import calibrate, usual_size_gap
 from quadsky_db.core.learning.categories import category_pairs
 from quadsky_db.core.learning.key_sample import Search, calibrate_keys
@@ -20,8 +23,13 @@ SAMPLE, ALL_SAMPLES, SMALLEST_SAMPLE = 1000, 10_000, 100
 PASTED = 0.5  # the duplication from which a source's duplicates are looked for at any distance
 
 
-def learn(whole: Counted, search: Search, settings: Settings, weights: Weights) -> Model:
-    """`whole` has a model that knows each source by itself. This adds what is learnt of each two."""
+def learn(
+    whole: Counted, search: Search, settings: Settings, weights: Weights, asked: Sequence[ColumnPair] = ()
+) -> Model:
+    """`whole` has a model that knows each source by itself. This adds what is learnt of each two.
+
+    The `asked` columns are weighed whatever the rows show.
+    """
     records, model = whole.records, whole.model
     if settings.compare:  # the chosen attributes decide
         return model
@@ -38,9 +46,11 @@ def learn(whole: Counted, search: Search, settings: Settings, weights: Weights) 
         keyed.append(by_key)
         matches = near if near.p.sum() >= far.p.sum() / 2 else far
         columns += paired_columns(records, matches, columns, settings.ignore)
+        columns += weigh_asked(records, asked, columns, (first, second), matches)
     for each in smallest_first:
         is_pasted = model.traits_of(records.sources[each]).duplication >= PASTED
         keyed.append(calibrate_keys(search, each, each, size, NO_MATCHES, is_pasted)[0])
+        columns += weigh_asked(records, asked, columns, (each, each), NO_MATCHES)
     return replace(model, calibrations=calibrations, keyed=keyed, columns=columns)
 
 

@@ -96,7 +96,7 @@ def _readings(ours: SampledColumn, theirs: SampledColumn, examples: Examples) ->
     """The ways in which two columns' values may correspond, the plainest first."""
     x, y = Column(ours.name), Column(theirs.name)
     are_ids = ours.is_own_id or theirs.is_own_id
-    if ours.is_numeric and theirs.is_numeric and not are_ids and _are_measures(ours, theirs):
+    if ours.is_numeric and theirs.is_numeric and not are_ids and are_measures(ours, theirs):
         yield replace(x, tolerance=MEASURED), replace(y, tolerance=MEASURED)
     if not ours.counts.keys().isdisjoint(theirs.counts):
         yield x, y
@@ -107,7 +107,7 @@ def _readings(ours: SampledColumn, theirs: SampledColumn, examples: Examples) ->
         yield replace(x, translation=_translation(ours, theirs, examples)), y
 
 
-def _are_measures(*columns: SampledColumn) -> bool:
+def are_measures(*columns: SampledColumn) -> bool:
     """Capacities and heights span a wide range. Years, floors and codes do not, or are nearly unique."""
     for column in columns:
         low, high = np.nanquantile(np.abs(column.numbers), [0.1, 0.9])
@@ -138,7 +138,7 @@ def _judged(
     agreeing, filled = examples.some_agrees(agreement)
     if agreeing < max(FEWEST_CODES, filled / 2):
         return None
-    if _is_code(pair, ours, theirs):
+    if holds_codes(pair, ours, theirs):
         return 100 + agreeing - 0.5 * (ours.is_own_id or theirs.is_own_id), replace(
             pair, is_code=True, differ_weight=-1.0 * (agreeing >= RELIABLE * filled)
         )
@@ -163,7 +163,7 @@ def _judged(
     return 10 * is_marker + m - u, weighed
 
 
-def _is_code(pair: ColumnPair, ours: SampledColumn, theirs: SampledColumn) -> bool:
+def holds_codes(pair: ColumnPair, ours: SampledColumn, theirs: SampledColumn) -> bool:
     """Values with a digit that tell the records apart."""
     if pair.ours.tolerance or pair.ours.translation or ours.holds_dates:
         return False

@@ -31,13 +31,15 @@ def cluster(
     certain: Array,
     apart: Array,
     conflicts: Conflicts | None = None,
+    must_agree: Array | None = None,
 ) -> Array:
     """For each row, the lowest row of its place.
 
     `links` is (n, 2), strongest first, and each joins two groups if enough links agree: a lone record needs links to
     half of the group's records from other sources, and two groups need links between most of their pairs. `certain`
     links need no support. The pairs in `apart`, and two records of a source free of duplicates, never share a place.
-    Nor do unlinked records that `conflicts` finds, unless certain links join them.
+    Nor do unlinked records that `conflicts` finds, or those with different codes in a column of `must_agree`, where 0
+    is no value; unless certain links join them.
     """
     size = len(source)
     root = components(size, *links.T)
@@ -59,6 +61,7 @@ def cluster(
         certain[chosen],
         np.searchsorted(rows, apart),
         np.searchsorted(rows, unlike),
+        np.zeros((len(rows), 0), np.int64) if must_agree is None else must_agree[rows],
     )
     root[rows] = rows[_merge(source[rows].tolist(), duplicate_free[rows].tolist(), *(x.tolist() for x in local))]
     return root
@@ -77,6 +80,7 @@ def _merge(
     certain: list[bool],
     apart: list[list[int]],
     unlike: list[list[int]],
+    codes: list[list[int]],
 ) -> Array:
     home = list(range(len(source)))
     members = {row: [row] for row in home}
@@ -99,6 +103,8 @@ def _merge(
             return False
         if sure:
             return True
+        if any(x and y and x != y for x, y in zip(codes[small], codes[large], strict=True)):
+            return False
         if len(ours) == 1:
             others = sum(source[row] != source[ours[0]] for row in theirs) or len(theirs)
             if 2 * support[small][large] < others:
@@ -119,6 +125,7 @@ def _merge(
         for row in members[small]:
             home[row] = large
         members[large] += members.pop(small)
+        codes[large] = [x or y for x, y in zip(codes[large], codes[small], strict=True)]
         for other, count in support[small].items():
             if other != large and other in members:
                 support[large][other] += count

@@ -19,6 +19,7 @@ from quadsky_db.core.matching.probabilities import Ranking, pair_log_odds, rank,
 from quadsky_db.core.matching.region import Region
 from quadsky_db.core.places.classification import Classification, choose_cut, classify
 from quadsky_db.core.places.clustering import components
+from quadsky_db.core.places.must_agree import with_rules
 from quadsky_db.core.records import NO_ANSWERS, Answers
 from quadsky_db.core.stages.comparing import MAX_PAIRS, near_pairs, too_many
 from quadsky_db.core.stages.labelling import pair_labels
@@ -66,6 +67,7 @@ def settle(
 ) -> Part:
     """Probabilities among rivals, SkyRank's levels, the SkyEx cut, and then links, clustered into places."""
     warnings: list[str] = []
+    pairs = with_rules(pairs, region)
     log_odds = pair_log_odds(pairs, region.sources, region.source, decided, region.model, weights)
     ranking = rank(pairs, region.source, log_odds, region.model, settings)
     cut = choose_cut(ranking, pair_labels(pairs, labels, decided, region, settings, warnings), settings)

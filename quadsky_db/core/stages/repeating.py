@@ -40,6 +40,7 @@ class Members:
     prepared: Prepared
     repeats: Repeats
     decisions: Answers
+    one_to_one: bool = False  # so a repeat shares neither its original's links nor its place
 
     @cached_property
     def fingerprint(self) -> Array:
@@ -76,6 +77,8 @@ class Members:
 
         # Each new pair is a copy of one of the part's, or of the last: that of a row and its repeat.
         linked = np.flatnonzero((classes.is_match | (part.decided == 1)) & (source[pairs.a] != source[pairs.b]))
+        if self.one_to_one:
+            linked = linked[:0]
         copy_of, ends = [np.arange(len(pairs.a))], [(originals[pairs.a], originals[pairs.b])]
         for ours, theirs in ((pairs.a[linked], pairs.b[linked]), (pairs.b[linked], pairs.a[linked])):
             copy_of.append(linked.repeat(size[ours] - 1))
@@ -95,9 +98,13 @@ class Members:
         ranking = Ranking(table, log_odds, skylines(table))
         decided = np.fmax(np.append(part.decided, np.nan)[at], every.given(*self.decisions[:3]))
         place = np.searchsorted(rows, originals[classes.place[owner[np.argsort(members)]]])
+        is_match = np.append(classes.is_match, True)[at]
+        if self.one_to_one:
+            is_match &= order < len(pairs.a)
+            place = np.where(is_repeat[np.argsort(members)], np.arange(len(rows)), place)
         doubt = np.where(order < len(pairs.a), np.append(classes.doubt, 0)[at], 0)  # one answer serves all repeats
         cut = choose_cut(ranking, np.full(len(at), np.nan), _AUTOMATIC)
-        classes = Classification(cut, np.append(classes.is_match, True)[at], doubt, place)
+        classes = Classification(cut, is_match, doubt, place)
         return replace(part, rows=rows, pairs=every.within(rows), decided=decided, ranking=ranking, classes=classes)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quadsky_db.core.columns.asked import AskedColumns
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.learning.boilerplate import learn_boilerplate
 from quadsky_db.core.learning.languages import learn_vocabulary
@@ -46,6 +47,7 @@ class Setup:
     labels: Answers
     workers: Workers
     progress: Progress
+    asked: AskedColumns
 
     def started(self, kept: KeptModel | None) -> Start:
         """Under the kept model if that still holds, and else under the first part of a new one."""
@@ -89,7 +91,7 @@ class Setup:
     def _repeats(self, columns: Sequence[ColumnPair]) -> Repeats:
         """Where all pairs are ranked together, each row stands for itself."""
         if is_local(self.settings, self.labels):
-            return find_repeats(self.records, columns, self.decisions, self.settings)
+            return find_repeats(self.records, self.asked.beside(columns), self.decisions, self.settings)
         return Repeats(np.arange(len(self.records)))
 
     def _standardised(

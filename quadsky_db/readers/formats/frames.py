@@ -12,7 +12,9 @@ _SLICE_ROWS = 4096
 
 def open_frame(frame: Any, request: Request) -> Table:
     if not all(hasattr(frame, member) for member in ("iloc", "columns", "index")):
-        raise InputError(f"Places are read from a path, a DataFrame or a GeoDataFrame, not {type(frame).__name__}.")
+        raise InputError(
+            f"Places are read from a path, a DataFrame, a GeoDataFrame or an Arrow table, not {type(frame).__name__}."
+        )
     if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(level=named)
     names = column_names(frame.columns, request)

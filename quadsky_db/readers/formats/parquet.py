@@ -21,7 +21,7 @@ from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.projection import projection
 from quadsky_db.readers.table import Request, Row, Table, column_names
 
-_GEOARROW = {
+GEOARROW = {
     kind.lower(): kind for kind in ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
 }
 
@@ -34,19 +34,19 @@ def open_parquet(path: Path, request: Request) -> Table:
         geometry = wanted[0]
     geometry = geometry if geometry in names else None
     about = described.get(geometry or "", {})
-    kind = _GEOARROW.get(str(about.get("encoding")))
+    kind = GEOARROW.get(str(about.get("encoding")))
     columns = {name: position for position, name in enumerate(names) if name not in described}
 
     def rows() -> Generator[Row, None, None]:
         with _opened(path, request.label) as file:
-            position, decode = names.index(geometry) if geometry else None, partial(_geojson, kind) if kind else None
+            position, decode = names.index(geometry) if geometry else None, partial(as_geojson, kind) if kind else None
             for batch, numbers in _batches(file, _bounds(file, about, request), request):
                 for number, (_, values, shape) in zip(
                     numbers, batch_rows([batch], columns, position, decode), strict=True
                 ):
                     yield number, values, shape
 
-    return Table(list(columns), request.cleanup.enter_context(closing(rows())), geometry, _crs(about.get("crs")))
+    return Table(list(columns), request.cleanup.enter_context(closing(rows())), geometry, crs_name(about.get("crs")))
 
 
 def open_folder(folder: Path, request: Request) -> Table:
@@ -81,7 +81,7 @@ def _opened(path: Path, label: str) -> Iterator[pq.ParquetFile]:
 def _bounds(file: pq.ParquetFile, about: dict[str, Any], request: Request) -> list[str]:
     """The columns with each row's west, south, east and north, where they are sure to be in degrees."""
     mapped = any(field in request.mapping for field in LOCATION)
-    if mapped or request.options.crs is not None or projection(_crs(about.get("crs"))):
+    if mapped or request.options.crs is not None or projection(crs_name(about.get("crs"))):
         return []
     numeric = {column.path for column in file.schema if column.physical_type in ("FLOAT", "DOUBLE")}
     covering = about.get("covering", {}).get("bbox", {})
@@ -131,7 +131,7 @@ def _geometry_columns(file: pq.ParquetFile) -> tuple[dict[str, dict[str, Any]], 
     return described, next(iter(described), None)
 
 
-def _crs(crs: Any) -> str | None:
+def crs_name(crs: Any) -> str | None:
     if not isinstance(crs, dict):
         return crs
     code = crs.get("id")
@@ -140,7 +140,7 @@ def _crs(crs: Any) -> str | None:
     return json.dumps(crs)
 
 
-def _geojson(kind: str, value: Any) -> dict[str, Any]:
+def as_geojson(kind: str, value: Any) -> dict[str, Any]:
     def positions(nest: Any) -> Any:
         if isinstance(nest, dict):
             return [nest.get("x"), nest.get("y")]

@@ -50,3 +50,6 @@ FROM quadsky.decision
 
 -- name: decision_keys
 SELECT source_a, id_a, source_b, id_b FROM quadsky.decisions
+
+-- name: refused_pairs
+SELECT source_a, id_a, source_b, id_b FROM quadsky.decisions WHERE NOT is_match AND NOT orphaned

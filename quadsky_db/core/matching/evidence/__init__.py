@@ -4,6 +4,7 @@ Entries are measured in this order, so each may use those before it. Whatever is
 """
 
 from collections.abc import Mapping, Sequence
+from typing import TypedDict
 
 import numpy as np
 
@@ -99,7 +100,13 @@ def in_conflict(measured: Mapping[str, Array]) -> Array:
     return np.any([measured[entry.name] > 0 for entry in EVIDENCE if entry.conflict], axis=0)
 
 
-def sentences(columns: Sequence[ColumnPair] = ()) -> list[dict[str, object]]:
+class Sentence(TypedDict):
+    bit: int
+    part: int  # of the match weight, from 1
+    says: str
+
+
+def sentences(columns: Sequence[ColumnPair] = ()) -> list[Sentence]:
     """What each bit says. A run stores this, so that its pairs can be explained in SQL, and by any later version."""
     said = [(_BY_KEY_BIT, "name", _FOUND_BY_KEY), (_REPEATED_BIT, "name", _IS_REPEATED)]
     for topic, entries in TOPICS.items():

@@ -1,0 +1,39 @@
+"""Whether two cells say the same."""
+
+import json
+import re
+from typing import Any
+
+from quadsky_db.core.paper.similarity import plain_words
+from quadsky_db.core.text.contacts import same_phone, website_key
+from quadsky_db.readers.values import PLACEHOLDERS, RoundedDecimal, as_typed
+
+_DECIMAL = re.compile(r"[-+]?(0|[1-9]\d*)([.,]\d+)?")
+
+
+def comparable(value: Any, field: str | None) -> str:
+    """Without what is only a way of writing: case, spacing, punctuation, a number's form, a website's scheme."""
+    if isinstance(value, RoundedDecimal):
+        value = format(value.original, "f")
+    text = (
+        json.dumps(value, sort_keys=True, default=str)
+        if isinstance(value, list | dict) and value
+        else as_typed(None if value in ([], {}) else value)
+    )
+    if text.lower() in PLACEHOLDERS and field != "name":
+        return ""
+    if field == "phone":
+        return text
+    if _DECIMAL.fullmatch(text):
+        text = text.replace(",", ".").lstrip("+")
+        return text.rstrip("0").rstrip(".") if "." in text else text
+    if field == "website" and (page := website_key(text)):
+        return page
+    if field:
+        return ("" if field == "postcode" else " ").join(plain_words(re.sub("['’]", "", text))) or text
+    return " ".join(text.casefold().split())
+
+
+def are_different(ours: str, theirs: str, field: str | None) -> bool:
+    """Of two comparable values."""
+    return ours != theirs and not (field == "phone" and same_phone(ours, theirs))
