@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from quadsky_db.errors import InputError, QuadskyError, ServerError
 
 if TYPE_CHECKING:
-    from quadsky_db.answers.jobs import dedupe, diff, join, merge
     from quadsky_db.client import Client, connect
     from quadsky_db.core.paper.skyex import skyex_d, skyex_f, skyex_fes
     from quadsky_db.core.paper.skyrank import skyrank
     from quadsky_db.core.space.quadflex import quadflex
+    from quadsky_db.jobs import dedupe, diff, join, merge
 
 __version__ = "0.3.0"
 __all__ = [
@@ -34,7 +34,7 @@ __all__ = [
 _HOMES = {
     "Client": "client",
     "connect": "client",
-    **dict.fromkeys(("join", "dedupe", "merge", "diff"), "answers.jobs"),
+    **dict.fromkeys(("join", "dedupe", "merge", "diff"), "jobs"),
     "quadflex": "core.space.quadflex",
     "skyex_d": "core.paper.skyex",
     "skyex_f": "core.paper.skyex",

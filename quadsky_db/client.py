@@ -11,15 +11,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quadsky_db.core.stages.progress import Watcher
-from quadsky_db.errors import InputError, ServerError, WouldForget
+from quadsky_db.errors import InputError, WouldForget
 from quadsky_db.outputs import files
+from quadsky_db.server.private import private_cluster
 from quadsky_db.settings import checked_name, parse
 from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Row
+from quadsky_db.table_names import table_name
 from quadsky_db.wording import counted
 
 if TYPE_CHECKING:
+    from quadsky_db.outputs.writing import Destination
     from quadsky_db.readers.options import Columns
 
 File = files.File
@@ -36,13 +39,7 @@ def connect(dsn: str | None = None) -> Client:
             client.close()
             raise
         return client
-    if os.name != "posix":
-        raise ServerError(
-            "There is no private cluster on Windows. Give --dsn, or use `quadsky join`, which needs no server."
-        )
-    from quadsky_db.server.cluster import Cluster
-
-    cluster = Cluster()
+    cluster = private_cluster()
     return Client(cluster.connect(), cluster.warnings)
 
 
@@ -115,7 +112,7 @@ class Client:
         accept_change: bool = False,
         **settings: Any,
     ) -> dict[str, Any]:
-        """Link files, loaded sources, or mappings of names to files or frames.
+        """Link files, tables, loaded sources, or mappings of names to files or frames.
 
         Sources, labels or any setting replace the linkage's settings and labels. With none, it runs as it last did.
         A `dry_run` stores nothing, and counts the `changes` that a real one would make. `accept_change` takes this
@@ -141,7 +138,7 @@ class Client:
         if out is not None and dry_run:
             raise InputError("A dry run writes no file. Leave out --out.")
         if out is not None:
-            self._output(out, files.TABLES, labels, decisions, *data.values())
+            self._destination(out, labels, decisions, *data.values())
         request = launching.Request(
             linkage=checked_name("linkage", name),
             data=data,
@@ -176,7 +173,7 @@ class Client:
             with self.db.transaction(snapshot=True):
                 return export(self.db, {}, what, self._decisions_file(path))
         with self._finished(name) as run:
-            target = self._output(path, files.TABLES)
+            target = self._destination(path)
             if what in COLUMNS:
                 return export(self.db, run, what, target)
             infers_types = choices.pop("infer_types", False)
@@ -286,16 +283,29 @@ class Client:
         with self.db.transaction(snapshot=True):
             yield json.loads(self.db.value("last_run", name))
 
+    def _destination(self, path: File, *also_inputs: Any) -> Destination:
+        """A file or a table."""
+        table = table_name(path)
+        if table is None:
+            return self._output(path, files.TABLES, *also_inputs)
+        from quadsky_db.outputs.database_table import DatabaseTable
+
+        if table in also_inputs:
+            raise InputError(f"{table} is an input, and is never overwritten. Choose another name.")
+        target = DatabaseTable(self.url, table, self.db.value("source_relations"))
+        target.check(self.db)
+        return target
+
     def _output(self, path: File, suffixes: Sequence[str], *also_inputs: Any) -> Path:
         from quadsky_db.inputs import is_path
 
         loaded = [source["origin"] for source in self.db.run("sources")]
         return files.checked(path, suffixes, [*loaded, *filter(is_path, also_inputs)])
 
-    def _decisions_file(self, path: File) -> Path:
+    def _decisions_file(self, path: File) -> Destination:
         """It may replace an earlier export, unless that would lose a pair."""
         if not os.path.isfile(path) or not os.fspath(path).lower().endswith(".csv"):
-            return self._output(path, files.TABLES)
+            return self._destination(path)
         from quadsky_db import truth
 
         stored = {truth.pair(*row.values()) for row in self.db.run("decision_keys")}

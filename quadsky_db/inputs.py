@@ -1,4 +1,4 @@
-"""What `link` is given: files, NAME=FILE, names of loaded sources, and in Python mappings of names to data."""
+"""What `link` is given: files, tables, NAME=FILE, names of loaded sources, and in Python mappings of names to data."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ from typing import Any
 from quadsky_db import readers
 from quadsky_db.errors import InputError
 from quadsky_db.settings import checked_name
+from quadsky_db.table_names import table_name
 
 
 def named(inputs: Iterable[Any], loaded: list[str] | None) -> dict[str, Any]:
@@ -15,7 +16,7 @@ def named(inputs: Iterable[Any], loaded: list[str] | None) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for given in inputs:
         if isinstance(given, Mapping):
-            entries = dict(given)
+            entries = {name: table_name(data) or data for name, data in given.items()}
         elif isinstance(given, list | tuple):
             entries = named(given, loaded)
         else:
@@ -47,13 +48,15 @@ def origin(data: Any) -> str:
 
 
 def _one(given: Any, loaded: list[str] | None) -> tuple[str, Any]:
+    if table := table_name(given):
+        return table.name, table
     if not isinstance(given, str) or os.path.isfile(given):
         return source_name(given), given
     if given in (loaded or ()):
         return given, None
     name, equals, path = given.partition("=")
     if equals and "/" not in name and not os.path.isdir(given):
-        return name, path
+        return name, table_name(path) or path
     if not os.path.exists(os.path.expanduser(given)):
         sources = f" The loaded sources are: {', '.join(loaded)}." if loaded else ""
         nor = "" if loaded is None else ", and no source of that name"

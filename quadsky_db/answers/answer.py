@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from quadsky_db.answers.alignment import aligned
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
@@ -89,6 +90,20 @@ class Answer:
         reasons = [inputs[n].reasons[row] for n, row in zip(self.owner.tolist(), self.row.tolist(), strict=True)]
         if any(reasons):
             self.add("unusable_reason", reasons)
+
+    def sql_types(self) -> dict[str, str]:
+        """Of each column whose values all come from columns of one type in a database."""
+        merged = aligned(self.linked.inputs) if self.title == "merged" else {}
+        found = {}
+        for name, column in self.columns.items():
+            if isinstance(column, Own):
+                types = {column.of.sql_types.get(column.name)}
+            else:
+                types = {self.linked.inputs[n].sql_types.get(own) for n, own in merged.get(name, {}).items()}
+            kind = types.pop() if len(types) == 1 else None
+            if kind and not (self.infers_types and kind.startswith(("text", "character")) and "[" not in kind):
+                found[name] = kind
+        return found
 
     def values(self, name: str) -> list[Any]:
         column = self.columns[name]

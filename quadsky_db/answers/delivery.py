@@ -1,8 +1,7 @@
-"""An answer as a file or a data frame."""
+"""An answer as a file, a table of a database or a data frame."""
 
 import struct
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from quadsky_db.answers.answer import Answer, Own
 from quadsky_db.answers.positions import geometries
 from quadsky_db.core.arrays import or_none
 from quadsky_db.outputs.table import Table, free_name
-from quadsky_db.outputs.writing import write
+from quadsky_db.outputs.writing import Destination, ending, write
 
 _NUMBERS = {
     "match_probability": "float64",
@@ -22,16 +21,16 @@ _NUMBERS = {
 }
 
 
-def to_file(answer: Answer, path: Path) -> int:
-    base, is_flat = answer.position_layout, path.suffix.lower() in (".csv", ".xlsx")
-    if path.suffix.lower() == ".xlsx":
+def to_file(answer: Answer, path: Destination) -> int:
+    base, is_flat = answer.position_layout, ending(path) in (".csv", ".xlsx")
+    if ending(path) == ".xlsx":
         answer = replace(answer, infers_types=True)
     columns = {name: answer.values(name) for name in answer.columns}
     kinds = {
         name: None if any(each is not None for each in values) else _NUMBERS.get(name)
         for name, values in columns.items()
     }
-    table = Table(answer.title, kinds, "Unknown", iter(()), base.crs)
+    table = Table(answer.title, kinds, "Unknown", iter(()), base.crs, sql_types=answer.sql_types())
     shapes: list[bytes | None] = [None] * len(answer)
     if not is_flat or base.geometries is not None:
         import shapely
@@ -44,7 +43,7 @@ def to_file(answer: Answer, path: Path) -> int:
     return write(table, path)
 
 
-def links_to_file(answer: Answer, path: Path) -> int:
+def links_to_file(answer: Answer, path: Destination) -> int:
     """A row for each link, with a line where both records have a position."""
     links, columns, ends = answer.links, dict[str, list[Any]](), []
     for side, rows in (("a", links.a), ("b", links.b)):

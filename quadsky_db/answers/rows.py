@@ -11,6 +11,7 @@ from quadsky_db import readers
 from quadsky_db.core.arrays import Array, objects
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.recognition import LOCATION
+from quadsky_db.readers.formats.fetched import Fetched
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.readers.table import Row
 from quadsky_db.readers.values import STAND_INS
@@ -33,6 +34,7 @@ class Rows:
     crs: Any = None  # None for WGS 84
     examples: dict[str, str] = field(default_factory=dict)
     frame: Any = None  # where the rows came as a data frame
+    sql_types: dict[str, str] = field(default_factory=dict)  # where they came from a database
     repeated_ids: set[str] = field(default_factory=set)  # each as typed, and as it was told apart
 
     def __len__(self) -> int:
@@ -90,6 +92,7 @@ def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -
     rows.entities = [row if isinstance(row, Entity) else None for row in cleaned]
     rows.reasons = [None if isinstance(row, Entity) else row.reason for row in cleaned]
     rows.examples = reading.examples
+    rows.sql_types = data.sql_types if isinstance(data, Fetched) else {}
     rows.frame = data if hasattr(data, "iloc") else None
     if rows.frame is not None and len(rows.frame) > len(originals):  # cut by a box
         rows.frame = rows.frame.iloc[[number - 1 for number, _, _ in originals]]

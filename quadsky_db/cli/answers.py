@@ -7,11 +7,14 @@ from typer import Argument, Option
 from quadsky_db.cli import common, options
 from quadsky_db.cli.options import Keywords
 
-Input = Annotated[str, Argument(help="A table or map file, or NAME=FILE.")]
+Input = Annotated[str, Argument(help="A table or map file, table:SCHEMA.NAME, or NAME=FILE.")]
 
 
 def _delivery(
-    out: Annotated[str, Option(metavar="FILE", help="Ends in .csv, .xlsx, .gpkg, .geojson, .fgb or .parquet.")],
+    out: Annotated[
+        str,
+        Option(metavar="FILE", help="Ends in .csv, .xlsx, .gpkg, .geojson, .fgb or .parquet; or table:SCHEMA.NAME."),
+    ],
     links: Annotated[str | None, Option(metavar="FILE", help="Also write a line for each link.")] = None,
     report: Annotated[
         str | None, Option(metavar="FILE.html", help="Also write a page with a map, on which to review.")
@@ -19,6 +22,9 @@ def _delivery(
     decisions: common.Decisions = None,
     infer_types: common.InferTypes = False,
     as_json: common.Json = False,
+    dsn: Annotated[
+        str | None, Option("--dsn", metavar="DSN", help="The server of table:SCHEMA.NAME. Default: as for link.")
+    ] = None,
 ) -> Keywords:
     return {
         "out": out,
@@ -27,6 +33,7 @@ def _delivery(
         "decisions": decisions,
         "infer_types": infer_types,
         "as_json": as_json,
+        "dsn": dsn,
     }
 
 
@@ -103,7 +110,7 @@ def diff(
 
 
 def _answer(kind: str, data: list[str], choices: Keywords, given: Keywords) -> None:
-    from quadsky_db.answers.jobs import Job
+    from quadsky_db.jobs import Job
 
     as_json = given.pop("as_json")
     with common.progress_bars() as progress:

@@ -10,7 +10,9 @@ from quadsky_db.cli import common
 
 
 def export(
-    file: Annotated[str, Argument(help="Ends in .csv, .xlsx, .gpkg, .geojson, .fgb or .parquet.")],
+    file: Annotated[
+        str, Argument(help="Ends in .csv, .xlsx, .gpkg, .geojson, .fgb or .parquet; or table:SCHEMA.NAME.")
+    ],
     what: Annotated[
         str,
         Option(

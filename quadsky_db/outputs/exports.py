@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from quadsky_db.outputs.table import Table, free_name
-from quadsky_db.outputs.writing import write
+from quadsky_db.outputs.writing import Destination, ending, write
 from quadsky_db.store.database import Database, Row, query
 
 COLUMNS = {
@@ -22,12 +21,12 @@ KINDS = dict.fromkeys(("level", "place_id", "other_place_id", "entities", "run_i
 WITH_LINES = ("links", "decisions")
 
 
-def export(db: Database, run: dict[str, Any], what: str, path: Path) -> int:
+def export(db: Database, run: dict[str, Any], what: str, path: Destination) -> int:
     kinds = {column: KINDS.get(column, "string") for column in COLUMNS[what].split()}
     batches = db.stream(query(f"export_{what}"), *([] if what == "decisions" else [run["linkage"]]))
     table = Table(what, kinds, None if what == "changes" else "LineString" if what in WITH_LINES else "Point", iter(()))
     if what == "entities":
-        batches = _with_own_columns(db, run, table, batches, path.suffix.lower() in (".csv", ".xlsx"))
+        batches = _with_own_columns(db, run, table, batches, ending(path) in (".csv", ".xlsx"))
     table.batches = (
         ({column: [row.get(column) for row in rows] for column in kinds}, [row.get("geometry") for row in rows])
         for rows in batches

@@ -3,7 +3,7 @@
 import datetime
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -19,6 +19,7 @@ class Table:
     crs: Any = None  # None for WGS 84
     wkt_column: str | None = None  # where a format with no geometry gets it
     count: int = 0
+    sql_types: dict[str, str] = field(default_factory=dict)  # of the columns that came from a database
 
     def counted(self) -> Iterator[Batch]:
         for columns, geometries in self.batches:

@@ -5,13 +5,17 @@ import datetime
 import re
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Union
 
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.column_types import EXACT_DIGITS
 from quadsky_db.outputs.files import atomic
 from quadsky_db.outputs.table import Table, as_text
 
+if TYPE_CHECKING:  # a file is written without loading the database's driver
+    from quadsky_db.outputs.database_table import DatabaseTable
+
+Destination = Union[Path, "DatabaseTable"]
 SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _SUSPECT = re.compile(f"\0(?:{_FORMULA.pattern})")
@@ -21,8 +25,18 @@ _PLAIN_ID = re.compile(r"-[\w.-]*")
 _ID_COLUMN = re.compile(r"(.*_)?id(_.*)?", re.IGNORECASE)
 
 
-def write(table: Table, path: Path) -> int:
+def ending(destination: Destination) -> str:
+    """That of a file, in lower case."""
+    return destination.suffix.lower() if isinstance(destination, Path) else ""
+
+
+def write(table: Table, path: Destination) -> int:
     """Returns the number of rows."""
+    if not isinstance(path, Path):
+        from quadsky_db.outputs import database_table
+
+        database_table.write(table, path)
+        return table.count
     with atomic(path) as draft:
         if path.suffix.lower() == ".csv":
             _write_csv(table, draft)

@@ -18,9 +18,10 @@ from quadsky_db.pipeline.plan import lock_sources, read_tables
 from quadsky_db.pipeline.progress import NOTICE
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.records import Entity, Rejected
-from quadsky_db.store import carrying, loading
+from quadsky_db.store import carrying, fetching, loading
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.tables import await_tables
+from quadsky_db.table_names import TableName
 from quadsky_db.truth import Truth
 
 PLACES = ("auto", "server", "client")
@@ -50,7 +51,7 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
     if request.compute not in PLACES:
         raise InputError(f"compute must be one of {', '.join(PLACES)}, not {request.compute!r}.")
     has_box = request.options.bbox is not None
-    uncut = [name for name, data in request.data.items() if has_box and data is None]
+    uncut = [name for name, data in request.data.items() if has_box and (data is None or isinstance(data, TableName))]
     if has_box and len(uncut) == len(request.data):
         raise InputError("--bbox cuts files as they are read, and no file was given. Name the files.")
     in_server = request.compute != "client" and not request.scheduler and db.value("has_python")
@@ -64,7 +65,10 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
             raise Rollback
     summary["seconds"] = ({"load": seconds} if loaded else {}) | summary["seconds"]
     summary["warnings"] = [warning for each in loaded for warning in each["warnings"]] + summary["warnings"]
-    summary["warnings"] += [f"{name} was loaded already, so --bbox did not cut it." for name in uncut]
+    summary["warnings"] += [
+        f"{name} {'is a table' if request.data[name] else 'was loaded already'}, so --bbox did not cut it."
+        for name in uncut
+    ]
     return summary | {"loaded": loaded}
 
 
@@ -109,6 +113,9 @@ def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float
             lock_sources(db, [name])
             continue
         options = request.options.of(name, request.data)
+        if isinstance(request.data[name], TableName):
+            _register(db, name, request.data[name], options, request.replace)
+            continue
         try:
             loaded.append(load(db, name, request.data[name], options, request.replace, request.watcher, leaving))
         except readers.UnknownSystem as error:
@@ -117,6 +124,12 @@ def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float
                     raise error.beside(other, positions) from None
             raise readers.explained(error, request.data, request.options) from None
     return loaded, round(time.perf_counter() - start, 3)
+
+
+def _register(db: Connection, source: str, table: TableName, options: ReadOptions, replace: bool) -> None:
+    """The table becomes a source, which every run reads again."""
+    fetching.find(db, table)
+    db.run("register_table", source, table.schema, table.name, dict(options.mapping or {}) or None, replace)
 
 
 def _compute(db: Connection, request: Request, in_server: bool) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers.cleaning import clean, within
 from quadsky_db.readers.columns.recognition import LOCATION, by_field
 from quadsky_db.readers.formats.detection import DATA_SUFFIXES, open_path
+from quadsky_db.readers.formats.fetched import Fetched, open_fetched
 from quadsky_db.readers.options import AS_IT_IS, ReadOptions
 from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.systems import UnknownSystem
@@ -37,11 +38,14 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
     """
     is_path = isinstance(data, (str, os.PathLike))
     label = safe_text(os.fspath(data)) if is_path else f"the {type(data).__name__}"
+    label = data.label if isinstance(data, Fetched) else label
     request = Request(label, options, by_field(options.mapping))
     box = area(options.bbox)
     with _system_errors(label), request.cleanup:
         if is_path:
             table = open_path(Path(data).expanduser(), request)
+        elif isinstance(data, Fetched):
+            table = open_fetched(data, request)
         elif hasattr(data, "__arrow_c_stream__") and not hasattr(data, "iloc"):
             from quadsky_db.readers.formats.arrow_stream import open_stream
 

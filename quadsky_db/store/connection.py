@@ -1,7 +1,7 @@
 """A psycopg connection as a `Database`. Driver errors become the package's own here, and nowhere else."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -64,6 +64,17 @@ class Connection(Database):
             with cursor.copy(sql) as stream:
                 stream.write(text.encode())
             return cursor.rowcount
+
+    def tuples(self, sql: str) -> list[tuple[Any, ...]]:
+        """The rows of a query with no arguments. They travel as text, so that a `real` of 0.1 stays 0.1."""
+        with _translated():
+            return self.raw.execute(sql).fetchall()
+
+    def copy_rows(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
+        """Run COPY FROM STDIN with Python's values."""
+        with _translated(), self.raw.cursor() as cursor, cursor.copy(sql) as stream:
+            for row in rows:
+                stream.write_row(row)
 
     def script(self, sql: str) -> None:
         """Several statements, with no arguments."""

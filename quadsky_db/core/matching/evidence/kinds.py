@@ -153,7 +153,7 @@ NAME_KINDS: tuple[Evidence[NameComparison], ...] = (
              "a business is often named without its trade", above=None),
     Evidence("serving_building", -7.0, "fixed", _either_way(_serves),
              "a hall, vicarage, stable or the like is not the place that it serves", conflict=True),
-    Evidence("inside_landmark", -5.0, "fixed", _either_way(_inside_landmark),
+    Evidence("inside_landmark", -6.5, "fixed", _either_way(_inside_landmark),
              "one looks like a business or a department that is named after the other"),
     Evidence("for_animals", -5.0, "fixed", _either_way(_for_animals),
              "only one is for animals"),

@@ -1,7 +1,9 @@
-"""The four answers on paths and data frames, with no server."""
+"""The four answers on files, frames and tables. Only tables need a server."""
 
+import os
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -13,8 +15,10 @@ from quadsky_db.answers.delivery import links_to_file, to_file, to_frame
 from quadsky_db.answers.linked import Linked, link_inputs
 from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
-from quadsky_db.outputs.writing import write
+from quadsky_db.outputs.writing import Destination, write
+from quadsky_db.readers.columns.recognition import by_field
 from quadsky_db.readers.options import ReadOptions
+from quadsky_db.table_names import TableName, table_name
 
 
 def join(
@@ -32,9 +36,10 @@ def join(
     `explain` adds each row's `match_reason` and its runner-up. The file `candidates` gets the `top` likeliest right
     rows of each left row, 5 unless given.
 
-    An input is a path, a DataFrame, a GeoDataFrame, or anything that offers Arrow's stream. The options of all four
-    answers are `decisions`, `out`, `links`, `report`, `infer_types`, `progress`, the matcher's settings, and the
-    readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`, `skip_closed` and `bbox`.
+    An input is a path, a DataFrame, a GeoDataFrame, anything that offers Arrow's stream, or "table:SCHEMA.NAME". The
+    options of all four answers are `decisions`, `out`, `links`, `report`, `infer_types`, `dsn`, `progress`, the
+    matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`, `skip_closed` and
+    `bbox`.
     """
     return _framed(
         Job("join", [left, right], {"how": how}, options | {"explain": explain, "candidates": candidates, "top": top})
@@ -91,43 +96,73 @@ class Job:
             raise InputError("--top says how many rows --candidates FILE lists. Give that too.")
         self.top = explaining.DEFAULT_TOP if top is None else explaining.checked_top(top)
         self.infers_types = bool(options.pop("infer_types", False))
+        self.dsn = options.pop("dsn", None)
         self.settings = options
         differences.checked_tolerance(choices.get("tolerance"))
         joining.checked_how(choices.get("how", "left"))
-        self.out = None if out is None else self.output(out, files.TABLES)
-        self.links = None if links is None else self.output(links, files.TABLES)
-        self.report = None if report is None else self.output(report, (".html", ".htm"))
-        self.candidates = None if candidates is None else self.output(candidates, files.TABLES)
+        self.out = None if out is None else self.output(out)
+        self.links = None if links is None else self.output(links)
+        self.report = None if report is None else self.file(report, (".html", ".htm"))
+        self.candidates = None if candidates is None else self.output(candidates)
         outputs = {"--out": self.out, "--links": self.links, "--candidates": self.candidates}
         for (flag, path), (other_flag, other) in combinations(outputs.items(), 2):
-            if path and other and path.resolve() == other.resolve():
+            if path and other and _identity(path) == _identity(other):
                 raise InputError(f"{flag} and {other_flag} both name {path}. Give each its own file.")
 
-    def output(self, path: files.File, suffixes: Sequence[str]) -> Path:
+    def output(self, path: files.File) -> Path | TableName:
+        return table_name(path) or self.file(path, files.TABLES)
+
+    def file(self, path: files.File, suffixes: Sequence[str]) -> Path:
         return files.checked(path, suffixes, filter(inputs.is_path, [*self.data.values(), self.decisions]))
 
     def run(self) -> Answer:
-        with_candidates = bool(self.explain or self.candidates)
-        linked: Linked = link_inputs(
-            self.data, self.reading, self.settings, self.decisions, self.progress, with_candidates
-        )
+        data, (out, links, candidates) = self._reached()
+        with_candidates = bool(self.explain or candidates)
+        linked: Linked = link_inputs(data, self.reading, self.settings, self.decisions, self.progress, with_candidates)
         answer: Answer = ANSWERS[self.kind](linked, **self.choices)
         answer.infers_types = self.infers_types
         if linked.weighed:
             explanation = explaining.Explanation(linked, linked.weighed)
             if self.explain:
                 explanation.add_to(answer)
-            if self.candidates:
-                write(explanation.candidates(self.top), self.candidates)
-        if self.out:
-            to_file(answer, self.out)
-        if self.links:
-            links_to_file(answer, self.links)
+            if candidates:
+                write(explanation.candidates(self.top), candidates)
+        if out:
+            to_file(answer, out)
+        if links:
+            links_to_file(answer, links)
         if self.report:
             from quadsky_db.answers import page
 
             page.write(answer, self.report, self.decisions)
         return answer
+
+    def _reached(self) -> tuple[dict[str, Any], list[Destination | None]]:
+        """The inputs with their tables fetched, and the outputs with theirs checked."""
+        data, outputs = dict(self.data), [self.out, self.links, self.candidates]
+        if not any(isinstance(each, TableName) for each in (*data.values(), *outputs)):
+            return data, [each if isinstance(each, Path) else None for each in outputs]
+        from quadsky_db.outputs.database_table import DatabaseTable
+        from quadsky_db.server.private import private_cluster
+        from quadsky_db.store.connection import Connection
+        from quadsky_db.store.fetching import fetch
+
+        dsn = self.dsn or os.environ.get("QUADSKY_DSN")
+        with closing(Connection(dsn) if dsn else private_cluster().connect()) as db:
+            read: set[int] = set()
+            for name, each in self.data.items():
+                if isinstance(each, TableName):
+                    data[name] = fetch(db, each, by_field(self.reading.of(name, data).mapping).get("geometry", []))
+                    read |= data[name].relations
+            targets = [DatabaseTable(db.dsn, each, read) if isinstance(each, TableName) else each for each in outputs]
+            for target in targets:
+                if isinstance(target, DatabaseTable):
+                    target.check(db)
+        return data, list(targets)
+
+
+def _identity(output: Path | TableName) -> Path | TableName:
+    return output.resolve() if isinstance(output, Path) else output
 
 
 def _framed(job: Job) -> Any:
