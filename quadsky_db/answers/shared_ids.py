@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.columns.evidence import ColumnPair
-from quadsky_db.core.columns.values import cleaned
 from quadsky_db.core.records import Key
 
 AGREEING = 0.8  # two inputs share their ids if this share of the rows with a partner have one of their own id
@@ -26,8 +25,8 @@ class Rules(NamedTuple):
         values = {left.name: left.values[i], right.name: right.values[j]}
         for rule in self.must_agree:
             if {rule.source, rule.other} == values.keys():
-                ours = cleaned(values[rule.source].get(rule.ours.name))
-                theirs = cleaned(values[rule.other].get(rule.theirs.name))
+                ours = rule.ours.text(values[rule.source].get(rule.ours.name))
+                theirs = rule.theirs.text(values[rule.other].get(rule.theirs.name))
                 if ours and theirs and ours != theirs:
                     return False
         return True

@@ -10,7 +10,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, owners
 from quadsky_db.core.columns.evidence import ColumnPair
-from quadsky_db.core.columns.values import ID, Column, cleaned
+from quadsky_db.core.columns.values import ID, Column
 from quadsky_db.core.space.locations import Locations, extent
 from quadsky_db.records import Entity
 from quadsky_db.settings import FIELD_METHODS
@@ -119,7 +119,7 @@ def encoded_columns(records: Records, rows: Array, pairs: Iterable[ColumnPair]) 
             values = list(records.columns(rows[is_own], [column.name for column in columns]))
             for column in columns:
                 found[number, column] = np.full(len(rows), np.nan)
-                found[number, column][is_own] = column.encoded(cleaned(row.get(column.name)) for row in values)
+                found[number, column][is_own] = column.encoded(column.text(row.get(column.name)) for row in values)
     return found
 
 

@@ -2,7 +2,13 @@
 
 from typing import Any
 
-from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterEnum
+from qgis.core import (
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+)
 
 from . import looks
 from .running import Algorithm
@@ -19,6 +25,21 @@ class Join(Algorithm):
 
     def add_choices(self) -> None:
         self.addParameter(QgsProcessingParameterBoolean("DISCARD_NONMATCHING", "Discard features with no match", False))
+        self.addParameter(QgsProcessingParameterBoolean("EXPLAIN", "Add why each feature matched or not", False))
+        top = QgsProcessingParameterNumber("TOP", "Candidates to list for each feature", defaultValue=5, minValue=1)
+        top.setFlags(top.flags() | top.Flag.FlagAdvanced)
+        self.addParameter(top)
+        self.addParameter(
+            QgsProcessingParameterFileDestination(
+                "CANDIDATES", "Candidates", "CSV files (*.csv)", optional=True, createByDefault=False
+            )
+        )
+
+    def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+        flags = ["--explain"] * self.parameterAsBoolean(parameters, "EXPLAIN", context)
+        if file := self.parameterAsFileOutput(parameters, "CANDIDATES", context):
+            flags += [f"--candidates={file}", f"--top={self.parameterAsInt(parameters, 'TOP', context)}"]
+        return flags
 
     def keeps_unmatched(self, parameters: Any, context: Any) -> bool:
         return not self.parameterAsBoolean(parameters, "DISCARD_NONMATCHING", context)
@@ -56,9 +77,16 @@ class Merge(Algorithm):
 
     def add_choices(self) -> None:
         self.addParameter(QgsProcessingParameterEnum("PREFER", "Prefer values from", list(self.layers), False, 0))
+        self.addParameter(
+            QgsProcessingParameterField("NEWEST", "Or from the latest date in this field", None, "INPUT", optional=True)
+        )
+        self.addParameter(QgsProcessingParameterBoolean("PROVENANCE", "Add where each value came from", False))
 
     def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
-        return [f"--prefer={names[self.parameterAsEnum(parameters, 'PREFER', context)]}"]
+        flags = [f"--prefer={names[self.parameterAsEnum(parameters, 'PREFER', context)]}"]
+        if field := self.parameterAsString(parameters, "NEWEST", context):
+            flags.append(f"--newest={field}")
+        return flags + ["--provenance"] * self.parameterAsBoolean(parameters, "PROVENANCE", context)
 
     def rules(self, added: Any, names: "list[str]") -> looks.Rules:
         first, second = (added(f"{name}_id") for name in names)
@@ -76,6 +104,13 @@ class Diff(Algorithm):
         "Pairs the features of two layers, and gives each a <i>status</i>: same, changed, only_left (the first layer) "
         "or only_right. <i>differs</i> lists the fields that have changed."
     )
+
+    def add_choices(self) -> None:
+        text, number = "Moves of up to this many metres are no change", QgsProcessingParameterNumber.Type.Double
+        self.addParameter(QgsProcessingParameterNumber("TOLERANCE", text, number, 2, minValue=0))
+
+    def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+        return [f"--tolerance={self.parameterAsDouble(parameters, 'TOLERANCE', context)}"]
 
     def is_matched(self, feature: Any, added: Any) -> bool:
         return feature[added("status")] in ("same", "changed")

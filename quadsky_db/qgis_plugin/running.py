@@ -24,7 +24,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from . import command, looks
+from . import command, looks, steering
 from .exchange import Result, export
 
 FIELDS = ("name", "address", "categories", "phone", "website", "id")
@@ -86,7 +86,9 @@ class Algorithm(QgsProcessingAlgorithm):
                     f"{field.upper()}_FIELD{suffix}", text, None, f"INPUT{suffix}", optional=True
                 )
                 self.addParameter(choice) if field == "name" else advanced.append(choice)
+        self.addParameter(steering.threshold())
         self.add_choices()
+        advanced = steering.advanced() + advanced
         distance = QgsProcessingParameterNumber.Type.Double
         advanced += [
             QgsProcessingParameterNumber(
@@ -153,11 +155,13 @@ class Algorithm(QgsProcessingAlgorithm):
             for line in told["summary"] + told["learnt"]:
                 feedback.pushInfo(line)
             results = self._deliver(parameters, context, out, links, sources, names)
-        report = self.parameterAsFileOutput(parameters, "REPORT", context)
-        return {**results, "SUMMARY": " ".join(told["summary"]), **({"REPORT": report} if report else {})}
+        for key in filter(self.parameterDefinition, ("REPORT", "CANDIDATES")):
+            if written := self.parameterAsFileOutput(parameters, key, context):
+                results[key] = written
+        return {**results, "SUMMARY": " ".join(told["summary"])}
 
     def _flags(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
-        flags = self.flags_for(parameters, context, names)
+        flags = self.flags_for(parameters, context, names) + steering.flags(self, parameters, context)
         for n, name in enumerate(names):
             for field in FIELDS:
                 if chosen := self.parameterAsString(parameters, f"{field.upper()}_FIELD{'_2' * n}", context):

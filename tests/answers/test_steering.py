@@ -70,6 +70,19 @@ def test_left_and_right_are_in_the_order_given_where_both_have_both_columns():
     assert len(quadsky_db.join("z.csv", "a.csv", how="inner", must_agree="old=new")) == 0
 
 
+@pytest.mark.parametrize(
+    ("field", "ours", "theirs", "other"),
+    [
+        ("phone", "+44 20 7946 0001", "(020) 7946-0001", "020 7946 0002"),
+        ("website", "https://www.heron.example/", "heron.example", "wren.example"),
+    ],
+)
+def test_a_contact_agrees_however_it_is_written(field, ours, theirs, other):
+    left = [place("1", "Heron Bakery", **{field: ours})]
+    assert joined(left, [place("2", "Heron Bakery", **{field: theirs})], must_agree=field) == {"1": "2"}
+    assert joined(left, [place("2", "Heron Bakery", **{field: other})], must_agree=field) == {}
+
+
 def test_a_person_outranks_must_agree(tmp_path):
     (tmp_path / "yes.csv").write_text("source_a,id_a,source_b,id_b,match\na,1,b,2,1\n")
     left, right = [place("1", "Heron Bakery", owner="x")], [place("2", "Heron Bakery", owner="y")]

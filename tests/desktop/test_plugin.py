@@ -31,6 +31,13 @@ def test_each_algorithm_gives_the_command_lines_rows(data, in_qgis, tmp_path):
     assert "pipx install" in seen["missing"] and "to keep" in seen["model"]
     assert (tmp_path / "page.html").exists()
 
+    sure = [probability for probability, _ in seen["steered"] if probability]
+    assert 0 < len(sure) < matched and min(sure) >= 0.99
+    assert all(reason for _, reason in seen["steered"])
+    assert {row["rank"] for row in read_csv(tmp_path / seen["candidates"])} == {"1"}
+    assert "conflicts" in seen["provenance"]
+    assert not any("position" in (row["differs"] or "") for row in seen["tolerant"])
+
 
 def test_keys_in_the_panel_decide_and_the_next_run_follows(client, in_qgis):
     sources = {

@@ -85,3 +85,15 @@ def test_an_answer_on_the_page_changes_the_next_join(browser, tmp_path, monkeypa
     quadsky(*join, "--decisions", "decisions.csv")
     joined = [[(row["id"], row["id_right"]) for row in rows] for rows in (before, read_csv("joined.csv"))]
     assert [(new["id_a"], new["id_b"]) in pairs for pairs in joined] == [True, False]
+
+
+def test_the_page_of_a_diff_opens_on_old_beside_new(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    save("old.csv", [place("a", "Heron Bakery", note="shut"), place("b", "Larkspur Inn", 300, note="open")])
+    save("new.csv", [place("a", "Heron Bakery", 30, note=SCRIPT), place("b", "Larkspur Inn", 300, note="open")])
+    quadsky("diff", "old.csv", "new.csv", "--out", "out.csv", "--report", "page.html")
+    browser.get((tmp_path / "page.html").as_uri())
+    browser.save_screenshot(tmp_path / "page.png")
+    (card,) = [each.text for each in browser.find_elements(By.TAG_NAME, "article") if each.is_displayed()]
+    assert f"note shut {SCRIPT}" in card and "(30 m away)" in card
+    assert browser.get_log("browser") == []

@@ -107,6 +107,13 @@ def algorithms(plugin, desktop, left_file, right_file):
     )
     seen["counts"] = [found[key].featureCount() for key in ("OUTPUT", "NON_MATCHING", "LINKS")]
 
+    steered = {"THRESHOLD": 0.99, "ONE_TO_ONE": True, "MUST_AGREE": "name; ", "EXPLAIN": True, "CANDIDATES": "next.csv"}
+    found = processing.run("quadsky:join", both | steered | {"TOP": 1})
+    seen["steered"] = [[each["match_probability"] or None, each["match_reason"]] for each in rows(found["OUTPUT"])]
+    seen["candidates"] = found["CANDIDATES"]
+    seen["provenance"] = processing.run("quadsky:merge", both | {"PROVENANCE": True})["OUTPUT"].fields().names()
+    seen["tolerant"] = rows(processing.run("quadsky:diff", both | {"TOLERANCE": 1e6})["OUTPUT"])
+
     grid = left.materialize(
         QgsFeatureRequest().setDestinationCrs(
             QgsCoordinateReferenceSystem("EPSG:27700"), QgsProject.instance().transformContext()

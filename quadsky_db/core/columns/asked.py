@@ -10,6 +10,7 @@ from quadsky_db.core.columns.values import Column
 from quadsky_db.errors import InputError
 from quadsky_db.settings import Settings
 
+CONTACTS = "phone", "website"
 MOST_LISTED = 60  # columns of a source in an error
 
 
@@ -60,16 +61,20 @@ def _pairs(setting: str, rule: str, sources: Sequence[Headings]) -> list[ColumnP
             raise InputError(f"{setting} names {name!r}, which no source has. {_choices(sources)}")
 
     column_of: dict[str, Column] = {}
+    held: list[str] = []
     for position, source in enumerate(sources):
         preferred = names if position == 0 else names[::-1]
         if column := next(filter(None, map(source.find, preferred)), None):
             column_of[source.source] = Column(column)
+            held += [field for field in CONTACTS if column in source.mapping.get(field, ())]
     if len(column_of) == 1 < len(sources):
         lacking = [source for source in sources if source.source not in column_of]
         raise InputError(
             f"{setting} names {rule!r}, which only {next(iter(column_of))} has. "
             f"Name the other's column too, as in LEFT=RIGHT. {_choices(lacking)}"
         )
+    if held:
+        column_of = {source: replace(column, field=held[0]) for source, column in column_of.items()}
     return [
         ColumnPair(source, other, column_of[source], column_of[other])
         for source, other in combinations_with_replacement(column_of, 2)

@@ -1,7 +1,7 @@
 """Two columns that a linkage compares, and what their agreement is worth."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ class ColumnPair:
     @staticmethod
     def from_json(kept: Mapping[str, Any]) -> "ColumnPair":
         def column(each: Mapping[str, Any]) -> Column:
-            return Column(each["name"], each["prefix"], tuple(map(tuple, each["translation"])), each["tolerance"])
+            return replace(Column(**each), translation=tuple(map(tuple, each["translation"])))
 
         return ColumnPair(**{**kept, "ours": column(kept["ours"]), "theirs": column(kept["theirs"])})
 

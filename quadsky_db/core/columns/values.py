@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.core.arrays import Array, text_codes
+from quadsky_db.core.text.contacts import website_key
 from quadsky_db.core.text.words import squash
 from quadsky_db.languages import pooled
 
@@ -19,6 +20,7 @@ _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ T]\d.*)?|(\d\d?)[-/.](\d\
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _NOTHING = frozenset(["", *map(squash, pooled("values", "missing"))]) - {"n"}  # which is north or no, and not "\\N"
 DATE_MARK = "@"
+LOCAL_DIGITS = 7  # the end of a phone number, which is the same with or without the codes of its country and area
 
 
 def cleaned(value: Any) -> str:
@@ -56,6 +58,15 @@ class Column:
     prefix: str = ""  # that its codes have and the other column's lack
     translation: tuple[tuple[str, str], ...] = ()  # of its values into the other column's
     tolerance: float = 0  # where its values are measures: the share by which two may differ and still agree
+    field: str = ""  # where it holds phones or websites, which have ways of their own to be written
+
+    def text(self, value: Any) -> str:
+        """A cell as it is compared."""
+        if self.field == "phone" and len(digits := re.sub(r"\D", "", cleaned(value))) >= LOCAL_DIGITS:
+            return digits[-LOCAL_DIGITS:]
+        if self.field == "website" and isinstance(value, str) and (page := website_key(value)):
+            return page
+        return cleaned(value)
 
     def encoded(self, texts: Iterable[str]) -> Array:
         """A number for each cleaned value, or NaN. They are equal, or for measures close, where the values agree."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.core.columns.evidence import ColumnPair
-from quadsky_db.core.columns.values import Column, cleaned
+from quadsky_db.core.columns.values import Column
 from quadsky_db.core.learning.column_sample import SampledColumn
 from quadsky_db.core.learning.paired_columns import MEASURED, MOST_AGAINST, MOST_FOR, are_measures, holds_codes
 from quadsky_db.core.learning.sample import Matches
@@ -63,6 +63,8 @@ def _weighed(records: Records, pair: ColumnPair, matches: Matches) -> ColumnPair
 
 def _with_reading(pair: ColumnPair, ours: SampledColumn, theirs: SampledColumn) -> ColumnPair:
     """As measures, or as codes of which one has a prefix, or else as they stand."""
+    if pair.ours.field:
+        return pair
     if ours.is_numeric and theirs.is_numeric and are_measures(ours, theirs):
         return replace(pair, ours=Column(ours.name, tolerance=MEASURED), theirs=Column(theirs.name, tolerance=MEASURED))
     if bool(ours.prefix) != bool(theirs.prefix) and ours.counts.keys().isdisjoint(theirs.counts):
@@ -79,5 +81,5 @@ def _sampled(records: Records, source: str, column: Column) -> SampledColumn:
 def _texts(records: Records, rows: Array, column: Column) -> list[str]:
     """Cleaned, for rows in any order."""
     ordered, position = np.unique(rows, return_inverse=True)
-    texts = [cleaned(row.get(column.name)) for row in records.columns(ordered, [column.name])]
+    texts = [column.text(row.get(column.name)) for row in records.columns(ordered, [column.name])]
     return [texts[n] for n in position.tolist()]
