@@ -29,6 +29,7 @@ PAPER = ("name", "address", "categories")
 RELEARN = ("auto", "always", "never")
 DEFAULT_THRESHOLD = 0.5
 LOWEST_THRESHOLD = 0.01  # less likely pairs are not kept
+HIGHEST_THRESHOLD = 0.999  # even equal rows may get no more
 MAX_RADIUS = 50_000
 MAX_COMPARISONS = 16
 MAX_WORDS_TEXT = 200_000  # characters of a user's own words
@@ -106,7 +107,7 @@ def parse(given: Mapping[str, Any] | None) -> Settings:
         languages=_languages(values.get("languages", ())),
         words=_words(values.get("words", "")),
         max_change=_number(values, "max_change", 0, 1),
-        threshold=_number(values, "threshold", LOWEST_THRESHOLD, 1) or DEFAULT_THRESHOLD,
+        threshold=_number(values, "threshold", LOWEST_THRESHOLD, HIGHEST_THRESHOLD) or DEFAULT_THRESHOLD,
         must_agree=_column_rules(values, "must_agree"),
         evidence=_column_rules(values, "evidence"),
         one_to_one=_switch(values, "one_to_one"),

@@ -11,7 +11,7 @@ from quadsky_db.answers.cells import are_different, comparable
 from quadsky_db.answers.joining import side_by_side
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
-from quadsky_db.answers.shared_ids import Rules, have_lasting_ids, same_ids
+from quadsky_db.answers.shared_ids import Rules, Trust, shared_ids
 from quadsky_db.core.places.recognition import NEAR, keep_their_names
 from quadsky_db.core.space import earth
 from quadsky_db.errors import InputError
@@ -79,7 +79,7 @@ def diff(linked: Linked, first: int = 0, second: int = 1, tolerance: float | Non
 
 
 def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list[Any], rules: Rules) -> list[Pair]:
-    """One to one: by ids that the two share, then equal rows, then links, and then row numbers."""
+    """One to one: by ids that the two share, then equal rows, then links, and then ids that are less sure."""
     taken: tuple[set[int], set[int]] = set(), set()
     found: list[Pair] = []
     linked = {(i, j): (p, apart) for i, j, p, apart in zip(*(column.tolist() for column in links), strict=True)}
@@ -93,8 +93,9 @@ def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list
             taken[1].add(j)
 
     equal = _equal_rows(left, right, ours, theirs)
-    by_id = [(i, j) for i, j in same_ids(left, right, [*linked, *equal]) if rules.allow(left, i, right, j)]
-    if have_lasting_ids(left, right):
+    shared = shared_ids(left, right, [*linked, *equal])
+    by_id = [(i, j) for i, j in shared.pairs if rules.allow(left, i, right, j)]
+    if shared.trust is Trust.ALL:
         for i, j in by_id:
             pair(i, j)
     for i, j in equal:
@@ -112,7 +113,7 @@ def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list
     ]
     same_names = keep_their_names([each[2] for each in left_over], [each[3] for each in left_over])
     for (i, j, *_), same_name in zip(left_over, same_names, strict=True):
-        if same_name or _metres(left, i, right, j) <= NEAR:  # a row's number says little by itself
+        if shared.trust is not Trust.LITTLE or same_name or _metres(left, i, right, j) <= NEAR:
             pair(i, j)
     return found
 

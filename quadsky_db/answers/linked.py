@@ -127,7 +127,7 @@ def link_inputs(
     linked.doubtful = every.take(np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()])
     linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
     linked.decided, linked.ignored = answers, settings.ignore
-    linked.rules = Rules(asked.must_agree, _refused(known, records), settings.one_to_one)
+    linked.rules = Rules(asked.must_agree, _refused(known, records))
     if candidates:
         own_rows = candidates._replace(a=row[candidates.a], b=row[candidates.b] - len(inputs[0]))
         linked.weighed = Weighed(own_rows, reasons_of(found), settings.threshold if settings.cut == "auto" else None)

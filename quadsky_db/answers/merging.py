@@ -1,7 +1,7 @@
 """One best row for each place."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from quadsky_db.answers.linked import Linked
 from quadsky_db.answers.positions import coordinates
 from quadsky_db.answers.recency import moments
 from quadsky_db.answers.rows import Rows, is_empty
-from quadsky_db.answers.shared_ids import have_lasting_ids, same_ids
+from quadsky_db.answers.shared_ids import Trust, shared_ids
 from quadsky_db.core.arrays import Array, firsts, objects, owners
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.table import free_name
@@ -89,19 +89,33 @@ def merge(linked: Linked, prefer: Preferences = None, newest: str | None = None,
 
 
 def _settled_by_ids(linked: Linked) -> Array:
-    """Each row's place, once a row has gone to that of the row with its id in an earlier input."""
-    place, starts, rules = linked.place.copy(), linked.starts, linked.rules
+    """Each row's place, once two places that have no input in common are joined for sharing an id."""
+    place, starts = linked.place.copy(), linked.starts.tolist()
     for first, second in combinations(range(len(linked.inputs)), 2):
         left, right, links = linked.inputs[first], linked.inputs[second], linked.between(first, second)
-        ours, theirs = (place[starts[n] : starts[n + 1]] for n in (first, second))
-        is_lasting, held = have_lasting_ids(left, right), set(theirs.tolist())
-        for i, j in same_ids(left, right, list(zip(links.a.tolist(), links.b.tolist(), strict=True))):
-            if ours[i] == theirs[j] or not (ours[i] and theirs[j]) or (rules.one_to_one and ours[i] in held):
-                continue
-            if (is_lasting or left.values[i] == right.values[j]) and rules.allow(left, i, right, j):
-                theirs[j] = ours[i]
-                held.add(ours[i])
+        shared = shared_ids(left, right, list(zip(links.a.tolist(), links.b.tolist(), strict=True)))
+        apart = [
+            (starts[first] + i, starts[second] + j)
+            for i, j in shared.pairs
+            if place[starts[first] + i] != place[starts[second] + j]
+            and (shared.trust is not Trust.LITTLE or left.values[i] == right.values[j])
+        ]
+        members: dict[int, list[int]] = {}
+        for row in np.flatnonzero(np.isin(place, place[np.array(apart, np.int64)]) & (place > 0)).tolist():
+            members.setdefault(place[row], []).append(row)
+        for a, b in apart:
+            if place[a] and place[b] and _may_join(linked, members[place[a]], members[place[b]]):
+                joining = members.pop(place[b])
+                members[place[a]] += joining
+                place[joining] = place[a]
     return place
+
+
+def _may_join(linked: Linked, ours: list[int], theirs: list[int]) -> bool:
+    return all(
+        left is not right and linked.rules.allow(left, i, right, j)
+        for (left, i), (right, j) in product(linked.records(np.array(ours)), linked.records(np.array(theirs)))
+    )
 
 
 def _conflicting(values: Array, field: str | None, place: Array, owner: Array) -> list[int]:

@@ -22,7 +22,7 @@ ROOM = {
     "decisions": 900_000,
     "doubtful": 1_000_000,
     "unmatched": 500_000,
-    "changes": 400_000,
+    "changes": 300_000,
     "links": 1_100_000,
     "points": 800_000,
 }

@@ -57,8 +57,8 @@ class Rows:
         return [f"row {n + 1}" for n in range(len(self))]
 
     def is_label(self, column: str) -> bool:
-        """Whether it holds a name, a postcode or a phone: text, however much it looks like a number."""
-        return any(column in self.mapping.get(field, ()) for field in ("name", "postcode", "phone"))
+        """Whether it holds a name, an address or a phone: text, however much it looks like a number."""
+        return any(column in self.mapping.get(field, ()) for field in ("name", "address", "postcode", "phone"))
 
     def fullness(self) -> Array:
         """How many values each row has."""

@@ -1,6 +1,7 @@
 """Rows that two inputs give the same id, as two versions of one list do."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 from quadsky_db.answers.rows import Rows
@@ -8,7 +9,10 @@ from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.records import Key
 
 AGREEING = 0.8  # two inputs share their ids if this share of the rows with a partner have one of their own id
-FEWEST_COUNTED = 2  # rows; a single number is no run
+# Small numbers may be a table's key, or the rows' numbers of some day. For a key, they must agree in this many matches
+# at least, and in this share of them.
+FEWEST_AGREEING, NEARLY_ALL = 3, 0.99
+SPARSEST = 2  # numbers are small up to this many times the number of rows
 
 
 class Rules(NamedTuple):
@@ -16,7 +20,6 @@ class Rules(NamedTuple):
 
     must_agree: Sequence[ColumnPair] = ()
     refused: Collection[frozenset[Key]] = ()  # the pairs that a person has decided against
-    one_to_one: bool = False
 
     def allow(self, left: Rows, i: int, right: Rows, j: int) -> bool:
         keys = [(rows.name, rows.ids([row])[0] or "") for rows, row in ((left, i), (right, j))]
@@ -32,28 +35,43 @@ class Rules(NamedTuple):
         return True
 
 
-def same_ids(left: Rows, right: Rows, known: Collection[tuple[int, int]]) -> list[tuple[int, int]]:
-    """The rows with one id, or none where the pairs `known` to match show that each input has ids of its own."""
+class Trust(Enum):
+    """How much one id says of two rows."""
+
+    LITTLE = auto()  # it is a row's number, or a digest of its values
+    UNLESS_LINKED = auto()  # it is a small number that seems to be a key: it pairs rows that have no other partner
+    ALL = auto()
+
+
+class SharedIds(NamedTuple):
+    pairs: list[tuple[int, int]]  # the rows with one id
+    trust: Trust
+
+
+def shared_ids(left: Rows, right: Rows, known: Collection[tuple[int, int]]) -> SharedIds:
+    """There are no pairs where those `known` to match show that each input has ids of its own."""
     ours, theirs = left.ids(range(len(left))), right.ids(range(len(right)))
-    agreeing = {i for i, j in known if ours[i] == theirs[j]}
-    if not agreeing or len(agreeing) < AGREEING * len({i for i, _ in known}):
-        return []
+    agreeing, partnered = len({i for i, j in known if ours[i] == theirs[j]}), len({i for i, _ in known})
+    if not agreeing or agreeing < AGREEING * partnered:
+        return SharedIds([], Trust.LITTLE)
     row_of = {key: j for j, key in enumerate(theirs) if key and key not in right.repeated_ids}
-    return [(i, row_of[key]) for i, key in enumerate(ours) if key in row_of and key not in left.repeated_ids]
+    pairs = [(i, row_of[key]) for i, key in enumerate(ours) if key in row_of and key not in left.repeated_ids]
+
+    if "id" not in left.mapping or "id" not in right.mapping:
+        return SharedIds(pairs, Trust.LITTLE)
+    numbers = _small_numbers(ours), _small_numbers(theirs)
+    if not any(numbers):
+        return SharedIds(pairs, Trust.ALL)
+    is_key = agreeing >= max(FEWEST_AGREEING, NEARLY_ALL * partnered) and not all(map(_counts_rows, numbers))
+    return SharedIds(pairs, Trust.UNLESS_LINKED if is_key else Trust.LITTLE)
 
 
-def have_lasting_ids(left: Rows, right: Rows) -> bool:
-    """Whether an id stays with its place. A row's number does not, and nor does a digest of its values."""
-    return "id" in left.mapping and "id" in right.mapping and not (_counts_rows(left) and _counts_rows(right))
+def _small_numbers(ids: Sequence[str | None]) -> dict[int, int]:
+    """By row, the numbers in which the ids end, as in 1, 2, 4 or row_0, row_1. Empty unless all are small."""
+    endings = {row: key[len(key.rstrip("0123456789")) :] for row, key in enumerate(ids) if key is not None}
+    are_small = all(ending and int(ending) <= SPARSEST * len(ids) for ending in endings.values())
+    return {row: int(ending) for row, ending in endings.items()} if are_small else {}
 
 
-def _counts_rows(rows: Rows) -> bool:
-    """Its ids end in a number that rises by one from row to row, as in 1, 2, 3 or row_0, row_1."""
-    starts = set()
-    for row, key in enumerate(rows.ids(range(len(rows)))):
-        if key is not None:
-            stem = key.rstrip("0123456789")
-            if stem == key:
-                return False
-            starts.add((stem, int(key[len(stem) :]) - row))
-    return len(starts) == 1 and len(rows) >= FEWEST_COUNTED and min(starts)[1] in (0, 1, 2)  # 2 is under a header
+def _counts_rows(numbers: Mapping[int, int]) -> bool:
+    return len({number - row for row, number in numbers.items()}) == 1

@@ -75,13 +75,13 @@ def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_other
 
 
 def _rules(db: Database, run: dict[str, Any]) -> Rules:
-    settings = parse({key: run["settings"].get(key) for key in ("must_agree", "one_to_one")})
+    settings = parse({"must_agree": run["settings"].get("must_agree")})
     facts = [(name, row) for name in _in_given_order(db, run) for row in db.run("source_facts", name)]
     asked = asked_columns(settings, [Headings(name, row["columns"], json.loads(row["mapping"])) for name, row in facts])
     refused = {
         frozenset([(row["source_a"], row["id_a"]), (row["source_b"], row["id_b"])]) for row in db.run("refused_pairs")
     }
-    return Rules(asked.must_agree, refused, settings.one_to_one)
+    return Rules(asked.must_agree, refused)
 
 
 def _in_given_order(db: Database, run: dict[str, Any]) -> list[str]:

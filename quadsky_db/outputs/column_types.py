@@ -9,7 +9,7 @@ from typing import Any
 EXACT_DIGITS = 15  # as many as a float, and so a spreadsheet, keeps of any number
 _WHOLE = re.compile(r"0|-?[1-9][0-9]*")  # with a leading zero or a plus it is a code or a phone
 _FRACTION = re.compile(r"-?(0|[1-9][0-9]*)[.,][0-9]+")
-_MAY_BE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+_MAY_BE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _ISO_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2})?)?")
 # Of those that read every value, all must give the same dates. With points the day always comes first.
@@ -41,7 +41,7 @@ def _numbers(texts: Collection[str]) -> Converted | None:
         is_short = all(len(text.lstrip("-")) <= EXACT_DIGITS for text in texts)
         return {text: int(text) for text in texts} if is_short else None
     with_comma = [text for text in fractions if "," in text]
-    if with_comma and (len(with_comma) < len(fractions) or all(map(_MAY_BE_THOUSANDS.fullmatch, with_comma))):
+    if 0 < len(with_comma) < len(fractions) or all(map(_MAY_BE_THOUSANDS.fullmatch, fractions)):
         return None
     exact = {text: Decimal(text.replace(",", ".")) for text in texts}
     are_section_numbers = len({exact[text] for text in fractions}) < len(fractions)  # such as 1.1 and 1.10

@@ -1,7 +1,6 @@
 """Writing a table into a database, in one transaction, and never over a table that is not our own."""
 
 import datetime
-import json
 from collections.abc import Collection, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -147,6 +146,4 @@ def _rows(batches: Iterator[Batch], types: dict[str, str], srid: int | None) -> 
 
 
 def _cell(value: Any, kind: str) -> Any:
-    if kind in ("json", "jsonb"):
-        return json.dumps(value, ensure_ascii=False, default=str)
-    return as_text(value) if kind == "text" else value
+    return as_text(value) if kind in ("text", "jsonb") else value

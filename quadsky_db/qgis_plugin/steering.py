@@ -14,7 +14,7 @@ FIELD_LISTS = {
 
 def threshold() -> Any:
     number = QgsProcessingParameterNumber.Type.Double
-    return QgsProcessingParameterNumber("THRESHOLD", "Link from this probability on", number, 0.5, True, 0.01, 1)
+    return QgsProcessingParameterNumber("THRESHOLD", "Link from this probability on", number, 0.5, True, 0.01, 0.999)
 
 
 def advanced() -> "list[Any]":

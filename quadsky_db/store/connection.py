@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import psycopg
+from psycopg.abc import Buffer
 from psycopg.rows import dict_row
+from psycopg.types.datetime import DateLoader, TimeLoader, TimestampLoader, TimestamptzLoader
 from psycopg.types.string import StrBinaryDumper
 
 from quadsky_db.errors import InputError, QuadskyError, ServerError
@@ -18,6 +20,7 @@ CURES = {
     "2200H": "Ids are 32-bit, and none is used twice. Export the decisions, and load the sources into a new database.",
     "53100": "Free some disk space on the server.",
 }
+TIME_LOADERS = {"date": DateLoader, "time": TimeLoader, "timestamp": TimestampLoader, "timestamptz": TimestamptzLoader}
 TIMEOUTS = {
     "25P03": "idle_in_transaction_session_timeout",
     "25P04": "transaction_timeout",
@@ -67,8 +70,10 @@ class Connection(Database):
 
     def tuples(self, sql: str) -> list[tuple[Any, ...]]:
         """The rows of a query with no arguments. They travel as text, so that a `real` of 0.1 stays 0.1."""
-        with _translated():
-            return self.raw.execute(sql).fetchall()
+        with _translated(), self.raw.cursor() as cursor:
+            for name, loader in TIME_LOADERS.items():
+                cursor.adapters.register_loader(name, _or_as_text(loader))
+            return cursor.execute(sql).fetchall()
 
     def copy_rows(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
         """Run COPY FROM STDIN with Python's values."""
@@ -98,6 +103,19 @@ class Connection(Database):
 
     def close(self) -> None:
         self.raw.close()
+
+
+def _or_as_text(loader: Any) -> Any:
+    """A loader that gives as text what Python's dates cannot hold, such as infinity."""
+
+    class Forgiving(loader):
+        def load(self, data: Buffer) -> Any:
+            try:
+                return super().load(data)
+            except psycopg.DataError:
+                return bytes(data).decode()
+
+    return Forgiving
 
 
 @contextmanager

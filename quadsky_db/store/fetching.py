@@ -12,7 +12,7 @@ from quadsky_db.table_names import TableName
 # Python has these types too. Any other is read as text, from which the database makes the same value again.
 NATIVE = frozenset(
     ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "date", "time", "timestamp", "timestamptz", "bytea",
-     "json", "jsonb", "_text", "_varchar")
+     "_text", "_varchar")
 )  # fmt: skip
 READABLE_KINDS = "rpvmf"  # tables, partitioned tables, views, materialised views and foreign tables
 USUAL_GEOMETRIES = "geom", "geometry", "the_geom"

@@ -21,9 +21,10 @@ def _shops(client):
             ref integer PRIMARY KEY, name varchar(40), rent numeric(20, 2), opened date, stars real, tags text[],
             extra jsonb, token uuid, wait interval, seen timestamptz, "50% ""odd""" text, shape geometry(Point, 25832));
         INSERT INTO work.shops VALUES
-            (7, 'Heron Bakery', 12345678901234567.89, '2020-02-29', 0.1, '{a,"b c"}', '{"k": [1]}', gen_random_uuid(),
+            (7, 'Heron Bakery', 12345678901234567.89, '2020-02-29', 0.1, '{a,"b c"}',
+             '{"k": [1.10, 12345678901234567890.1]}', gen_random_uuid(),
              '1 mon', now(), E'tab\\t\\\\', ST_Transform(ST_Point(10.01, 50.01, 4326), 25832));
-        INSERT INTO work.shops (ref, name) VALUES (3, 'Larkspur Inn')
+        INSERT INTO work.shops (ref, name, opened) VALUES (3, 'Larkspur Inn', 'infinity')
     ''')
     save("guide.csv", [place("x", "The Heron Bakery", 12, rating="5")])
 
@@ -36,8 +37,8 @@ def test_a_table_comes_back_with_its_values_types_and_srid(client):
     assert theirs["geom"] == ours.pop("shape") == "geometry(Point,25832)"
     assert {name for name in ours if theirs[name] != ours[name]} == {"name"}  # text, whose type was to be inferred
     assert (theirs["rating"], theirs["match_probability"]) == ("bigint", "double precision")
-    given = client.db.tuples(f"SELECT {COLUMNS}, shape::text FROM work.shops ORDER BY ref")
-    assert client.db.tuples(f'SELECT {COLUMNS}, geom::text FROM work."Rated; x"') == given
+    given = client.db.tuples(f"SELECT {COLUMNS}, extra::text, shape::text FROM work.shops ORDER BY ref")
+    assert client.db.tuples(f'SELECT {COLUMNS}, extra::text, geom::text FROM work."Rated; x"') == given
     assert sql(client, 'SELECT ref, rating FROM work."Rated; x"') == [(3, None), (7, 5)]
 
 

@@ -34,7 +34,7 @@ def test_higher_thresholds_give_fewer_and_surer_links(data):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"threshold": 90}, "from 0.01 to 1"),
+        ({"threshold": 90}, "from 0.01 to 0.999"),
         ({"threshold": 0.9, "preset": "paper"}, "links by skyline level"),
         (
             {"must_agree": "ownr"},
@@ -81,6 +81,23 @@ def test_a_contact_agrees_however_it_is_written(field, ours, theirs, other):
     left = [place("1", "Heron Bakery", **{field: ours})]
     assert joined(left, [place("2", "Heron Bakery", **{field: theirs})], must_agree=field) == {"1": "2"}
     assert joined(left, [place("2", "Heron Bakery", **{field: other})], must_agree=field) == {}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "agree"),
+    [
+        ("2024-03-04", "2024-04-03", False),
+        ("2024-03-04", "04.03.2024", True),
+        ("2024-03-14", "03/14/2024", True),
+        ("1-12", "11-2", False),
+        ("A+", "A-", False),
+        ("AB-007", "ab 7", True),
+        ("12.0", "12", True),
+    ],
+)
+def test_must_agree_cleans_values_without_confusing_them(ours, theirs, agree):
+    left, right = [place("1", "Heron Bakery", mark=ours)], [place("2", "Heron Bakery", mark=theirs)]
+    assert bool(joined(left, right, must_agree="mark")) == agree
 
 
 def test_a_person_outranks_must_agree(tmp_path):

@@ -46,6 +46,7 @@ def test_text_that_is_wholly_numbers_or_dates_becomes_those(texts, expected):
         ["+4420794"],
         ["1e5"],
         ["1,200"],
+        ["1.000", "12.500", "850"],
         ["1.1", "1.10"],
         ["4", "Exempt"],
         ["1234567890123456"],

@@ -34,6 +34,29 @@ def test_a_shared_id_settles_the_pair_unless_a_rule_forbids_it():
     assert len(quadsky_db.merge(*files, must_agree="owner")) == 7
 
 
+def test_a_small_key_settles_rows_with_no_other_partner():
+    files = versions([1, 2, 4, 5, 7, 8])
+    assert list(quadsky_db.diff(*files)["status"]) == ["same"] * 4 + ["changed"] * 2
+    assert len(quadsky_db.merge(*files)) == 6
+
+
+def test_row_numbers_with_a_gap_move_no_place():
+    names = [*NAMES, "Juniper Hall", "Osprey Books", "Sorrel Gym", "Teasel Vets", "Kilo Butcher", "Lima Optician"]
+    rows = [place(0, name, 11_000 * n) for n, name in enumerate(names)]
+    old = [row | {"id": n} for n, row in enumerate(rows, 1) if n != 3]
+    new = [row | {"id": n} for n, row in enumerate([*rows[:10], place(0, "Wren Toys", -9000), *rows[10:]], 1)]
+    files = save("old.csv", old), save("new.csv", new)
+    assert quadsky_db.diff(*files)["status"].value_counts().to_dict() == {"same": 11, "only_right": 2}
+    assert sorted(quadsky_db.merge(*files)["name"]) == sorted([*names, "Wren Toys"])
+
+
+def test_an_id_brings_no_second_row_of_an_input_into_a_place():
+    shared = [place(f"key {chr(97 + n)}", name, 500 * n) for n, name in enumerate(NAMES)]
+    old = [*shared, place("q", "Osprey Books", -5000)]
+    new = [*shared, place("q", "Sorrel Gym", -9000), place("r", "Osprey Books", -5000)]
+    assert list(quadsky_db.merge(save("old.csv", old), save("new.csv", new))["new_id"])[-2:] == ["r", "q"]
+
+
 def test_row_numbers_settle_nothing():
     files = versions([1, 2, 3, 4, 5, 6])
     assert list(quadsky_db.diff(*files)["status"]) == ["same"] * 4 + ["only_left"] * 2 + ["only_right"] * 2

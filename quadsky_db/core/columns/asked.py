@@ -10,7 +10,7 @@ from quadsky_db.core.columns.values import Column
 from quadsky_db.errors import InputError
 from quadsky_db.settings import Settings
 
-CONTACTS = "phone", "website"
+OWN_SPELLINGS = "phone", "website", "postcode"  # fields
 MOST_LISTED = 60  # columns of a source in an error
 
 
@@ -50,7 +50,12 @@ def asked_columns(settings: Settings, sources: Sequence[Headings]) -> AskedColum
     """`sources` are in the user's order, so that LEFT of LEFT=RIGHT is first looked for in the first."""
     must_agree = [pair for rule in settings.must_agree for pair in _pairs("must_agree", rule, sources)]
     evidence = [pair for rule in settings.evidence for pair in _pairs("evidence", rule, sources)]
-    return AskedColumns([replace(pair, must_agree=True) for pair in must_agree], evidence)
+    return AskedColumns(list(map(_as_rule, must_agree)), evidence)
+
+
+def _as_rule(pair: ColumnPair) -> ColumnPair:
+    ours, theirs = replace(pair.ours, is_strict=True), replace(pair.theirs, is_strict=True)
+    return replace(pair, ours=ours, theirs=theirs, must_agree=True)
 
 
 def _pairs(setting: str, rule: str, sources: Sequence[Headings]) -> list[ColumnPair]:
@@ -66,7 +71,7 @@ def _pairs(setting: str, rule: str, sources: Sequence[Headings]) -> list[ColumnP
         preferred = names if position == 0 else names[::-1]
         if column := next(filter(None, map(source.find, preferred)), None):
             column_of[source.source] = Column(column)
-            held += [field for field in CONTACTS if column in source.mapping.get(field, ())]
+            held += [field for field in OWN_SPELLINGS if column in source.mapping.get(field, ())]
     if len(column_of) == 1 < len(sources):
         lacking = [source for source in sources if source.source not in column_of]
         raise InputError(

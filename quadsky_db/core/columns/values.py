@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.core.arrays import Array, text_codes
-from quadsky_db.core.text.contacts import website_key
+from quadsky_db.core.text.contacts import phone_key, website_key
 from quadsky_db.core.text.words import squash
 from quadsky_db.languages import pooled
 
@@ -20,7 +20,8 @@ _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ T]\d.*)?|(\d\d?)[-/.](\d\
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _NOTHING = frozenset(["", *map(squash, pooled("values", "missing"))]) - {"n"}  # which is north or no, and not "\\N"
 DATE_MARK = "@"
-LOCAL_DIGITS = 7  # the end of a phone number, which is the same with or without the codes of its country and area
+_MEANINGFUL_MARK = re.compile(r"(?<=\d)[-/.:](?=\d)|[-+]$")
+MONTHS = 12
 
 
 def cleaned(value: Any) -> str:
@@ -45,6 +46,19 @@ def _cleaned_text(text: str) -> str:
     return "" if letters in _NOTHING else letters
 
 
+def strictly_cleaned(value: Any) -> str:
+    """As `cleaned`, but 1-12 is not 11-2, A+ is not A-, and the 3rd of April is not the 4th of March."""
+    loose, text = cleaned(value), str(value).strip()
+    if not loose or isinstance(value, list) or _NUMBER.fullmatch(text):
+        return loose
+    if date := _DATE.fullmatch(text):
+        year, month, day = map(int, date.group(1, 2, 3) if date[1] else date.group(7, 6, 5))
+        return f"{loose} {year} {day if month > MONTHS else month}"
+    sign = text[-1] if text[-1] in "+-" else ""
+    parts = [_LEADING_ZEROS.sub("", squash(part)) for part in _MEANINGFUL_MARK.split(text)]
+    return "-".join(parts) + sign
+
+
 def as_number(text: str) -> float:
     """Of a cleaned value; NaN if it is none."""
     return float(text) if _NUMBER.fullmatch(text) else np.nan
@@ -58,15 +72,16 @@ class Column:
     prefix: str = ""  # that its codes have and the other column's lack
     translation: tuple[tuple[str, str], ...] = ()  # of its values into the other column's
     tolerance: float = 0  # where its values are measures: the share by which two may differ and still agree
-    field: str = ""  # where it holds phones or websites, which have ways of their own to be written
+    field: str = ""  # where it holds phones, websites or postcodes, which have ways of their own to be written
+    is_strict: bool = False  # for a rule, which must not take two values for one
 
     def text(self, value: Any) -> str:
         """A cell as it is compared."""
-        if self.field == "phone" and len(digits := re.sub(r"\D", "", cleaned(value))) >= LOCAL_DIGITS:
-            return digits[-LOCAL_DIGITS:]
-        if self.field == "website" and isinstance(value, str) and (page := website_key(value)):
+        if self.field == "phone" and (number := phone_key(str(value))):
+            return number
+        if self.field == "website" and (page := website_key(str(value))):
             return page
-        return cleaned(value)
+        return strictly_cleaned(value) if self.is_strict and not self.field else cleaned(value)
 
     def encoded(self, texts: Iterable[str]) -> Array:
         """A number for each cleaned value, or NaN. They are equal, or for measures close, where the values agree."""
