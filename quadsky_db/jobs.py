@@ -117,16 +117,15 @@ class Job:
 
     def run(self) -> Answer:
         data, (out, links, candidates) = self._reached()
-        with_candidates = bool(self.explain or candidates)
+        with_candidates = bool(self.explain or candidates or (self.report and len(data) == 2))
         linked: Linked = link_inputs(data, self.reading, self.settings, self.decisions, self.progress, with_candidates)
         answer: Answer = ANSWERS[self.kind](linked, **self.choices)
         answer.infers_types = self.infers_types
-        if linked.weighed:
-            explanation = explaining.Explanation(linked, linked.weighed)
-            if self.explain:
-                explanation.add_to(answer)
-            if candidates:
-                write(explanation.candidates(self.top), candidates)
+        explanation = explaining.Explanation(linked, linked.weighed) if linked.weighed else None
+        if explanation and self.explain:
+            explanation.add_to(answer)
+        if explanation and candidates:
+            write(explanation.candidates(self.top), candidates)
         if out:
             to_file(answer, out)
         if links:
@@ -134,7 +133,7 @@ class Job:
         if self.report:
             from quadsky_db.answers import page
 
-            page.write(answer, self.report, self.decisions)
+            page.write(answer, self.report, self.decisions, explanation)
         return answer
 
     def _reached(self) -> tuple[dict[str, Any], list[Destination | None]]:

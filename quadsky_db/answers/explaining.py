@@ -45,7 +45,7 @@ class Explanation:
         reasons, runners_up = [], []
         for owner, row in zip(answer.owner.tolist(), answer.row.tolist(), strict=True):
             is_left = owner == 0
-            reasons.append(self._left_reason(row) if is_left else self._right_reason(row))
+            reasons.append(self.left_reason(row) if is_left else self._right_reason(row))
             runners_up.append(self._runner_up(row) if is_left else None)
         answer.add("match_reason", reasons)
         names = self.right.row_names()
@@ -68,11 +68,15 @@ class Explanation:
             "probability": pairs.probability.tolist(),
             "distance": or_none(pairs.distance.astype(float).round(1)),
             "linked": pairs.is_linked.tolist(),
-            "reasons": [self._all_reasons(n) for n in shown.tolist()],
+            "reasons": [self.all_reasons(n) for n in shown.tolist()],
         }
         kinds = dict.fromkeys(columns, "string")
         kinds |= {"rank": "int64", "probability": "float64", "distance": "float64", "linked": "bool"}
         return Table("candidates", kinds, "Unknown", iter([(columns, [None] * len(shown))]))
+
+    def candidates_of(self, row: int) -> range:
+        """The positions in `pairs` of a left row's, the best first."""
+        return range(*np.searchsorted(self.pairs.a, [row, row + 1]).tolist())
 
     def _runner_up(self, row: int) -> int | None:
         """The likeliest candidate that is not the row's match."""
@@ -83,7 +87,7 @@ class Explanation:
         is_own = n < len(self.pairs.a) and self.pairs.a[n] == row
         return n if is_own and self.pairs.probability[n] > 0 else None
 
-    def _left_reason(self, row: int) -> str:
+    def left_reason(self, row: int) -> str:
         entity, n = self.left.entities[row], self._first.get(row)
         if entity is None:
             return f"Not compared: {self.left.reasons[row]}."
@@ -135,7 +139,7 @@ class Explanation:
     def _left_names(self) -> list[str]:
         return self.left.row_names()
 
-    def _all_reasons(self, n: int) -> str:
+    def all_reasons(self, n: int) -> str:
         sides = ("For", self.weighed.said(n, True)), ("Against", self.weighed.said(n, False))
         said = [f"{side}: {'; '.join(reasons)}." for side, reasons in sides if reasons]
         decided = [] if np.isnan(self.pairs.decided[n]) else ["A person has decided."]

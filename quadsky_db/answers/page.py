@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.cells import are_different, comparable
+from quadsky_db.answers.explaining import Explanation
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array, digest
@@ -20,17 +22,19 @@ from quadsky_db.outputs.table import as_text
 # The bytes that each list may take. Together they keep the page under 5 MB.
 ROOM = {
     "decisions": 900_000,
-    "doubtful": 1_000_000,
-    "unmatched": 500_000,
+    "doubtful": 800_000,
+    "unmatched": 1_000_000,
     "changes": 300_000,
-    "links": 1_100_000,
-    "points": 800_000,
+    "links": 900_000,
+    "points": 700_000,
 }
 MOST_ROWS, MOST_FIELDS, LONGEST = 20_000, 40, 200
+MOST_CHOICES = 3  # of an unmatched row
+FIELDS = "name", "address", "postcode", "categories", "phone", "website", "brand"
 _ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<\u2028\u2029"}
 
 
-def write(answer: Answer, path: Path, decisions_file: File | None) -> None:
+def write(answer: Answer, path: Path, decisions_file: File | None, explanation: Explanation | None) -> None:
     linked, links = answer.linked, answer.links
     doubtful = linked.doubtful or links.take(np.zeros(0, np.int64))
     if answer.pairs is not None:  # duplicates inside one input are not this answer's question
@@ -39,13 +43,10 @@ def write(answer: Answer, path: Path, decisions_file: File | None) -> None:
     unmatched = _unmatched(answer, alone)
     lists = {
         "decisions": (len(linked.decided), ([*_end(a), *_end(b), int(same)] for a, b, same in linked.decided)),
-        "doubtful": (len(doubtful.a), _doubtful(linked, doubtful)),
+        "doubtful": (len(doubtful.a), _doubtful(linked, doubtful, explanation)),
         "unmatched": (
             len(unmatched),
-            (
-                [*_spot(own, row), _details(own, row), own.reasons[row], row + 1]
-                for own, row in linked.records(unmatched[:MOST_ROWS])
-            ),
+            (_unmatched_row(own, row, explanation) for own, row in linked.records(unmatched[:MOST_ROWS])),
         ),
         "changes": (len(answer.changes or ()), _changes(answer)),
         "links": (len(links.a), _lines(linked, links.take(_scattered(len(links.a))))),
@@ -60,12 +61,14 @@ def write(answer: Answer, path: Path, decisions_file: File | None) -> None:
         "isDiff": answer.changes is not None,
         "decisionsFile": Path(decisions_file).name if decisions_file else None,
     }
+    links_digest = sha256(np.stack(links[:2]).tobytes() + _encoded([about, linked.decided]).encode())
+    about["key"] = links_digest.hexdigest()  # under which a browser keeps the answers to this very result
     data = [f'"about":{_encoded(about)}']
     data += [
         f'"{name}":{{"total":{total},"rows":[{_within(rows, ROOM[name])}]}}' for name, (total, rows) in lists.items()
     ]
     folder = Path(__file__).with_name("page_parts")
-    script = "".join((folder / name).read_text("utf-8") for name in ("map.js", "review.js"))
+    script = "".join((folder / name).read_text("utf-8") for name in ("map.js", "answers.js", "review.js"))
     head, tail = (folder / "page.html").read_text("utf-8").split("@DATA@")
     head = head.replace("@HASH@", b64encode(sha256(script.encode()).digest()).decode())
     with atomic(path) as draft:
@@ -121,6 +124,42 @@ def _spot(rows: Rows, row: int) -> list[Any]:
     return [rows.name, name[:LONGEST], None, None]
 
 
+def _named(rows: Rows, row: int) -> list[Any]:
+    """Its spot, and the id by which a decision names it."""
+    return [*_spot(rows, row), *rows.ids([row])]
+
+
+def _unmatched_row(rows: Rows, row: int, explanation: Explanation | None) -> dict[str, Any]:
+    reason, choices = rows.reasons[row] and f"Not linked: {rows.reasons[row]}", []
+    if explanation and rows is explanation.left and not reason:
+        reason, pairs, right = explanation.left_reason(row)[: 3 * LONGEST], explanation.pairs, explanation.right
+        for n in explanation.candidates_of(row)[:MOST_CHOICES]:
+            other = int(pairs.b[n])
+            holder = explanation.holder.get(other)
+            choices.append(
+                {
+                    "end": _named(right, other),
+                    "details": _details(right, other),
+                    "probability": pairs.probability[n],
+                    "distance": _whole(float(pairs.distance[n])),
+                    "holder": None if holder is None else _spot(rows, holder)[1],
+                }
+            )
+    return {"end": _named(rows, row), "row": row + 1, "details": _details(rows, row), "why": reason, "choices": choices}
+
+
+def _compared(name: str, ours: str | None, theirs: str | None) -> list[Any]:
+    """A field of two records, and whether they differ in it."""
+    field = name if name in FIELDS else None
+    x, y = comparable(ours, field), comparable(theirs, field)
+    return [name, ours, theirs, bool(x and y) and are_different(x, y, field)]
+
+
+def _reasons(explanation: Explanation, row: int, other: int) -> str | None:
+    found = [n for n in explanation.candidates_of(row) if explanation.pairs.b[n] == other]
+    return explanation.all_reasons(found[0]) if found else None
+
+
 def _details(rows: Rows, row: int) -> str:
     entity = rows.entities[row]
     return ", ".join(filter(None, [entity.address, *entity.categories[:2]]))[:LONGEST] if entity else ""
@@ -133,7 +172,7 @@ def _lines(linked: Linked, links: Links) -> Iterator[list[Any]]:
         yield [_spot(*a), _spot(*b), probability]
 
 
-def _doubtful(linked: Linked, doubtful: Links) -> Iterator[dict[str, Any]]:
+def _doubtful(linked: Linked, doubtful: Links, explanation: Explanation | None) -> Iterator[dict[str, Any]]:
     links = linked.links
     every = Links(*(np.concatenate(columns) for columns in zip(links, doubtful, strict=True)))
     for a, b, probability, distance in zip(*(column[:500].tolist() for column in doubtful), strict=True):
@@ -144,16 +183,17 @@ def _doubtful(linked: Linked, doubtful: Links) -> Iterator[dict[str, Any]]:
         for side, row in enumerate((a, b)):
             for n in np.flatnonzero((every.a == row) | (every.b == row))[:12].tolist():
                 if (other := int(every.a[n] + every.b[n]) - row) not in (a, b):
-                    spot = _spot(*linked.records(np.array([other]))[0])
+                    spot = _named(*linked.records(np.array([other]))[0])
                     rivals.setdefault(
                         (side, other), [side, spot, every.probability[n], _whole(every.distance[n]), n < len(links.a)]
                     )
         yield {
-            "ends": [[*_spot(own, row), own.ids([row])[0]] for own, row in records],
+            "ends": [_named(own, row) for own, row in records],
             "probability": probability,
             "distance": _whole(distance),
             "linked": bool(linked.place[a] == linked.place[b]),
-            "fields": [[name, ours.get(name), theirs.get(name)] for name in ours | theirs][:MOST_FIELDS],
+            "fields": [_compared(name, ours.get(name), theirs.get(name)) for name in ours | theirs][:MOST_FIELDS],
+            "reasons": explanation and _reasons(explanation, a, b - len(linked.inputs[0])),
             "rivals": sorted(rivals.values(), key=lambda rival: -rival[2])[:4],
         }
 
@@ -165,10 +205,7 @@ def _whole(metres: float) -> int | None:
 def _fields(rows: Rows, row: int) -> dict[str, str]:
     """Its fields, and then the columns that give none."""
     entity, used = rows.entities[row], {column for columns in rows.mapping.values() for column in columns}
-    found = {
-        field: getattr(entity, field)
-        for field in ("name", "address", "postcode", "categories", "phone", "website", "brand")
-    }
+    found = {field: getattr(entity, field) for field in FIELDS}
     found["categories"] = "; ".join(found["categories"])
     found = {name: value for name, value in found.items() if value}
     found |= {

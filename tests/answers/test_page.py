@@ -30,5 +30,5 @@ def test_the_page_stays_small_however_much_there_is(tmp_path, monkeypatch):
     monkeypatch.setattr(page, "ROOM", {name: room // 100 for name, room in page.ROOM.items()})
     quadsky_db.diff(*(frame.assign(note="<€" * 500) for frame in FRAMES), report=tmp_path / "a.html")
     found = data_of(tmp_path / "a.html")
-    assert (tmp_path / "a.html").stat().st_size < 47_000 + 20_000
+    assert (tmp_path / "a.html").stat().st_size < 47_000 + 25_000
     assert all(0 < len(found[name]["rows"]) < found[name]["total"] for name in ("doubtful", "unmatched", "links"))

@@ -8,6 +8,7 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 
 pytestmark = pytest.mark.desktop
 SCRIPT = "<script>alert(1)</script>"
@@ -97,3 +98,32 @@ def test_the_page_of_a_diff_opens_on_old_beside_new(browser, tmp_path, monkeypat
     (card,) = [each.text for each in browser.find_elements(By.TAG_NAME, "article") if each.is_displayed()]
     assert f"note shut {SCRIPT}" in card and "(30 m away)" in card
     assert browser.get_log("browser") == []
+
+
+def test_an_unmatched_row_is_linked_by_keyboard_and_the_answer_outlives_a_reload(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sources = town(1500)
+    save("a.csv", [*sources["a"], place("old", "Zebedee Bakery", -5000)])
+    save("b.csv", [*sources["b"], place("new", "Wren Cycles", -5040)])
+    join = "join", "a.csv", "b.csv", "--out", "joined.csv", "--report", "page.html"
+    quadsky(*join)
+    assert read_csv("joined.csv")[-1]["id_right"] == ""
+    browser.get((tmp_path / "page.html").as_uri())
+
+    ActionChains(browser).send_keys("u/zebedee", Keys.ENTER, "1").perform()
+    browser.save_screenshot(tmp_path / "unmatched.png")
+    assert "The best candidate is “Wren Cycles”, 40 m away" in browser.find_element(By.CLASS_NAME, "current").text
+    browser.refresh()
+    assert browser.find_element(By.ID, "status").text.startswith("1 answered")
+
+    browser.find_element(By.ID, "filter").clear()
+    rival = browser.find_element(By.XPATH, "//button[contains(., 'That one instead')]")
+    rival.click()
+    browser.save_screenshot(tmp_path / "doubtful.png")
+    assert rival.get_attribute("aria-pressed") == "true"
+    ActionChains(browser).send_keys("s").perform()
+    eventually((tmp_path / "decisions.csv").exists)
+    assert browser.get_log("browser") == []
+    assert [row["match"] for row in read_csv("decisions.csv")] == ["1", "1", "0"]
+    quadsky(*join, "--decisions", "decisions.csv")
+    assert read_csv("joined.csv")[-1]["id_right"] == "new"

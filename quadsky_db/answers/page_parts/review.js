@@ -5,7 +5,8 @@ const { about, decisions, doubtful, unmatched, changes, links, points } = JSON.p
 const number = (value) => value.toLocaleString("en");
 const percent = (share) => `${Math.round(share * 100)}%`;
 const apart = (metres) => (metres === null ? "distance unknown" : `${number(metres)} m apart`);
-const answers = new Map();  // by position among the doubtful pairs
+const answers = new Answers(about.key, showAnswers);
+const pressed = new Map();  // for each button that answers: whether its answer stands
 let isSaved = true;
 
 function add(parent, tag, text = "", properties = {}) {
@@ -24,54 +25,92 @@ const map = new PlaceMap(
   [...links.rows.map(([a, b]) => [a, b, LINK]), ...doubtful.rows.map((pair) => [...pair.ends, DOUBT])],
 );
 
-function addPair(pair, at) {
-  const card = add(byId("doubtful"), "article"), state = pair.linked ? "linked" : "not linked";
+// A card is the current one from when it has the focus, and the map then shows its records.
+function addCard(list, spots, around = []) {
+  const card = add(byId(list), "article", "", { tabIndex: 0 });
+  card.addEventListener("focusin", () => {
+    document.querySelector(".current")?.classList.remove("current");
+    card.classList.add("current");
+    map.show(spots, around);
+  });
+  return card;
+}
+
+function addButton(parent, key, text, isPressed, onclick) {
+  const button = add(parent, "button", text, { onclick, title: `Key: ${key.toUpperCase()}` });
+  button.dataset.key = key;
+  pressed.set(button, isPressed);
+  return button;
+}
+
+// It shows while the button's answer stands.
+function warnOfDisplacing(button, name) {
+  button.classList.add("displacing");
+  add(button.parentNode, "p", `This may take the match away from “${name}”.`, { className: "displaced" });
+}
+
+function addPair(pair) {
+  const card = addCard("doubtful", pair.ends, pair.rivals.map((rival) => rival[1])), state = pair.linked ? "linked" : "not linked";
   add(card, "p", `${apart(pair.distance)}, probability ${percent(pair.probability)}, now ${state}`, { className: "quiet" });
   const table = add(card, "table");
   addRow(table, "th", ["", ...pair.ends.map((end) => end[0])]).slice(1).forEach((cell, side) => {
     add(cell, "span", " ●").style.color = map.colour(pair.ends[side][0]);
   });
-  pair.fields.forEach((cells) => addRow(table, "td", cells));
-  for (const [side, spot, probability, distance, isLinked] of pair.rivals) {
-    const how = isLinked ? "is linked to" : "may also be", [first, second] = pair.ends;
-    const who = first[0] === second[0] ? ["The first", "The second"][side] : `The one in ${pair.ends[side][0]}`;
-    add(card, "p", `${who} ${how} “${spot[1]}” in ${spot[0]}: ${apart(distance)}, ${percent(probability)}`, { className: "quiet" });
+  for (const [name, ours, theirs, differs] of pair.fields) {
+    addRow(table, "td", [name, ours, theirs]).slice(1).forEach((cell) => cell.classList.toggle("differs", differs));
   }
-  const buttons = [["Yes, same place", 1], ["No, different", 0]].map(([text, value]) => add(card, "button", text, {
-    onclick() {
-      answers.get(at) === value ? answers.delete(at) : answers.set(at, value);
-      buttons.forEach((button, n) => button.setAttribute("aria-pressed", answers.get(at) === 1 - n));
-      isSaved = answers.size === 0;
-      byId("save").disabled = isSaved;
-      byId("status").textContent = `${answers.size} answered${isSaved ? "." : ", not saved yet."}`;
-    },
-  }));
-  add(card, "button", "Show on the map", { className: "plain" });
-  card.onclick = () => {
-    document.querySelector(".current")?.classList.remove("current");
-    card.classList.add("current");
-    map.show(pair.ends, pair.rivals.map((rival) => rival[1]));
-  };
+  if (pair.reasons) add(card, "p", pair.reasons, { className: "quiet" });
+  const buttons = add(card, "div");
+  const [yes] = [["y", "Yes, same place", 1], ["n", "No, different", 0]].map(([key, text, match]) => (
+    addButton(buttons, key, text, () => answers.of(pair.ends) === match, () => answers.toggle(pair.ends, match))
+  ));
+  const isAcross = pair.ends[0][0] !== pair.ends[1][0];
+  const holder = pair.rivals.find(([side, rival, , , isLinked]) => isLinked && isAcross && rival[0] === pair.ends[1 - side][0]);
+  if (holder && !pair.linked) warnOfDisplacing(yes, holder[1][1]);
+  pair.rivals.forEach((rival, n) => addRival(card, pair, rival, n + 1));
+}
+
+// Choosing a rival is a Yes to it, and a No to the pair whose place it takes.
+function addRival(card, pair, [side, rival, probability, distance, isLinked], key) {
+  const [own, other] = [pair.ends[side], pair.ends[1 - side]], how = isLinked ? "is linked to" : "may also be";
+  const who = own[0] === other[0] ? ["The first", "The second"][side] : `The one in ${own[0]}`;
+  const line = add(card, "p", `${who} ${how} “${rival[1]}” in ${rival[0]}: ${apart(distance)}, ${percent(probability)} `, { className: "quiet" });
+  if (rival[0] !== other[0]) return;
+  const isChosen = () => answers.of([own, rival]) === 1 && answers.of(pair.ends) === 0;
+  addButton(line, `${key}`, `${key}: That one instead`, isChosen, () => {
+    const takesBack = isChosen();
+    answers.set([own, rival], takesBack ? undefined : 1);
+    answers.set(pair.ends, takesBack ? undefined : 0);
+  });
 }
 
 function addChange([spot, columns]) {
-  const card = add(byId("changes"), "article"), [, name, lon] = spot, text = name || "(no name)";
-  const title = add(card, "p", lon === null ? text : "", { dir: "auto" });
-  if (lon !== null) add(title, "button", text, { className: "plain", onclick: () => map.show([spot]) });
+  const card = addCard("changes", [spot]);
+  add(card, "strong", spot[1] || "(no name)", { dir: "auto" });
   const table = add(card, "table");
   addRow(table, "th", ["", ...about.sources]);
   columns.forEach((cells) => addRow(table, "td", cells));
 }
 
-function addUnmatched() {
-  const table = add(byId("unmatched"), "table");
-  for (const spot of unmatched.rows) {
-    const [source, name, lon, , details, reason, row] = spot, line = add(table, "tr"), text = name || "(no name)";
-    const cell = add(line, "td", lon === null ? text : "", { dir: "auto" });
-    if (lon !== null) add(cell, "button", text, { className: "plain", onclick: () => map.show([spot]) });
-    add(line, "td", reason ? `Not linked: ${reason}` : details, { dir: "auto" });
-    add(line, "td", `${source}, row ${number(row)}`, { className: "quiet" });
-  }
+function addUnmatched({ end, row, details, why, choices }) {
+  const card = addCard("unmatched", [end], choices.map((choice) => choice.end));
+  add(card, "strong", end[1] || "(no name)", { dir: "auto" });
+  add(card, "p", [details, `${end[0]}, row ${number(row)}`].filter(Boolean).join(" · "), { className: "quiet", dir: "auto" });
+  if (why) add(card, "p", why);
+  choices.forEach((choice, n) => {
+    const ends = [end, choice.end], line = add(card, "div");
+    const button = addButton(line, `${n + 1}`, `${n + 1}: It is “${choice.end[1]}”`, () => answers.of(ends) === 1, () => answers.toggle(ends, 1));
+    const chance = choice.probability < 0.01 ? "under 1%" : percent(choice.probability);
+    add(line, "span", [choice.details, apart(choice.distance), chance].filter(Boolean).join(", "), { className: "quiet" });
+    if (choice.holder !== null) warnOfDisplacing(button, choice.holder);
+  });
+}
+
+function showAnswers() {
+  const count = answers.given.size;
+  pressed.forEach((isPressed, button) => button.setAttribute("aria-pressed", isPressed()));
+  isSaved = byId("save").disabled = count === 0;
+  byId("status").textContent = count ? `${number(count)} answered. Save them for the next run.` : "Answer any pairs, then save.";
 }
 
 // An apostrophe keeps a spreadsheet from reading text as a formula. quadsky takes it off again.
@@ -83,11 +122,8 @@ function cell(value) {
 // The file also holds the decisions that this run was given, so it can take that file's place.
 function save() {
   const isWhole = decisions.rows.length === decisions.total;
-  const given = [...answers].map(([at, answer]) => [
-    ...doubtful.rows[at].ends.flatMap(([source, name, lon, lat, id]) => [source, id, name, lon, lat]), answer,
-  ]);
   const header = "source_a,id_a,name_a,lon_a,lat_a,source_b,id_b,name_b,lon_b,lat_b,match";
-  const lines = [...(isWhole ? decisions.rows : []), ...given].map((row) => row.map(cell).join(","));
+  const lines = [...(isWhole ? decisions.rows : []), ...answers.rows()].map((row) => row.map(cell).join(","));
   const file = new Blob([`\ufeff${[header, ...lines].join("\r\n")}\r\n`], { type: "text/csv" });
   const download = isWhole ? "decisions.csv" : "new-decisions.csv";
   Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download }).click();
@@ -104,6 +140,34 @@ function showList(name) {
   }
 }
 
+function filter() {
+  const wanted = byId("filter").value.toLocaleLowerCase();
+  for (const card of document.querySelectorAll("article")) card.hidden = !card.textContent.toLocaleLowerCase().includes(wanted);
+}
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const cards = [...document.querySelectorAll("section:not([hidden]) article:not([hidden])")];
+  if (event.target === byId("filter")) {
+    if (event.key === "Enter" || event.key === "Escape") (cards[0] ?? byId("save")).focus();
+    return;
+  }
+  const at = cards.findIndex((card) => card.classList.contains("current")), key = event.key.toLowerCase();
+  const actions = {
+    j: () => cards[at + 1]?.focus(),
+    k: () => cards[at - 1]?.focus(),
+    d: () => showList("doubtful"),
+    u: () => showList("unmatched"),
+    s: () => byId("save").click(),
+    "/": () => byId("filter").focus(),
+  };
+  const button = [...(cards[at]?.querySelectorAll("button") ?? [])].find((each) => each.dataset.key === key);
+  if (button) button.click();
+  else if (key in actions) actions[key]();
+  else return;
+  event.preventDefault();
+}
+
 document.title = document.querySelector("h1").textContent = about.title;
 about.summary.forEach((line) => add(byId("summary"), "p", line));
 about.notes.forEach((line) => add(byId("notes"), "p", line));
@@ -114,7 +178,7 @@ for (const [name, list, title] of [["changes", changes, "Changes"], ["doubtful",
   if (list.rows.length < list.total) add(byId(name), "p", `These are the first ${number(list.rows.length)}.`, { className: "quiet" });
 }
 doubtful.rows.forEach(addPair);
-addUnmatched();
+unmatched.rows.forEach(addUnmatched);
 changes.rows.forEach(addChange);
 byId("show-changes").hidden = !about.isDiff;
 showList(changes.total ? "changes" : doubtful.total || !unmatched.total ? "doubtful" : "unmatched");
@@ -124,11 +188,13 @@ for (const [mark, text, colour] of [...about.sources.slice(0, 8).map((name) => [
   add(line, "span", text);
 }
 if (links.rows.length < links.total || points.rows.length < points.total) add(byId("legend"), "div", "The map shows a sample.");
-byId("status").textContent = doubtful.total ? "Answer any pairs, then save." : "";
+showAnswers();
+byId("filter").oninput = filter;
+document.onkeydown = onKey;
 byId("save").onclick = save;
 byId("in").onclick = () => map.zoom(2);
 byId("out").onclick = () => map.zoom(0.5);
 byId("all").onclick = () => map.showAll();
-window.onbeforeunload = (event) => { if (!isSaved) event.preventDefault(); };
+window.onbeforeunload = (event) => { if (!isSaved && !answers.isKept) event.preventDefault(); };
 map.draw();
 map.showAll();
