@@ -29,6 +29,8 @@ ROOM = {
     "points": 700_000,
 }
 MOST_ROWS, MOST_FIELDS, LONGEST = 20_000, 40, 200
+SHAPE_DETAIL = 0.01  # the share of its size by which a drawn shape may be off
+MOST_PATHS = 8  # of one shape
 MOST_CHOICES = 3  # of an unmatched row
 FIELDS = "name", "address", "postcode", "categories", "phone", "website", "brand"
 _ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<\u2028\u2029"}
@@ -125,8 +127,21 @@ def _spot(rows: Rows, row: int) -> list[Any]:
 
 
 def _named(rows: Rows, row: int) -> list[Any]:
-    """Its spot, and the id by which a decision names it."""
-    return [*_spot(rows, row), *rows.ids([row])]
+    """Its spot, the id by which a decision names it, and its shape."""
+    entity = rows.entities[row]
+    return [*_spot(rows, row), *rows.ids([row]), _paths(entity.shape) if entity and entity.shape else []]
+
+
+def _paths(wkb: bytes) -> list[list[list[float]]]:
+    """The longest rings or lines of a shape, with no more detail than a small map shows."""
+    from quadsky_db.geos import shapely
+
+    shape = shapely.from_wkb(wkb)
+    west, south, east, north = shape.bounds
+    parts = shapely.get_parts(shape.simplify(max(east - west, north - south) * SHAPE_DETAIL))
+    paths = [*shapely.get_rings(parts), *(part for part in parts if part.geom_type == "LineString")]
+    longest = sorted(paths, key=lambda path: -path.length)[:MOST_PATHS]
+    return [shapely.get_coordinates(path).round(6).tolist() for path in longest]
 
 
 def _unmatched_row(rows: Rows, row: int, explanation: Explanation | None) -> dict[str, Any]:

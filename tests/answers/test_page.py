@@ -3,7 +3,7 @@ import re
 
 import pandas as pd
 import pytest
-from helpers import town
+from helpers import box, outline, place, town
 
 import quadsky_db
 from quadsky_db.answers import page
@@ -32,3 +32,14 @@ def test_the_page_stays_small_however_much_there_is(tmp_path, monkeypatch):
     found = data_of(tmp_path / "a.html")
     assert (tmp_path / "a.html").stat().st_size < 47_000 + 25_000
     assert all(0 < len(found[name]["rows"]) < found[name]["total"] for name in ("doubtful", "unmatched", "links"))
+
+
+def test_an_unmatched_outline_comes_with_its_shape(tmp_path):
+    left, right = (
+        pd.DataFrame([outline("1", "Heron Park", box(0, 0, 200, 100))]),
+        pd.DataFrame([place("2", "Inn", 300)]),
+    )
+    quadsky_db.join(left, right, report=tmp_path / "a.html")
+    (row,) = data_of(tmp_path / "a.html")["unmatched"]["rows"]
+    assert [len(path) for path in row["end"][5]] == [5]
+    assert [(choice["end"][1], choice["end"][5]) for choice in row["choices"]] == [("Inn", [])]

@@ -1,4 +1,4 @@
-// A person's answers. An end is [source, name, longitude, latitude, id]. The browser keeps them over a reload.
+// A person's answers. An end is [source, name, longitude, latitude, id, paths]. The browser keeps them over a reload.
 
 class Answers {
   constructor(key, onChange) {
@@ -17,7 +17,7 @@ class Answers {
 
   set(ends, match) {
     if (match === undefined) this.given.delete(Answers.name(ends));
-    else this.given.set(Answers.name(ends), { ends, match });
+    else this.given.set(Answers.name(ends), { ends: ends.map((end) => end.slice(0, 5)), match });
     try {
       localStorage.setItem(this.key, JSON.stringify([...this.given]));
     } catch {

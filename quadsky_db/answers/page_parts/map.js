@@ -1,13 +1,15 @@
 "use strict";
-// A map on a canvas, in Web Mercator. A spot is [source, name, longitude, latitude].
+// A map on a canvas, in Web Mercator. A spot is [source, name, longitude, latitude], and may go on with its id and the
+// paths of its shape.
 
 const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8a7d00", "#000000"];
 const LINK = "#2e7d32", DOUBT = "#7e57c2", METRES_A_DEGREE = 111320;
 const isPlaced = (spot) => spot[2] !== null;
+const pathsOf = (spot) => (spot[5] ?? []).map((path) => path.map((corner) => [spot[0], "", ...corner]));
 
 class PlaceMap {
   constructor(canvas, sources, spots, lines) {
-    Object.assign(this, { canvas, sources, marked: [], scale: 1, x: 0, y: 0 });
+    Object.assign(this, { canvas, sources, marked: [], shaped: [], scale: 1, x: 0, y: 0 });
     this.spots = spots.filter(isPlaced);
     this.lines = lines.filter(([a, b]) => isPlaced(a) && isPlaced(b));
     this.middle = this.spots.length ? this.spots[0][2] : 0;
@@ -71,11 +73,13 @@ class PlaceMap {
     this.draw();
   }
 
-  showAll() { this.marked = []; this.fit(this.spots, 1.15); }
+  showAll() { this.marked = this.shaped = []; this.fit(this.spots, 1.15); }
 
   show(spots, around = []) {
     this.marked = spots.filter(isPlaced);
-    this.fit([...this.marked, ...around.filter(isPlaced)], 2.5);
+    this.shaped = [...spots, ...around].filter(isPlaced);
+    const corners = this.shaped.flatMap(pathsOf).flat();
+    this.fit([...this.shaped, ...corners], corners.length ? 1.4 : 2.5);
     this.draw();
   }
 
@@ -93,6 +97,7 @@ class PlaceMap {
     this.visible = this.spots.map((spot) => [spot, ...this.pixel(spot)])
       .filter(([, x, y]) => x > -9 && y > -9 && x < this.width + 9 && y < this.height + 9);
     for (const [a, b, colour] of this.lines) this.stroke(pen, colour, 2, this.pixel(a), this.pixel(b));
+    for (const path of this.shaped.flatMap(pathsOf)) this.stroke(pen, this.colour(path[0][0]), 2, ...path.map((corner) => this.pixel(corner)));
     const radius = this.visible.length > 3000 ? 1.5 : this.visible.length > 300 ? 2.5 : 4;
     for (const [spot, x, y] of this.visible) this.dot(pen, this.colour(spot[0]), x, y, radius);
     const marked = this.marked.map((spot) => [spot, ...this.pixel(spot)]);
@@ -130,11 +135,11 @@ class PlaceMap {
     pen.fillText(metres < 1000 ? `${metres} m` : `${metres / 1000} km`, 14, this.height - 20);
   }
 
-  stroke(pen, strokeStyle, lineWidth, from, to) {
+  stroke(pen, strokeStyle, lineWidth, from, ...rest) {
     Object.assign(pen, { strokeStyle, lineWidth });
     pen.beginPath();
     pen.moveTo(...from);
-    pen.lineTo(...to);
+    rest.forEach((to) => pen.lineTo(...to));
     pen.stroke();
   }
 
