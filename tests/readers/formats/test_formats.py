@@ -238,5 +238,5 @@ def test_the_missing_values_of_a_frame():
 
 
 def test_other_objects_are_refused():
-    with pytest.raises(InputError, match="a path, a DataFrame or a GeoDataFrame, not list"):
+    with pytest.raises(InputError, match="a path, a DataFrame, a GeoDataFrame or an Arrow table, not list"):
         Loaded(ROWS)
