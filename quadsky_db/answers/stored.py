@@ -11,11 +11,12 @@ from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.answers.shared_ids import Rules
-from quadsky_db.core.columns.asked import Headings, asked_columns
+from quadsky_db.core.columns.asked import asked_columns
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity
 from quadsky_db.settings import parse
 from quadsky_db.store.database import Database, query
+from quadsky_db.store.source_order import headings, in_given_order
 
 EXPORTS = ("joined", "deduplicated", "merged", "diff")
 
@@ -34,7 +35,7 @@ def answer(
     tolerance: float | None = None,
 ) -> Answer:
     """Sources that are not named come in the order in which the linkage was given them."""
-    names = _in_given_order(db, run)
+    names = in_given_order(db, run["linkage"], run["sources"])
     if unknown := {left, right} - {None, *names}:
         raise InputError(f"The linkage has no source {unknown.pop()!r}. It has: {', '.join(names)}.")
     others = [name for name in names if name not in (left, right)]
@@ -76,17 +77,11 @@ def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_other
 
 def _rules(db: Database, run: dict[str, Any]) -> Rules:
     settings = parse({"must_agree": run["settings"].get("must_agree")})
-    facts = [(name, row) for name in _in_given_order(db, run) for row in db.run("source_facts", name)]
-    asked = asked_columns(settings, [Headings(name, row["columns"], json.loads(row["mapping"])) for name, row in facts])
+    asked = asked_columns(settings, headings(db, run["linkage"], run["sources"]))
     refused = {
         frozenset([(row["source_a"], row["id_a"]), (row["source_b"], row["id_b"])]) for row in db.run("refused_pairs")
     }
     return Rules(asked.must_agree, refused)
-
-
-def _in_given_order(db: Database, run: dict[str, Any]) -> list[str]:
-    order = db.value("source_order", run["linkage"]) or []
-    return sorted(run["sources"], key=lambda name: order.index(name) if name in order else len(order))
 
 
 def _rows(db: Database, linkage: str, source: str, places: list[int]) -> Rows:

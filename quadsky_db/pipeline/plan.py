@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from quadsky_db import __version__
-from quadsky_db.core.columns.asked import AskedColumns, Headings, asked_columns
+from quadsky_db.core.columns.asked import AskedColumns, asked_columns
 from quadsky_db.errors import InputError
 from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, checked_name, parse
 from quadsky_db.store.database import Database, Row, text_digest
+from quadsky_db.store.source_order import headings
 
 FOR_ONE_RUN = "full", "accept_change", "dry_run"  # keys among the settings, which are not stored
 
@@ -62,10 +63,7 @@ class Plan:
         return text_digest(repr([self.method_digest, self.settings, self.asked_columns(db), states, answers]))
 
     def asked_columns(self, db: Database) -> AskedColumns:
-        order = db.value("source_order", self.linkage) or []
-        headings = [Headings(each["source"], each["columns"], json.loads(each["mapping"])) for each in self.sources]
-        headings.sort(key=lambda each: order.index(each.source) if each.source in order else len(order))
-        return asked_columns(self.settings, headings)
+        return asked_columns(self.settings, headings(db, self.linkage, self.names))
 
     def spellings(self) -> dict[str, list[str]]:
         """For each compared attribute, the users' columns that hold it."""
