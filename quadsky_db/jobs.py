@@ -144,7 +144,7 @@ class Job:
         from quadsky_db.outputs.database_table import DatabaseTable
         from quadsky_db.server.private import private_cluster
         from quadsky_db.store.connection import Connection
-        from quadsky_db.store.fetching import fetch
+        from quadsky_db.store.sources.fetching import fetch
 
         dsn = self.dsn or os.environ.get("QUADSKY_DSN")
         with closing(Connection(dsn) if dsn else private_cluster().connect()) as db:

@@ -18,9 +18,9 @@ from quadsky_db.pipeline.plan import lock_sources, read_tables
 from quadsky_db.pipeline.progress import NOTICE
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.records import Entity, Rejected
-from quadsky_db.store import carrying, fetching, loading
 from quadsky_db.store.connection import Connection
-from quadsky_db.store.tables import await_tables
+from quadsky_db.store.sources import carrying, fetching, loading
+from quadsky_db.store.sources.tables import await_tables
 from quadsky_db.table_names import TableName
 from quadsky_db.truth import Truth
 

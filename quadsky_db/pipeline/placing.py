@@ -24,9 +24,9 @@ from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.repeating import Members
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
-from quadsky_db.store.identities import WAITING_DAYS
 from quadsky_db.store.packed import unpacked
 from quadsky_db.store.results import Stored
+from quadsky_db.store.sources.identities import WAITING_DAYS
 
 
 class Placing:

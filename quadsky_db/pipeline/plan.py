@@ -117,7 +117,7 @@ def is_asked(given: Mapping[str, Any] | None, key: str) -> bool:
 def lock_sources(db: Database, names: Sequence[str] | None) -> list[Row]:
     """None is all of them. Their tables come first, so that waiting for one holds up no other linkage."""
     if db.run("table_sources", names):
-        from quadsky_db.store.tables import await_tables
+        from quadsky_db.store.sources.tables import await_tables
 
         await_tables(db, names)
     with db.naming(f"Waiting for another run or load of {', '.join(names or ['any source'])}"):
@@ -129,6 +129,6 @@ def read_tables(db: Database, sources: Sequence[Row]) -> list[str]:
     tables = [source for source in sources if source["table_name"] is not None]
     if not tables:
         return []
-    from quadsky_db.store.tables import refresh
+    from quadsky_db.store.sources.tables import refresh
 
     return [warning for source in tables for warning in refresh(db, source).warnings]

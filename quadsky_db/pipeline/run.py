@@ -21,10 +21,11 @@ from quadsky_db.pipeline.plan import Plan, open_plan, read_tables
 from quadsky_db.pipeline.progress import Cancellable
 from quadsky_db.pipeline.relearning import Relearning, keep_model
 from quadsky_db.pipeline.watching import Watch
-from quadsky_db.store import carrying, entities
+from quadsky_db.store import entities
 from quadsky_db.store.database import Database
 from quadsky_db.store.indexes import PutOff
 from quadsky_db.store.results import Stored
+from quadsky_db.store.sources import carrying
 from quadsky_db.workers.dask import on_cluster
 from quadsky_db.workers.processes import Processes
 

@@ -38,7 +38,7 @@ def version() -> str | None:
 
 
 def read_source(plpy: Any, source: str) -> None:
-    from quadsky_db.store.tables import refresh
+    from quadsky_db.store.sources.tables import refresh
 
     db = Backend(plpy)
     with _as_sql_errors(plpy):

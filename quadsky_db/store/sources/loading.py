@@ -17,9 +17,9 @@ from quadsky_db.core.learning.column_sample import names_a_part
 from quadsky_db.core.places.identity import Former
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity, Reading, Rejected
-from quadsky_db.store import carrying, identities
 from quadsky_db.store.database import Database, Row, query, text_digest
-from quadsky_db.store.encoding import as_json, copy_lines, encode, escaped
+from quadsky_db.store.sources import carrying, identities
+from quadsky_db.store.sources.encoding import as_json, copy_lines, encode, escaped
 
 BATCH_ROWS, BYTES_A_ROW = 4000, 2000  # of larger rows, a batch holds fewer
 RELATED = (

@@ -12,7 +12,7 @@ from quadsky_db.readers.columns.sample import Sample
 from quadsky_db.readers.limits import ID_CHARACTERS
 from quadsky_db.readers.rows import clean_row
 from quadsky_db.store.database import Database, Row, query, quoted, text_digest
-from quadsky_db.store.loading import Loaded, Loader
+from quadsky_db.store.sources.loading import Loaded, Loader
 
 SPATIAL = ("geometry", "geography")
 _IN_SQL = """In SQL, --map is the argument columns, as in '{"name": "title"}'."""

@@ -6,7 +6,7 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers.formats.fetched import Fetched
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Database, Row, quoted
-from quadsky_db.store.tables import SPATIAL
+from quadsky_db.store.sources.tables import SPATIAL
 from quadsky_db.table_names import TableName
 
 # Python has these types too. Any other is read as text, from which the database makes the same value again.

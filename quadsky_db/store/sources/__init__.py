@@ -1,0 +1,1 @@
+"""A stored source: reading it from a table, loading it, and keeping its records' ids and decisions."""
