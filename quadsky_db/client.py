@@ -161,14 +161,17 @@ class Client:
     def export(self, path: File, what: str = "links", name: str | None = None, **choices: Any) -> int:
         """Write a view or an answer. Returns the number of rows.
 
-        The `choices` of an answer are `left`, `right`, `how`, `drop`, `prefer`, `newest`, `provenance`, `tolerance` and
-        `infer_types`.
+        The `choices` of an answer are `left`, `right`, `how`, `explain`, `candidates`, `top`, `drop`, `prefer`,
+        `newest`, `provenance`, `tolerance` and `infer_types`.
         """
-        from quadsky_db.answers import delivery, stored
+        from quadsky_db.answers import delivery, explaining, stored
         from quadsky_db.outputs.exports import COLUMNS, export
+        from quadsky_db.outputs.writing import write
 
         if what not in (*COLUMNS, *stored.EXPORTS):
             raise InputError(f"There is no export of {what!r}. There are: {', '.join([*COLUMNS, *stored.EXPORTS])}.")
+        explain, candidates = choices.pop("explain", False), choices.pop("candidates", None)
+        top = explaining.checked_choices(what, explain, candidates, choices.pop("top", None))
         if what == "decisions":
             with self.db.transaction(snapshot=True):
                 return export(self.db, {}, what, self._decisions_file(path))
@@ -176,9 +179,18 @@ class Client:
             target = self._destination(path)
             if what in COLUMNS:
                 return export(self.db, run, what, target)
+            listing = candidates and self._destination(candidates)
+            if listing == target:
+                raise InputError(f"The export and --candidates both name {path}. Give each its own file.")
             infers_types = choices.pop("infer_types", False)
             answer = stored.answer(self.db, run, what, **choices)
             answer.infers_types = infers_types
+            if explain or listing:
+                explanation = explaining.Explanation(answer.linked, stored.weighed(self.db, run, answer.linked))
+                if explain:
+                    explanation.add_to(answer)
+                if listing:
+                    write(explanation.candidates(top), listing)
             return delivery.to_file(answer, target)
 
     def evaluate(self, truth: File, name: str | None = None, judged: bool = False) -> dict[str, Any]:

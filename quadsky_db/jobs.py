@@ -2,17 +2,19 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 from quadsky_db import inputs
-from quadsky_db.answers import deduplicating, differences, explaining, joining, merging
+from quadsky_db.answers import deduplicating, differences, explaining, joining, merging, page
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.delivery import links_to_file, to_file, to_frame
-from quadsky_db.answers.linked import Linked, link_inputs
+from quadsky_db.answers.linked import link_inputs
+from quadsky_db.core.stages.progress import Watcher
 from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
 from quadsky_db.outputs.writing import Destination, write
@@ -78,32 +80,41 @@ ANSWERS: dict[str, Any] = {
 }
 
 
+@dataclass(frozen=True)
+class Delivery:
+    """The options of an answer that neither a reader nor the matcher takes."""
+
+    out: files.File | None = None
+    links: files.File | None = None
+    report: files.File | None = None
+    panel_data: files.File | None = None  # what the panel in QGIS reviews
+    candidates: files.File | None = None
+    top: int | None = None
+    explain: bool = False
+    infer_types: bool = False
+    decisions: files.File | None = None
+    dsn: str | None = None
+    progress: Watcher | None = None
+
+
 class Job:
     """It is checked as far as it can be before any file is read."""
 
     def __init__(self, kind: str, data: Sequence[Any], choices: dict[str, Any], options: Mapping[str, Any]) -> None:
         options = {key: value for key, value in options.items() if value is not None}
         self.kind, self.choices, self.data = kind, choices, _named(data, kind)
-        self.reading = ReadOptions(
-            **{key: options.pop(key) for key in ReadOptions.__dataclass_fields__.keys() & options.keys() - {"source"}}
-        )
-        self.decisions, self.progress, out = (options.pop(key, None) for key in ("decisions", "progress", "out"))
-        links, report = options.pop("links", None), options.pop("report", None)
-        self.explain, candidates, top = (options.pop(key, None) for key in ("explain", "candidates", "top"))
-        if kind != "join" and (self.explain or candidates):
-            raise InputError(f"explain and candidates are for join, not for {kind}.")
-        if top is not None and candidates is None:
-            raise InputError("--top says how many rows --candidates FILE lists. Give that too.")
-        self.top = explaining.DEFAULT_TOP if top is None else explaining.checked_top(top)
-        self.infers_types = bool(options.pop("infer_types", False))
-        self.dsn = options.pop("dsn", None)
+        self.reading = ReadOptions(**_taken(options, ReadOptions.__dataclass_fields__.keys() - {"source"}))
+        self.delivery = asked = Delivery(**_taken(options, Delivery.__dataclass_fields__))
         self.settings = options
+        self.top = explaining.checked_choices(kind, asked.explain, asked.candidates, asked.top)
         differences.checked_tolerance(choices.get("tolerance"))
         joining.checked_how(choices.get("how", "left"))
-        self.out = None if out is None else self.output(out)
-        self.links = None if links is None else self.output(links)
-        self.report = None if report is None else self.file(report, (".html", ".htm"))
-        self.candidates = None if candidates is None else self.output(candidates)
+
+        self.out = None if asked.out is None else self.output(asked.out)
+        self.links = None if asked.links is None else self.output(asked.links)
+        self.candidates = None if asked.candidates is None else self.output(asked.candidates)
+        self.report = None if asked.report is None else self.file(asked.report, (".html", ".htm"))
+        self.panel_data = None if asked.panel_data is None else self.file(asked.panel_data, (".json",))
         outputs = {"--out": self.out, "--links": self.links, "--candidates": self.candidates}
         for (flag, path), (other_flag, other) in combinations(outputs.items(), 2):
             if path and other and _identity(path) == _identity(other):
@@ -113,16 +124,18 @@ class Job:
         return table_name(path) or self.file(path, files.TABLES)
 
     def file(self, path: files.File, suffixes: Sequence[str]) -> Path:
-        return files.checked(path, suffixes, filter(inputs.is_path, [*self.data.values(), self.decisions]))
+        given = [*self.data.values(), self.delivery.decisions]
+        return files.checked(path, suffixes, [each for each in given if each is not None and inputs.is_path(each)])
 
     def run(self) -> Answer:
         data, (out, links, candidates) = self._reached()
-        with_candidates = bool(self.explain or candidates or (self.report and len(data) == 2))
-        linked: Linked = link_inputs(data, self.reading, self.settings, self.decisions, self.progress, with_candidates)
+        asked, is_reviewed = self.delivery, bool(self.report or self.panel_data)
+        with_candidates = bool(asked.explain or candidates or (is_reviewed and len(data) == 2))
+        linked = link_inputs(data, self.reading, self.settings, asked.decisions, asked.progress, with_candidates)
         answer: Answer = ANSWERS[self.kind](linked, **self.choices)
-        answer.infers_types = self.infers_types
+        answer.infers_types = bool(asked.infer_types)
         explanation = explaining.Explanation(linked, linked.weighed) if linked.weighed else None
-        if explanation and self.explain:
+        if explanation and asked.explain:
             explanation.add_to(answer)
         if explanation and candidates:
             write(explanation.candidates(self.top), candidates)
@@ -131,9 +144,9 @@ class Job:
         if links:
             links_to_file(answer, links)
         if self.report:
-            from quadsky_db.answers import page
-
-            page.write(answer, self.report, self.decisions, explanation)
+            page.write(answer, self.report, asked.decisions, explanation)
+        if self.panel_data:
+            page.write_for_panel(answer, self.panel_data, explanation)
         return answer
 
     def _reached(self) -> tuple[dict[str, Any], list[Destination | None]]:
@@ -146,7 +159,7 @@ class Job:
         from quadsky_db.store.connection import Connection
         from quadsky_db.store.sources.fetching import fetch
 
-        dsn = self.dsn or os.environ.get("QUADSKY_DSN")
+        dsn = self.delivery.dsn or os.environ.get("QUADSKY_DSN")
         with closing(Connection(dsn) if dsn else private_cluster().connect()) as db:
             read: set[int] = set()
             for name, each in self.data.items():
@@ -158,6 +171,11 @@ class Job:
                 if isinstance(target, DatabaseTable):
                     target.check(db)
         return data, list(targets)
+
+
+def _taken(options: dict[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Those of these names, which leave `options`."""
+    return {name: options.pop(name) for name in names if name in options}
 
 
 def _identity(output: Path | TableName) -> Path | TableName:

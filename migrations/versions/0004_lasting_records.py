@@ -17,6 +17,7 @@ def upgrade() -> None:
         )
     op.execute("ALTER TABLE quadsky.linkage ADD last_good jsonb")
     op.execute("ALTER TABLE quadsky.run ADD alerts text[]")
+    op.execute("ALTER TABLE quadsky.source ADD column_types jsonb")
 
 
 def former_records() -> None:

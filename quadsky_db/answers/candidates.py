@@ -1,5 +1,6 @@
 """Every pair that a run has weighed between two sources, linked or not, with the reasons in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from quadsky_db.core.stages.grouping import Part
 
 MOST_REASONS = 2  # on each side, in a short sentence
 NEAREST_WITHIN = 1000.0  # metres; a farther neighbour explains nothing
+NO_REASON = "Nothing but their distance."
 
 
 class Candidates(NamedTuple):
@@ -60,18 +62,35 @@ class Weighed:
             by_part.setdefault(each.part, each.says)
         return list(by_part.values())[:MOST_REASONS]
 
+    def all_reasons(self, pair: int) -> str:
+        decided = "" if np.isnan(self.pairs.decided[pair]) else "A person has decided."
+        return f"{decided} {in_words(self.pairs.reasons[pair], self.reasons)}".strip() or NO_REASON
+
     def _holding(self, pair: int, is_for: bool) -> list[Reason]:
-        low, high = self.pairs.reasons[pair].tolist()
-        bits = high << 64 | low
-        return [each for each in self.reasons if each.is_for == is_for and bits >> each.bit & 1]
+        return _holding(self.pairs.reasons[pair], self.reasons, is_for)
 
 
-def reasons_of(found: Linkage) -> list[Reason]:
+def in_words(bits: Array, reasons: Sequence[Reason]) -> str:
+    """All that speaks for a pair, and then all that speaks against it."""
+    sentences = []
+    for side, is_for in ("For", True), ("Against", False):
+        if holding := _holding(bits, reasons, is_for):
+            sentences.append(f"{side}: {'; '.join(each.says for each in holding)}.")
+    return " ".join(sentences)
+
+
+def _holding(bits: Array, reasons: Sequence[Reason], is_for: bool) -> list[Reason]:
+    low, high = (word % 2**64 for word in bits.tolist())
+    flags = high << 64 | low
+    return [each for each in reasons if each.is_for == is_for and flags >> each.bit & 1]
+
+
+def reasons_of(sentences: Sequence[evidence.Sentence]) -> list[Reason]:
     """The user's own columns and equal names come first, and then the rest by their weight."""
     weight = {evidence.BITS[each.name]: abs(each.weight) for each in evidence.EVIDENCE if each.name in evidence.BITS}
     weight[evidence.BITS["same_name"]] = np.inf
     reasons = []
-    for sentence in evidence.sentences(found.model.columns):
+    for sentence in sentences:
         side, _, says = sentence["says"].partition(": ")
         if says:
             reasons.append(Reason(sentence["bit"], sentence["part"], side == "For", says.removesuffix(".")))

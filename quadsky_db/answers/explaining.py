@@ -17,7 +17,14 @@ from quadsky_db.wording import metres
 DEFAULT_TOP = 5
 
 
-def checked_top(top: object) -> int:
+def checked_choices(kind: str, explain: bool, candidates: object, top: object) -> int:
+    """Returns how many candidates to list."""
+    if kind not in ("join", "joined") and (explain or candidates):
+        raise InputError(f"explain and candidates are for join, not for {kind}.")
+    if top is None:
+        return DEFAULT_TOP
+    if candidates is None:
+        raise InputError("--top says how many rows --candidates FILE lists. Give that too.")
     if isinstance(top, bool) or not isinstance(top, int) or top < 1:
         raise InputError(f"top must be a whole number from 1 on, not {top!r}.")
     return top
@@ -68,7 +75,7 @@ class Explanation:
             "probability": pairs.probability.tolist(),
             "distance": or_none(pairs.distance.astype(float).round(1)),
             "linked": pairs.is_linked.tolist(),
-            "reasons": [self.all_reasons(n) for n in shown.tolist()],
+            "reasons": [self.weighed.all_reasons(n) for n in shown.tolist()],
         }
         kinds = dict.fromkeys(columns, "string")
         kinds |= {"rank": "int64", "probability": "float64", "distance": "float64", "linked": "bool"}
@@ -138,9 +145,3 @@ class Explanation:
     @cached_property
     def _left_names(self) -> list[str]:
         return self.left.row_names()
-
-    def all_reasons(self, n: int) -> str:
-        sides = ("For", self.weighed.said(n, True)), ("Against", self.weighed.said(n, False))
-        said = [f"{side}: {'; '.join(reasons)}." for side, reasons in sides if reasons]
-        decided = [] if np.isnan(self.pairs.decided[n]) else ["A person has decided."]
-        return " ".join(decided + said) or "Nothing but their distance."

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadsky_db import decisions, readers
-from quadsky_db.answers.candidates import Weighed, candidates_of, reasons_of
+from quadsky_db.answers.candidates import NO_REASON, Reason, Weighed, candidates_of, in_words, reasons_of
 from quadsky_db.answers.rows import Rows, read_rows
 from quadsky_db.answers.shared_ids import Rules
 from quadsky_db.core import link as engine
@@ -15,6 +15,7 @@ from quadsky_db.core import summary
 from quadsky_db.core.arrays import Array, best_of, offsets
 from quadsky_db.core.columns.asked import Headings, asked_columns
 from quadsky_db.core.diagnosis import diagnose
+from quadsky_db.core.matching import evidence
 from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.core.records import NO_ANSWERS, Answers, Key, RecordLists
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
@@ -39,12 +40,26 @@ class Links(NamedTuple):
         return Links(*(column[which] for column in self))
 
 
+class Doubtful(NamedTuple):
+    """The pairs that a person should look at, the most useful first."""
+
+    pairs: Links
+    reasons: Array  # as bits
+    meanings: list[Reason]
+
+    def take(self, which: Array) -> "Doubtful":
+        return Doubtful(self.pairs.take(which), self.reasons[which], self.meanings)
+
+    def in_words(self, pair: int) -> str:
+        return in_words(self.reasons[pair], self.meanings) or NO_REASON
+
+
 @dataclass
 class Linked:
     inputs: list[Rows]
     links: Links  # those inside a place
     place: Array  # each row's; 0 for one that could not be linked
-    doubtful: Links | None = None  # the most useful to review first
+    doubtful: Doubtful | None = None
     decided: list[decisions.Decision] = field(default_factory=list)  # as they were given
     matched: list[Outcome] = field(default_factory=list)
     learnt: list[str] = field(default_factory=list)
@@ -124,13 +139,15 @@ def link_inputs(
     every = Links(row[shown.a], row[shown.b], shown.probability, shown.distance.astype(float).round(2))
     linked = Linked(inputs, every.take(shown.is_match & shown.together), row)
     linked.place = _numbered(row, places, int(linked.starts[-1]))
-    linked.doubtful = every.take(np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()])
+    meanings = reasons_of(evidence.sentences(found.model.columns))
+    by_doubt = np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()]
+    linked.doubtful = Doubtful(every, shown.reasons, meanings).take(by_doubt)
     linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
     linked.decided, linked.ignored = answers, settings.ignore
     linked.rules = Rules(asked.must_agree, _refused(known, records))
     if candidates:
         own_rows = candidates._replace(a=row[candidates.a], b=row[candidates.b] - len(inputs[0]))
-        linked.weighed = Weighed(own_rows, reasons_of(found), settings.threshold if settings.cut == "auto" else None)
+        linked.weighed = Weighed(own_rows, meanings, settings.threshold if settings.cut == "auto" else None)
     linked.warnings = warnings + found.warnings + diagnose(records, found.model, linked.matched, settings)
     return linked
 

@@ -1,8 +1,9 @@
 """One offline page about an answer: a map, the doubtful and the unmatched rows, and buttons that save decisions."""
 
 import json
+import sys
 from base64 import b64encode
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.cells import are_different, comparable
 from quadsky_db.answers.explaining import Explanation
-from quadsky_db.answers.linked import Linked, Links
+from quadsky_db.answers.linked import Doubtful, Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.decisions import End
@@ -28,8 +29,11 @@ ROOM = {
     "links": 900_000,
     "points": 700_000,
 }
+# The panel has QGIS for a map, and writes all the decisions again.
+PANEL_ROOM = {"decisions": sys.maxsize, "doubtful": ROOM["doubtful"], "unmatched": ROOM["unmatched"]}
 MOST_ROWS, MOST_FIELDS, LONGEST = 20_000, 40, 200
 SHAPE_DETAIL = 0.01  # the share of its size by which a drawn shape may be off
+MOST_PAIRS = 500
 MOST_PATHS = 8  # of one shape
 MOST_CHOICES = 3  # of an unmatched row
 FIELDS = "name", "address", "postcode", "categories", "phone", "website", "brand"
@@ -37,15 +41,33 @@ _ESCAPES = {ord(character): f"\\u{ord(character):04x}" for character in "<\u2028
 
 
 def write(answer: Answer, path: Path, decisions_file: File | None, explanation: Explanation | None) -> None:
-    linked, links = answer.linked, answer.links
-    doubtful = linked.doubtful or links.take(np.zeros(0, np.int64))
+    data = _as_json(answer, decisions_file, explanation, ROOM)
+    folder = Path(__file__).with_name("page_parts")
+    script = "".join((folder / name).read_text("utf-8") for name in ("map.js", "answers.js", "review.js"))
+    head, tail = (folder / "page.html").read_text("utf-8").split("@DATA@")
+    head = head.replace("@HASH@", b64encode(sha256(script.encode()).digest()).decode())
+    with atomic(path) as draft:
+        draft.write_bytes(f"{head}{data}{tail.replace('@SCRIPT@', script)}".encode())
+
+
+def write_for_panel(answer: Answer, path: Path, explanation: Explanation | None) -> None:
+    """The page's lists as JSON, for the panel in QGIS."""
+    with atomic(path) as draft:
+        draft.write_bytes(_as_json(answer, None, explanation, PANEL_ROOM).encode())
+
+
+def _as_json(
+    answer: Answer, decisions_file: File | None, explanation: Explanation | None, room: Mapping[str, int]
+) -> str:
+    linked, links, doubtful = answer.linked, answer.links, answer.linked.doubtful
+    assert doubtful is not None
     if answer.pairs is not None:  # duplicates inside one input are not this answer's question
-        doubtful = doubtful.take(linked.owner(doubtful.a) != linked.owner(doubtful.b))
+        doubtful = doubtful.take(linked.owner(doubtful.pairs.a) != linked.owner(doubtful.pairs.b))
     alone = np.setdiff1d(np.arange(linked.starts[-1]), np.concatenate(links[:2]))
     unmatched = _unmatched(answer, alone)
     lists = {
         "decisions": (len(linked.decided), ([*_end(a), *_end(b), int(same)] for a, b, same in linked.decided)),
-        "doubtful": (len(doubtful.a), _doubtful(linked, doubtful, explanation)),
+        "doubtful": (len(doubtful.pairs.a), _doubtful(linked, doubtful)),
         "unmatched": (
             len(unmatched),
             (_unmatched_row(own, row, explanation) for own, row in linked.records(unmatched[:MOST_ROWS])),
@@ -66,15 +88,9 @@ def write(answer: Answer, path: Path, decisions_file: File | None, explanation: 
     links_digest = sha256(np.stack(links[:2]).tobytes() + _encoded([about, linked.decided]).encode())
     about["key"] = links_digest.hexdigest()  # under which a browser keeps the answers to this very result
     data = [f'"about":{_encoded(about)}']
-    data += [
-        f'"{name}":{{"total":{total},"rows":[{_within(rows, ROOM[name])}]}}' for name, (total, rows) in lists.items()
-    ]
-    folder = Path(__file__).with_name("page_parts")
-    script = "".join((folder / name).read_text("utf-8") for name in ("map.js", "answers.js", "review.js"))
-    head, tail = (folder / "page.html").read_text("utf-8").split("@DATA@")
-    head = head.replace("@HASH@", b64encode(sha256(script.encode()).digest()).decode())
-    with atomic(path) as draft:
-        draft.write_bytes(f"{head}{{{','.join(data)}}}{tail.replace('@SCRIPT@', script)}".encode())
+    for name, (total, rows) in lists.items():
+        data.append(f'"{name}":{{"total":{total},"rows":[{_within(rows, room.get(name, 0))}]}}')
+    return f"{{{','.join(data)}}}"
 
 
 def _unmatched(answer: Answer, alone: Array) -> Array:
@@ -170,11 +186,6 @@ def _compared(name: str, ours: str | None, theirs: str | None) -> list[Any]:
     return [name, ours, theirs, bool(x and y) and are_different(x, y, field)]
 
 
-def _reasons(explanation: Explanation, row: int, other: int) -> str | None:
-    found = [n for n in explanation.candidates_of(row) if explanation.pairs.b[n] == other]
-    return explanation.all_reasons(found[0]) if found else None
-
-
 def _details(rows: Rows, row: int) -> str:
     entity = rows.entities[row]
     return ", ".join(filter(None, [entity.address, *entity.categories[:2]]))[:LONGEST] if entity else ""
@@ -187,10 +198,11 @@ def _lines(linked: Linked, links: Links) -> Iterator[list[Any]]:
         yield [_spot(*a), _spot(*b), probability]
 
 
-def _doubtful(linked: Linked, doubtful: Links, explanation: Explanation | None) -> Iterator[dict[str, Any]]:
+def _doubtful(linked: Linked, doubtful: Doubtful) -> Iterator[dict[str, Any]]:
     links = linked.links
-    every = Links(*(np.concatenate(columns) for columns in zip(links, doubtful, strict=True)))
-    for a, b, probability, distance in zip(*(column[:500].tolist() for column in doubtful), strict=True):
+    every = Links(*(np.concatenate(columns) for columns in zip(links, doubtful.pairs, strict=True)))
+    listed = zip(*(column[:MOST_PAIRS].tolist() for column in doubtful.pairs), strict=True)
+    for number, (a, b, probability, distance) in enumerate(listed):
         a, b = sorted((a, b))  # in the order of the inputs
         records = linked.records(np.array([a, b]))
         ours, theirs = (_fields(*each) for each in records)
@@ -208,7 +220,7 @@ def _doubtful(linked: Linked, doubtful: Links, explanation: Explanation | None) 
             "distance": _whole(distance),
             "linked": bool(linked.place[a] == linked.place[b]),
             "fields": [_compared(name, ours.get(name), theirs.get(name)) for name in ours | theirs][:MOST_FIELDS],
-            "reasons": explanation and _reasons(explanation, a, b - len(linked.inputs[0])),
+            "reasons": doubtful.in_words(number),
             "rivals": sorted(rivals.values(), key=lambda rival: -rival[2])[:4],
         }
 

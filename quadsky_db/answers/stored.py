@@ -8,15 +8,18 @@ import numpy as np
 
 from quadsky_db.answers import deduplicating, differences, joining, merging
 from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.candidates import Candidates, Weighed, reasons_of
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.answers.shared_ids import Rules
+from quadsky_db.core.arrays import Array
 from quadsky_db.core.columns.asked import asked_columns
 from quadsky_db.errors import InputError
 from quadsky_db.records import Entity
-from quadsky_db.settings import parse
+from quadsky_db.settings import DEFAULT_THRESHOLD, parse
 from quadsky_db.store.database import Database, query
 from quadsky_db.store.source_order import headings, in_given_order
+from quadsky_db.store.sources.value_types import restored
 
 EXPORTS = ("joined", "deduplicated", "merged", "diff")
 
@@ -75,6 +78,29 @@ def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_other
     )
 
 
+def weighed(db: Database, run: dict[str, Any], linked: Linked) -> Weighed:
+    """The stored pairs between two sources."""
+    left, right = ({key: n for n, key in enumerate(rows.ids(range(len(rows))))} for rows in linked.inputs)
+    batches = db.stream(query("pairs_between"), run["linkage"], *(rows.name for rows in linked.inputs))
+    pairs = [pair for pair in chain.from_iterable(batches) if pair["id_a"] in left and pair["id_b"] in right]
+
+    def column(name: str, kind: type) -> Array:
+        return np.array([pair[name] for pair in pairs], kind)
+
+    candidates = Candidates(
+        a=np.array([left[pair["id_a"]] for pair in pairs], np.int64),
+        b=np.array([right[pair["id_b"]] for pair in pairs], np.int64),
+        probability=column("probability", float),
+        distance=column("distance", float),
+        is_linked=column("is_linked", bool),
+        decided=column("decided", float),
+        reasons=np.column_stack([column("findings", np.int64), column("more_findings", np.int64)]),
+    )
+    sentences, settings = json.loads(db.value("stored_sentences", run["linkage"]) or "[]"), run["settings"]
+    threshold = settings.get("threshold", DEFAULT_THRESHOLD) if settings.get("cut", "auto") == "auto" else None
+    return Weighed(candidates, reasons_of(sentences), threshold)
+
+
 def _rules(db: Database, run: dict[str, Any]) -> Rules:
     settings = parse({"must_agree": run["settings"].get("must_agree")})
     asked = asked_columns(settings, headings(db, run["linkage"], run["sources"]))
@@ -89,9 +115,10 @@ def _rows(db: Database, linkage: str, source: str, places: list[int]) -> Rows:
     if not facts:
         raise InputError(f"The source {source!r} has been dropped since the last run. Run the linkage again.")
     rows = Rows(source, facts[0]["columns"], json.loads(facts[0]["mapping"]))
+    types = json.loads(facts[0]["column_types"] or "{}")
     for batch in db.stream(query("source_rows"), source, linkage):
         for row in batch:
-            values, entity = json.loads(row["attributes"]), None
+            values, entity = restored(json.loads(row["attributes"]), types), None
             if row["fields"]:
                 name, alt_names, address, postcode, categories, phone, website = json.loads(row["fields"])
                 fields = name, alt_names, address, postcode, categories, phone, website

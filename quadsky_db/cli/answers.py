@@ -25,6 +25,7 @@ def _delivery(
     dsn: Annotated[
         str | None, Option("--dsn", metavar="DSN", help="The server of table:SCHEMA.NAME. Default: as for link.")
     ] = None,
+    panel_data: Annotated[str | None, Option(hidden=True)] = None,
 ) -> Keywords:
     return {
         "out": out,
@@ -34,6 +35,7 @@ def _delivery(
         "infer_types": infer_types,
         "as_json": as_json,
         "dsn": dsn,
+        "panel_data": panel_data,
     }
 
 
@@ -47,11 +49,9 @@ def join(
     left: Input,
     right: Input,
     how: common.How = "left",
-    explain: Annotated[bool, Option("--explain", help="Add why each row matched or not, and its runner-up.")] = False,
-    candidates: Annotated[
-        str | None, Option(metavar="FILE", help="Also write each left row's likeliest rows, linked or not.")
-    ] = None,
-    top: Annotated[int | None, Option(metavar="N", help="How many candidates for each row. Default: 5.")] = None,
+    explain: common.Explain = False,
+    candidates: common.Candidates = None,
+    top: common.Top = None,
     *,
     delivery: Keywords,
     steering: Keywords,

@@ -30,6 +30,11 @@ Decisions = Annotated[
 ]
 How = Annotated[str, Option(metavar="left|inner|full|anti", help="Which rows. anti: the left rows with no match.")]
 Drop = Annotated[bool, Option("--drop", help="Write only the rows to keep.")]
+Explain = Annotated[bool, Option("--explain", help="Add why each row matched or not, and its runner-up.")]
+Candidates = Annotated[
+    str | None, Option(metavar="FILE", help="Also write each left row's likeliest rows, linked or not.")
+]
+Top = Annotated[int | None, Option(metavar="N", help="How many candidates for each row. Default: 5.")]
 InferTypes = Annotated[
     bool, Option("--infer-types", help="Make numbers and dates of columns of text that are wholly such.")
 ]

@@ -11,13 +11,13 @@ from typing import Any
 from psycopg.sql import Literal
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.table import Batch, Table, as_text, free_name
+from quadsky_db.outputs.table import Batch, Decimals, Table, as_text, free_name
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Database, quoted
 from quadsky_db.table_names import LONGEST_NAME, TableName
 
 WGS_84 = 4326
-_OF_ALIASES = {"string": "text", "int64": "bigint", "float64": "double precision", "bool": "boolean"}
+_OF_ALIASES = {"string": "text", "int64": "bigint", "float64": "double precision", "bool": "boolean", "date32": "date"}
 _OF_VALUES: dict[frozenset[type], str] = {
     frozenset([bool]): "boolean",
     frozenset([int]): "bigint",
@@ -66,7 +66,7 @@ def write(table: Table, target: DatabaseTable) -> None:
     batches = table.counted()
     first = list(islice(batches, 1))
     types = {
-        name: table.sql_types.get(name) or _OF_ALIASES.get(kind) or _type_of(first[0][0][name] if first else [])
+        name: table.sql_types.get(name) or _declared(kind) or _type_of(first[0][0][name] if first else [])
         for name, kind in table.kinds.items()
     }
     relation = quoted(target.name.schema, target.name.name)
@@ -103,6 +103,10 @@ def _names(table: Table) -> list[str]:
             name = free_name(name.encode()[: LONGEST_NAME - room_for_number].decode(errors="ignore"), names)
         names.append(name)
     return names[hidden:]
+
+
+def _declared(kind: str | Decimals | None) -> str | None:
+    return "numeric" if isinstance(kind, Decimals) else _OF_ALIASES.get(kind or "")
 
 
 def _type_of(values: list[Any]) -> str:

@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from quadsky_db.outputs.table import Table, free_name
+from quadsky_db.outputs.table import Decimals, Table, free_name
 from quadsky_db.outputs.writing import Destination, ending, write
 from quadsky_db.store.database import Database, Row, query
+from quadsky_db.store.sources.value_types import restored
 
 COLUMNS = {
     "links": "source_a id_a source_b id_b level probability distance place_id name_a name_b",
@@ -40,6 +41,9 @@ def _with_own_columns(
     """The users' columns follow ours. One whose name is taken, in any case, gets a number."""
     sources = [source for source in db.run("sources") if source["source"] in run["sources"]]
     kinds = {} if is_flat else {row["key"]: row["kind"] for row in db.run("attribute_kinds", run["sources"])}
+    exact = _exact_kinds(db, sources)
+    readers = {column: "date" if kind == "date32" else "numeric" for column, kind in exact.items()}
+    kinds |= exact
     taken = {*table.kinds, "fid", "geom", "geometry", "attributes", "quadsky_lon", "quadsky_lat"}
     names: dict[str, str] = {}
     for column in dict.fromkeys(column for source in sources for column in source["columns"]):
@@ -53,10 +57,23 @@ def _with_own_columns(
 
     def widened(row: Row) -> Row:
         row |= {"quadsky_lon": row.pop("lon"), "quadsky_lat": row.pop("lat")}
-        for column, value in json.loads(row.pop("attributes") or "{}").items():
+        for column, value in restored(json.loads(row.pop("attributes") or "{}"), readers).items():
             if column in names and value is not None:
                 keep = isinstance(value, str) or table.kinds[names[column]] != "string"
                 row[names[column]] = value if keep else json.dumps(value, ensure_ascii=False)
         return row
 
     return (list(map(widened, rows)) for rows in batches)
+
+
+def _exact_kinds(db: Database, sources: list[Row]) -> dict[str, str | Decimals]:
+    """Of the columns that hold dates or decimals in some source, and nothing else in any."""
+    names = [source["source"] for source in sources]
+    kinds: dict[str, str | Decimals] = {}
+    for name in names:
+        for column, kind in json.loads(db.run("source_facts", name)[0]["column_types"] or "{}").items():
+            if kind == "date" and db.value("all_are_dates", names, column):
+                kinds[column] = "date32"
+            elif kind == "numeric" and (found := db.run("decimal_digits", names, column)[0])["are_numbers"]:
+                kinds[column] = Decimals(found["whole"] + found["scale"], found["scale"])
+    return kinds

@@ -10,17 +10,18 @@ from typing import Any
 import pyarrow as pa
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.column_types import fits_a_float
-from quadsky_db.outputs.table import Table, as_text, free_name
+from quadsky_db.outputs.column_types import EXACT_DIGITS, fits_a_float
+from quadsky_db.outputs.table import Decimals, Table, as_text, free_name
 
 DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".fgb": "FlatGeobuf"}
+PARQUET_DIGITS = 38  # as many as other programs read
 
 
 def write(table: Table, path: Path) -> None:
     driver, batches = DRIVERS.get(path.suffix.lower()), table.counted()
     first = list(islice(batches, 1))
     kinds = {
-        name: pa.type_for_alias(kind) if kind else _kind(first[0][0][name] if first else [], driver)
+        name: _declared(kind, driver) if kind else _kind(first[0][0][name] if first else [], driver)
         for name, kind in table.kinds.items()
     }
     names: list[str] = []
@@ -45,6 +46,14 @@ def write(table: Table, path: Path) -> None:
         _as_parquet(table, schema, arrow_batches(), path)
     if failures:
         raise failures[0]
+
+
+def _declared(kind: str | Decimals, driver: str | None) -> pa.DataType:
+    if isinstance(kind, str):
+        return pa.type_for_alias(kind)
+    if driver:
+        return pa.float64() if kind.digits <= EXACT_DIGITS else pa.string()
+    return pa.decimal128(*kind) if kind.digits <= PARQUET_DIGITS else pa.string()
 
 
 def _kind(values: list[Any], driver: str | None) -> pa.DataType:

@@ -5,15 +5,22 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 Batch = tuple[dict[str, list[Any]], list[bytes | None]]  # each column's values, and each row's geometry as WKB
+
+
+class Decimals(NamedTuple):
+    """The type of a column of exact numbers."""
+
+    digits: int
+    scale: int  # those after the point
 
 
 @dataclass
 class Table:
     name: str
-    kinds: dict[str, Any]  # each column's Arrow type or its alias; None where the one batch's values tell
+    kinds: dict[str, Any]  # each column's Decimals or Arrow alias; None where the one batch's values tell
     geometry_type: str | None  # None for a table with no geometry
     batches: Iterator[Batch]
     crs: Any = None  # None for WGS 84

@@ -87,7 +87,7 @@ def _write_lines(
     db: Database, linkage: str, run_id: int, records: StoredRecords, part: Part, places: Placing, old: Stored
 ) -> int:
     """Returns how many links have become doubtful pairs, less those whose two records have only changed ends."""
-    a, b, distance, probability, is_link, doubt, together = Shown.of(part)
+    a, b, distance, probability, is_link, doubt, together, _ = Shown.of(part)
     level = part.classes.cut.levels[part.classes.is_match | (part.classes.doubt > 0)]
     columns = [
         records.ids[a],

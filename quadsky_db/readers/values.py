@@ -52,10 +52,14 @@ class WholeDecimal(int):
 STAND_INS = frozenset([Spelt, RoundedDecimal, WholeDecimal])
 
 
-def _decimal(value: Decimal) -> RoundedDecimal | WholeDecimal | None:
+def _decimal(value: Decimal) -> RoundedDecimal | WholeDecimal | Spelt | None:
+    """One that a float would round is text, so that JSON keeps it."""
     if not (value.is_finite() and math.isfinite(value)):
         return None
-    number = WholeDecimal(value) if value == int(value) else RoundedDecimal(value)
+    is_whole = value == int(value)
+    if not is_whole and Decimal(repr(float(value))) != value:
+        return Spelt.of(format(value, "f"), value)
+    number = WholeDecimal(value) if is_whole else RoundedDecimal(value)
     number.original = value
     return number
 

@@ -56,6 +56,7 @@ class Source(Base):
     entities: Mapped[int]
     set_aside: Mapped[int]
     changed_at: Mapped[datetime | None]
+    column_types: Mapped[Json | None]
 
 
 class Entity(Base):

@@ -1,6 +1,7 @@
 """Stricter or looser, columns that must agree or count, and one partner each."""
 
 import itertools
+import json
 import random
 
 import pandas
@@ -191,3 +192,20 @@ def test_a_stored_linkage_follows_changed_rules_at_once(client):
     assert "A link takes 90%." in one(client, "SELECT quadsky.explain('a', 'p', 'b', 'q')")
     client.link("a", "b")
     assert groups(client) == before
+
+
+def test_answering_the_doubtful_pairs_leaves_fewer(data, tmp_path):
+    left, right = sorted(file for file in (data / "seoul-centres").glob("*.csv") if file.stem != "truth")
+
+    def doubtful(**options):
+        quadsky_db.join(left, right, panel_data=tmp_path / "lists.json", **options)
+        return json.loads((tmp_path / "lists.json").read_text("utf-8"))["doubtful"]
+
+    before = doubtful()
+    answers = [
+        {"source_a": a[0], "id_a": a[4], "source_b": b[0], "id_b": b[4], "match": int(pair["linked"])}
+        for pair in before["rows"][:50]
+        for a, b in [pair["ends"]]
+    ]
+    pandas.DataFrame(answers).to_csv(tmp_path / "decisions.csv", index=False)
+    assert doubtful(decisions=tmp_path / "decisions.csv")["total"] <= before["total"] - len(answers) < before["total"]

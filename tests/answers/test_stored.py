@@ -1,7 +1,12 @@
 """The answers and changes of a stored linkage."""
 
+from datetime import date
+from decimal import Decimal
+
+import pyarrow as pa
 import pytest
-from helpers import link, one, place, quadsky, read_csv, sql, town
+from helpers import link, one, place, quadsky, read_csv, save, sql, town
+from pyarrow import parquet
 
 import quadsky_db
 
@@ -59,3 +64,43 @@ def test_changes_says_what_each_run_did(client):
     }
     assert client.export("changes.csv", "changes") == one(client, "SELECT count(*) FROM quadsky.changes")
     assert set(sql(client, MATCHES, "a", "b")) == {("1", "1"), ("2", None)}
+
+
+def test_an_export_explains_as_the_join_does(client):
+    link(client, town(600))
+    quadsky("export", "stored.csv", "--what", "joined", "--explain", "--candidates", "stored-next.csv", "--top", 2)
+    quadsky_db.join("a.csv", "b.csv", out="direct.csv", explain=True, candidates="direct-next.csv", top=2)
+    stored, direct = read_csv("stored.csv"), read_csv("direct.csv")
+    assert all(row["match_reason"] for row in stored)
+    assert [row for row in stored if row["match_probability"]] == [row for row in direct if row["match_probability"]]
+
+    def kept(file):
+        return [row for row in read_csv(file) if float(row["probability"]) > 0]
+
+    assert kept("stored-next.csv") == kept("direct-next.csv")
+    assert {row["linked"] for row in kept("stored-next.csv")} == {"true", "false"}
+    assert "are for join" in quadsky("export", "x.csv", "--explain", code=2).stderr
+
+
+@pytest.mark.parametrize("origin", ["table", "file"])
+@pytest.mark.parametrize("what", ["joined", "entities"])
+def test_exports_keep_decimals_and_dates(client, origin, what):
+    rows = [
+        place(1, "Heron Bakery", rent=Decimal("12345678901234567.89"), opened=date(2019, 3, 4)),
+        place(2, "Larkspur Inn", 500, rent=Decimal("1.50"), opened=None),
+    ]
+    if origin == "table":
+        sql(client, "CREATE TABLE a (id int PRIMARY KEY, name text, lon float, lat float, rent numeric, opened date)")
+        for row in rows:
+            sql(client, "INSERT INTO a VALUES (%s, %s, %s, %s, %s, %s)", *row.values())
+    else:
+        parquet.write_table(pa.Table.from_pylist(rows), "a.parquet")
+    client.link("table:public.a" if origin == "table" else "a.parquet", save("b.csv", [place(1, "Heron Bakery", 3)]))
+    expected = [(row["rent"], row["opened"]) for row in rows]
+    client.export("out.parquet", what)
+    assert [(row["rent"], row["opened"]) for row in parquet.read_table("out.parquet").to_pylist()[:2]] == expected
+    client.export("table:public.out", what)
+    assert sql(client, "SELECT rent, opened FROM public.out WHERE rent IS NOT NULL ORDER BY rent DESC") == expected
+    for ending in ("xlsx", "gpkg", "csv"):
+        client.export(f"out.{ending}", what)
+    assert read_csv("out.csv")[0]["rent"] == "12345678901234567.89"

@@ -5,7 +5,7 @@ import re
 
 import pandas
 import pytest
-from helpers import link, place, quadsky, read_csv, save
+from helpers import link, place, quadsky, read_csv, save, sql
 
 import quadsky_db
 from quadsky_db import InputError
@@ -118,3 +118,12 @@ def test_newest_refuses_what_it_would_have_to_guess(column, message):
     files = [save(f"{name}.csv", [place("1", "Heron Bakery", seen="03/04/2020")]) for name in "ab"]
     with pytest.raises(InputError, match=message):
         quadsky_db.merge(*files, newest=column)
+
+
+def test_every_choice_of_merge_on_real_rows_into_a_table(client, data):
+    old = pandas.read_csv(data / "new-york" / "locu.csv", dtype=str).assign(seen="2023-01-05", floor="2")
+    new = old.assign(seen="2024-06-30", floor="3", name=old["name"].str.upper())
+    choices = {"newest": "seen", "provenance": True, "infer_types": True, "evidence": "floor", "ignore": "website"}
+    quadsky_db.merge({"old": old, "new": new}, out="table:public.merged", **choices)
+    found = sql(client, "SELECT DISTINCT seen::text, floor, floor_source, conflicts ~ 'floor' FROM public.merged")
+    assert found == [("2024-06-30", 3, "new", True)]

@@ -28,14 +28,23 @@ class Shown(NamedTuple):
     is_match: Array
     doubt: Array
     together: Array  # in one place
+    reasons: Array  # as bits
 
     @staticmethod
     def of(part: Part) -> "Shown":
         pairs, classes = part.pairs, part.classes
         at = classes.is_match | (classes.doubt > 0)
         a, b, rows = pairs.a[at], pairs.b[at], part.rows.astype(np.int32)
-        columns = pairs.distance, part.probability, classes.is_match, classes.doubt
-        return Shown(rows[a], rows[b], *(column[at] for column in columns), classes.place[a] == classes.place[b])  # type: ignore[call-arg]
+        return Shown(
+            a=rows[a],
+            b=rows[b],
+            distance=pairs.distance[at],
+            probability=part.probability[at],
+            is_match=classes.is_match[at],
+            doubt=classes.doubt[at],
+            together=classes.place[a] == classes.place[b],
+            reasons=pairs.reasons[at],
+        )
 
 
 class Linkage:

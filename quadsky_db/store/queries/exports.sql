@@ -22,6 +22,17 @@ SELECT key, CASE
     ELSE 'string' END AS kind
 FROM quadsky.entity, jsonb_each(attributes) WHERE source = ANY ($1::text[]) AND value <> 'null' GROUP BY key
 
+-- name: decimal_digits
+-- Of a column of decimals: the most digits before the point and after it.
+SELECT max(length(trunc(abs(number))::text)) AS whole, max(scale(number)) AS scale, bool_and(number IS NOT NULL) AS are_numbers
+FROM (
+    SELECT CASE WHEN attributes ->> $2 ~ '^-?\d+(\.\d+)?$' THEN (attributes ->> $2)::numeric END AS number
+    FROM quadsky.entity WHERE source = ANY ($1::text[]) AND attributes ->> $2 IS NOT NULL
+) AS numbers
+
+-- name: all_are_dates
+SELECT bool_and(attributes ->> $2 ~ '^\d{4}-\d\d-\d\d$') FROM quadsky.entity WHERE source = ANY ($1::text[])
+
 -- name: has_shapes
 SELECT EXISTS (SELECT FROM quadsky.member WHERE linkage = $1 AND shape IS NOT NULL)
 
@@ -35,7 +46,7 @@ SELECT source_a, quadsky._unmarked(id_a) AS id_a, source_b, quadsky._unmarked(id
 FROM quadsky.decision ORDER BY source_a COLLATE "C", id_a COLLATE "C", source_b COLLATE "C", id_b COLLATE "C"
 
 -- name: source_facts
-SELECT columns, mapping::text FROM quadsky.source WHERE source = $1
+SELECT columns, mapping::text, column_types::text FROM quadsky.source WHERE source = $1
 
 -- name: source_rows
 -- In the order of their first loading, and then the rows set aside. The place is NULL for one that the last run did not have.
@@ -50,6 +61,19 @@ ORDER BY 1, 2
 -- name: links_in_places
 SELECT source_a, id_a, source_b, id_b, round(probability::numeric, 3)::float AS probability, round(distance::numeric, 2)::float AS distance
 FROM quadsky.links WHERE linkage = $1 AND place_id IS NOT NULL
+
+-- name: pairs_between
+-- Those of a record of the source $2 with one of the source $3.
+SELECT a.source_id AS id_a, b.source_id AS id_b, round(p.probability::numeric, 3)::float AS probability, p.distance::float,
+       p.is_match AND a.place_id = b.place_id AS is_linked, d.is_match::integer AS decided, findings, coalesce(more_findings, 0) AS more_findings
+FROM quadsky.pair AS p CROSS JOIN LATERAL (VALUES (entity_a, entity_b), (entity_b, entity_a)) AS ends (ours, theirs)
+JOIN quadsky.member AS a ON (a.entity_id, a.linkage, a.source) = (ours, $1, $2)
+JOIN quadsky.member AS b ON (b.entity_id, b.linkage, b.source) = (theirs, $1, $3)
+LEFT JOIN quadsky.decision AS d ON (least(d.entity_a, d.entity_b), greatest(d.entity_a, d.entity_b)) = (least(ours, theirs), greatest(ours, theirs))
+WHERE p.linkage = $1
+
+-- name: stored_sentences
+SELECT sentences::text FROM quadsky.linkage WHERE linkage = $1
 
 -- name: source_order
 SELECT source_order FROM quadsky.linkage WHERE linkage = $1

@@ -96,7 +96,7 @@ SELECT count(*) FROM quadsky.decision WHERE $1 IN (source_a, source_b)
 
 -- name: finish_source
 UPDATE quadsky.source
-SET mapping = $2::jsonb, columns = $3::text[], entities = $4::integer, set_aside = $5::integer, may_replace = false,
+SET mapping = $2::jsonb, columns = $3::text[], entities = $4::integer, set_aside = $5::integer, may_replace = false, column_types = $7::jsonb,
     changed_at = CASE WHEN $6::boolean OR changed_at IS NULL THEN clock_timestamp() ELSE changed_at END
 WHERE source = $1
 

@@ -20,6 +20,7 @@ from quadsky_db.records import Entity, Reading, Rejected
 from quadsky_db.store.database import Database, Row, query, text_digest
 from quadsky_db.store.sources import carrying, identities
 from quadsky_db.store.sources.encoding import as_json, copy_lines, encode, escaped
+from quadsky_db.store.sources.value_types import SeenTypes
 
 BATCH_ROWS, BYTES_A_ROW = 4000, 2000  # of larger rows, a batch holds fewer
 RELATED = (
@@ -79,7 +80,7 @@ def load(
             f"{reading.label} has replaced the source {source!r}, which came from {former_file} and had other records. "
             "If they are two data sets, load that file again, and name this one otherwise, as in NAME=FILE."
         )
-    report = loader.finish(reading.mapping, reading.columns)
+    report = loader.finish(reading.mapping, reading.columns, loader.types.found())
     report.examples = reading.examples
     if not loader.before and report.entities:
         report.warnings += carrying.inherit(db, source, leaving)
@@ -125,6 +126,7 @@ class Loader:
         self._altered: list[Former] = []  # how the rows looked that may now be other records
         self.turnover = identities.Turnover()
         self.report = Loaded(source)
+        self.types = SeenTypes()
         self.writer: Executor | None = None
         self._writing: Future[None] | None = None
         self.changed_ids, self.added_ids = array("i"), array("i")
@@ -157,6 +159,7 @@ class Loader:
     def flush(self) -> None:
         rows, given, rejected = self._waiting, self._digests, self._rejected
         self._waiting, self._digests, self._rejected = [], [], []
+        self.types.add(rows)
         lines = copy_lines(rows)
         digests = [text_digest(line) if digest is None else digest for line, digest in zip(lines, given, strict=True)]
         usual = sum(map(len, lines)) // max(len(lines), 1)
@@ -225,13 +228,12 @@ class Loader:
                 "The decisions then wait for their records."
             )
 
-    def finish(self, mapping: Mapping[str, list[str]], columns: Sequence[str]) -> Loaded:
+    def finish(self, mapping: Mapping[str, list[str]], columns: Sequence[str], types: Mapping[str, str]) -> Loaded:
         report = self.report
         report.mapping, report.set_aside = dict(mapping), sum(report.reasons.values())
         changed = report.added + report.changed + report.removed > 0
-        self.db.run(
-            "finish_source", self.source, report.mapping, list(columns), report.entities, report.set_aside, changed
-        )
+        counts = report.entities, report.set_aside
+        self.db.run("finish_source", self.source, report.mapping, list(columns), *counts, changed, dict(types))
         if changed:
             report.warnings += carrying.follow(self.db, self.source, None if self.is_fresh else self.turnover.strangers)
         if report.set_aside:

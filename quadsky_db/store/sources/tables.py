@@ -13,6 +13,7 @@ from quadsky_db.readers.limits import ID_CHARACTERS
 from quadsky_db.readers.rows import clean_row
 from quadsky_db.store.database import Database, Row, query, quoted, text_digest
 from quadsky_db.store.sources.loading import Loaded, Loader
+from quadsky_db.store.sources.value_types import READERS
 
 SPATIAL = ("geometry", "geography")
 _IN_SQL = """In SQL, --map is the argument columns, as in '{"name": "title"}'."""
@@ -81,7 +82,10 @@ def _refresh(db: Database, source: Row) -> Loaded:
         loader.report.warnings.append(
             f"{label} has no key, so a row's id changes with any of its values. Map id to a column."
         )
-    return loader.finish(chosen, plain)
+    types = {
+        column["name"]: column["type"] for column in columns if column["is_built_in"] and column["type"] in READERS
+    }
+    return loader.finish(chosen, plain, types)
 
 
 def _guard(loader: Loader, source: Row, is_new: bool) -> None:
