@@ -26,6 +26,9 @@ def export(
     ] = None,
     right: Annotated[str | None, Option(metavar="SOURCE", help="The other side of joined or diff.")] = None,
     how: common.How = "left",
+    explain: common.Explain = False,
+    candidates: common.Candidates = None,
+    top: common.Top = None,
     drop: common.Drop = False,
     prefer: common.Prefer = None,
     newest: common.Newest = None,
@@ -43,6 +46,9 @@ def export(
             left=left,
             right=right,
             how=how,
+            explain=explain,
+            candidates=candidates,
+            top=top,
             drop=drop,
             prefer=prefer,
             newest=newest,
@@ -77,9 +83,9 @@ def qgis(file: Annotated[str, Argument(metavar="FILE.qgz")], name: common.Name =
 def qgis_plugin(file: Annotated[str, Argument(metavar="FILE.zip")]) -> None:
     """Write the plugin for QGIS. No server is needed."""
     from quadsky_db.outputs import files
-    from quadsky_db.outputs.qgis import write_plugin
+    from quadsky_db.outputs.plugin_zip import write_plugin
 
     write_plugin(files.checked(file, (".zip",)))
     common.say(f"Wrote {file}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
     if command := shutil.which("quadsky", path=sysconfig.get_path("scripts")):
-        common.say(f"If it asks where the quadsky command is: {command}")
+        common.say(f"It offers to install an engine of its own. To use this one instead, locate {command}")

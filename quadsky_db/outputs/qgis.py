@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
-from quadsky_db import __version__, resources
 from quadsky_db.core.space.earth import EQUATOR
 from quadsky_db.outputs.files import atomic
 from quadsky_db.outputs.styles import EDITABLE, LAYERS, add, style
@@ -85,11 +84,3 @@ def _crs(parent: Element, epsg: int) -> None:
     system = add(parent, "spatialrefsys")
     for tag, text in (("wkt", CRS.from_epsg(epsg).to_wkt()), ("srid", str(epsg)), ("authid", f"EPSG:{epsg}")):
         add(system, tag, text)
-
-
-def write_plugin(path: Path) -> None:
-    """For QGIS's "Install from ZIP"."""
-    folder = resources.PACKAGE / "qgis_plugin"
-    with atomic(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in sorted(folder.glob("*.*")):
-            archive.writestr(f"quadsky/{file.name}", file.read_text("utf-8").replace("@VERSION@", __version__))

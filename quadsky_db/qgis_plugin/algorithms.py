@@ -3,10 +3,13 @@
 from typing import Any
 
 from qgis.core import (
+    QgsProcessing,
+    QgsProcessingException,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
 )
 
@@ -24,6 +27,10 @@ class Join(Algorithm):
     )
 
     def add_choices(self) -> None:
+        text = "Fields to copy, if not all"
+        self.addParameter(
+            QgsProcessingParameterField("FIELDS_TO_COPY", text, None, "INPUT_2", allowMultiple=True, optional=True)
+        )
         self.addParameter(QgsProcessingParameterBoolean("DISCARD_NONMATCHING", "Discard features with no match", False))
         self.addParameter(QgsProcessingParameterBoolean("EXPLAIN", "Add why each feature matched or not", False))
         top = QgsProcessingParameterNumber("TOP", "Candidates to list for each feature", defaultValue=5, minValue=1)
@@ -40,6 +47,13 @@ class Join(Algorithm):
         if file := self.parameterAsFileOutput(parameters, "CANDIDATES", context):
             flags += [f"--candidates={file}", f"--top={self.parameterAsInt(parameters, 'TOP', context)}"]
         return flags
+
+    def left_out(self, parameters: Any, context: Any, sources: "list[Any]") -> "set[str]":
+        fields = sources[1].fields().names()
+        wanted = self.parameterAsFields(parameters, "FIELDS_TO_COPY", context) or fields
+        if unknown := [name for name in wanted if name not in fields]:
+            raise QgsProcessingException(f"There is no field “{unknown[0]}” to copy. There are: {', '.join(fields)}.")
+        return set(fields) - set(wanted)
 
     def keeps_unmatched(self, parameters: Any, context: Any) -> bool:
         return not self.parameterAsBoolean(parameters, "DISCARD_NONMATCHING", context)
@@ -71,11 +85,13 @@ class Dedupe(Algorithm):
 class Merge(Algorithm):
     command, title, output = "merge", "Merge layers into one feature a place", "Merged layer"
     about = (
-        "Makes one feature for each place in either layer. Each value comes from the preferred layer, or from the "
-        "other where that has none. Where the layers differ in geometry type, the result is points."
+        "Makes one feature for each place in any layer. Each value comes from the preferred layer, or else from the "
+        "first that has one. Where the layers differ in geometry type, the result is points."
     )
 
     def add_choices(self) -> None:
+        vectors = QgsProcessing.SourceType.TypeVector
+        self.addParameter(QgsProcessingParameterMultipleLayers("MORE_INPUTS", "More layers", vectors, optional=True))
         self.addParameter(QgsProcessingParameterEnum("PREFER", "Prefer values from", list(self.layers), False, 0))
         self.addParameter(
             QgsProcessingParameterField("NEWEST", "Or from the latest date in this field", None, "INPUT", optional=True)
@@ -89,12 +105,12 @@ class Merge(Algorithm):
         return flags + ["--provenance"] * self.parameterAsBoolean(parameters, "PROVENANCE", context)
 
     def rules(self, added: Any, names: "list[str]") -> looks.Rules:
-        first, second = (added(f"{name}_id") for name in names)
-        return [
-            ("In both", "ELSE", looks.GREEN),
-            (f"Only in {names[0]}", f"{second} IS NULL", looks.BLUE),
-            (f"Only in {names[1]}", f"{first} IS NULL", looks.ORANGE),
-        ]
+        ids = [added(f"{name}_id") for name in names]
+        rules = [("In both" if len(names) == 2 else "In several", "ELSE", looks.GREEN)]
+        for n, name in enumerate(names):
+            is_in_no_other = " AND ".join(f"{other} IS NULL" for other in ids if other != ids[n])
+            rules.append((f"Only in {name}", is_in_no_other, looks.OF_LAYERS[n % len(looks.OF_LAYERS)]))
+        return rules
 
 
 class Diff(Algorithm):
@@ -111,6 +127,9 @@ class Diff(Algorithm):
 
     def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
         return [f"--tolerance={self.parameterAsDouble(parameters, 'TOLERANCE', context)}"]
+
+    def unmatched_rules(self, rules: looks.Rules) -> looks.Rules:
+        return [rule for rule in rules if rule[0].startswith("Only in")]
 
     def is_matched(self, feature: Any, added: Any) -> bool:
         return feature[added("status")] in ("same", "changed")

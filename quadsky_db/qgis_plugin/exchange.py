@@ -1,10 +1,13 @@
 """Features on their way to the command and back, through GeoPackages."""
 
-from collections.abc import Iterator, Sequence
+import json
+import re
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    NULL,
     QgsFeature,
     QgsFeatureRequest,
     QgsField,
@@ -15,15 +18,23 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
-from .command import Cancelled
+from .process import Cancelled
 
 KEY = "ogc_fid"  # the GeoPackage's own, so that a field called fid stays a plain field
+_NESTED = QVariant.Map, QVariant.List, QVariant.StringList
 
 
 def export(source: Any, file: Path, context: Any, feedback: Any) -> None:
     """Any layer or selection, in its own reference system. The command repairs invalid shapes itself."""
-    options, fields = QgsVectorFileWriter.SaveVectorOptions(), source.fields()
+    options, fields = QgsVectorFileWriter.SaveVectorOptions(), QgsFields()
+    nested = [n for n, field in enumerate(source.fields()) if field.type() in _NESTED]
+    for n, field in enumerate(source.fields()):
+        fields.append(QgsField(field.name(), QVariant.String) if n in nested else field)
+    if nested:
+        names = ", ".join(fields.at(n).name() for n in nested)
+        feedback.pushWarning(f"{source.sourceName()}: lists and maps come back as JSON text, in the fields {names}.")
     options.driverName, options.fileEncoding = "GPKG", "UTF-8"
     options.layerOptions = [
         f"FID={'fid' if fields.lookupField(KEY) >= 0 else KEY}",
@@ -43,6 +54,10 @@ def export(source: Any, file: Path, context: Any, feedback: Any) -> None:
             shape = feature.geometry()
             shape.convertToStraightSegment()
             feature.setGeometry(shape)
+        if nested:
+            values = feature.attributes()
+            feature.setFields(fields)
+            feature.setAttributes([_as_json(value) if n in nested else value for n, value in enumerate(values)])
         if not writer.addFeature(feature):
             raise QgsProcessingException(
                 f"Feature {feature.id()} of {source.sourceName()} cannot be read: {writer.errorMessage()}"
@@ -50,32 +65,64 @@ def export(source: Any, file: Path, context: Any, feedback: Any) -> None:
     del writer  # which closes the file
 
 
-class Result:
-    """A file that the command wrote. A field that came from an input gets that field's type back."""
+def _as_json(value: Any) -> "str | None":
+    def plain(part: Any) -> Any:
+        if isinstance(part, (QDate, QDateTime, QTime)):
+            return part.toString(Qt.DateFormat.ISODate)
+        return None if part == NULL else str(part)
 
-    def __init__(self, file: Path, inputs: Sequence[Any] = ()) -> None:
+    return None if value is None or value == NULL else json.dumps(value, ensure_ascii=False, default=plain)
+
+
+class Result:
+    """A file that the command wrote."""
+
+    def __init__(
+        self, file: Path, inputs: Sequence[Any] = (), keeps_types: bool = False, left_out: Collection[str] = ()
+    ) -> None:
+        """With `keeps_types`, a field that came from an input gets its type back. `left_out` are of the second."""
         self.layer = QgsVectorLayer(str(file), "result", "ogr")
         if not self.layer.isValid():
             raise QgsProcessingException(
                 "QGIS cannot open the result. Install the plugin again from the same quadsky command."
             )
-        keys = self.layer.primaryKeyAttributes()
-        self.kept = [n for n in range(self.layer.fields().count()) if n not in keys]
         own: dict[str, Any] = {}
-        for field in (field for source in inputs for field in source.fields()):
-            own.setdefault(field.name() + "_right" * (field.name().lower() in map(str.lower, own)), field)
+        unwanted = set()
+        for number, source in enumerate(inputs):
+            for field in source.fields():
+                is_taken = field.name().lower() in map(str.lower, own)
+                name = f"{field.name()}_right" if is_taken else field.name()
+                own.setdefault(name, field)
+                if number == 1 and field.name() in left_out:
+                    unwanted.add(name)
+
+        keys, found = self.layer.primaryKeyAttributes(), self.layer.fields()
+        self.kept = [n for n in range(found.count()) if n not in keys and found.at(n).name() not in unwanted]
         self.fields = QgsFields()
-        for found in (self.layer.fields().at(n) for n in self.kept):
-            field = QgsField(own.get(found.name(), found))
-            field.setName(found.name())
-            field.setConstraints(found.constraints())  # a joined value may repeat, or be missing
+        for written in map(found.at, self.kept):
+            given = own.get(written.name(), written)
+            field = QgsField(given if keeps_types and given.type() not in _NESTED else written)
+            field.setName(written.name())
+            field.setConstraints(written.constraints())  # a joined value may repeat, or be missing
             self.fields.append(field)
 
-    def features(self, multi: bool = False) -> Iterator[Any]:
+    def added(self, name: str) -> str:
+        """The name that one of our fields got: with a number, where an input has one like it."""
+        return str([each for each in self.fields.names() if re.fullmatch(re.escape(name) + r"(_\d+)?", each)][-1])
+
+    def first_fields(self, count: int) -> Any:
+        fields = QgsFields()
+        for n in range(count):
+            fields.append(self.fields.at(n))
+        return fields
+
+    def features(self, kind: Any) -> Iterator[Any]:
+        """Each with a geometry of that type."""
+        are_mixed = kind == QgsWkbTypes.Type.Point and self.layer.wkbType() != kind
         for found in self.layer.getFeatures():
             feature, values, shape = QgsFeature(self.fields), found.attributes(), found.geometry()
-            if multi:
+            if QgsWkbTypes.isMultiType(kind):
                 shape.convertToMultiType()
-            feature.setGeometry(shape)
+            feature.setGeometry(shape.pointOnSurface() if are_mixed else shape)
             feature.setAttributes([values[n] for n in self.kept])
             yield feature

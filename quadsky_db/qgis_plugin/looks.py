@@ -1,5 +1,6 @@
 """How results are drawn when they arrive."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,11 @@ from qgis.PyQt.QtGui import QColor
 
 Rules = Sequence[tuple[str, str, str]]  # label, expression, colour
 GREEN, LIME, RED, GREY, BLUE, ORANGE = "#1b5e20", "#7cb342", "#d32f2f", "#90a4ae", "#0072b2", "#e69f00"
+OF_LAYERS = BLUE, ORANGE, "#cc79a7", "#56b4e9", "#6d4c41"
+
+
+def quoted(field: str) -> str:
+    return '"' + field.replace('"', '""') + '"'
 
 
 def by_confidence(field: str) -> Rules:
@@ -21,9 +27,9 @@ def by_confidence(field: str) -> Rules:
 class Styling(QgsProcessingLayerPostProcessorInterface):
     waiting: "list[Styling]" = []  # noqa: RUF012 (QGIS holds no reference of its own)
 
-    def __init__(self, rules: Rules) -> None:
+    def __init__(self, rules: Rules, fields: Sequence[str]) -> None:
         super().__init__()
-        self.rules = rules
+        self.rules, self.fields = rules, fields
         self.waiting.append(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
@@ -36,6 +42,12 @@ class Styling(QgsProcessingLayerPostProcessorInterface):
         for label, expression, colour in self.rules:
             symbol = plain.clone()
             symbol.setColor(QColor(colour))
-            root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
+            root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, self._as_saved(expression, layer), label))
         layer.setRenderer(QgsRuleBasedRenderer(root))
         layer.triggerRepaint()
+
+    def _as_saved(self, expression: str, layer: Any) -> str:
+        """A Shapefile clips the names of fields, and a GeoPackage puts one of its own first."""
+        saved = layer.fields().names()[-len(self.fields) :]
+        renamed = {quoted(ours): quoted(saved[n]) for n, ours in enumerate(self.fields) if ours not in saved}
+        return re.sub(r'"(?:[^"]|"")*"', lambda name: renamed.get(name[0], name[0]), expression)

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
-from . import command
+from . import installing
 from .algorithms import ALGORITHMS
 
 MENU = "&QuadSky"
@@ -28,6 +28,7 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        self.addAlgorithm(installing.InstallEngine())
 
 
 class Plugin:
@@ -46,7 +47,11 @@ class Plugin:
         entries: list[tuple[str, Any]] = [
             (f"{each.title}…", partial(self.open_dialog, each.command)) for each in ALGORITHMS
         ]
-        entries += [("Review a stored linkage", self.open_panel), ("Locate the quadsky command…", self.locate)]
+        entries += [
+            ("Review matches", self.open_panel),
+            ("Install the engine…", partial(installing.offer, self.iface.mainWindow())),
+            ("Locate the quadsky command…", partial(installing.locate, self.iface.mainWindow())),
+        ]
         for text, act in entries:
             action = QAction(text, self.iface.mainWindow())
             action.triggered.connect(lambda _=False, act=act: act())
@@ -56,28 +61,17 @@ class Plugin:
     def open_dialog(self, name: str) -> None:
         import processing
 
-        if command.find() or self.locate():
+        if installing.ensure_engine(self.iface.mainWindow()):
             processing.execAlgorithmDialog(f"quadsky:{name}")
 
     def open_panel(self) -> None:
-        from .panel import Panel
+        from .review.panel import Panel
 
         if self.panel is None:
             self.panel = Panel(self.iface)
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
         self.panel.show()
-        self.panel.connect_to_project()
-
-    def locate(self) -> bool:
-        from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
-
-        window = self.iface.mainWindow()
-        if not command.find():
-            QMessageBox.information(window, "QuadSky", command.MISSING)
-        chosen = QFileDialog.getOpenFileName(window, "Where is the quadsky command?", command.find() or "")[0]
-        if chosen:
-            command.remember(chosen)
-        return bool(chosen)
+        self.panel.refresh()
 
     def unload(self) -> None:
         for action in self.actions:

@@ -106,7 +106,8 @@ def _has_pip() -> bool:
 def _copy_package(folder: Path, python: str) -> None:
     with tempfile.TemporaryDirectory(dir=folder) as work:
         new, target = Path(work, "new"), folder / "quadsky_db"
-        for name, file in _package_files().items():
+        # All of it, since a `quadsky` command that inherits the server's PYTHONPATH imports this copy.
+        for name, file in resources.package_files().items():
             copy = new / name
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
@@ -116,17 +117,6 @@ def _copy_package(folder: Path, python: str) -> None:
     # The server cannot write here, so it would compile everything again in each session.
     cached = any(folder.glob("numpy/__pycache__/*"))
     _run(python, "-Im", "compileall", "-q", str(target if cached else folder))
-
-
-def _package_files() -> dict[str, Path]:
-    """All that a wheel has, since a `quadsky` command that inherits the server's PYTHONPATH imports this copy."""
-    folders = {"": resources.PACKAGE} | {f"_{name}": resources.folder(name) for name in ("sql", "migrations")}
-    return {
-        str(Path(inside, file.relative_to(folder))): file
-        for inside, folder in folders.items()
-        for file in folder.rglob("*.*")
-        if file.suffix != ".pyc" and file.is_file()
-    }
 
 
 def _package_digest() -> int:

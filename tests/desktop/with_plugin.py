@@ -1,4 +1,4 @@
-"""Runs in QGIS's Python: with_plugin.py algorithms LEFT RIGHT, or panel. It installs plugin.zip, and prints JSON."""
+"""Runs in QGIS's Python: with_plugin.py FUNCTION ARGUMENT... It installs plugin.zip, and prints JSON."""
 
 import json
 import os
@@ -25,9 +25,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsLayerTreeView, QgsMapCanvas, QgsMessageBar
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QMainWindow
+from qgis.PyQt.QtWidgets import QMainWindow, QMessageBox
 
 COMMAND = str(Path(os.environ["COMMAND_FOLDER"], "quadsky"))
 
@@ -76,6 +76,52 @@ def installed(desktop):
     return plugin
 
 
+def answering(desktop, *buttons):
+    """Presses these buttons of the next message boxes. Gives the list that gets their texts."""
+    texts, waiting = [], list(buttons)
+
+    def look():
+        box = QgsApplication.activeModalWidget()
+        if isinstance(box, QMessageBox):
+            texts.append(box.text())
+            box.grab().save(f"box-{len(texts)}.png")
+            wanted = waiting.pop(0)
+            next(each for each in box.buttons() if each.text().replace("&", "") == wanted).click()
+        if waiting:
+            QTimer.singleShot(50, look)
+
+    QTimer.singleShot(50, look)
+    return texts
+
+
+def until_it_has_run(panel):
+    QTest.mouseClick(panel.buttons["run"], Qt.MouseButton.LeftButton)
+    deadline = time.time() + 120
+    while panel.task and time.time() < deadline:
+        QTest.qWait(50)
+    return panel.status.text()
+
+
+def open_panel(plugin, desktop):
+    desktop.window.show()
+    desktop.menu["Review matches"].trigger()
+    desktop.window.resizeDocks([plugin.panel], [540], Qt.Orientation.Horizontal)
+    return plugin.panel
+
+
+def choose_for_unmatched(panel, wanted):
+    """Gives the unmatched record and the candidate that was chosen for it."""
+    panel.kind.setCurrentIndex(1)
+    panel.filter.setFocus()
+    QTest.keyClicks(panel.filter, wanted)
+    QTest.keyClick(panel.filter, Qt.Key.Key_Return)
+    question = panel.question
+    QTest.qWait(500)
+    panel.window().grab().save("unmatched.png")
+    QTest.keyClicks(panel, "1")
+    return [question.records[0], question.candidates[0].record]
+
+
 def rows(layer):
     def plain(value):
         return value if isinstance(value, (str, int, float)) else None
@@ -91,6 +137,7 @@ def algorithms(plugin, desktop, left_file, right_file):
     left, right = (QgsVectorLayer(file, Path(file).stem) for file in (left_file, right_file))
     QgsProject.instance().addMapLayers([left, right])
     both, seen = {"INPUT": left, "INPUT_2": right, "OUTPUT": "memory:"}, {}
+    answering(desktop, "Cancel")
     try:
         processing.run("quadsky:join", both)
     except QgsProcessingException as error:
@@ -161,14 +208,11 @@ def algorithms(plugin, desktop, left_file, right_file):
 
 def panel(plugin, desktop):
     QgsSettings().setValue("quadsky/command", COMMAND)
-    desktop.window.show()
-    desktop.menu["Review a stored linkage"].trigger()
-    panel, seen = plugin.panel, {}
+    panel, seen = open_panel(plugin, desktop), {}
     seen["empty"] = panel.heading.text()
     QTest.mouseClick(panel.buttons["add"], Qt.MouseButton.LeftButton)
-    desktop.window.resizeDocks([panel], [540], Qt.Orientation.Horizontal)
     QTest.qWait(200)
-    panel.show_pair()
+    panel.show_question()
     QTest.qWait(1500)
     desktop.window.grab().save("panel.png")
     seen["text"], seen["metres"] = panel.text.toPlainText(), desktop.canvas.extent().height()
@@ -180,12 +224,66 @@ def panel(plugin, desktop):
     (entities,) = QgsProject.instance().mapLayersByName("Entities by source")
     entities.selectByExpression("source_id IN ('by hand', 'it''s far')")
     QTest.mouseClick(panel.buttons["link"], Qt.MouseButton.LeftButton)
-    QTest.mouseClick(panel.buttons["run"], Qt.MouseButton.LeftButton)
-    deadline = time.time() + 120
-    while panel.task and time.time() < deadline:
-        QTest.qWait(50)
-    seen["status"] = panel.status.text()
+    seen["chosen"] = choose_for_unmatched(panel, "")
+    seen["status"] = until_it_has_run(panel)
     plugin.unload()
+    return seen
+
+
+def first_use(plugin, desktop, left_file, right_file):
+    """With no engine: a failed installation, a good one, a join, and its review."""
+    import processing
+    from processing.core.ProcessingConfig import ProcessingConfig
+
+    ProcessingConfig.initialize()
+    left, right = (QgsVectorLayer(file, Path(file).stem) for file in (left_file, right_file))
+    QgsProject.instance().addMapLayers([left, right])
+    os.environ["PIP_NO_INDEX"] = "1"
+    seen = {"failure": answering(desktop, "Install", "OK")}
+    desktop.menu["Install the engine…"].trigger()
+    seen["left behind"] = sys.modules["quadsky.engine"].folder().exists()
+    del os.environ["PIP_NO_INDEX"]
+
+    seen["asked"] = answering(desktop, "Install")
+    seen["first"] = rows(
+        processing.run("quadsky:join", {"INPUT": left, "INPUT_2": right, "OUTPUT": "memory:"})["OUTPUT"]
+    )
+    panel = open_panel(plugin, desktop)
+    seen["pair"], seen["was linked"] = panel.question.records, panel.question.is_linked
+    QTest.keyClicks(panel, "yun" if panel.question.is_linked else "nuy")
+    seen["chosen"] = choose_for_unmatched(panel, "road")
+    seen["status"] = until_it_has_run(panel)
+    (layer,) = QgsProject.instance().mapLayersByName("Joined layer, reviewed")
+    seen["second"], seen["file"] = rows(layer), str(panel.review.file.path)
+    return seen
+
+
+def tables(plugin, desktop, nested_file):
+    """Layers that are not plain points."""
+    import processing
+    from processing.core.ProcessingConfig import ProcessingConfig
+
+    ProcessingConfig.initialize()
+    QgsSettings().setValue("quadsky/command", COMMAND)
+    grid, a, b, nested = (
+        QgsVectorLayer(file, Path(file).stem) for file in ("grid.csv", "a.gpkg", "b.gpkg", nested_file)
+    )
+    QgsProject.instance().addMapLayers([grid, a, b, nested])
+    choices = {"X_FIELD": "p", "Y_FIELD": "q", "CRS": "EPSG:25832", "FIELDS_TO_COPY": ["name"], "INFER_TYPES": True}
+    joined = processing.run("quadsky:join", {"INPUT": grid, "INPUT_2": b, "OUTPUT": "memory:", **choices})["OUTPUT"]
+    seen = {"joined": rows(joined), "system": joined.crs().authid()}
+    three = {"INPUT": a, "INPUT_2": b, "MORE_INPUTS": [a.clone()], "OUTPUT": "memory:"}
+    seen["merged"] = rows(processing.run("quadsky:merge", three)["OUTPUT"])
+    seen["nested"] = rows(
+        processing.run("quadsky:join", {"INPUT": nested, "INPUT_2": b, "OUTPUT": "memory:"})["OUTPUT"]
+    )
+
+    timed = processing.run("quadsky:join", {"INPUT": a, "INPUT_2": b, "OUTPUT": "memory:"})["OUTPUT"]
+    seen["times"] = [next(each.getFeatures())["opened"].toSecsSinceEpoch() for each in (a, timed)]
+    processing.runAndLoadResults("quadsky:join", {"INPUT": a, "INPUT_2": b, "OUTPUT": "clipped.shp"})
+    (clipped,) = [each for each in QgsProject.instance().mapLayers().values() if "clipped" in each.source()]
+    sure = clipped.renderer().rootRule().children()[0].filterExpression()
+    seen["drawn as sure"] = len(list(clipped.getFeatures(sure)))
     return seen
 
 

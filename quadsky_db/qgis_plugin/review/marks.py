@@ -1,4 +1,4 @@
-"""The pair under review, drawn on the map."""
+"""The records under review, drawn on the map."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ from qgis.gui import QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtGui import QColor
 
 from .card import COLOURS
+from .questions import Question
 
 MARGIN = 0.0005  # degrees, about 50 m
 
@@ -22,14 +23,13 @@ class Marks:
     def __init__(self, canvas: Any) -> None:
         self.canvas, self.items = canvas, list[Any]()
 
-    def show(self, found: "dict[str, Any]") -> None:
-        """And zoom to it and its rivals."""
+    def show(self, question: Question) -> None:
+        """And zoom to it and its candidates."""
         self.clear()
-        points = found["points"] or {}
-        ends = {side: QgsPointXY(*position) for side, position in points.items() if position[0] is not None}
-        if not ends:
+        ends = {side: QgsPointXY(*each[-2:]) for side, each in enumerate(question.records) if each.lon is not None}
+        rivals = [QgsPointXY(*each.record[-2:]) for each in question.candidates if each.record.lon is not None]
+        if not ends and not rivals:
             return
-        rivals = [QgsPointXY(rival["lon"], rival["lat"]) for rival in found["rivals"] if rival["lon"] is not None]
         degrees = QgsCoordinateReferenceSystem("EPSG:4326")
         to_map = QgsCoordinateTransform(degrees, self.canvas.mapSettings().destinationCrs(), QgsProject.instance())
         line = QgsRubberBand(self.canvas)

@@ -8,11 +8,7 @@ from typing import Any
 
 from qgis.core import QgsCredentials, QgsDataSourceUri, QgsProcessingFeedback, QgsProject, QgsProviderRegistry
 
-from . import command
-
-Key = tuple[str, str, str, str]  # source and id of two records
-KEY_FIELDS = ("source_a", "id_a", "source_b", "id_b")
-AT_A_TIME = 1000
+from .. import command
 
 
 def project_layers() -> "list[Any]":
@@ -65,24 +61,6 @@ class Database:
             self.shown or "default",
         )
         return [row["linkage"] for row in rows]
-
-    def queue(self, linkage: str) -> "list[dict[str, Any]]":
-        columns = f"{', '.join(KEY_FIELDS)}, distance, probability, linked, count(*) OVER () AS waiting"
-        order = f"priority DESC, {', '.join(KEY_FIELDS)}"
-        return self.ask(
-            f"SELECT {columns} FROM quadsky.review_queue WHERE linkage = {{}} ORDER BY {order} LIMIT {AT_A_TIME}",
-            linkage,
-        )
-
-    def side_by_side(self, key: Key, linkage: str) -> "dict[str, Any]":
-        return dict(self.ask("SELECT quadsky.side_by_side({}, {}, {}, {}, {})", *key, linkage)[0]["side_by_side"])
-
-    def decide(self, key: Key, is_match: "bool | None") -> "bool | None":
-        """Returns the earlier decision."""
-        both = "({0}, {1}, {2}, {3}), ({2}, {3}, {0}, {1})"
-        earlier = self.ask(f"SELECT is_match FROM quadsky.decision WHERE ({', '.join(KEY_FIELDS)}) IN ({both})", *key)
-        self.ask("SELECT quadsky.decide({}, {}, {}, {}, {})::text", *key, is_match)
-        return earlier[0]["is_match"] if earlier else None
 
     def dsn(self, ask: bool) -> str:
         """For the command's environment. With `ask`, a password comes from the user, or from their earlier answer."""
