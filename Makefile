@@ -2,12 +2,13 @@
 # make test          set everything up, and run the tests
 # make test-slow     the same for the tests on public data, benchmarks, Dask, pg_cron, crashes, restores and upgrades
 # make test-desktop  the same for the tests in QGIS and Chromium
+# make test-windows  the tests that need no server, in Windows Python under Wine
 # make test-lowest   the tests with every dependency at the lowest version that pyproject.toml allows
 # make lint          ruff, mypy and the import contracts
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test test-slow test-desktop test-lowest lint system desktop-system
+.PHONY: demo test test-slow test-desktop test-windows test-lowest lint system desktop-system
 
 demo: .venv/installed
 	$(BIN)/quadsky demo
@@ -20,6 +21,9 @@ test-slow: .venv/installed-dev
 
 test-desktop: .venv/installed-dev | desktop-system
 	$(BIN)/pytest -m desktop
+
+test-windows: .venv/installed-dev
+	@PIP=$(CURDIR)/$(BIN)/pip sh scripts/test-under-wine
 
 test-lowest: | system
 	$(PYTHON) -m venv --clear .venv-lowest

@@ -191,7 +191,9 @@ class Client:
                     explanation.add_to(answer)
                 if listing:
                     write(explanation.candidates(top), listing)
-            return delivery.to_file(answer, target)
+            count = delivery.to_file(answer, target)
+            self.warnings += answer.linked.warnings
+            return count
 
     def evaluate(self, truth: File, name: str | None = None, judged: bool = False) -> dict[str, Any]:
         """Precision, recall, F1, and the share of true matches that blocking kept."""

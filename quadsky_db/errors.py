@@ -15,3 +15,7 @@ class ServerError(QuadskyError):
 
 class WouldForget(InputError):
     """People's decisions or labels would be lost, and nobody has agreed to that."""
+
+
+def in_use(file: str) -> InputError:
+    return InputError(f"{file} is open in another program, such as Excel or QGIS: close it, or choose another name.")

@@ -20,6 +20,7 @@ COMMANDS = {
     },
     "brew": {"server": "postgresql@{major}", "postgis": "postgis", "pg_cron": "pg_cron", "wordnet": "wordnet"},
 }
+HOMEBREW_OLDEST = 17  # the PostgreSQL for which it builds PostGIS and pg_cron
 _SYSTEMS = {"apt": "debian|ubuntu", "dnf": "fedora|rhel|red ?hat|centos", "brew": "darwin|homebrew"}
 _NAMES = {"server": "PostgreSQL", "postgis": "PostGIS", "plpython3u": "PL/Python 3", "wordnet": "WordNet"}
 
@@ -31,6 +32,17 @@ def advice(*needs: str, major: int | None = None, system: str | None = None) -> 
     known = COMMANDS.get(manager, {})
     if not (packages := [known[need] for need in needs if need in known]):
         return f"install {', '.join(_NAMES.get(need, need) for need in needs)} with the system's package manager"
+    if manager == "brew" and major is not None and major < HOMEBREW_OLDEST and {"postgis", "pg_cron"} & set(needs):
+        return (
+            f"Homebrew builds its extensions only for PostgreSQL {HOMEBREW_OLDEST} and later, so move to that: "
+            + advice(
+                "server",
+                "postgis",
+                *(need for need in needs if need not in ("server", "postgis")),
+                major=HOMEBREW_OLDEST,
+                system=system,
+            )
+        )
     wanted = " ".join(packages)
     if major is None:  # whichever the system offers
         wanted = re.sub(

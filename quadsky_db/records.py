@@ -54,4 +54,5 @@ class Reading:
     system: str = "WGS 84"  # in words
     format: str = "frame"
     examples: dict[str, str] = field(default_factory=dict)  # a value of each field
+    arrow_fields: dict[str, Any] = field(default_factory=dict)  # of each column, where the format has Arrow's types
     positions: list[tuple[float, float]] = field(default_factory=list)  # of some of the first rows

@@ -10,13 +10,32 @@ from helpers import ROOT
 from hypothesis import settings
 
 import quadsky_db
-from quadsky_db.server.cluster import Cluster
+from quadsky_db.server.private import IS_POSSIBLE, private_cluster
 from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 numbers = itertools.count()
+# These need a server, or a shell, throughout.
+collect_ignore = (
+    []
+    if IS_POSSIBLE
+    else [
+        "database",
+        "desktop",
+        "commands/test_link_command.py",
+        "commands/test_private_cluster.py",
+        "commands/test_systems.py",
+    ]
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"cluster", "own_home"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.server)
 
 
 @pytest.fixture(scope="session")
@@ -36,14 +55,15 @@ def home():
         patch.setenv("QUADSKY_HOME", str(folder))
         patch.delenv("QUADSKY_DSN", raising=False)
         yield folder
-        Cluster().stop("immediate")
+        if IS_POSSIBLE:
+            private_cluster().stop("immediate")
     shutil.rmtree(folder)
 
 
 @pytest.fixture(scope="session")
 def cluster(home):
     """A real server, with the schema installed once into a template. A missing server fails the tests."""
-    made = Cluster()
+    made = private_cluster()
     with closing(made.connect()) as db:
         assert db.value("has_python"), made.warnings
         for statement in (
@@ -118,7 +138,7 @@ def own_home(tmp_path, monkeypatch):
     monkeypatch.setenv("QUADSKY_HOME", str(folder))
     monkeypatch.chdir(tmp_path)
     yield folder
-    made = Cluster()
+    made = private_cluster()
     made.stop("immediate")
     for left in (made.home.sockets, made.home.cluster):
         shutil.rmtree(left, ignore_errors=True)

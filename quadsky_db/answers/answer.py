@@ -93,17 +93,32 @@ class Answer:
 
     def sql_types(self) -> dict[str, str]:
         """Of each column whose values all come from columns of one type in a database."""
-        merged = aligned(self.linked.inputs) if self.title == "merged" else {}
         found = {}
-        for name, column in self.columns.items():
-            if isinstance(column, Own):
-                types = {column.of.sql_types.get(column.name)}
-            else:
-                types = {self.linked.inputs[n].sql_types.get(own) for n, own in merged.get(name, {}).items()}
+        for name, origins in self._origins().items():
+            types = {rows.sql_types.get(column) for rows, column in origins}
             kind = types.pop() if len(types) == 1 else None
             if kind and not (self.infers_types and kind.startswith(("text", "character")) and "[" not in kind):
                 found[name] = kind
         return found
+
+    def arrow_fields(self) -> dict[str, Any]:
+        """Likewise, for inputs that have Arrow's types."""
+        found = {}
+        for name, origins in self._origins().items():
+            fields = [rows.arrow_fields.get(column) for rows, column in origins]
+            if len({each and each.type for each in fields}) == 1 and fields[0]:
+                found[name] = fields[0]
+        return found
+
+    def _origins(self) -> dict[str, list[tuple[Rows, str]]]:
+        """The inputs' columns from which each of its own has its values."""
+        merged = aligned(self.linked.inputs) if self.title == "merged" else {}
+        return {
+            name: [(column.of, column.name)]
+            if isinstance(column, Own)
+            else [(self.linked.inputs[n], own) for n, own in merged.get(name, {}).items()]
+            for name, column in self.columns.items()
+        }
 
     def values(self, name: str) -> list[Any]:
         column = self.columns[name]

@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from quadsky_db.answers.answer import Answer, Own
 from quadsky_db.answers.positions import geometries
 from quadsky_db.core.arrays import or_none
+from quadsky_db.outputs.column_types import with_times_of_day
 from quadsky_db.outputs.table import Table, free_name
 from quadsky_db.outputs.writing import Destination, ending, write
 
@@ -25,7 +27,7 @@ def to_file(answer: Answer, path: Destination) -> int:
     base, is_flat = answer.position_layout, ending(path) in (".csv", ".xlsx")
     if ending(path) == ".xlsx":
         answer = replace(answer, infers_types=True)
-    columns = {name: answer.values(name) for name in answer.columns}
+    columns = {name: with_times_of_day(answer.values(name)) for name in answer.columns}
     kinds = {
         name: None if any(each is not None for each in values) else _NUMBERS.get(name)
         for name, values in columns.items()
@@ -40,7 +42,10 @@ def to_file(answer: Answer, path: Destination) -> int:
         types = {each.geom_type + " Z" * each.has_z for each in _one_of_each_type(found)}
         table.geometry_type = types.pop() if len(types) == 1 else "Unknown"
     table.batches = iter([(columns, shapes)])
-    return write(table, path)
+    table.arrow_fields = answer.arrow_fields()
+    count = write(table, path)
+    answer.linked.warnings += table.warnings(path if isinstance(path, Path) else path.name)
+    return count
 
 
 def links_to_file(answer: Answer, path: Destination) -> int:

@@ -14,7 +14,7 @@ from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.formats.fetched import Fetched
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.readers.table import Row
-from quadsky_db.readers.values import STAND_INS
+from quadsky_db.readers.values import STAND_INS, Altered, as_given
 from quadsky_db.records import Entity, Reading
 from quadsky_db.wording import counted
 
@@ -35,6 +35,8 @@ class Rows:
     examples: dict[str, str] = field(default_factory=dict)
     frame: Any = None  # where the rows came as a data frame
     sql_types: dict[str, str] = field(default_factory=dict)  # where they came from a database
+    arrow_fields: dict[str, Any] = field(default_factory=dict)  # where they came with Arrow's types
+    altered: set[str] = field(default_factory=set)  # the columns in which a JSON value stands for another
     repeated_ids: set[str] = field(default_factory=set)  # each as typed, and as it was told apart
 
     def __len__(self) -> int:
@@ -43,6 +45,9 @@ class Rows:
     def column(self, name: str, rows: Array) -> list[Any]:
         """The values of some rows; None for row -1."""
         found: list[Any] = objects([*(row.get(name) for row in self.values), None])[rows].tolist()
+        for at, row in enumerate(rows.tolist()) if name in self.altered else ():
+            if row >= 0 and isinstance(given := self.values[row], Altered) and name in given.as_given:
+                found[at] = as_given(given.as_given[name])
         if STAND_INS.isdisjoint(map(type, found)):
             return found
         return [value.original if type(value) in STAND_INS else value for value in found]
@@ -91,7 +96,8 @@ def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -
     )
     rows.entities = [row if isinstance(row, Entity) else None for row in cleaned]
     rows.reasons = [None if isinstance(row, Entity) else row.reason for row in cleaned]
-    rows.examples = reading.examples
+    rows.examples, rows.arrow_fields = reading.examples, reading.arrow_fields
+    rows.altered = {column for row in rows.values if isinstance(row, Altered) for column in row.as_given}
     rows.sql_types = data.sql_types if isinstance(data, Fetched) else {}
     rows.frame = data if hasattr(data, "iloc") else None
     if rows.frame is not None and len(rows.frame) > len(originals):  # cut by a box

@@ -34,9 +34,9 @@ def uninstall(yes: common.Yes = False, dsn: common.Dsn = None) -> None:
         common.with_consent(lambda agreed: schema.uninstall(db, agreed), yes)
     common.say("The schema quadsky is removed.")
     if not common.given_dsn(dsn):
-        from quadsky_db.server.cluster import Cluster
+        from quadsky_db.server.private import private_cluster
 
-        cluster = Cluster()
+        cluster = private_cluster()
         cluster.stop()
         common.say(
             f"The private cluster is stopped. To remove it too, with any tables of yours, delete {cluster.home.cluster}"
@@ -75,9 +75,9 @@ def restore(
     with ExitStack() as stack:
         kept = None
         if new_cluster:
-            from quadsky_db.server.cluster import Cluster
+            from quadsky_db.server.private import private_cluster
 
-            kept = stack.enter_context(Cluster().renewed())
+            kept = stack.enter_context(private_cluster().renewed())
         if own:
             backup.connect_or_create(own).close()
         db = stack.enter_context(_database(own))
@@ -123,9 +123,9 @@ def status(as_json: common.Json = False, dsn: common.Dsn = None) -> None:
     """Show the sources, linkages and schedules. It starts nothing."""
     state: dict[str, object] = {"running": True}
     if not common.given_dsn(dsn):
-        from quadsky_db.server.cluster import Cluster
+        from quadsky_db.server.private import private_cluster
 
-        cluster = Cluster()
+        cluster = private_cluster()
         state = {"running": cluster.is_running(), "data": str(cluster.data), "url": cluster.url()}
         if not as_json:
             common.say(
@@ -161,9 +161,11 @@ def psql(context: Context, dsn: common.Dsn = None) -> None:
 @app.command()
 def stop() -> None:
     """Stop the private cluster. Its data stays."""
-    from quadsky_db.server.cluster import Cluster
+    from quadsky_db.server.private import private_cluster
 
-    common.say("The private cluster is stopped." if Cluster().stop() else "The private cluster was not running.")
+    common.say(
+        "The private cluster is stopped." if private_cluster().stop() else "The private cluster was not running."
+    )
 
 
 @app.command()

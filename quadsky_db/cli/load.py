@@ -63,6 +63,6 @@ def inspect(
     if "id" not in found["fields"]:
         common.say("Ids are made from the content.")
     if found["other_columns"]:
-        common.say(f"Kept, and not compared: {', '.join(found['other_columns'])}")
+        common.say(f"Other columns, kept and weighed where they help: {', '.join(found['other_columns'])}")
     for reason, count in found["set_aside"].items():
         common.say(f"Set aside, {reason}: {count:,}")

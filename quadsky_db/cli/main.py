@@ -1,6 +1,7 @@
 """The command `quadsky`."""
 
 import gc
+import glob
 import io
 import os
 import sys
@@ -29,6 +30,7 @@ from quadsky_db.cli import (
 from quadsky_db.errors import QuadskyError
 
 OBJECTS_BETWEEN_COLLECTIONS = 2_000_000  # at Python's 700, a tenth of a small run goes on looking for cycles
+READING_COMMANDS = {"join", "dedupe", "merge", "diff", "inspect", "link", "load"}
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -78,13 +80,26 @@ def options(
     common.leading_dsn[:] = [dsn] if dsn else []
 
 
+def with_wildcards(arguments: list[str]) -> list[str]:
+    """Windows' shells leave * and ? to the program. No file's name holds them, and only inputs are expanded."""
+    if not READING_COMMANDS.intersection(arguments[:3]):
+        return arguments
+    expanded = []
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        is_input = not argument.startswith("-") and (not before.startswith("-") or "=" in before)
+        is_pattern = is_input and ("*" in argument or "?" in argument)
+        matches = glob.glob(argument.replace("[", "[[]")) if is_pattern else []
+        expanded += sorted(matches) or [argument]
+    return expanded
+
+
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads, which spin
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="quadsky")
+        app(with_wildcards(sys.argv[1:]) if os.name == "nt" else None, "quadsky", windows_expand_args=False)
     except QuadskyError as error:
         common.note(f"Error: {error}")
         sys.exit(2)

@@ -39,6 +39,7 @@ def export(
 ) -> None:
     """Write a stored linkage's links, places or answers to a file."""
     with common.client(dsn) as client:
+        told = len(client.warnings)
         count = client.export(
             file,
             what,
@@ -56,6 +57,7 @@ def export(
             tolerance=tolerance,
             infer_types=infer_types,
         )
+    common.warn(client.warnings[told:])
     common.say(f"Wrote {count:,} {what if what.endswith('s') else 'rows'} to {file}")
 
 

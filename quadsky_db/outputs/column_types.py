@@ -29,6 +29,14 @@ def typed(values: list[Any]) -> list[Any]:
     return values
 
 
+def with_times_of_day(values: list[Any]) -> list[Any]:
+    """Dates among times are midnights, which a spreadsheet does not tell from dates."""
+    if set(map(type, values)) - {type(None)} != {datetime.date, datetime.datetime}:
+        return values
+    midnight = datetime.time()
+    return [datetime.datetime.combine(each, midnight) if type(each) is datetime.date else each for each in values]
+
+
 def fits_a_float(value: Decimal) -> bool:
     return Decimal(repr(float(value))) == value
 

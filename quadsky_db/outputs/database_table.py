@@ -11,7 +11,7 @@ from typing import Any
 from psycopg.sql import Literal
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.table import Batch, Decimals, Table, as_text, free_name
+from quadsky_db.outputs.table import Batch, Decimals, Table, as_text, free_name, kind_of
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Database, quoted
 from quadsky_db.table_names import LONGEST_NAME, TableName
@@ -28,6 +28,7 @@ _OF_VALUES: dict[frozenset[type], str] = {
     frozenset([datetime.date]): "date",
     frozenset([datetime.datetime]): "timestamp without time zone",
     frozenset([datetime.time]): "time without time zone",
+    frozenset([datetime.timedelta]): "interval",
     frozenset([bytes]): "bytea",
     frozenset([list]): "jsonb",
     frozenset([dict]): "jsonb",
@@ -78,7 +79,7 @@ def write(table: Table, target: DatabaseTable) -> None:
             has_mixed_heights = shape == "Geometry" and any(_has_heights(shapes) for _, shapes in first)
             columns[free_name("geom", columns)] = "geometry" if has_mixed_heights else f"geometry({shape},{srid})"
         _make_room(db, target, columns)
-        db.copy_rows(f"COPY {relation} FROM STDIN", _rows(chain(first, batches), types, srid))
+        db.copy_rows(f"COPY {relation} FROM STDIN", _rows(table, chain(first, batches), types, srid))
 
 
 def _make_room(db: Connection, target: DatabaseTable, columns: dict[str, str]) -> None:
@@ -139,15 +140,24 @@ def _has_heights(shapes: list[bytes | None]) -> bool:
     return bool(shapely.has_z(shapely.from_wkb(shapes)).any())
 
 
-def _rows(batches: Iterator[Batch], types: dict[str, str], srid: int | None) -> Iterator[tuple[Any, ...]]:
+def _rows(table: Table, batches: Iterator[Batch], types: dict[str, str], srid: int | None) -> Iterator[tuple[Any, ...]]:
     for columns, shapes in batches:
         cells = [
-            [None if value is None else _cell(value, kind) for value in columns[name]] for name, kind in types.items()
+            [None if value is None else _cell(table, name, value, kind) for value in columns[name]]
+            for name, kind in types.items()
         ]
         if srid is not None:
             cells.append([shape and f"SRID={srid};{shape.hex()}" for shape in shapes])
         yield from zip(*cells, strict=True)
 
 
-def _cell(value: Any, kind: str) -> Any:
-    return as_text(value) if kind in ("text", "jsonb") else value
+def _cell(table: Table, name: str, value: Any, kind: str) -> Any:
+    if kind not in ("text", "jsonb"):
+        return value
+    if kind == "text" and not isinstance(value, str):
+        table.note(name, f"{kind_of(value)} are text, since no type there holds the whole column")
+    text = as_text(value)
+    nul = "\0" if kind == "text" else "\\u0000"
+    if nul in text:
+        table.note(name, "NUL characters are left out")
+    return text.replace(nul, "")

@@ -2,12 +2,39 @@
 
 import datetime
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 Batch = tuple[dict[str, list[Any]], list[bytes | None]]  # each column's values, and each row's geometry as WKB
+
+# What a sheet or a layer that we write may be called.
+TITLES = (
+    "joined",
+    "deduplicated",
+    "merged",
+    "diff",
+    "links",
+    "candidates",
+    "places",
+    "entities",
+    "changes",
+    "decisions",
+)
+
+_KINDS = {
+    bool: "truth values",
+    int: "long numbers",
+    float: "numbers",
+    Decimal: "long decimals",
+    bytes: "bytes",
+    list: "lists",
+    dict: "objects",
+    datetime.date: "dates",
+    datetime.time: "times of day",
+    datetime.timedelta: "durations",
+}
 
 
 class Decimals(NamedTuple):
@@ -27,6 +54,14 @@ class Table:
     wkt_column: str | None = None  # where a format with no geometry gets it
     count: int = 0
     sql_types: dict[str, str] = field(default_factory=dict)  # of the columns that came from a database
+    arrow_fields: dict[str, Any] = field(default_factory=dict)  # of those that came with Arrow's types
+    changes: dict[str, dict[str, None]] = field(default_factory=dict)  # what the format did, and to which columns
+
+    def note(self, column: str, change: str) -> None:
+        self.changes.setdefault(change, {})[column] = None
+
+    def warnings(self, destination: object) -> list[str]:
+        return [f"{destination}: {change}, in {', '.join(columns)}." for change, columns in self.changes.items()]
 
     def counted(self) -> Iterator[Batch]:
         for columns, geometries in self.batches:
@@ -65,4 +100,15 @@ def as_text(value: Any) -> str:
         return value.isoformat()
     if isinstance(value, Decimal):
         return format(value, "f")
-    return json.dumps(value, ensure_ascii=False, default=str)
+    if isinstance(value, Mapping):
+        value = {name if isinstance(name, str) else as_text(name): member for name, member in value.items()}
+    if value is None or isinstance(value, dict | list | int | float):
+        return json.dumps(value, ensure_ascii=False, default=as_text)
+    return str(value)
+
+
+def kind_of(value: Any) -> str:
+    """As a warning calls such values."""
+    if isinstance(value, datetime.datetime):
+        return "times with a zone" if value.tzinfo else "times"
+    return next((name for kind, name in _KINDS.items() if isinstance(value, kind)), f"values of {type(value).__name__}")

@@ -8,6 +8,7 @@ RECORD_CHARACTERS = 64_000_000  # a line of text or a JSON feature, with its geo
 NESTING = 50  # lists and objects inside one value
 VERTICES = 1_000_000
 SHEET_CELLS = 50_000_000
+TOPOLOGY_BYTES = 2**28
 WORKBOOK_BYTES = 2**30  # unzipped; a sheet is held in memory
 UNZIPPED_BYTES = 32 * 2**30
 UNZIPPED_RATIO = 500

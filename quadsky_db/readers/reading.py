@@ -5,6 +5,7 @@ import re
 import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +75,7 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
     reading = Reading(label, rows(), chosen, columns, "id" not in chosen or not cleaner.needs_id, request.warnings)
     reading.all_columns, reading.faults, reading.format = table.columns, faults, request.format
     reading.examples, reading.positions = settled.examples, settled.positions
+    reading.arrow_fields = table.arrow_fields
     if system is not None:
         reading.crs, reading.system = system.definition if system.scale == 1 else None, system.name
     reading.geometry = None if any(field in chosen for field in LOCATION) else table.geometry
@@ -83,7 +85,7 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
 
 def _copied(rows: Iterator[Row], copies: list[Row]) -> Iterator[Row]:
     for row in rows:
-        copies.append((row[0], dict(row[1]), row[2]))
+        copies.append((row[0], copy(row[1]), row[2]))
         yield row
 
 

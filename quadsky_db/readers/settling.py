@@ -114,4 +114,5 @@ def _fractions(
 
 def _with_paths(rows: Iterator[Row], wanted: list[str]) -> Iterator[Row]:
     for number, values, geometry in rows:
-        yield number, values | {path: paths.follow(values, path) for path in wanted}, geometry
+        values.update({path: paths.follow(values, path) for path in wanted})
+        yield number, values, geometry

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
+from quadsky_db.paths import temporary_home
 from quadsky_db.readers.options import AS_IT_IS, ReadOptions
 from quadsky_db.readers.values import BadRow, safe_text
 
@@ -34,7 +35,7 @@ class Request:
 
     def scratch(self) -> Path:
         """A new folder that lasts until the input has been read."""
-        folder = tempfile.mkdtemp(prefix="quadsky-")
+        folder = tempfile.mkdtemp(prefix="quadsky-", dir=temporary_home())
         self.cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
         return Path(folder)
 
@@ -63,6 +64,7 @@ class Table:
     crs: Any = None  # as the input declares it
     unit: str = "row"  # what the row numbers count
     defaults: dict[str, list[str]] = field(default_factory=dict)  # fields that the format itself settles
+    arrow_fields: dict[str, Any] = field(default_factory=dict)  # of each column, where the format has Arrow's types
 
 
 def listing(names: Sequence[str], most: int = 40) -> str:

@@ -90,7 +90,7 @@ def json_value(value: Any, depth: int = 0) -> Any:
     if isinstance(value, Decimal):
         return _decimal(value)
     if isinstance(value, (datetime.date, datetime.time)):
-        return Spelt.of(value.isoformat(), value)
+        return Spelt.of(value.isoformat(), plain_time(value))
     if hasattr(value, "wkb_hex"):
         return value.wkb_hex
     if hasattr(value, "tolist"):
@@ -98,12 +98,55 @@ def json_value(value: Any, depth: int = 0) -> Any:
     return safe_text(str(value))
 
 
+class Altered(dict[str, Any]):
+    """A row of JSON values, some of which stand for others: None for empty text, a list for a tuple of dates."""
+
+    as_given: dict[str, Any]
+
+
 def json_row(values: Mapping[str, Any]) -> tuple[dict[str, Any], BadRow | None]:
     """A row's columns as JSON values, or nothing and the fault."""
     try:
-        return {column: json_value(value) for column, value in values.items()}, None
+        row = {column: json_value(value) for column, value in values.items()}
     except BadRow as fault:
         return {}, fault
+    as_given = {
+        column: given
+        for (column, value), given in zip(row.items(), values.values(), strict=True)
+        if value is not given and type(value) not in STAND_INS and not _is_nan(given)
+    }
+    if not as_given:
+        return row, None
+    altered = Altered(row)
+    altered.as_given = as_given
+    return altered, None
+
+
+def _is_nan(value: Any) -> bool:
+    """It stands for a missing value, as in pandas."""
+    return isinstance(value, float) and math.isnan(value)
+
+
+def as_given(value: Any) -> Any:
+    """One of `Altered.as_given` in Python's own types."""
+    if isinstance(value, str):
+        return _SURROGATE.sub("\ufffd", value)
+    if isinstance(value, Mapping):
+        return {as_given(name): as_given(member) for name, member in value.items()}
+    if isinstance(value, list | tuple | set):
+        return [as_given(item) for item in (sorted(value, key=str) if isinstance(value, set) else value)]
+    if hasattr(value, "tolist"):
+        return as_given(value.tolist())
+    return None if _is_nan(value) else plain_time(value)
+
+
+def plain_time(value: Any) -> Any:
+    """One of pandas as Python's own, unless that would lose nanoseconds."""
+    if hasattr(value, "to_pydatetime") and not value.nanosecond:
+        return value.to_pydatetime()
+    if hasattr(value, "to_pytimedelta") and not value.nanoseconds:
+        return value.to_pytimedelta()
+    return value
 
 
 def as_typed(value: Any) -> str:

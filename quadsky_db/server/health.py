@@ -7,6 +7,7 @@ from typing import NamedTuple
 from quadsky_db import __version__, wordnet
 from quadsky_db.errors import QuadskyError
 from quadsky_db.packages import advice
+from quadsky_db.server import private
 from quadsky_db.store import schema
 from quadsky_db.store.connection import Connection
 
@@ -18,13 +19,14 @@ class Check(NamedTuple):
 
 
 def checks(dsn: str | None) -> Iterator[Check]:
+    if not dsn and not private.IS_POSSIBLE:
+        yield Check("note", "database", private.NONE_HERE)
+        return
     try:
         if dsn:
             db = Connection(dsn)
         else:
-            from quadsky_db.server.cluster import Cluster
-
-            cluster = Cluster()
+            cluster = private.private_cluster()
             yield Check("ok", "programs", f"PostgreSQL {cluster.binaries.major} in {cluster.binaries.folder}")
             db = cluster.connect()
             yield Check("ok", "private cluster", str(cluster.home.cluster))

@@ -28,12 +28,13 @@ def test_a_published_file(data, file, fields):
     assert {reason for _, reason in loaded.set_aside} <= {"no coordinates", "OpenStreetMap feature with no name"}
 
 
-def test_every_kind_of_fault_in_published_files(data):
-    folder = data.parent / "cases" / "files"
+@pytest.mark.parametrize("kind", ["files", "feeds"])
+def test_every_kind_of_fault_in_published_files(data, kind):
+    folder = data.parent / "cases" / kind
     for case in read_csv(folder / "expected.csv"):
         loaded = Loaded(folder / case["file"])
         at = pytest.approx((float(case["lon"]), float(case["lat"])), abs=1e-5)
         (found,) = [each for each in loaded.entities if each.name == case["name"] and (each.lon, each.lat) == at]
-        assert case["places"] in ("", str(len(loaded.entities))), case
+        assert case["places"] in ("", str(sum(each.point is not None for each in loaded.entities))), case
         assert case["id"] in ("", found.source_id) and case["phone"] in ("", found.phone), case
         assert case["address"] in (found.address or "") and case["warning"] in loaded.warnings, case

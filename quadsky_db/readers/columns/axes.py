@@ -9,7 +9,7 @@ from quadsky_db.readers.columns.doubts import Doubts, Undecided
 from quadsky_db.readers.columns.headings import usual
 from quadsky_db.readers.columns.roles import listed
 from quadsky_db.readers.columns.sample import Column, Sample
-from quadsky_db.readers.positions.coordinates import OffEarth, coordinate, from_parts, split_pair
+from quadsky_db.readers.positions.coordinates import SURVEY_POINT, OffEarth, coordinate, from_parts, split_pair
 from quadsky_db.readers.positions.geometry import locate
 from quadsky_db.readers.positions.systems import Position
 from quadsky_db.readers.values import BadRow, key, shown
@@ -199,11 +199,15 @@ def _single_columns(sample: Sample, columns: list[Column], doubts: Doubts) -> It
         numbers = [each for way in ways.values() for position in way.positions for each in position]
         is_headed = words.has("position") or (words.has("lon", "x") and words.has("lat", "y"))
         exact = sum(round(number, 0 if is_headed else 2) != number for number in numbers)
-        if exact <= (len(numbers) / 2 if is_headed else len(ways["lat_lon"].found) * 2):
+        is_survey = column.share(SURVEY_POINT.fullmatch) > 0.5
+        if not is_survey and exact <= (len(numbers) / 2 if is_headed else len(ways["lat_lon"].found) * 2):
             continue
         axes = [roles for _, roles in words.words if roles & {"lon", "lat", "x", "y"}]
         if len(axes) > 1:
             yield ways["lat_lon" if axes[0] & {"lat", "y"} else "lon_lat"]
+            continue
+        if column.name == "_geolocation" or is_survey:  # a survey server's
+            yield ways["lat_lon"]
             continue
         # Text is written latitude first, as maps show it, and lists longitude first, as GeoJSON has it.
         is_text = isinstance(value, str) and not value.startswith("[") and any(way.in_degrees for way in ways.values())

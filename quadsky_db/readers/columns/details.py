@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 
 from quadsky_db.languages import pooled
+from quadsky_db.languages.form import HEADING_ROLES
 from quadsky_db.readers.columns import headings
 from quadsky_db.readers.columns.roles import listed
 from quadsky_db.readers.columns.sample import Column
@@ -11,6 +13,8 @@ from quadsky_db.readers.values import key
 
 _NO_NUMBER = "|".join(map(re.escape, pooled("values", "no number")))
 _HOUSE_NUMBER = re.compile(rf"\d{{1,5}}(\.0)?(\W{{0,3}}\w{{1,4}}){{0,2}}|{_NO_NUMBER}", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"\d{1,5}( ?[^\W\d]|[-/]\d{1,5}[^\W\d]?)?")
+_NO_HOUSE = tuple(set(HEADING_ROLES) - {"thing", "number", "house", "address", "street", "filler", "language"})
 _ELSEWHERE = ("other", "note")
 _HARMLESS = listed("headings", "harmless")  # as in "contact_phone" and "address_line"
 
@@ -38,7 +42,7 @@ def _first(columns: list[Column], test: Callable[[Column], object]) -> list[str]
 
 
 def identity(columns: list[Column], name: Column | None) -> list[str]:
-    """As stop_id. A ref or a code is no id: it is often shared, or reused."""
+    """As stop_id; or else the code of the thing itself. A bare ref or code is no id: it is often shared, or reused."""
     owner = name.heading.without("name", "filler") if name else ()
     found = [
         column
@@ -46,6 +50,12 @@ def identity(columns: list[Column], name: Column | None) -> list[str]:
         if column.heading.only("id", "thing")
         or column.heading.without("id", "filler") == owner
         or key(column.name.rpartition(".")[2]) in headings.ID
+    ]
+    found += [
+        column
+        for column in _own(columns, "code", "area", "category", "address", "street", "brand", "postcode")
+        if (column.heading.only("code", "thing", "number") and column.heading.has("thing"))
+        or (owner and column.heading.without("code", "filler") == owner)
     ]
     return next(
         ([c.name] for c in found if c.is_unique and not c.context.has("area", "category", "address", "brand")), []
@@ -58,7 +68,8 @@ def address(columns: list[Column], order: list[str], usual: list[Column]) -> lis
     if usual:
         streets = usual if len(usual) == 1 and usual[0].heading.only("street", "name") else []
         if not streets:
-            return [column.name for column in usual]
+            lacks_numbers = usual[0].is_wordy and all(column.share(_has_digit) < 0.2 for column in usual)
+            return (_number(columns, order, usual[0]) if lacks_numbers else []) + [column.name for column in usual]
     else:
         wholes = [
             c
@@ -66,6 +77,7 @@ def address(columns: list[Column], order: list[str], usual: list[Column]) -> lis
             if c.heading.has("street") or not c.heading.has("name")
         ]
         streets = [c for c in _own(columns, "street", *apart, "category", "house") if c.is_wordy or not c.values]
+        wholes = [c for c in wholes if not c.values or c.texts("address")]  # an object may only hold the street
         wholes = [
             c for c in wholes if (c.is_wordy or not c.values) and not (c in streets and c.share(_has_digit) < 0.5)
         ]
@@ -98,9 +110,49 @@ def _number(columns: list[Column], order: list[str], street: Column) -> list[str
             and column.plain[:3] != ["1", "2", "3"]
         )
     ]
+    numbers += [column for column in columns if _are_house_numbers(column, order, street)]
     return _first(
         numbers, lambda column: column.share(lambda text: len(text) < 20 and _HOUSE_NUMBER.fullmatch(text)) > 0.6
     )
+
+
+def _are_house_numbers(column: Column, order: list[str], street: Column) -> bool:
+    """By their values, next to a street that has none. Counts and measures are oftener even, round or alike."""
+    is_next = abs(order.index(column.name) - order.index(street.name)) == 1
+    if not is_next or not column.plain or street.share(_has_digit) > 0.5 or column.share(_PLAIN_NUMBER.fullmatch) < 0.8:
+        return False
+    if column.heading.has(*_NO_HOUSE) or _counts_rows(column):
+        return False
+    if column.share(lambda text: text[0].isdigit() and not text.isdigit()) > 0:  # as 12a or 3-5
+        return True
+    numbers = [int(text) for text in column.plain if text.isdecimal()]
+    odd, round_ = (sum(map(test, numbers)) / len(numbers) for test in (lambda n: n % 2, lambda n: n % 5 == 0))
+    if len(set(numbers)) <= min(len(numbers) / 2, 20) or not (0.15 < odd < 0.85 and round_ < 0.6):
+        return False
+    shares_a_word = not set(column.heading.without("filler")).isdisjoint(street.heading.without("filler"))
+    comes_first = order.index(column.name) < order.index(street.name)
+    return column.heading.has("thing", "number") or shares_a_word or comes_first
+
+
+def _counts_rows(column: Column) -> bool:
+    numbers = [int(text) for text in column.plain if text.isdecimal()]
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    return len(numbers) > 2 and (len(steps) == 1 or min(steps) > 0)
+
+
+def unheaded_address(columns: list[Column]) -> list[str]:
+    """Once the name is known, words with varied numbers under an unknown heading are an address."""
+    unknown = [
+        c for c in columns if c.values and c.heading.only_unknown_or("thing") and c.is_wordy and not _is_another(c)
+    ]
+    return _first(
+        unknown, lambda column: column.has_house_numbers and column.distinct >= 0.75 and _has_varied_words(column)
+    )
+
+
+def _has_varied_words(column: Column) -> bool:
+    """As "Gate 4" and "Gate 17" have not."""
+    return len({key("".join(filter(str.isalpha, text))) for text in column.plain}) > max(len(column.plain) / 10, 2)
 
 
 def postcode(columns: list[Column]) -> list[str]:
@@ -119,7 +171,7 @@ def phone(columns: list[Column]) -> list[str]:
 def website(columns: list[Column]) -> list[str]:
     return _first(
         [c for c in _own(columns, "website") if c.heading.only("website", "thing", "address", "other")],
-        lambda c: c.has_links,
+        lambda c: c.has_links and not (c.depth and len(c.plain) > 3 and len(set(c.plain)) == 1),  # the publisher's
     )
 
 

@@ -12,6 +12,7 @@ from quadsky_db.readers.columns.roles import heading
 from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown, tidy
 
 _LONGEST_PLACEHOLDER = max(map(len, PLACEHOLDERS))
+SHORTEST_POSTCODE = 4  # digits
 _LANGUAGE = re.compile("[a-z]{2,3}([-_][A-Za-z0-9]{2,8})*|local")
 _HOUSE_NUMBER = re.compile(r"\d+ ?[^\W\d]?( ?[-–/] ?\w{1,4})?")
 _LAST_OF_SEVERAL = re.compile(f"({'|'.join(map(re.escape, pooled('values', 'and')))}) ", re.IGNORECASE)
@@ -56,9 +57,17 @@ def texts(value: Any, field: str) -> list[str]:
             )
         text = tidy(value)
         return [text] if text else []
+    if field == "address" and isinstance(value, list) and all(isinstance(part, str | int | None) for part in value):
+        return _from_lines([line for item in value for line in texts(item, field)])
     if isinstance(value, (list, dict)):
         return [text for item in _inside(value, field) for text in texts(item, field)]
     return [as_typed(value)]
+
+
+def _from_lines(lines: list[str]) -> list[str]:
+    """One address. A postcode goes last, where it is not taken for the house's number."""
+    in_order = sorted(lines, key=lambda line: line.isdigit() and len(line) >= SHORTEST_POSTCODE)
+    return [", ".join(in_order)[: limits.FIELD_CHARACTERS]] if lines else []
 
 
 def _inside(value: list[Any] | dict[str, Any], field: str) -> Iterator[Any]:

@@ -12,6 +12,7 @@ from quadsky_db.readers.values import key
 PURE, OF_A_THING, TITLE, QUALIFIED, ALTERNATIVE, THING, AREA, UNKNOWN = 3.3, 2.9, 2.45, 2.0, 1.9, 1.5, 1.0, 0.4
 DISTINCT = 3.0
 TIE = 0.35
+VARIED, REPEATED, OWN = 0.25, 0.75, 0.9  # shares of distinct values
 _FIRST_NAMES = headings.usual("first name")
 _SURE, _SHARED = headings.usual("sure name"), headings.usual("shared name")
 _NAME_PREFIXES = listed("headings", "name prefix")
@@ -60,13 +61,24 @@ def choose(columns: list[Column], usual: Column | None, brand: list[str], has_ad
         if c.name in worth
     }
     ranked = sorted((c for c in columns if c.name in worth), key=lambda column: -round(scores[column.name], 1))
+    ranked.sort(key=lambda column: worth[column.name] < THING and column.has_house_numbers)
     headed = [column for column in ranked if worth[column.name] >= THING]
+    if headed and worth[headed[0].name] == QUALIFIED and (own := _rather_than_repeated(headed[0], ranked)):
+        doubts.warn(
+            f"the name is {described(own)}, since {described(headed[0])} repeats itself. "
+            f"To change that: {doubts.flag('name', headed[0].name)}."
+        )
+        return Names([own.name], [], is_guess=True)
     if usual and not headed:
         if usual.is_serial and not usual.is_wordy:
             doubts.warn(f"the names in {described(usual)} look like serial numbers. --map name=COLUMN chooses another.")
         return Names([usual.name], [])
     if brand and not headed:
         return Names(brand, [])
+    if not ranked or (not headed and ranked[0].has_house_numbers):
+        ranked = _repeated_names(columns) + ranked
+        scores |= {column.name: scores.get(column.name, 0) for column in ranked}
+        worth |= {column.name: worth.get(column.name, UNKNOWN) for column in ranked}
     if not ranked:
         return Names([], [])
 
@@ -75,7 +87,10 @@ def choose(columns: list[Column], usual: Column | None, brand: list[str], has_ad
     rivals = [
         other
         for other in (headed or ranked)[1:]
-        if scores[best.name] - scores[other.name] < TIE and other.name not in variants and not _agree(best, other)
+        if scores[best.name] - scores[other.name] < TIE
+        and other.name not in variants
+        and not _agree(best, other)
+        and other.has_house_numbers <= best.has_house_numbers
     ]
     if rivals and worth[best.name] > THING:
         raise Undecided(
@@ -89,6 +104,28 @@ def choose(columns: list[Column], usual: Column | None, brand: list[str], has_ad
             f"no heading says which column is the name, so {described(best)} was taken{other}. To change that: {cure}."
         )
     return Names([best.name], variants, not headed)
+
+
+def _rather_than_repeated(headed: Column, ranked: list[Column]) -> Column | None:
+    """Someone's name that comes again and again, such as a surveyor's, yields to words that are each row's own."""
+    if not headed.values or headed.distinct > REPEATED:
+        return None
+    return next((c for c in ranked if c.distinct >= OWN and c.filled >= OWN and not c.has_house_numbers), None)
+
+
+def _repeated_names(columns: list[Column]) -> list[Column]:
+    """A last resort, for a list of chains: words under a heading that says nothing, with some variety."""
+    found = [
+        column
+        for column in columns
+        if column.heading.is_unknown
+        and column.is_wordy
+        and not (column.has_streets or column.has_house_numbers or column.depth)
+        and column.filled >= OWN
+        and len(set(column.plain)) > 2
+        and column.distinct >= VARIED
+    ]
+    return sorted(found, key=lambda column: -column.distinct)
 
 
 def _is_beyond_doubt(usual: Column, columns: list[Column]) -> bool:

@@ -32,6 +32,8 @@ FIELDS = (
 )
 LOCATION = ("lon", "lat", "geometry", "lat_lon", "lon_lat")
 FEW_ROWS = 5  # with no positions, so few rows under unknown headings may as well be no table at all
+# From so many empty ids on, they are no slips, and their rows get digests.
+FEW_EMPTY_IDS, MANY_EMPTY_IDS = 3, 0.1
 NO_NAME = "no column holds names, so records are linked by position, kind and address. If one does: --map name=COLUMN."
 NO_POSITION = (
     "no column holds positions, so records are linked by name, address and contacts. "
@@ -128,16 +130,40 @@ def _complete(mapping: dict[str, list[str]], chosen: Collection[str], sample: Sa
             mapping[field] = getattr(details, field)(free()) or mapping[field]
     guessed = set()
     if "name" not in chosen:
+        if not mapping["name"] and "alt_names" not in chosen:
+            _promote_a_translation(mapping, sample)
         first = sample.columns[mapping["name"][0]] if mapping["name"] else None
         found = names.choose(free("name"), first, mapping["brand"], bool(mapping["address"]), doubts)
         mapping["name"] = found.name
         if "alt_names" not in chosen:
             mapping["alt_names"] = mapping["alt_names"] + found.alt_names
         guessed |= {"name"} if found.is_guess else set()
+    if "address" not in chosen and not mapping["address"]:
+        mapping["address"] = details.unheaded_address(free())
+        for column in mapping["address"]:
+            told = names.described(sample.columns[column])
+            doubts.warn(f"the address is {told}, by its values. If it is none: {doubts.flag('address', '')}.")
+    if "id" not in chosen and mapping["id"]:
+        empty = sum(all(sample.columns[c].values[n] is None for c in mapping["id"]) for n in range(len(sample.rows)))
+        if empty > max(len(sample.rows) / 2, 1):
+            mapping["id"] = []
+        elif empty >= max(MANY_EMPTY_IDS * len(sample.rows), FEW_EMPTY_IDS):
+            guessed.add("id")
     if "id" not in chosen and not mapping["id"]:
         mapping["id"] = details.identity(free(), sample.columns[mapping["name"][0]] if mapping["name"] else None)
         guessed |= {"id"} if mapping["id"] else set()
     return frozenset(guessed)
+
+
+def _promote_a_translation(mapping: dict[str, list[str]], sample: Sample) -> None:
+    """Where every name has a language in its heading, the fullest is the name, and of those the first."""
+    free = sample.free(column for columns in mapping.values() for column in columns)
+    translated = [
+        name for name in sample.names if name in mapping["alt_names"] and words.TRANSLATED_NAME.fullmatch(name)
+    ]
+    if translated and not any(column.heading.only("name", "thing") and column.heading.has("name") for column in free):
+        mapping["name"] = [max(translated, key=lambda name: round(sample.columns[name].filled, 1))]
+        mapping["alt_names"].remove(mapping["name"][0])
 
 
 def _check_unplaced(

@@ -35,6 +35,16 @@ for _role in HEADING_ROLES:
         _ROLES[_word].add(_role)
 _SHORT = listed("headings", "short")  # short words that are found even where they are joined to another
 
+SHORTEST_CLIP = 4  # letters; fewer start too many words
+# What a Shapefile's ten letters, or a thrifty clerk, leave of the long words for a name or an address.
+_CLIPPED = {
+    word[:size]: word
+    for word in sorted(_ROLES)
+    if _ROLES[word] & {"name", "address"} and word.isascii()
+    for size in range(SHORTEST_CLIP, len(word))
+    if not any(word[:known] in _ROLES for known in range(SHORTEST_CLIP, size + 1))
+}
+
 
 class Heading(NamedTuple):
     words: tuple[tuple[str, frozenset[str]], ...]  # each with its roles; an unknown word has none
@@ -45,6 +55,9 @@ class Heading(NamedTuple):
     def only(self, *roles: str) -> bool:
         """Whether every word has one of these roles, or adds nothing."""
         return all(not own.isdisjoint((*roles, "filler")) for _, own in self.words)
+
+    def only_unknown_or(self, *roles: str) -> bool:
+        return all(own <= {*roles, "filler", "language"} for _, own in self.words)
 
     def without(self, *roles: str) -> tuple[str, ...]:
         return tuple(word for word, own in self.words if own.isdisjoint(roles))
@@ -67,7 +80,8 @@ def heading(column: str) -> Heading:
             words.append(two)
             del tokens[:2]
         else:
-            words += _split(tokens.pop(0))
+            token = tokens.pop(0)
+            words += [_CLIPPED[token]] if token in _CLIPPED else _split(token)
     return Heading(tuple((word, frozenset(_ROLES.get(word, ()))) for word in words))
 
 

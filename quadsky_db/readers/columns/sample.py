@@ -26,6 +26,7 @@ _SERIAL = re.compile(r"(\D{0,20})\d+")
 _PHONE = re.compile(
     r"(?=(?:\D*\d){8,15}\D*$)(?!\d+[.,]\d+$|\d\d[-./]\d\d[-./]\d{4})(?:\+|\(|0(?=\d*[ ./-]))[\d ()./-]+"
 )
+_NUMBERED = re.compile(r"(\d{1,5})\w?,? \D{3,80}.{0,60}|\D{3,80} (\d{1,5})(?: ?\w|[-/]\w{1,4})?(?:,.{0,80})?")
 _URL = re.compile(r"(https?://)?[\w.-]+\.[a-z]{2,}(/\S*)?", re.IGNORECASE)
 _STREET_WORDS = listed("values", "streets")
 _STREET_ENDINGS = tuple(listed("values", "street endings"))
@@ -107,6 +108,14 @@ class Column:
     @property
     def has_links(self) -> bool:
         return self.share(lambda text: len(text) < 500 and _URL.fullmatch(text)) > 0.5
+
+    @cached_property
+    def has_house_numbers(self) -> bool:
+        """Words with a number before or after them, in any language. The numbers vary, and count no rows."""
+        matches = [match for text in self.plain if (match := _NUMBERED.fullmatch(text))]
+        numbers = [int(match[1] or match[2]) for match in matches]
+        vary = len(set(numbers)) > min(len(numbers) / 2, 20) and numbers != list(range(1, len(numbers) + 1))
+        return len(matches) >= 0.7 * len(self.plain) and len(matches) > 2 and vary
 
     @cached_property
     def has_streets(self) -> bool:

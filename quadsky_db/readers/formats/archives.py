@@ -70,16 +70,28 @@ def _is_feed(names: list[str]) -> bool:
 def _data_files(names: list[str]) -> list[str]:
     """The members that may hold places, without notes and the shadow files of macOS."""
     visible = [name for name in names if not PurePosixPath(name).name.startswith(".") and "__MACOSX/" not in name]
+    visible = list(dict.fromkeys(map(_geodatabase_or_file, visible)))
     files = [name for name in visible if PurePosixPath(name).suffix[1:].lower() in DATA_SUFFIXES]
     files = [name for name in files if not PurePosixPath(name).stem.lower().startswith(("readme", "licen"))] or files
     return [name for name in files if not name.lower().endswith((".txt", ".xml"))] or files
 
 
+def _geodatabase_or_file(member: str) -> str:
+    folder = PurePosixPath(member).parent
+    return str(folder) if folder.suffix.lower() == ".gdb" else member
+
+
 def _extract(archive: zipfile.ZipFile, member: str, request: Request) -> Path:
-    """Unpack one member, with the other parts of a Shapefile. Its folders are dropped, so none leads outside."""
+    """Unpack one member, with the other parts of a Shapefile or geodatabase.
+
+    Its folders are dropped, so none leads outside.
+    """
     folder, source = request.scratch(), PurePosixPath(member)
     target = folder / _plain_name(source.name)
     wanted = {member: target}
+    if parts := [name for name in archive.namelist() if name != member == _geodatabase_or_file(name)]:
+        target.mkdir()
+        wanted = {name: target / _plain_name(PurePosixPath(name).name) for name in parts}
     if source.suffix.lower() == ".shp":
         for name in archive.namelist():
             stem, _, suffix = name.rpartition(".")

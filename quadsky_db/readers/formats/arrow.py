@@ -1,6 +1,9 @@
 """Rows from Arrow record batches, as Parquet and GDAL deliver them."""
 
+import datetime
+import json
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import pyarrow as pa
@@ -20,26 +23,66 @@ def batch_rows(
     """`columns` and `geometry` give positions in a batch. `decode` is for a geometry that is not WKB."""
     number = 0
     for batch in batches:
-        cells = [_python_values(batch.column(position)) for position in columns.values()]
-        shapes = [None] * batch.num_rows if geometry is None else _python_values(batch.column(geometry))
+        cells = [_python_values(batch, position) for position in columns.values()]
+        shapes = [None] * batch.num_rows if geometry is None else _python_values(batch, geometry)
         for shape, *row in zip(shapes, *cells, strict=True):
             number += 1
             values, fault = json_row(dict(zip(columns, row, strict=True)))
             yield number, values, fault or (decode(shape) if decode and shape is not None else shape)
 
 
-def _python_values(array: pa.Array) -> list[Any]:
+def fields_of(schema: pa.Schema, columns: dict[str, int], geometries: dict[str, dict[str, Any]]) -> dict[str, pa.Field]:
+    """By the columns' names. One that is a further geometry carries what GeoParquet says of it."""
+    found = {}
+    for name, position in columns.items():
+        field = schema.field(position)
+        kind = field.type.storage_type if isinstance(field.type, pa.BaseExtensionType) else field.type
+        about = geometries.get(field.name)
+        if about is not None:
+            kept = {key: about[key] for key in about.keys() & {"encoding", "crs", "edges"}}
+            found[name] = pa.field(
+                name, kind, metadata={"geo": json.dumps({"encoding": "WKB", "geometry_types": []} | kept)}
+            )
+        elif not _is_json(field):
+            found[name] = field.remove_metadata()
+    return found
+
+
+def _is_json(field: pa.Field) -> bool:
+    marked = (field.metadata or {}).get(b"ARROW:extension:name", b"").decode()
+    return getattr(field.type, "extension_name", marked) == "arrow.json"
+
+
+def _python_values(batch: pa.RecordBatch, position: int) -> list[Any]:
+    array, field = batch.column(position), batch.schema.field(position)
     if isinstance(array, pa.ExtensionArray) and "geoarrow" in array.type.extension_name:
         array = array.storage
     if pa.types.is_float32(array.type):  # by way of text, 0.1 stays 0.1
         array = array.cast(pa.string()).cast(pa.float64())
     elif pa.types.is_timestamp(array.type) and array.type.unit == "ns":
-        array = array.cast(pa.timestamp("us", array.type.tz), safe=False)
+        with suppress(pa.ArrowInvalid):  # only pandas has nanoseconds, and it is slow to load
+            array = array.cast(pa.timestamp("us", array.type.tz))
     try:
         values: list[Any] = array.to_pylist(maps_as_pydicts="lossy") if _has_map(array.type) else array.to_pylist()
     except OverflowError:  # a date beyond the year 9999
-        values = array.cast(pa.string()).to_pylist()
+        return list(array.cast(pa.string()).to_pylist())
+    if _is_json(field):
+        return [_read(json.loads, text) for text in values]
+    if (field.metadata or {}).get(b"GDAL:OGR:type") == b"DateTime":
+        return [_read(_time, text) for text in values]
     return values
+
+
+def _read(parse: Callable[[str], Any], text: Any) -> Any:
+    try:
+        return parse(text) if isinstance(text, str) else text
+    except (ValueError, RecursionError):
+        return text
+
+
+def _time(text: str) -> datetime.datetime:
+    """Python 3.10 knows no Z."""
+    return datetime.datetime.fromisoformat(text.replace("Z", "+00:00"))
 
 
 def _has_map(kind: pa.DataType) -> bool:

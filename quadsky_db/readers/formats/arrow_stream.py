@@ -8,8 +8,8 @@ from typing import Any
 import pyarrow as pa
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows
-from quadsky_db.readers.formats.parquet import GEOARROW, as_geojson, crs_name
+from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows, fields_of
+from quadsky_db.readers.formats.parquet import GEOARROW, as_geojson, declared_crs
 from quadsky_db.readers.table import Request, Table, column_names
 
 _EXTENSION = "geoarrow."
@@ -23,19 +23,20 @@ def open_stream(data: Any, request: Request) -> Table:
     names, described = column_names(reader.schema.names, request), _geometry_columns(reader.schema)
     spatial = [position for position, name in enumerate(reader.schema.names) if name in described]
     wanted = [position for position in spatial if names[position] in request.mapping.get("geometry", [])]
-    columns = {name: position for position, name in enumerate(names) if position not in spatial}
+    geometry = next(iter(wanted + spatial), None)
+    columns = {name: position for position, name in enumerate(names) if position != geometry}
+    fields = fields_of(reader.schema, columns, described)
 
     def batches() -> Iterator[pa.RecordBatch]:
         for batch in reader:
             yield from (batch.slice(start, BATCH_ROWS) for start in range(0, batch.num_rows, BATCH_ROWS))
 
-    if not spatial:
-        return Table(list(columns), batch_rows(batches(), columns, None))
-    geometry = (wanted + spatial)[0]
+    if geometry is None:
+        return Table(list(columns), batch_rows(batches(), columns, None), arrow_fields=fields)
     about = described[reader.schema.names[geometry]]
     kind = GEOARROW.get(str(about.get("encoding")))
     rows = batch_rows(batches(), columns, geometry, partial(as_geojson, kind) if kind else None)
-    return Table(list(columns), rows, names[geometry], crs_name(about.get("crs")))
+    return Table(list(columns), rows, names[geometry], declared_crs(about, request), arrow_fields=fields)
 
 
 def _geometry_columns(schema: pa.Schema) -> dict[str, dict[str, Any]]:

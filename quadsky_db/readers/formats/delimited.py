@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from itertools import chain, islice
@@ -12,12 +13,23 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.formats import geonames
 from quadsky_db.readers.formats.decoding import find_encoding, open_text
-from quadsky_db.readers.formats.header import SEARCHED_ROWS, Cells, find_header, is_data, note_titles, with_header
+from quadsky_db.readers.formats.header import (
+    LOCATED,
+    SEARCHED_ROWS,
+    Cells,
+    find_header,
+    is_data,
+    note_titles,
+    with_header,
+)
 from quadsky_db.readers.table import Request, Table
 from quadsky_db.readers.values import BadRow, shown
 
 _BLOCK = 2**16
 _DELIMITERS = ",;\t|"
+_SIGNS = re.compile(r"[^\w\"'.()\[\]/-]+")  # those left out are common inside headings and values
+_STAND_IN = "\x1f"  # for a delimiter of several characters
+ALIKE = 0.8  # the share of lines that must have as many cells as the first
 _SPREADSHEET_TEXT = re.compile(r'="([^"]*)"')  # how exports keep the zeros of ="007"
 
 
@@ -25,7 +37,9 @@ def open_delimited(path: Path, request: Request) -> Table:
     # The limit is the whole process's, and by default too low for a polygon in WKT.
     csv.field_size_limit(max(csv.field_size_limit(), limits.RECORD_CHARACTERS))
     encoding = find_encoding(path, request)
-    lines = chain.from_iterable(request.cleanup.enter_context(closing(_blocks(path, encoding, request.label))))
+    lines: Iterator[str] = chain.from_iterable(
+        request.cleanup.enter_context(closing(_blocks(path, encoding, request.label)))
+    )
     head = list(islice(lines, SEARCHED_ROWS))
     if not any(line.strip(_DELIMITERS + ' "\r\n') for line in head):
         raise InputError(f"{request.label} is empty at the top. It needs a header row that names its columns.")
@@ -38,6 +52,10 @@ def open_delimited(path: Path, request: Request) -> Table:
 
     ranks = {delimiter: rank(delimiter) for delimiter in _DELIMITERS if any(delimiter in line for line in head)}
     delimiter = max(ranks, key=lambda delimiter: ranks[delimiter][0], default=",")
+    if unusual := _unusual_delimiter(head, delimiter, request):
+        delimiter = unusual if len(unusual) == 1 else _STAND_IN
+        if delimiter != unusual:
+            head, lines = [line.replace(unusual, delimiter) for line in head], _replaced(lines, unusual)
 
     records = _records(chain(head, lines), delimiter, request)
     top = list(islice(records, SEARCHED_ROWS))
@@ -56,6 +74,25 @@ def open_delimited(path: Path, request: Request) -> Table:
         request,
     )
     return Table(*with_header(rows[position], chain(top[position + 1 :], records), request))
+
+
+def _unusual_delimiter(head: list[str], usual: str, request: Request) -> str | None:
+    """Another sign, or a run of signs, that parts the first line and most others alike, where no usual one does."""
+    first, *others = (line.strip("\r\n") for line in head if line.strip())
+    runs = Counter(_SIGNS.findall(first[:100_000]))
+    for run, _ in runs.most_common(3):
+        cells = [_split_leniently(line.replace(run, _STAND_IN), _STAND_IN) for line in (first, *others)]
+        are_alike = sum(len(row) == len(cells[0]) for row in cells) >= ALIKE * len(cells)
+        is_better = usual not in first or (usual in run and runs[run] * run.count(usual) == first.count(usual))
+        if run.strip() != usual and are_alike and is_better:
+            is_located = find_header(cells, request)[0][0] == LOCATED
+            if is_located or (run.strip() and len(cells[0]) > 2 and usual not in run):
+                return run
+    return None
+
+
+def _replaced(lines: Iterator[str], run: str) -> Iterator[str]:
+    return (line.replace(run, _STAND_IN) for line in lines)
 
 
 def _blocks(path: Path, encoding: str, label: str) -> Generator[list[str], None, None]:

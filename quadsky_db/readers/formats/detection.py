@@ -13,10 +13,13 @@ from quadsky_db.readers.table import Request, Table
 DATA_SUFFIXES = (
     *("csv", "tsv", "tab", "psv", "txt", "xls", "xlsx", "xlsm", "xlsb", "ods"),
     *("json", "jsonl", "ndjson", "geojson", "geojsonl", "geojsons", "geojsonseq", "jsonld", "kml", "kmz", "gpx"),
+    *("topojson", "gml", "gdb", "rss", "georss", "atom"),
     *("gpkg", "shp", "fgb", "parquet", "geoparquet", "pq", "osm", "pbf", "xml", "gz", "bz2", "xz", "zip"),
 )
 GTFS_STOPS = "stops.txt"
 SHAPEFILE_PARTS = ("shp", "shx", "dbf", "prj", "cpg")
+GEODATABASE_CATALOGUE = "a00000001.gdbtable"
+GEODATABASE_PARTS = (".gdbtable", ".gdbtablx")
 
 
 class Format(NamedTuple):
@@ -30,15 +33,17 @@ FORMATS = {
     "zip": Format("formats.archives.open_zip", rb"PK\x03\x04|PK\x05\x06", True),
     "workbook": Format("formats.workbooks.open_workbook", rb"\xd0\xcf\x11\xe0", True),
     "parquet": Format("formats.parquet.open_parquet", rb"PAR1[\x00-\x1f]"),
-    "parquet folder": Format("formats.parquet.open_folder"),
+    "parquet folder": Format("formats.parquet_folders.open_folder"),
     "geopackage": Format("formats.layers.open_geopackage", rb"SQLite format 3\x00", True),
     "flatgeobuf": Format("formats.layers.open_flatgeobuf", rb"fgb\x03fgb....\x00", True),
     "shapefile": Format("formats.layers.open_shapefile", rb"\x00\x00\x27\x0a", True),
+    "geodatabase": Format("formats.layers.open_geodatabase", has_layers=True),
     "pbf": Format("osm.pbf.open_pbf", rb"\x00\x00...\x09OSMHeader"),
     "osm": Format("osm.text.open_xml"),
     "json": Format("formats.documents.geojson.open_json", has_layers=True),
     "kml": Format("formats.documents.kml.open_kml", has_layers=True),
     "gpx": Format("formats.documents.gpx.open_gpx"),
+    "xml": Format("formats.documents.feeds.open_feed", has_layers=True),
     "delimited": Format("formats.delimited.open_delimited"),
 }
 _SUPPORTED = "Save it as CSV, Excel, GeoJSON, GeoPackage, Shapefile, FlatGeobuf, GeoParquet, KML, GPX or OSM."
@@ -59,6 +64,8 @@ def open_path(path: Path, request: Request) -> Table:
 def format_of(path: Path, request: Request) -> str:
     if not path.is_file():
         if path.is_dir():
+            if any(file.name.lower() == GEODATABASE_CATALOGUE for file in path.iterdir()):
+                return "geodatabase"
             if parquet_files(path):
                 return "parquet folder"
             raise InputError(f"{request.label} is a folder with no Parquet files. Name a file in it.")
@@ -73,17 +80,31 @@ def format_of(path: Path, request: Request) -> str:
             return "workbook" if kind == "zip" and _is_workbook(path) else kind
     if path.suffix.lower() in (".dbf", ".shx", ".prj"):
         raise InputError(f"{request.label} is one part of a Shapefile. Name the .shp file instead.")
+    if (path.parent / GEODATABASE_CATALOGUE).exists() and path.parent.suffix.lower() == ".gdb":
+        raise InputError(f"{request.label} is one part of a file geodatabase. Name its folder instead.")
 
     text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip(" \t\r\n\x1e\ufeff")
     if re.match(r'\{\s*["}]|\[\s*[{\]]', text) or ("json" in path.suffix.lower() and re.search(r"(?m)^[{\[]", text)):
         return "json"
-    if re.match(r"<[?!]|<\w[^>,;\t]*>\s*<|<(osm|kml|gpx)\s", text):
-        if root := re.search(r"<(?:\w+:)?(osm|kml|gpx|Document|Folder|Placemark)[\s>]", text):
-            return root[1] if root[1] in FORMATS else "kml"
-        raise InputError(f"{request.label} is XML or HTML, and not KML, GPX or OpenStreetMap data. {_SUPPORTED}")
+    if re.match(r"<[?!]|<\w[^>,;\t]*>\s*<|<[\w:.-]+\s+[\w:.-]+=[\"']", text):
+        return _kind_of_xml(text, request.label)
     if text.startswith("%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text)) > max(2, len(text) / 50):
         raise InputError(f"{request.label} is not in a format that can be read. {_SUPPORTED}")
     return "delimited"
+
+
+def _kind_of_xml(start: str, label: str) -> str:
+    tags = re.findall(r"<(?:[\w.-]+:)?([\w.-]+)[\s>/]", re.sub(r"(?s)<!--.*?(-->|$)", "", start))
+    root = tags[0] if tags else ""
+    if root in ("osm", "kml", "gpx"):
+        return root
+    if root.lower() in ("html", "head", "body") or re.match("<!doctype html", start, re.IGNORECASE):
+        raise InputError(f"{label} is the XML or HTML of a web page, and not data. {_SUPPORTED}")
+    return (
+        "kml"
+        if {"Placemark", "NetworkLink", "Style"} & set(tags) and root in ("Document", "Folder", "Placemark")
+        else "xml"
+    )
 
 
 def parquet_files(folder: Path) -> list[Path]:

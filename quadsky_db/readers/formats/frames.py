@@ -22,7 +22,7 @@ def open_frame(frame: Any, request: Request) -> Table:
     wanted = [*request.mapping.get("geometry", []), getattr(frame, "active_geometry_name", None)]
     preferred = [position for name in wanted for position in spatial if names[position] == name]
     geometry = next(iter(preferred + spatial), None)
-    columns = {name: position for position, name in enumerate(names) if position not in spatial}
+    columns = {name: position for position, name in enumerate(names) if position != geometry}
 
     def rows() -> Iterator[Row]:
         for start in range(0, len(frame), _SLICE_ROWS):

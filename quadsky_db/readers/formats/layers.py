@@ -1,4 +1,4 @@
-"""GeoPackage, Shapefile and FlatGeobuf, through GDAL.
+"""GeoPackage, Shapefile, FlatGeobuf and file geodatabases, through GDAL.
 
 GDAL picks a driver from a file's name and first bytes, and some drivers open URLs or other files. So it is
 given only files whose signature has been checked, linked under a fixed name in a folder of their own.
@@ -20,10 +20,11 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyogrio.raw import open_arrow
 
 from quadsky_db.errors import InputError
+from quadsky_db.paths import sqlite_uri
 from quadsky_db.readers.formats import geofabrik
 from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows
 from quadsky_db.readers.formats.decoding import checked_encoding, embedded_encoding
-from quadsky_db.readers.formats.detection import SHAPEFILE_PARTS
+from quadsky_db.readers.formats.detection import GEODATABASE_PARTS, SHAPEFILE_PARTS
 from quadsky_db.readers.table import Request, Table, column_names
 
 # GDAL and SpatiaLite give SQLite modules and functions that read other files.
@@ -37,7 +38,7 @@ _UNSPECIFIC_LANGUAGES = (0, 0x57)  # a dBASE header's "none" and "the computer's
 
 def open_geopackage(path: Path, request: Request) -> Table:
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(sqlite_uri(path), uri=True)) as database:
             schema = database.execute("SELECT name, type, coalesce(sql, '') FROM sqlite_master").fetchall()
     except sqlite3.Error as error:
         raise InputError(f"{request.label} cannot be read as a GeoPackage ({error}). Export it again.") from None
@@ -49,6 +50,23 @@ def open_geopackage(path: Path, request: Request) -> Table:
             raise InputError(f"{request.label}: {name!r} takes its rows from outside the file. Export it as a table.")
 
     staged = _link(path, request.scratch() / "data.gpkg")
+    if not staged.is_symlink() and Path(f"{path.resolve()}-wal").exists():  # which holds its latest changes
+        with closing(sqlite3.connect(sqlite_uri(path), uri=True)) as old, closing(sqlite3.connect(staged)) as copy:
+            old.backup(copy)
+    return _open_chosen(staged, request)
+
+
+def open_geodatabase(path: Path, request: Request) -> Table:
+    """Esri's file geodatabase, which is a folder."""
+    staged = request.scratch() / "data.gdb"
+    staged.mkdir()
+    for file in path.iterdir():
+        if file.is_file() and file.suffix.lower() in GEODATABASE_PARTS:
+            _link(file, staged / file.name.lower())
+    return _open_chosen(staged, request)
+
+
+def _open_chosen(staged: Path, request: Request) -> Table:
     with _gdal(request):
         layers = dict(pyogrio.list_layers(staged).tolist())
     names = list(layers) if request.options.layer else [name for name in layers if layers[name]] or list(layers)
@@ -69,7 +87,7 @@ def open_shapefile(path: Path, request: Request) -> Table:
     parts = {part: _link(beside[part], folder / f"data.{part}") for part in SHAPEFILE_PARTS if part in beside}
     if missing := [f".{part}" for part in ("shp", "shx", "dbf") if part not in parts]:
         raise InputError(f"{request.label} lacks its {' and '.join(missing)}. Keep a Shapefile's parts together.")
-    if not parts["shp"].samefile(path):
+    if not beside["shp"].samefile(path):
         raise InputError(f"{request.label} is one part of a Shapefile. Name the .shp file instead.")
     _check_complete(parts, request.label)
 
@@ -114,6 +132,7 @@ def _open_layer(path: Path, request: Request, **options: Any) -> Table:
         info = pyogrio.read_info(path, **options)
         # A GeoPackage's key is one of the user's columns where they have named it.
         keyed = info["fid_column"].lower() not in ("", "fid", "ogc_fid")
+        options["datetime_as_string"] = True  # or else times with no zone would be taken for UTC
         stream = open_arrow(path, batch_size=BATCH_ROWS, use_pyarrow=True, return_fids=keyed, **options)
         about, batches = request.cleanup.enter_context(stream)
     fields = batches.schema.names

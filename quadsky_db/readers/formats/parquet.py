@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,8 +14,7 @@ import pyarrow.parquet as pq
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.recognition import LOCATION
-from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows
-from quadsky_db.readers.formats.detection import parquet_files
+from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows, fields_of
 from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.projection import projection
 from quadsky_db.readers.table import Request, Row, Table, column_names
@@ -30,12 +28,13 @@ def open_parquet(path: Path, request: Request) -> Table:
     with _opened(path, request.label) as file:
         names = column_names(file.schema_arrow.names, request)
         described, geometry = _geometry_columns(file)
+        schema = file.schema_arrow
     if wanted := [column for column in request.mapping.get("geometry", []) if column in described]:
         geometry = wanted[0]
     geometry = geometry if geometry in names else None
     about = described.get(geometry or "", {})
     kind = GEOARROW.get(str(about.get("encoding")))
-    columns = {name: position for position, name in enumerate(names) if name not in described}
+    columns = {name: position for position, name in enumerate(names) if name != geometry}
 
     def rows() -> Generator[Row, None, None]:
         with _opened(path, request.label) as file:
@@ -46,30 +45,14 @@ def open_parquet(path: Path, request: Request) -> Table:
                 ):
                     yield number, values, shape
 
-    return Table(list(columns), request.cleanup.enter_context(closing(rows())), geometry, crs_name(about.get("crs")))
+    table = Table(list(columns), request.cleanup.enter_context(closing(rows())), geometry, declared_crs(about, request))
+    table.arrow_fields = fields_of(schema, columns, described)
+    return table
 
 
-def open_folder(folder: Path, request: Request) -> Table:
-    """Every Parquet file below it, as one table. Of a whole release of Overture, the places."""
-    folder = next((each for each in [folder / "theme=places"] if each.is_dir()), folder)
-    files = parquet_files(folder)
-    tables = [open_parquet(file, replace(request, label=f"{request.label} ({file.name})")) for file in files]
-    for file, table in zip(files, tables, strict=True):
-        if (table.geometry, table.crs) != (tables[0].geometry, tables[0].crs):
-            raise InputError(
-                f"{request.label}: {files[0].name} and {file.name} differ in geometry or reference system."
-            )
-
-    def rows() -> Iterator[Row]:
-        before = 0
-        for file, table in zip(files, tables, strict=True):
-            yield from ((before + number, values, shape) for number, values, shape in table.rows)
-            with _opened(file, request.label) as opened:
-                before += opened.metadata.num_rows
-
-    return replace(
-        tables[0], columns=list(dict.fromkeys(name for table in tables for name in table.columns)), rows=rows()
-    )
+def row_count(path: Path, label: str) -> int:
+    with _opened(path, label) as file:
+        return int(file.metadata.num_rows)
 
 
 @contextmanager
@@ -127,8 +110,15 @@ def _geometry_columns(file: pq.ParquetFile) -> tuple[dict[str, dict[str, Any]], 
         logical = json.loads(column.logical_type.to_json())
         if logical.get("Type") in ("Geometry", "Geography"):
             crs = re.sub("^srid:", "", logical["crs"]) if isinstance(logical.get("crs"), str) else logical.get("crs")
-            described[column.name] = {"crs": crs or None}
+            described[column.name] = {"crs": crs} if crs else {}
     return described, next(iter(described), None)
+
+
+def declared_crs(about: dict[str, Any], request: Request) -> str | None:
+    """In GeoParquet, a geometry with no word on it is in WGS 84, and one with null is in an unknown system."""
+    if "crs" in about and about["crs"] is None and request.options.crs is None:
+        request.warn("it says that its reference system is unknown, so WGS 84 is assumed. --crs names another.")
+    return crs_name(about.get("crs"))
 
 
 def crs_name(crs: Any) -> str | None:
@@ -143,7 +133,7 @@ def crs_name(crs: Any) -> str | None:
 def as_geojson(kind: str, value: Any) -> dict[str, Any]:
     def positions(nest: Any) -> Any:
         if isinstance(nest, dict):
-            return [nest.get("x"), nest.get("y")]
+            return [nest.get(axis) for axis in ("xyz" if "z" in nest else "xy")]
         return [positions(item) for item in nest] if isinstance(nest, list) else nest
 
     return {"type": kind, "coordinates": positions(value)}

@@ -1,5 +1,6 @@
 """OpenStreetMap PBF extracts."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,28 @@ _MEMBER_KINDS = {"n": "node", "w": "way", "r": "relation"}
 
 def open_pbf(path: Path, request: Request) -> Table:
     store = OsmStore(request)
-    file = osmium.io.File(str(path.resolve()), "pbf")
+    file = _opened(path.resolve())
     try:
         if osmium.FileProcessor(file).header.has_multiple_object_versions:
             raise InputError(f"{request.label} holds the history of its objects. Use an extract of one moment.")
         members = _add_relations(file, store)
-        _add_nodes_and_ways(file, store, members, request.scratch() / "locations")
+        _add_nodes_and_ways(file, store, members, _index(request))
     except (RuntimeError, UnicodeDecodeError) as error:
         raise InputError(f"{request.label} is damaged or cut short ({error}). Download it again.") from None
     return store.table()
+
+
+def _opened(path: Path) -> Any:
+    """On Windows the library opens only names in the system's code page, so any other file is read into memory."""
+    if os.name == "nt" and not str(path).isascii():
+        return osmium.io.FileBuffer(path.read_bytes(), "pbf")
+    return osmium.io.File(str(path), "pbf")
+
+
+def _index(request: Request) -> str:
+    """The library never closes an index's file, so Windows could not delete one of ours. With no name, it makes one."""
+    file = str(request.scratch() / "locations")
+    return "sparse_file_array" if os.name == "nt" or "," in file else f"sparse_file_array,{file}"
 
 
 def _add_relations(file: osmium.io.File, store: OsmStore) -> dict[str, set[int]]:
@@ -39,15 +53,11 @@ def _add_relations(file: osmium.io.File, store: OsmStore) -> dict[str, set[int]]
     return wanted
 
 
-def _add_nodes_and_ways(file: osmium.io.File, store: OsmStore, members: dict[str, set[int]], index: Path) -> None:
+def _add_nodes_and_ways(file: osmium.io.File, store: OsmStore, members: dict[str, set[int]], index: str) -> None:
     # Untagged nodes, the bulk of a file, go straight to an index on disk and never reach Python.
     tagged = osmium.filter.EmptyTagFilter()
     tagged.enable_for(osmium.osm.NODE)
-    objects = (
-        osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY)
-        .with_locations(f"sparse_file_array,{index}")
-        .with_filter(tagged)
-    )
+    objects = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations(index).with_filter(tagged)
     item: Any
     for item in objects:
         if item.is_node():

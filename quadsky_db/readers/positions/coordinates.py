@@ -22,6 +22,8 @@ _ANGLE = re.compile(
 )
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(E[-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[,. '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
+# As the forms of field surveys write it: latitude, longitude, height and accuracy.
+SURVEY_POINT = re.compile(r"(-?\d{1,2}\.\d+) (-?\d{1,3}\.\d+) -?[\d.]+ [\d.]+")
 _BETWEEN = [re.compile(each) for each in (" ?[;|/] ?", " ?, ", "(?<=[NSEW]),? ?(?=[-\\d])", " ", ",")]
 _HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
 
@@ -101,6 +103,8 @@ def split_pair(value: Any) -> tuple[Any, Any]:
     text = " ".join(unicodedata.normalize("NFKC", as_typed(value)[-300:].translate(_SIGNS)).split())
     if not text or text.lower() in PLACEHOLDERS:
         return None, None
+    if survey := SURVEY_POINT.fullmatch(text):
+        return survey[1], survey[2]
     text = text.rpartition("(")[2].strip("[]() ").removeprefix("geo:")
     for separator in _BETWEEN:
         if len(parts := separator.split(text)) == 2:

@@ -8,6 +8,7 @@ from typing import Any
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.usual import guess
 from quadsky_db.readers.formats.decoding import find_encoding
+from quadsky_db.readers.formats.documents import topojson
 from quadsky_db.readers.formats.documents.features import esri_crs, geometry, is_feature, linked_data, properties
 from quadsky_db.readers.formats.documents.json_stream import json_records, records_at, sketch
 from quadsky_db.readers.formats.documents.nesting import find_places, rows_of_lists
@@ -24,9 +25,9 @@ def open_json(path: Path, request: Request) -> Table:
     is_linked_data = isinstance(top, dict) and any(name in ("@context", "@graph") or "://" in name for name in top)
     results = top.get("results") if isinstance(top, dict) else None
     is_linked_data = is_linked_data or (isinstance(results, dict) and "bindings" in results)  # SPARQL's
-    if isinstance(top, dict) and top.get("type") == "Topology":
-        raise InputError(f"{request.label} is TopoJSON. Export it as GeoJSON.")
     listed = rows_of_lists(document, path, encoding, request.label)
+    if isinstance(top, dict) and top.get("type") == "Topology":
+        listed = topojson.features(path, encoding, request).__iter__
     nested = None if listed else find_places(document, is_linked_data, request)
     envelope = (
         {name: nested.around.get(name) for name in ("crs", "spatialReference", "exceededTransferLimit")}

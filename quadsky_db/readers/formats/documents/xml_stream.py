@@ -22,12 +22,13 @@ Found = Iterator[tuple[Element, list[str]]]  # each with the tags of its ancesto
 def xml_table(
     path: Path, request: Request, tags: Collection[str], records: Callable[[Found], Iterator[Record]]
 ) -> Table:
-    """The records that are made from the elements with some tags. A first pass collects their columns."""
-    encoding = _encoding(path, request)
+    """The records that are made from the elements with some tags."""
+    encoding = encoding_of(path, request)
+    return table_of(lambda: records(elements(path, encoding, request.label, lambda tag, _: tag in tags)), request)
 
-    def read() -> Iterator[Record]:
-        return records(_elements(path, encoding, request.label, tags))
 
+def table_of(read: Callable[[], Iterator[Record]], request: Request) -> Table:
+    """A first pass collects the columns."""
     keys = dict.fromkeys(name for values, _ in read() for name in values) or {"name": None}
     names = dict(zip(keys, column_names(keys, request), strict=True))
 
@@ -42,7 +43,7 @@ def text_of(element: Element | None) -> str | None:
     return None if element is None else " ".join(filter(None, map(str.strip, element.itertext()))) or None
 
 
-def _encoding(path: Path, request: Request) -> str:
+def encoding_of(path: Path, request: Request) -> str:
     with path.open("rb") as file:
         declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", file.read(200), re.IGNORECASE)
     if declared and not request.options.encoding:
@@ -50,7 +51,8 @@ def _encoding(path: Path, request: Request) -> str:
     return find_encoding(path, request)
 
 
-def _elements(path: Path, encoding: str, label: str, tags: Collection[str]) -> Found:
+def elements(path: Path, encoding: str, label: str, is_wanted: Callable[[str, list[str]], bool]) -> Found:
+    """`is_wanted` is asked of each element outside a wanted one, by its tag and those of its ancestors."""
     parser, above = expat.ParserCreate(), list[str]()
     done: list[tuple[Element, list[str]]] = []
     builder: TreeBuilder | None = None
@@ -64,10 +66,10 @@ def _elements(path: Path, encoding: str, label: str, tags: Collection[str]) -> F
         tag = name.rpartition(":")[2]
         if len(above) > limits.NESTING:
             raise refuse(f"elements are nested deeper than the limit of {limits.NESTING}. Flatten the folders")
-        if builder is None and tag in tags:
+        if builder is None and is_wanted(tag, above):
             builder, level = TreeBuilder(), len(above)
         if builder is not None:
-            builder.start(tag, attributes)
+            builder.start(tag, {key.rpartition(":")[2]: text for key, text in attributes.items() if key[:5] != "xmlns"})
         above.append(tag)
 
     def end(name: str) -> None:

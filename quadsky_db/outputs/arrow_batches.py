@@ -1,0 +1,95 @@
+"""A table as Arrow's record batches, in the types that hold its values."""
+
+import datetime
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import chain, islice
+from typing import Any
+
+import pyarrow as pa
+
+from quadsky_db.outputs.column_types import fits_a_float
+from quadsky_db.outputs.table import Table, as_text, kind_of
+
+EXACT_WHOLE = 2**53  # up to which a float holds every whole number
+UNFIT = (pa.ArrowException, OverflowError, TypeError, ValueError)
+Chooser = Callable[[str, list[Any]], pa.Field]  # a column's field, by its name and its first values
+
+
+class Batches:
+    """The geometry comes last, as WKB."""
+
+    def __init__(self, table: Table, choose: Chooser, names: list[str]) -> None:
+        """`names` are those that the columns and the geometry get."""
+        self.table, self._batches = table, table.counted()
+        self._first = list(islice(self._batches, 1))
+        self.fields = {name: choose(name, self._first[0][0][name] if self._first else []) for name in table.kinds}
+        fields = [*self.fields.values(), pa.field("", pa.binary())]
+        self.schema = pa.schema([field.with_name(name) for field, name in zip(fields, names, strict=True)])
+
+    def __iter__(self) -> Iterator[pa.RecordBatch]:
+        for columns, geometries in chain(self._first, self._batches):
+            arrays = [self._array(name, columns[name]) for name in self.fields]
+            yield pa.RecordBatch.from_arrays([*arrays, pa.array(geometries, pa.binary())], schema=self.schema)
+
+    def _array(self, name: str, values: list[Any]) -> pa.Array:
+        field = self.fields[name]
+        if field.type == pa.string():
+            others = [value for value in values if value is not None and type(value) is not str]
+            if others and not field.metadata:  # which says that it is JSON
+                self.table.note(name, f"{kind_of(others[0])} are text, since no type there holds the whole column")
+            if others:
+                values = [value if value is None else as_text(value) for value in values]
+        elif field.type == pa.float64():
+            values = [float(value) if isinstance(value, Decimal) else value for value in values]
+        return pa.array(values, field.type)
+
+
+def type_of(values: list[Any]) -> pa.DataType:
+    """The type that holds every value as it is. Failing that, text."""
+    present = [value for value in values if value is not None]
+    types = set(map(type, present))
+    if len(types) > 1 and types <= {Decimal, int, float}:
+        return pa.float64() if are_floats(present) else pa.string()
+    if types == {str} or not types:
+        return pa.string()
+    if all(issubclass(kind, datetime.datetime) for kind in types):
+        return _type_of_times(present)
+    if len(types) > 1 or (types == {datetime.time} and any(value.tzinfo for value in present)):
+        return pa.string()
+    try:
+        return _exact_type(present)
+    except UNFIT:
+        return pa.string()
+
+
+def _exact_type(values: list[Any]) -> pa.DataType:
+    """Objects whose members vary, as tags do, are maps."""
+    if isinstance(values[0], dict) and any(each.keys() != values[0].keys() for each in values):
+        names = pa.array([name for each in values for name in each])
+        members = pa.array([member for each in values for member in each.values()])
+        array = pa.array(values, pa.map_(names.type, members.type))
+    else:
+        array = pa.array(values)
+    if pa.types.is_nested(array.type) and (
+        "struct<>" in str(array.type) or array.to_pylist(maps_as_pydicts="lossy") != values
+    ):
+        raise ValueError("it would change a value")
+    return array.type
+
+
+def are_floats(numbers: list[Any]) -> bool:
+    return all(
+        isinstance(each, float) or (abs(each) <= EXACT_WHOLE if isinstance(each, int) else fits_a_float(each))
+        for each in numbers
+        if each is not None
+    )
+
+
+def _type_of_times(times: list[datetime.datetime]) -> pa.DataType:
+    """Those of several zones are kept as UTC."""
+    zones = {each.tzinfo for each in times}
+    if None in zones and len(zones) > 1:
+        return pa.string()
+    unit = "ns" if any(getattr(each, "nanosecond", 0) for each in times) else "us"
+    return pa.timestamp(unit, zones.pop() if len(zones) == 1 else "UTC")
