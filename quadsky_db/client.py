@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -263,6 +263,20 @@ class Client:
     def lookup(self, name: str, lon: float, lat: float, linkage: str | None = None, radius: float = 250) -> list[Row]:
         """The places that best match one new record."""
         return self._ask("lookup", name, lon, lat, linkage, radius)
+
+    def match_record(
+        self, source: str, record: Mapping[str, Any], linkage: str | None = None, max_results: int = 5
+    ) -> list[Row]:
+        """The places that one new row of a source may be, best first, as the next run would weigh them.
+
+        The row is under that source's own headings. Nothing is stored, and the server needs no PL/Python.
+        """
+        from quadsky_db.pipeline.arrivals.matching import match_record
+        from quadsky_db.readers.values import json_value
+
+        with self.db.transaction(snapshot=True):
+            found = match_record(self.db, source, json.dumps(json_value(dict(record))), linkage, max_results)
+        return [each._asdict() for each in found]
 
     def schedule(self, name: str, cron: str) -> str:
         """Returns who will run it: "pg_cron", or "worker" for `quadsky worker`."""

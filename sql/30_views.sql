@@ -83,6 +83,7 @@ COMMENT ON TABLE quadsky.place_history IS 'Each merge, split, removal and return
 COMMENT ON TABLE quadsky.model IS 'What each linkage has learnt from its data. run.learnt has it in words.';
 COMMENT ON TABLE quadsky.former_place IS 'Internal: the place id that a record had before it went missing or was moved.';
 COMMENT ON TABLE quadsky.former_record IS 'Internal: how a record looked before it went missing, so that it is known when it returns.';
+COMMENT ON TABLE quadsky.key_bucket IS 'Internal: the index by which match_record finds records at any distance.';
 COMMENT ON TABLE quadsky.member IS 'Internal: read linked_entities.';
 COMMENT ON TABLE quadsky.place IS 'Internal: read places.';
 COMMENT ON TABLE quadsky.pair_line IS 'Internal: read links and review_queue.';

@@ -72,3 +72,21 @@ BEGIN
     ORDER BY best.score DESC, best.place_id LIMIT max_results;
 END $$;
 COMMENT ON FUNCTION quadsky.lookup IS 'The places within the radius, in metres, that best match a name and a geometry. Best first.';
+
+CREATE OR REPLACE FUNCTION quadsky._match_record(source text, record jsonb, linkage text, max_results integer) RETURNS text
+STABLE CALLED ON NULL INPUT PARALLEL UNSAFE SET search_path FROM CURRENT SET jit = off SET enable_seqscan = off
+LANGUAGE plpython3u AS $python$
+plpy.execute("SELECT quadsky._needs_python() WHERE NOT quadsky._has_python()")
+from quadsky_db.server.calls import match_record
+return match_record(plpy, source, record, linkage, max_results)
+$python$;
+
+CREATE OR REPLACE FUNCTION quadsky.match_record(source text, record jsonb, linkage text DEFAULT NULL, max_results integer DEFAULT 5)
+RETURNS TABLE (
+    place_id integer, probability double precision, is_match boolean, distance double precision, source text, source_id text, reasons text
+) STABLE LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT * FROM json_to_recordset(quadsky._match_record($1, $2, $3, $4)::json) AS found (
+        place_id integer, probability double precision, is_match boolean, distance double precision, source text, source_id text, reasons text
+    )
+$$;
+COMMENT ON FUNCTION quadsky.match_record IS 'The places that one new row of a source may be, as the next run would weigh them. Best first; nothing is stored.';

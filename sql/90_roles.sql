@@ -28,7 +28,7 @@ BEGIN
             quadsky.source, quadsky.entity, quadsky.set_aside, quadsky.decision, quadsky.linkage, quadsky.label,
             quadsky.schedule, quadsky.run, quadsky.block, quadsky.pair, quadsky.tile_pair, quadsky.pair_line,
             quadsky.member, quadsky.place, quadsky.place_history, quadsky.model, quadsky.former_place,
-            quadsky.former_record, quadsky.change, quadsky.decisions
+            quadsky.former_record, quadsky.key_bucket, quadsky.change, quadsky.decisions
         TO quadsky_writer;
         GRANT UPDATE ON quadsky.review_queue TO quadsky_writer;
         GRANT USAGE ON ALL SEQUENCES IN SCHEMA quadsky TO quadsky_writer;

@@ -17,7 +17,12 @@ def upgrade() -> None:
         )
     op.execute("ALTER TABLE quadsky.linkage ADD last_good jsonb")
     op.execute("ALTER TABLE quadsky.run ADD alerts text[]")
-    op.execute("ALTER TABLE quadsky.source ADD column_types jsonb")
+    op.execute("ALTER TABLE quadsky.source ADD column_types jsonb, ADD crs text")
+    op.execute(
+        """CREATE TABLE quadsky.key_bucket (
+               linkage text REFERENCES quadsky.linkage ON DELETE CASCADE, lowest_key integer,
+               digest bigint NOT NULL, postings bytea NOT NULL, PRIMARY KEY (linkage, lowest_key))"""
+    )
 
 
 def former_records() -> None:

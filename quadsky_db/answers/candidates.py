@@ -1,6 +1,5 @@
 """Every pair that a run has weighed between two sources, linked or not, with the reasons in words."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, best_of, distinct, pack, runs
 from quadsky_db.core.matching import evidence
+from quadsky_db.core.matching.evidence.in_words import NO_REASON, Reason, holding, in_words
 from quadsky_db.core.matching.region import comparisons
 from quadsky_db.core.space.neighbours import nearest
 from quadsky_db.core.stages.gathering import Linkage
@@ -15,7 +15,6 @@ from quadsky_db.core.stages.grouping import Part
 
 MOST_REASONS = 2  # on each side, in a short sentence
 NEAREST_WITHIN = 1000.0  # metres; a farther neighbour explains nothing
-NO_REASON = "Nothing but their distance."
 
 
 class Candidates(NamedTuple):
@@ -35,13 +34,6 @@ class Candidates(NamedTuple):
     @staticmethod
     def join(parts: list["Candidates"]) -> "Candidates":
         return Candidates(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-class Reason(NamedTuple):
-    bit: int
-    part: int  # of the match weight
-    is_for: bool
-    says: str
 
 
 @dataclass(frozen=True)
@@ -67,34 +59,7 @@ class Weighed:
         return f"{decided} {in_words(self.pairs.reasons[pair], self.reasons)}".strip() or NO_REASON
 
     def _holding(self, pair: int, is_for: bool) -> list[Reason]:
-        return _holding(self.pairs.reasons[pair], self.reasons, is_for)
-
-
-def in_words(bits: Array, reasons: Sequence[Reason]) -> str:
-    """All that speaks for a pair, and then all that speaks against it."""
-    sentences = []
-    for side, is_for in ("For", True), ("Against", False):
-        if holding := _holding(bits, reasons, is_for):
-            sentences.append(f"{side}: {'; '.join(each.says for each in holding)}.")
-    return " ".join(sentences)
-
-
-def _holding(bits: Array, reasons: Sequence[Reason], is_for: bool) -> list[Reason]:
-    low, high = (word % 2**64 for word in bits.tolist())
-    flags = high << 64 | low
-    return [each for each in reasons if each.is_for == is_for and flags >> each.bit & 1]
-
-
-def reasons_of(sentences: Sequence[evidence.Sentence]) -> list[Reason]:
-    """The user's own columns and equal names come first, and then the rest by their weight."""
-    weight = {evidence.BITS[each.name]: abs(each.weight) for each in evidence.EVIDENCE if each.name in evidence.BITS}
-    weight[evidence.BITS["same_name"]] = np.inf
-    reasons = []
-    for sentence in sentences:
-        side, _, says = sentence["says"].partition(": ")
-        if says:
-            reasons.append(Reason(sentence["bit"], sentence["part"], side == "For", says.removesuffix(".")))
-    return sorted(reasons, key=lambda each: -weight.get(each.bit, np.inf))
+        return holding(self.pairs.reasons[pair], self.reasons, is_for)
 
 
 def candidates_of(found: Linkage, left: int) -> Candidates:

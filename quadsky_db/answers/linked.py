@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadsky_db import decisions, readers
-from quadsky_db.answers.candidates import NO_REASON, Reason, Weighed, candidates_of, in_words, reasons_of
+from quadsky_db.answers.candidates import Weighed, candidates_of
 from quadsky_db.answers.rows import Rows, read_rows
 from quadsky_db.answers.shared_ids import Rules
 from quadsky_db.core import link as engine
@@ -16,6 +16,7 @@ from quadsky_db.core.arrays import Array, best_of, offsets
 from quadsky_db.core.columns.asked import Headings, asked_columns
 from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.matching import evidence
+from quadsky_db.core.matching.evidence.in_words import NO_REASON, Reason, in_words, reasons_of
 from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.core.records import NO_ANSWERS, Answers, Key, RecordLists
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection

@@ -34,7 +34,7 @@ def write(table: Table, draft: Path, destination: Path) -> None:
         if driver == "GPKG":
             geopackages.start_draft(real, plain, table.name, str(destination))
         _write(table, plain, driver, destination.name)
-        shutil.move(plain, draft)
+        shutil.move(plain, draft, shutil.copyfile)
     if driver == "GPKG":
         geopackages.make_way(real, str(destination))
 

@@ -101,6 +101,7 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     with stages("write"):
         places.finish(found, stages)
         share_lost = writing.write_pairs(db, plan, run_id, records, found, places, old_pairs, stages)
+        writing.write_keys(db, linkage, records, found)
         watch.finish(found.link_count, share_lost)
         indexes.build()
         db.run("write_sentences", linkage, json.dumps(evidence.sentences(found.model.columns)))

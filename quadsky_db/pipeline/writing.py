@@ -3,6 +3,7 @@
 import numpy as np
 
 from quadsky_db.core.arrays import Array, batches, digest, in_batches, offsets, owners, pack, runs, sum_by
+from quadsky_db.core.matching.by_key.postings import postings, without_common
 from quadsky_db.core.matching.pairs import in_hundredths
 from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.stages.gathering import Linkage, Shown
@@ -10,6 +11,7 @@ from quadsky_db.core.stages.grouping import Part
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.pipeline.placing import Placing
 from quadsky_db.pipeline.plan import Plan
+from quadsky_db.store import key_index
 from quadsky_db.store.database import Database
 from quadsky_db.store.entities import StoredRecords
 from quadsky_db.store.results import Stored
@@ -41,6 +43,19 @@ def write_blocks(db: Database, plan: Plan, records: StoredRecords, radius: float
                 members,
             )
     old.delete()
+
+
+def write_keys(db: Database, linkage: str, records: StoredRecords, found: Linkage) -> None:
+    """For matching one record as it arrives. A repeated row is found by way of its original."""
+    prepared, ids = found.prepared, records.ids[found.members.repeats.rows]
+    every = np.concatenate(
+        [
+            postings(prepared.frequencies.of(region).tokens, prepared.profiles.of(region).lines, ids[rows])
+            for region, rows in enumerate(prepared.regions.own)
+        ]
+    )
+    every.sort()
+    key_index.write(db, linkage, without_common(every))
 
 
 def write_pairs(

@@ -23,6 +23,11 @@ class Backend(Database):
         types = ["pg_catalog.bytea" if isinstance(argument, bytes) else "pg_catalog.text" for argument in arguments]
         return list(self.plpy.prepare(sql, types).execute(list(arguments)))
 
+    def column_types(self, sql: str) -> dict[str, str]:
+        result = self.plpy.execute(sql)
+        types = [row["name"] for row in self.run("type_names", result.coltypes())]
+        return dict(zip(result.colnames(), types, strict=True))
+
     @contextmanager
     def naming(self, subject: str) -> Iterator[None]:
         try:
@@ -67,6 +72,28 @@ def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | Non
     for warning in summary["warnings"]:
         plpy.warning(warning)
     return json.dumps(summary)
+
+
+def paper_step(
+    plpy: Any, step: str, query: str | None, radius: float | None, density: float | None, cut: str | None
+) -> Iterator[list[str]]:
+    from quadsky_db.pipeline.paper_steps import steps
+
+    db = Backend(plpy)
+    with _as_sql_errors(plpy), db.naming(f"The query given to {step}"):
+        if step == "skyrank":
+            return steps.levels(db, query)
+        if step == "skyex":
+            return steps.cut(db, query, cut)
+        return (steps.blocks if step == "quadflex" else steps.pairs)(db, query, radius, density)
+
+
+def match_record(plpy: Any, source: str | None, record: str | None, linkage: str | None, most: int | None) -> str:
+    """As a JSON list."""
+    from quadsky_db.pipeline.arrivals.matching import match_record
+
+    with _as_sql_errors(plpy):
+        return json.dumps([each._asdict() for each in match_record(Backend(plpy), source, record, linkage, most)])
 
 
 def name_scores(name: str, profiles: list[str], languages: str, words: str) -> list[float]:

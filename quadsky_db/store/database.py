@@ -28,6 +28,10 @@ class Database(ABC):
         """Run COPY FROM STDIN, where that can be done. Returns the number of rows."""
         raise NotImplementedError
 
+    def column_types(self, sql: str) -> dict[str, str]:
+        """The type of each column that a query gives, inside the server."""
+        raise NotImplementedError
+
     @abstractmethod
     def send(self, sql: str, arguments: Sequence[Argument]) -> list[Row]: ...
 
@@ -64,6 +68,11 @@ def quoted(*names: str) -> str:
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
+def array_text(numbers: Any) -> str:
+    """A NumPy array as PostgreSQL reads one."""
+    return "{" + repr(numbers.ravel().tolist())[1:-1] + "}"
+
+
 def text_digest(text: str) -> int:
     return int.from_bytes(blake2b(text.encode(), digest_size=8).digest(), "big", signed=True)
 
@@ -84,5 +93,5 @@ def _argument(value: Any) -> Argument:
         items = ("NULL" if v is None else '"' + str(v).replace("\\", "\\\\").replace('"', '\\"') + '"' for v in value)
         return "{" + ",".join(items) + "}"
     if getattr(value, "ndim", 0):  # an array of numbers
-        return "{" + repr(value.ravel().tolist())[1:-1] + "}"
+        return array_text(value)
     return str(value)

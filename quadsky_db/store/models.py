@@ -57,6 +57,7 @@ class Source(Base):
     set_aside: Mapped[int]
     changed_at: Mapped[datetime | None]
     column_types: Mapped[Json | None]
+    crs: Mapped[str | None]
 
 
 class Entity(Base):
@@ -139,6 +140,14 @@ class Model(Base):
     learnt_at: Mapped[datetime]
     new_records: Mapped[Big]
     parameters: Mapped[Json]
+
+
+class KeyBucket(Base):
+    __tablename__ = "key_bucket"
+    linkage: Mapped[LinkageKey]
+    lowest_key: Mapped[Key]
+    digest: Mapped[Big]
+    postings: Mapped[bytes]
 
 
 class FormerRecord(Base):

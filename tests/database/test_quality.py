@@ -1,7 +1,7 @@
 """Scores on the public data. A truth file is opened only after its run."""
 
 import pytest
-from helpers import links, one, quadsky, sql
+from helpers import links, one, quadsky, read_csv, sql
 
 from quadsky_db import connect
 from quadsky_db.bench.labelled import Labelled
@@ -75,3 +75,16 @@ def test_published_files_link_with_no_flags(client, data, first, second, least):
     summary = client.link(data / "formats" / first, data / "formats" / second)
     assert all(loaded["entities"] for loaded in summary["loaded"])
     assert one(client, "SELECT count(*) FROM quadsky.links WHERE source_a <> source_b") >= least
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["pittsburgh-fsq", "helsinki-stops", "nanjing", "settlements"])
+def test_skyex_d_cuts_the_defaults_evidence_nearly_as_well(client, data, name):
+    files = sorted(file for file in (data / name).glob("*.csv") if file.stem != "truth")
+    (row,) = [row for row in read_csv(data / "scores.csv") if (row["set"], row["distortion"]) == (name, "")]
+    scores = []
+    for cut in ("auto", "skyex-d"):
+        run = client.link(*files, cut=cut)
+        scores.append(client.evaluate(data / name / "truth.csv", judged=row["scoring"] == "judged")["f1"])
+    print(name, scores, run["k"], run["levels"])
+    assert scores[1] > scores[0] - 0.1 and 1 < run["k"] < run["levels"]

@@ -100,7 +100,7 @@ IN_THE_MADE_UP_LANGUAGE = [
 
 
 def test_one_file_adds_a_language(tmp_path):
-    shutil.copytree(ROOT / "quadsky_db", tmp_path / "quadsky_db")
+    shutil.copytree(ROOT / "quadsky_db", tmp_path / "quadsky_db", copy_function=shutil.copyfile)
     for side in (0, 1):
         rows = [place(n, case[1 + side], case[0] * side, 3000 * n) for n, case in enumerate(IN_THE_MADE_UP_LANGUAGE)]
         save(tmp_path / f"{side}.csv", rows)

@@ -15,6 +15,8 @@ from quadsky_db.settings import Settings
 
 STEP = 0.5  # log-odds between two values of a skyline dimension
 WHAT_RANGE, WHERE_RANGE = (-4.0, 8.0), (-10.0, 0.0)
+HALF_FIT, FIT_SOFTNESS = -3.0, 2.0  # the match weight of a middling position, and the scale of its changes
+FIT_RANGE = 0.5  # position counts in the first dimension too, so its own is the shorter
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,12 @@ def _near_log_odds(
 def rank(pairs: Pairs, source: Array, log_odds: Array, model: Model, settings: Settings) -> Ranking:
     terms = _terms(pairs, source, log_odds).T
     log_odds = (log_odds + sum(step * term for step, term in zip(model.taught, terms, strict=True))).round(2)
-    table = (
-        pairs.similarities if settings.compare else dimensions(log_odds - pairs.where, pairs.where).astype(np.float32)
-    )
+    if settings.compare:
+        table = pairs.similarities
+    elif settings.cut == "skyex-d":
+        table = saturating_dimensions(log_odds, pairs.where).astype(np.float32)
+    else:
+        table = dimensions(log_odds - pairs.where, pairs.where).astype(np.float32)
     return Ranking(table, log_odds, skylines(table))
 
 
@@ -78,6 +83,17 @@ def dimensions(what: Array, where: Array) -> Array:
             for values, (low, high) in ((what, WHAT_RANGE), (where, WHERE_RANGE))
         ]
     )
+
+
+def saturating_dimensions(log_odds: Array, where: Array) -> Array:
+    """For SkyEx-D: how alike two records are in all, and how well their positions fit, on scales that level off.
+
+    SkyEx-D cuts where a level is crowded beside those above it. In steps of log-odds the surest matches trail off into
+    levels of one or two pairs, so it would cut among them. Here they share the first levels, as the equal names and
+    addresses do in the paper's similarities.
+    """
+    fit = FIT_RANGE * sigmoid((where - HALF_FIT) / FIT_SOFTNESS)
+    return np.column_stack([sigmoid(log_odds), fit]).round(1)
 
 
 def teach(pairs: Pairs, source: Array, log_odds: Array, decisions: Array) -> list[float]:

@@ -13,7 +13,19 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quadsky_db.core.arrays import Array, batches, digest, distinct, firsts, offsets, owners, pack, runs, unpack
+from quadsky_db.core.arrays import (
+    Array,
+    batches,
+    digest,
+    distinct,
+    firsts,
+    in_batches,
+    offsets,
+    owners,
+    pack,
+    runs,
+    unpack,
+)
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.sweep import Sweep
 from quadsky_db.errors import InputError
@@ -55,6 +67,12 @@ class QuadFlex:
             near = earth.chord(xyz, i, j) <= self.radius
             found.append(distinct(pack(np.minimum(i, j)[near], np.maximum(i, j)[near])))
         return np.column_stack(unpack(distinct(np.concatenate(found))))
+
+    def pair_batches(self, size: int) -> Iterator[Array]:
+        """The same pairs in another order. Without a density limit, they are never all held at once."""
+        if self.density is None:
+            return Sweep(self.lon, self.lat, self.radius).pair_batches(size)
+        return in_batches(self.pairs(), size)
 
     def share_leaf(self, a: Array, b: Array) -> Array:
         """Whether the points of each pair have a leaf in common."""

@@ -85,6 +85,13 @@ class Sweep:
         found.resize((filled, 2), refcheck=False)
         return found
 
+    def pair_batches(self, size: int) -> Iterator[Array]:
+        """As `pairs`, for about `size` candidates at a time."""
+        point, start, count = self._stretches(None)
+        for part in batches(count, size):
+            i, j = self._check(point[part], start[part], count[part], None)
+            yield np.column_stack([np.minimum(i, j), np.maximum(i, j)])
+
     def work(self, active: Array | None = None) -> Array:
         """For each point, how many candidates `pairs` would check. It is cheap however many those are."""
         point, _, count = self._stretches(active)

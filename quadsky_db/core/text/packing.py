@@ -69,6 +69,12 @@ def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...], str]:
     return address, phone, website, tuple(categories.split("|")) if categories else (), "".join(sound)
 
 
+def address_parts(line: str) -> tuple[str, str, str]:
+    """The longest word of the street, the first number and the postcode, without unpacking the rest."""
+    _, street, _, numbers, _, postcode, _ = line.split("\t", 6)
+    return max(street.split(), key=len, default=""), numbers.partition(" ")[0], postcode
+
+
 def name_cores(field: str) -> list[str]:
     """The core of each name in a line's first field."""
     return [form.split("/")[1] for form in field.split("|")] if field else []

@@ -81,6 +81,7 @@ def load(
             "If they are two data sets, load that file again, and name this one otherwise, as in NAME=FILE."
         )
     report = loader.finish(reading.mapping, reading.columns, loader.types.found())
+    db.run("set_source_crs", source, reading.crs)
     report.examples = reading.examples
     if not loader.before and report.entities:
         report.warnings += carrying.inherit(db, source, leaving)

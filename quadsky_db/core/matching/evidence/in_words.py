@@ -1,0 +1,45 @@
+"""The evidence about a pair, in words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from quadsky_db.core.arrays import Array
+from quadsky_db.core.matching import evidence
+
+NO_REASON = "Nothing but their distance."
+
+
+class Reason(NamedTuple):
+    bit: int
+    part: int  # of the match weight
+    is_for: bool
+    says: str
+
+
+def in_words(bits: Array, reasons: Sequence[Reason]) -> str:
+    """All that speaks for a pair, and then all that speaks against it."""
+    sentences = []
+    for side, is_for in ("For", True), ("Against", False):
+        if said := holding(bits, reasons, is_for):
+            sentences.append(f"{side}: {'; '.join(each.says for each in said)}.")
+    return " ".join(sentences)
+
+
+def holding(bits: Array, reasons: Sequence[Reason], is_for: bool) -> list[Reason]:
+    low, high = (word % 2**64 for word in bits.tolist())
+    flags = high << 64 | low
+    return [each for each in reasons if each.is_for == is_for and flags >> each.bit & 1]
+
+
+def reasons_of(sentences: Sequence[evidence.Sentence]) -> list[Reason]:
+    """The user's own columns and equal names come first, and then the rest by their weight."""
+    weight = {evidence.BITS[each.name]: abs(each.weight) for each in evidence.EVIDENCE if each.name in evidence.BITS}
+    weight[evidence.BITS["same_name"]] = np.inf
+    reasons = []
+    for sentence in sentences:
+        side, _, says = sentence["says"].partition(": ")
+        if says:
+            reasons.append(Reason(sentence["bit"], sentence["part"], side == "For", says.removesuffix(".")))
+    return sorted(reasons, key=lambda each: -weight.get(each.bit, np.inf))

@@ -1,0 +1,1 @@
+"""One record as it arrives, matched against a linkage's last run."""

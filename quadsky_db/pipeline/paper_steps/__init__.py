@@ -1,0 +1,1 @@
+"""QuadFlex, SkyRank and SkyEx over a user's own query."""
