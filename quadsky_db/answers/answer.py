@@ -10,8 +10,8 @@ from quadsky_db.answers.alignment import aligned
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
-from quadsky_db.outputs.column_types import typed
-from quadsky_db.outputs.table import free_name
+from quadsky_db.outputs.formats.column_types import typed
+from quadsky_db.outputs.formats.table import free_name
 
 
 class Own(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 from quadsky_db.answers.answer import Answer, Own
 from quadsky_db.answers.positions import geometries
 from quadsky_db.core.arrays import or_none
-from quadsky_db.outputs.column_types import with_times_of_day
-from quadsky_db.outputs.table import Table, free_name
+from quadsky_db.outputs.formats.column_types import with_times_of_day
+from quadsky_db.outputs.formats.table import Table, free_name
 from quadsky_db.outputs.writing import Destination, ending, write
 
 _NUMBERS = {

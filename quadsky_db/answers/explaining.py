@@ -10,7 +10,7 @@ from quadsky_db.answers.candidates import NEAREST_WITHIN, Weighed
 from quadsky_db.answers.linked import Linked
 from quadsky_db.core.arrays import firsts, or_none, pack
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.table import Table
+from quadsky_db.outputs.formats.table import Table
 from quadsky_db.settings import DEFAULT_THRESHOLD
 from quadsky_db.wording import metres
 

@@ -16,7 +16,7 @@ from quadsky_db.answers.rows import Rows, is_empty
 from quadsky_db.answers.shared_ids import Trust, shared_ids
 from quadsky_db.core.arrays import Array, firsts, objects, owners
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.table import free_name
+from quadsky_db.outputs.formats.table import free_name
 from quadsky_db.readers.values import PLACEHOLDERS
 from quadsky_db.wording import counted
 

@@ -18,7 +18,7 @@ from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.decisions import End
 from quadsky_db.outputs.files import File, atomic
-from quadsky_db.outputs.table import as_text
+from quadsky_db.outputs.formats.table import as_text
 
 # The bytes that each list may take. Together they keep the page under 5 MB.
 ROOM = {

@@ -11,7 +11,7 @@ from typing import Any
 from psycopg.sql import Literal
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.table import Batch, Decimals, Table, as_text, free_name, kind_of
+from quadsky_db.outputs.formats.table import Batch, Decimals, Table, as_text, free_name, kind_of
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Database, quoted
 from quadsky_db.table_names import LONGEST_NAME, TableName

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from quadsky_db.outputs.table import Decimals, Table, free_name
+from quadsky_db.outputs.formats.table import Decimals, Table, free_name
 from quadsky_db.outputs.writing import Destination, ending, write
 from quadsky_db.store.database import Database, Row, query
 from quadsky_db.store.sources.value_types import restored

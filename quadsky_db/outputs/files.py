@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from quadsky_db.errors import InputError, in_use
-from quadsky_db.outputs import geopackages
-from quadsky_db.outputs.table import TITLES
+from quadsky_db.outputs.formats import geopackages
+from quadsky_db.outputs.formats.table import TITLES
 
 TABLES = (".csv", ".xlsx", ".gpkg", ".geojson", ".fgb", ".parquet", ".geoparquet")
 _LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"

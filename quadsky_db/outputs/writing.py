@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Union
 
 from quadsky_db.outputs.files import atomic
-from quadsky_db.outputs.table import Table, as_text
+from quadsky_db.outputs.formats.table import Table, as_text
 
 if TYPE_CHECKING:  # a file is written without loading the database's driver
     from quadsky_db.outputs.database_table import DatabaseTable
@@ -36,15 +36,15 @@ def write(table: Table, path: Destination) -> int:
         if ending(path) == ".csv":
             _write_csv(table, draft)
         elif ending(path) == ".xlsx":
-            from quadsky_db.outputs import sheets
+            from quadsky_db.outputs.formats import sheets
 
             sheets.write(table, draft)
         elif ending(path) in (".parquet", ".geoparquet"):
-            from quadsky_db.outputs import geoparquet
+            from quadsky_db.outputs.formats import geoparquet
 
             geoparquet.write(table, draft)
         else:
-            from quadsky_db.outputs import layers
+            from quadsky_db.outputs.formats import layers
 
             layers.write(table, draft, path)
     return table.count

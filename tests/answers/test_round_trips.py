@@ -19,7 +19,7 @@ from helpers import place
 from pyarrow import parquet
 
 import quadsky_db
-from quadsky_db.outputs.table import as_text
+from quadsky_db.outputs.formats.table import as_text
 
 ROWS = 6
 OUTPUTS = ["parquet", "gpkg", "geojson", "fgb", "xlsx", "csv"]

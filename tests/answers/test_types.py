@@ -12,7 +12,7 @@ from helpers import place, quadsky, read_csv, save
 from pyarrow import parquet
 
 import quadsky_db
-from quadsky_db.outputs.column_types import typed
+from quadsky_db.outputs.formats.column_types import typed
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 EXACT = Decimal("12345678901234567.89")

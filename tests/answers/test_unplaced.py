@@ -41,9 +41,9 @@ def test_a_table_with_no_positions_opens_on_a_map_with_its_partners():
     assert found["id_right"].fillna("").tolist() == ["z", "", "x"]
     assert [each and each.x for each in found.geometry] == [MAP[2]["lon"], None, MAP[0]["lon"]]
     assert (found["match_distance"].isna().all(), found["match_probability"][0] > 0.9) == (True, True)
-    lines = json.loads(Path("links.geojson").read_text())["features"]
+    lines = json.loads(Path("links.geojson").read_text("utf-8"))["features"]
     assert [(line["geometry"], line["properties"]["distance"]) for line in lines] == [(None, None)] * 2
-    assert "NaN" not in Path("r.html").read_text()
+    assert "NaN" not in Path("r.html").read_text("utf-8")
 
 
 def test_a_plain_frame_takes_the_geometry_and_system_of_its_partners():

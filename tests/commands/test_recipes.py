@@ -16,7 +16,7 @@ BLOCKS = [
 
 @pytest.mark.parametrize("block", BLOCKS, ids=lambda block: block.split("\n")[0][10:70])
 def test_a_recipe_prints_what_the_docs_show(client, tmp_path, block):
-    shutil.copytree(ROOT / "quadsky_db/sample", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "quadsky_db/sample", tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
     for step in block.split("$ quadsky ")[1:]:
         command, *shown = step.splitlines()
         printed = quadsky(*shlex.split(command, comments=True)).stdout.splitlines()

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from quadsky_db.errors import InputError, in_use
-from quadsky_db.outputs.table import TITLES
+from quadsky_db.outputs.formats.table import TITLES
 from quadsky_db.paths import sqlite_uri
 
 _SQLITE = b"SQLite format 3\0"

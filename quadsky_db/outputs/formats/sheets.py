@@ -9,8 +9,8 @@ from typing import Any
 import xlsxwriter
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.column_types import EXACT_DIGITS
-from quadsky_db.outputs.table import Table, as_text, kind_of
+from quadsky_db.outputs.formats.column_types import EXACT_DIGITS
+from quadsky_db.outputs.formats.table import Table, as_text, kind_of
 
 SHEET_ROWS, SHEET_COLUMNS, CELL_CHARACTERS = 1_048_576, 16_384, 32_767
 FIRST_DAY = 1900, 3  # the year and month from which spreadsheets agree on dates

@@ -8,8 +8,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from quadsky_db.outputs.column_types import fits_a_float
-from quadsky_db.outputs.table import Table, as_text, kind_of
+from quadsky_db.outputs.formats.column_types import fits_a_float
+from quadsky_db.outputs.formats.table import Table, as_text, kind_of
 
 EXACT_WHOLE = 2**53  # up to which a float holds every whole number
 UNFIT = (pa.ArrowException, OverflowError, TypeError, ValueError)

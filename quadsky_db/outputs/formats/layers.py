@@ -14,10 +14,10 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs import geopackages
-from quadsky_db.outputs.arrow_batches import Batches, are_floats, type_of
-from quadsky_db.outputs.column_types import EXACT_DIGITS
-from quadsky_db.outputs.table import Batch, Decimals, Table, free_name
+from quadsky_db.outputs.formats import geopackages
+from quadsky_db.outputs.formats.arrow_batches import Batches, are_floats, type_of
+from quadsky_db.outputs.formats.column_types import EXACT_DIGITS
+from quadsky_db.outputs.formats.table import Batch, Decimals, Table, free_name
 from quadsky_db.paths import suits_gdal, temporary_home
 
 DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".fgb": "FlatGeobuf"}

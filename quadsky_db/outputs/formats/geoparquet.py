@@ -9,8 +9,8 @@ from typing import Any
 import pyarrow as pa
 from pyarrow import parquet
 
-from quadsky_db.outputs.arrow_batches import UNFIT, Batches, type_of
-from quadsky_db.outputs.table import Decimals, Table, free_name
+from quadsky_db.outputs.formats.arrow_batches import UNFIT, Batches, type_of
+from quadsky_db.outputs.formats.table import Decimals, Table, free_name
 
 MOST_DIGITS = 38  # of a decimal that other programs read
 
