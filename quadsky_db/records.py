@@ -1,8 +1,11 @@
 """What readers hand to the store: clean entities, and the rows that could not be used."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from quadsky_db.readers.columnar.entities import EntityColumns
 
 
 class Entity(NamedTuple):
@@ -55,4 +58,6 @@ class Reading:
     format: str = "frame"
     examples: dict[str, str] = field(default_factory=dict)  # a value of each field
     arrow_fields: dict[str, Any] = field(default_factory=dict)  # of each column, where the format has Arrow's types
+    # In place of `rows`, all of them at once. It gives None for an input that is small, or not tidy enough.
+    in_columns: Callable[[], "EntityColumns | None"] = lambda: None
     positions: list[tuple[float, float]] = field(default_factory=list)  # of some of the first rows

@@ -87,6 +87,8 @@ class Answer:
     def add_reasons(self) -> None:
         """Only where a row could not be linked."""
         inputs = self.linked.inputs
+        if not any(any(rows.reasons) for rows in inputs):
+            return
         reasons = [inputs[n].reasons[row] for n, row in zip(self.owner.tolist(), self.row.tolist(), strict=True)]
         if any(reasons):
             self.add("unusable_reason", reasons)
@@ -119,6 +121,13 @@ class Answer:
             else [(self.linked.inputs[n], own) for n, own in merged.get(name, {}).items()]
             for name, column in self.columns.items()
         }
+
+    def arrow_text(self, name: str) -> Any:
+        """A column of text as Arrow's array, where it was read so. Otherwise None."""
+        column = self.columns[name]
+        if self.infers_types or not isinstance(column, Own) or column.of.in_columns is None:
+            return None
+        return column.of.in_columns.arrow_column(column.name, column.rows) if column.of.in_columns.is_text else None
 
     def values(self, name: str) -> list[Any]:
         column = self.columns[name]

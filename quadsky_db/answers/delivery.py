@@ -14,6 +14,7 @@ from quadsky_db.outputs.formats.column_types import with_times_of_day
 from quadsky_db.outputs.formats.table import Table, free_name
 from quadsky_db.outputs.writing import Destination, ending, write
 
+_TAKE_ARROW = ".csv", ".parquet", ".geoparquet", ".gpkg", ".geojson", ".fgb"
 _NUMBERS = {
     "match_probability": "float64",
     "match_distance": "float64",
@@ -27,11 +28,14 @@ def to_file(answer: Answer, path: Destination) -> int:
     base, is_flat = answer.position_layout, ending(path) in (".csv", ".xlsx")
     if ending(path) == ".xlsx":
         answer = replace(answer, infers_types=True)
-    columns = {name: with_times_of_day(answer.values(name)) for name in answer.columns}
-    kinds = {
-        name: None if any(each is not None for each in values) else _NUMBERS.get(name)
-        for name, values in columns.items()
-    }
+    columns: dict[str, Any] = {}
+    kinds: dict[str, str | None] = {}
+    for name in answer.columns:
+        if ending(path) in _TAKE_ARROW and (text := answer.arrow_text(name)) is not None:
+            columns[name], kinds[name] = text, "string"
+        else:
+            columns[name] = with_times_of_day(answer.values(name))
+            kinds[name] = None if any(each is not None for each in columns[name]) else _NUMBERS.get(name)
     table = Table(answer.title, kinds, "Unknown", iter(()), base.crs, sql_types=answer.sql_types())
     shapes: list[bytes | None] = [None] * len(answer)
     if not is_flat or base.geometries is not None:

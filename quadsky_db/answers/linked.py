@@ -101,9 +101,10 @@ class Linked:
     def best(self, first: int, second: int) -> Links:
         """Each row's likeliest link, then its nearest, then the one with the lowest id: as in the view `matches`."""
         found = self.between(first, second)
-        ids = self.inputs[second].ids(found.b.tolist())
-        found = found.take(np.array(sorted(range(len(ids)), key=lambda n: ids[n] or ""), np.int64))
-        return found.take(best_of(found.a, found.probability, -found.distance))
+        rivals = np.flatnonzero(np.bincount(found.a)[found.a] > 1)
+        ids, by_id = self.inputs[second].ids(found.b[rivals].tolist()), np.zeros(len(found.a))
+        by_id[rivals[sorted(range(len(ids)), key=lambda n: ids[n] or "")]] = np.arange(len(ids))
+        return found.take(best_of(found.a, found.probability, -found.distance, -by_id))
 
 
 @without_collection()
@@ -129,14 +130,14 @@ def link_inputs(
             workers.expect(sum(map(len, inputs)))
         _check(settings, inputs)
         asked = asked_columns(settings, [Headings(rows.name, rows.columns, rows.mapping) for rows in inputs])
-        records = RecordLists({rows.name: filter(None, rows.entities) for rows in inputs})
+        records = RecordLists({rows.name: rows.entity_table() for rows in inputs})
         known = _applied(answers, records, str(decided), warnings)
         found = engine.link(records, settings, known, asked=asked, workers=workers, progress=stage)
         shown, places = found.shown(), found.places()
         candidates = candidates_of(found, records.sources.index(inputs[0].name)) if with_candidates else None
 
-    row_of = {id(entity): n for n, entity in enumerate(entity for rows in inputs for entity in rows.entities)}
-    row = np.array([row_of[id(entity)] for entity in records.entities], np.int64)
+    first_rows = dict(zip(data, offsets(np.array([len(rows) for rows in inputs])).tolist(), strict=False))
+    row = np.array([first_rows[name] for name in records.sources])[records.source] + records.row_in_source
     every = Links(row[shown.a], row[shown.b], shown.probability, shown.distance.astype(float).round(2))
     linked = Linked(inputs, every.take(shown.is_match & shown.together), row)
     linked.place = _numbered(row, places, int(linked.starts[-1]))
@@ -167,8 +168,9 @@ def _applied(given: list[decisions.Decision], records: RecordLists, label: str, 
     if not given:
         return NO_ANSWERS
     seen: dict[str, dict[str, Sighting]] = {name: {} for name in records.sources}
-    for (source, key), entity in zip(records.keys(), records.entities, strict=True):
-        seen[source][key] = Sighting(entity.name, entity.lon, entity.lat)
+    looks = (records.field(name, np.arange(len(records))) for name in ("name", "lon", "lat"))
+    for (source, key), sighting in zip(records.keys(), map(Sighting, *looks), strict=True):
+        seen[source][key] = sighting
     now = decisions.applied(given, seen)
     if lost := [old for old, new in zip(given, now, strict=True) if new is None]:
         a, b, _ = lost[0]

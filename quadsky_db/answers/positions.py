@@ -67,6 +67,11 @@ def _scale(rows: Rows) -> float:
 def _in_system(rows: Rows, at: Array, crs: Any) -> Array:
     import shapely
 
+    if rows.in_columns is not None and crs is None:
+        lon, lat = rows.in_columns.lon[at], rows.in_columns.lat[at]
+        points: Array = shapely.points(lon, lat)
+        points[np.isnan(lon)] = None
+        return points
     entities = [rows.entities[row] for row in at.tolist()]
     found = np.full(len(at), None, object)
     if rows.crs == crs and rows.geometries is not None:

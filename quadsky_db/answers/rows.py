@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from quadsky_db import readers
 from quadsky_db.core.arrays import Array, objects
+from quadsky_db.core.entity_tables import EntityList, EntityTable
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.recognition import LOCATION
 from quadsky_db.readers.formats.fetched import Fetched
@@ -17,6 +19,9 @@ from quadsky_db.readers.table import Row
 from quadsky_db.readers.values import STAND_INS, Altered, as_given
 from quadsky_db.records import Entity, Reading
 from quadsky_db.wording import counted
+
+if TYPE_CHECKING:
+    from quadsky_db.readers.columnar.entities import EntityColumns
 
 # Rows with these faults cannot be given back as they were, so they stop the job unless the user allows them.
 LOSSY = ("more values than columns", "unbalanced quotes", "not a record", "nested too deeply")
@@ -27,9 +32,8 @@ class Rows:
     name: str
     columns: list[str]
     mapping: dict[str, list[str]]
-    values: list[dict[str, Any]] = field(default_factory=list)
-    entities: list[Entity | None] = field(default_factory=list)
-    reasons: list[str | None] = field(default_factory=list)
+    reasons: list[str | None] = field(default_factory=list)  # why each row has no entity
+    in_columns: "EntityColumns | None" = None  # where it was read so
     geometries: list[Any] | None = None  # where the format has its own: WKB, GeoJSON or None
     crs: Any = None  # None for WGS 84
     examples: dict[str, str] = field(default_factory=dict)
@@ -40,10 +44,24 @@ class Rows:
     repeated_ids: set[str] = field(default_factory=set)  # each as typed, and as it was told apart
 
     def __len__(self) -> int:
-        return len(self.values)
+        return len(self.reasons)
+
+    @cached_property
+    def entities(self) -> list[Entity | None]:
+        """Of columns, they are made only for an answer that goes row by row."""
+        return [] if self.in_columns is None else list(self.in_columns.entities())
+
+    @cached_property
+    def values(self) -> list[dict[str, Any]]:
+        return [] if self.in_columns is None else [entity.attributes for entity in self.entities if entity]
+
+    def entity_table(self) -> EntityTable:
+        return EntityList(self.entities) if self.in_columns is None else self.in_columns
 
     def column(self, name: str, rows: Array) -> list[Any]:
         """The values of some rows; None for row -1."""
+        if self.in_columns is not None:
+            return self.in_columns.column(name, rows) if name in self.columns else [None] * len(rows)
         found: list[Any] = objects([*(row.get(name) for row in self.values), None])[rows].tolist()
         for at, row in enumerate(rows.tolist()) if name in self.altered else ():
             if row >= 0 and isinstance(given := self.values[row], Altered) and name in given.as_given:
@@ -53,6 +71,11 @@ class Rows:
         return [value.original if type(value) in STAND_INS else value for value in found]
 
     def ids(self, rows: Iterable[int]) -> list[str | None]:
+        if self.in_columns is not None:
+            at = np.fromiter(rows, np.int64)
+            found = objects(self.in_columns.field("source_id", np.maximum(at, 0)))
+            found[at < 0] = None
+            return list(found.tolist())
         return [entity.source_id if row >= 0 and (entity := self.entities[row]) else None for row in rows]
 
     def row_names(self) -> list[str]:
@@ -76,6 +99,8 @@ class Rows:
 
     def placed(self) -> Array:
         """Which rows have a position."""
+        if self.in_columns is not None:
+            return ~np.isnan(self.in_columns.lon)
         return np.array([entity is not None and entity.lon is not None for entity in self.entities], bool)
 
     @property
@@ -90,13 +115,18 @@ def is_empty(value: Any) -> bool:
 def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -> Rows:
     originals: list[Row] = []
     reading = readers.read(data, replace(options, skip_bad_rows=True), originals)
-    cleaned = list(reading.rows)
     rows = Rows(
-        name, list(reading.all_columns), reading.mapping, [values for _, values, _ in originals], crs=reading.crs
+        name, [], reading.mapping, crs=reading.crs, examples=reading.examples, arrow_fields=reading.arrow_fields
     )
+    if (in_columns := reading.in_columns()) is not None:
+        rows.columns, rows.in_columns, rows.reasons = reading.all_columns, in_columns, [None] * len(in_columns)
+        rows.geometries = None if reading.geometry is None else [None] * len(rows)  # the entities' points serve
+        warnings += reading.warnings
+        return rows
+    cleaned = list(reading.rows)
+    rows.columns, rows.values = list(reading.all_columns), [values for _, values, _ in originals]
     rows.entities = [row if isinstance(row, Entity) else None for row in cleaned]
     rows.reasons = [None if isinstance(row, Entity) else row.reason for row in cleaned]
-    rows.examples, rows.arrow_fields = reading.examples, reading.arrow_fields
     rows.altered = {column for row in rows.values if isinstance(row, Altered) for column in row.as_given}
     rows.sql_types = data.sql_types if isinstance(data, Fetched) else {}
     rows.frame = data if hasattr(data, "iloc") else None

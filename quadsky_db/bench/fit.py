@@ -14,8 +14,9 @@ from quadsky_db.core.matching.evidence import EVIDENCE, TOPICS, Weights
 from quadsky_db.core.matching.evidence.entry import Rule
 from quadsky_db.core.matching.region import Region, blocked, candidate_pairs, comparisons
 from quadsky_db.core.matching.rivals import RIVALS, rival_evidence
-from quadsky_db.core.matching.term_frequencies import tokens
+from quadsky_db.core.matching.term_frequencies import tokens_of
 from quadsky_db.core.text.lexicon import lexicon_of
+from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.core.text.profile import profile
 from quadsky_db.settings import parse
 
@@ -47,10 +48,8 @@ def _examples(each: Labelled) -> Iterator[tuple[dict[str, Array], Array]]:
     records, settings = each.records, parse(None)
     vocabulary = learn_vocabulary(records, settings)
     profile_of = partial(profile, lexicon=lexicon_of(vocabulary))
-    profiles = [profile_of(*fields) for fields in records.fields(np.arange(len(records)))]
-    region = Region.whole(
-        records.locations, records.sources, records.source, profiles, list(map(tokens, profiles)), None
-    )
+    profiles = PackedProfiles.of(profile_of(*fields) for fields in records.fields(np.arange(len(records))))
+    region = Region.whole(records.locations, records.sources, records.source, profiles, tokens_of(profiles), None)
     region.model = replace(region.model, vocabulary=vocabulary)
     region.shapes = each.records.shapes_among(region.rows)
     a, b, distance = blocked(region, settings, *candidate_pairs(region, settings))

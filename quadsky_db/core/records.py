@@ -2,20 +2,21 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
-from operator import attrgetter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, owners
+from quadsky_db.core.arrays import Array, distinct, objects, owners
+from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.columns.values import ID, Column
-from quadsky_db.core.space.locations import Locations, extent
+from quadsky_db.core.entity_tables import EntityList, EntityTable
+from quadsky_db.core.space.locations import Locations
+from quadsky_db.core.text.bulk_profiles import FieldColumns
 from quadsky_db.records import Entity
 from quadsky_db.settings import FIELD_METHODS
 
-_FIELDS = attrgetter("name", "alt_names", "address", "postcode", "categories", "phone", "website", "brand")
 Key = tuple[str, str]  # source, id
 
 
@@ -38,11 +39,20 @@ class Answers(NamedTuple):
 NO_ANSWERS = Answers(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
+PortableFields = FieldColumns | list[str]  # or JSON lists of rows
+
+
+def arrived(fields: PortableFields) -> FieldColumns:
+    if isinstance(fields, FieldColumns):
+        return fields
+    return FieldColumns.of_rows([row for rows in map(json.loads, fields) for row in rows])
+
+
 class EarlierProfiles(NamedTuple):
     """What the last run made of some records; empty for one that it did not have."""
 
     lines: list[str]
-    tokens: list[bytes]
+    tokens: CodeLists
     outdated: Array
 
 
@@ -60,9 +70,9 @@ class Records(ABC):
     def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
         return None
 
-    def portable_fields(self, rows: Array) -> list[Sequence[Any]] | list[str]:
-        """`fields`, or JSON lists of them, for a worker."""
-        return list(self.fields(rows))
+    def portable_fields(self, rows: Array) -> PortableFields:
+        """Those of some rows of one source, for a worker."""
+        return FieldColumns.of_rows(list(self.fields(rows)))
 
     @abstractmethod
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
@@ -124,40 +134,70 @@ def encoded_columns(records: Records, rows: Array, pairs: Iterable[ColumnPair]) 
 
 
 class RecordLists(Records):
-    """Records in memory: a list of entities for each source."""
+    """Records in memory: the entities of each source."""
 
-    def __init__(self, lists: Mapping[str, Iterable[Entity]]) -> None:
+    def __init__(self, lists: Mapping[str, EntityTable | Iterable[Entity]]) -> None:
         self.sources = sorted(lists)
-        ordered = [sorted(lists[name], key=lambda entity: entity.source_id) for name in self.sources]
-        self.entities = [entity for each in ordered for entity in each]
-        self.source = owners(np.array([len(each) for each in ordered], np.int64))
-        places = [(e.lon, e.lat, extent(e.shape, *e.point) if e.shape and e.point else 0) for e in self.entities]
-        self.locations = Locations(*np.array(places, float).reshape(-1, 3).T.copy())
-        self.digest = np.zeros(len(places), np.int64)
+        given = (lists[name] for name in self.sources)
+        self.tables = [each if isinstance(each, EntityTable) else EntityList(each) for each in given]
+        orders = [table.by_id() for table in self.tables]
+        self.source = owners(np.array([len(each) for each in orders], np.int64)).astype(np.int32)
+        self.row_in_source = np.concatenate([np.empty(0, np.int32), *orders]).astype(np.int32)
+        self.locations = Locations.join(
+            [table.locations(rows) for table, rows in zip(self.tables, orders, strict=True)]
+        )
+        self.digest = np.zeros(len(self.source), np.int64)
+
+    @property
+    def entities(self) -> list[Entity]:
+        every = np.arange(len(self))
+        return list(map(Entity._make, zip(*(self.field(name, every) for name in Entity._fields), strict=True)))
 
     def keys(self) -> list[Key]:
-        return [(self.sources[n], e.source_id) for n, e in zip(self.source.tolist(), self.entities, strict=True)]
+        names = map(self.sources.__getitem__, self.source.tolist())
+        return list(zip(names, self.field("source_id", np.arange(len(self))), strict=True))
 
     def answers(self, given: Mapping[tuple[Key, Key], bool]) -> Answers:
         row = {key: n for n, key in enumerate(self.keys())} if given else {}
         listed = [(row.get(a, -1), row.get(b, -1), match) for (a, b), match in given.items()]
         return Answers.of_rows(*np.array(listed, np.int64).reshape(-1, 3).T)
 
+    def field(self, name: str, rows: Array) -> list[Any]:
+        """One of `Entity`'s."""
+        return self._from_tables(rows, lambda table, own: table.field(name, own))
+
+    def portable_fields(self, rows: Array) -> FieldColumns:
+        return FieldColumns._make(self.field(name, rows) for name in FieldColumns._fields)
+
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
-        return map(_FIELDS, self._at(rows))
+        return zip(*self.portable_fields(rows), strict=True)
+
+    def names_and_addresses(self, rows: Array) -> Iterable[Sequence[str]]:
+        names, addresses = ([text or "" for text in self.field(name, rows)] for name in ("name", "address"))
+        return zip(names, addresses, strict=True)
 
     def shapes(self, rows: Array) -> Iterable[bytes]:
-        return (entity.shape or b"" for entity in self._at(rows))
+        return (shape or b"" for shape in self.field("shape", rows))
 
     def values(self, rows: Array, attribute: str) -> Iterable[Any]:
         if attribute in FIELD_METHODS:
-            return (getattr(entity, attribute) for entity in self._at(rows))
-        columns = {column for entity in self._at(rows) for column in entity.attributes}
+            return self.field(attribute, rows)
+        every = self.field("attributes", rows)
+        columns = {column for attributes in every for column in attributes}
         spelt = sorted(column for column in columns if column.casefold() == attribute.casefold())
-        return (next((e.attributes[c] for c in spelt if c in e.attributes), None) for e in self._at(rows))
+        return (next((attributes[c] for c in spelt if c in attributes), None) for attributes in every)
 
     def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
-        return (entity.attributes | {ID: entity.source_id} for entity in self._at(rows))
+        every = self._from_tables(rows, lambda table, own: table.attributes(own, only))
+        return (attributes | {ID: key} for attributes, key in zip(every, self.field("source_id", rows), strict=True))
 
-    def _at(self, rows: Array) -> Iterable[Entity]:
-        return map(self.entities.__getitem__, rows.tolist())
+    def _from_tables(self, rows: Array, read: Callable[[EntityTable, Array], list[Any]]) -> list[Any]:
+        """The rows may be of several sources, in any order."""
+        source, found = self.source[rows], np.empty(len(rows), object)
+        for number in distinct(source).tolist():
+            is_own = source == number
+            values = read(self.tables[number], self.row_in_source[rows[is_own]])
+            if is_own.all():
+                return values
+            found[is_own] = objects(values)
+        return list(found.tolist())

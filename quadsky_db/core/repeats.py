@@ -12,7 +12,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, digest, in_batches
 from quadsky_db.core.columns.evidence import ColumnPair
-from quadsky_db.core.records import Answers, EarlierProfiles, Records, encoded_columns
+from quadsky_db.core.records import Answers, EarlierProfiles, PortableFields, Records, encoded_columns
 from quadsky_db.core.text.words import fold
 from quadsky_db.settings import Settings
 
@@ -83,7 +83,7 @@ class Originals(Records):
     def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
         return self.whole.earlier_profiles(self.rows[rows])
 
-    def portable_fields(self, rows: Array) -> list[Sequence[Any]] | list[str]:
+    def portable_fields(self, rows: Array) -> PortableFields:
         return self.whole.portable_fields(self.rows[rows])
 
     def fields(self, rows: Array) -> Iterable[Sequence[Any]]:

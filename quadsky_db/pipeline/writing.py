@@ -50,7 +50,7 @@ def write_keys(db: Database, linkage: str, records: StoredRecords, found: Linkag
     prepared, ids = found.prepared, records.ids[found.members.repeats.rows]
     every = np.concatenate(
         [
-            postings(prepared.frequencies.of(region).tokens, prepared.profiles.of(region).lines, ids[rows])
+            postings(prepared.frequencies.of(region).tokens, prepared.profiles.of(region), ids[rows])
             for region, rows in enumerate(prepared.regions.own)
         ]
     )

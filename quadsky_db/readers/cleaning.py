@@ -18,6 +18,8 @@ from quadsky_db.readers.values import BadRow, as_typed
 from quadsky_db.records import Entity, Rejected
 from quadsky_db.wording import counted
 
+SUM_TOLERANCE = 0.01  # degrees by which a row of totals may be off the sum of the others
+
 
 def clean(table: Table, settled: Settled, request: Request, faults: dict[str, str]) -> Iterator[Entity | Rejected]:
     rows, cleaner = table.rows, settled.cleaner
@@ -52,7 +54,7 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
             elif (
                 isinstance(bad, OffEarth)
                 and count > 1
-                and (says_total(values) or abs(bad.x - lons) + abs(bad.y - lats) < 0.02)
+                and (says_total(values) or abs(bad.x - lons) + abs(bad.y - lats) < 2 * SUM_TOLERANCE)
             ):
                 reason = TOTALS_ROW
             else:
@@ -69,7 +71,7 @@ def clean(table: Table, settled: Settled, request: Request, faults: dict[str, st
         elif type(row) is Entity:
             assert row.lon is not None and row.lat is not None
             lon, lat = row.lon, row.lat
-            if abs(lon - lons) < 0.01 > abs(lat - lats) and count > 1 and says_total(values):
+            if max(abs(lon - lons), abs(lat - lats)) < SUM_TOLERANCE and count > 1 and says_total(values):
                 yield cleaner.reject(number, values, TOTALS_ROW)
                 continue
             if west < lon < east and south < lat < north:

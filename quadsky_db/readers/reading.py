@@ -6,8 +6,9 @@ import weakref
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from copy import copy
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.cleaning import clean, within
@@ -17,10 +18,13 @@ from quadsky_db.readers.formats.fetched import Fetched, open_fetched
 from quadsky_db.readers.options import AS_IT_IS, ReadOptions
 from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.systems import UnknownSystem
-from quadsky_db.readers.settling import settle
-from quadsky_db.readers.table import Request, Row
+from quadsky_db.readers.settling import Settled, settle
+from quadsky_db.readers.table import Request, Row, Table
 from quadsky_db.readers.values import BadRow, as_typed, safe_text
 from quadsky_db.records import Entity, Reading, Rejected
+
+if TYPE_CHECKING:
+    from quadsky_db.readers.columnar.entities import EntityColumns
 
 _SUFFIXES = re.compile(rf"(\.({'|'.join(DATA_SUFFIXES)}))+$", re.IGNORECASE)
 
@@ -79,8 +83,20 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
     if system is not None:
         reading.crs, reading.system = system.definition if system.scale == 1 else None, system.name
     reading.geometry = None if any(field in chosen for field in LOCATION) else table.geometry
+    if table.whole:
+        reading.in_columns = partial(_in_columns, table, settled, request)
     weakref.finalize(reading.rows, request.cleanup.close)  # also when the rows are never asked for
     return reading
+
+
+def _in_columns(table: Table, settled: Settled, request: Request) -> "EntityColumns | None":
+    from quadsky_db.readers.columnar import cleaning
+
+    with _system_errors(request.label):
+        found = cleaning.clean(table, settled, request)
+    if found is not None:
+        request.cleanup.close()
+    return found
 
 
 def _copied(rows: Iterator[Row], copies: list[Row]) -> Iterator[Row]:

@@ -56,9 +56,6 @@ class Cleaner:
         self._is_plain = system is None and self.geometry is None and len(self.columns["lon"]) == 1
         self.needs_id = True  # or else a row with none gets a digest
         self.paths: list[str] = []  # columns that repeat a part of another
-        self._address, self._postcode = (
-            fields.joined if len(self.columns[field]) > 1 else fields.first for field in ("address", "postcode")
-        )
 
     def clean(self, number: int, values: dict[str, Any], geometry: Any) -> Entity | Rejected:
         """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
@@ -73,11 +70,11 @@ class Cleaner:
             values.pop(self.geometry, None)
 
         columns = self.columns
-        source_id = self._given_id(values) if columns["id"] else ""
+        source_id = self.given_id(values) if columns["id"] else ""
         if not source_id:
             if columns["id"] and self.needs_id:
                 return self.reject(number, values, unplaced or "empty id")
-            source_id = self._digest(values, location)
+            source_id = self.digest(values, location)
         if len(source_id) > limits.ID_CHARACTERS:
             raise BadRow(
                 "id too long",
@@ -92,24 +89,33 @@ class Cleaner:
             source_id,
             name,
             alt_names,
-            self._address(values, columns["address"], "address") if columns["address"] else None,
-            self._postcode(values, columns["postcode"], "postcode") if columns["postcode"] else None,
+            self.text("address", values) if columns["address"] else None,
+            self.text("postcode", values) if columns["postcode"] else None,
             fields.categories(values, columns["categories"]) if columns["categories"] else [],
-            fields.contact(values, columns["phone"], "phone") if columns["phone"] else None,
-            fields.contact(values, columns["website"], "website") if columns["website"] else None,
+            self.text("phone", values) if columns["phone"] else None,
+            self.text("website", values) if columns["website"] else None,
             values,
             lon,
             lat,
             shape,
-            fields.first(values, columns["brand"], "brand") if columns["brand"] else None,
+            self.text("brand", values) if columns["brand"] else None,
         )
         if unplaced and not (name or entity.address or entity.phone or entity.website):
             return self.reject(number, values, unplaced)  # nothing is left to link it by
         return entity
 
+    def text(self, field: str, values: dict[str, Any]) -> str | None:
+        """An address or a postcode, which may be in parts; or else a contact or a brand."""
+        columns = self.columns[field]
+        if field in ("phone", "website"):
+            return fields.contact(values, columns, field)
+        if len(columns) > 1 and field != "brand":
+            return fields.joined(values, columns, field)
+        return fields.first(values, columns, field)
+
     def reject(self, number: int, values: dict[str, Any], reason: str) -> Rejected:
         attributes = {column: value for column, value in values.items() if column != self.geometry}
-        return Rejected(number, self._given_id(values)[: limits.ID_CHARACTERS] or None, reason, attributes)
+        return Rejected(number, self.given_id(values)[: limits.ID_CHARACTERS] or None, reason, attributes)
 
     def _plain_point(self, values: dict[Any, Any]) -> Location | None:
         """Degrees written as decimals, as nearly all are."""
@@ -140,14 +146,14 @@ class Cleaner:
             return None
         return point(coordinate(x, "longitude", self.projected), coordinate(y, "latitude", self.projected), self.system)
 
-    def _given_id(self, values: dict[str, Any]) -> str:
+    def given_id(self, values: dict[str, Any]) -> str:
         columns = self.columns["id"]
         if len(columns) == 1:
             return as_typed(values.get(columns[0]))
         parts = [as_typed(values.get(column)) for column in columns]
         return "/".join(filter(None, parts))
 
-    def _digest(self, values: dict[str, Any], location: Location | None) -> str:
+    def digest(self, values: dict[str, Any], location: Location | None) -> str:
         """An id from the content, blind to the order of columns and to how a format spells numbers and positions."""
         parts = [
             prefix + text

@@ -3,16 +3,19 @@
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from quadsky_db.errors import InputError
 from quadsky_db.paths import temporary_home
 from quadsky_db.readers.options import AS_IT_IS, ReadOptions
 from quadsky_db.readers.values import BadRow, safe_text
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 # A row's number, its columns as JSON values, and its own geometry (WKB or GeoJSON) or why it is unreadable.
 Row = tuple[int, dict[str, Any], bytes | dict[str, Any] | BadRow | None]
@@ -56,6 +59,15 @@ class Request:
         return alike[0]
 
 
+class WholeTable(NamedTuple):
+    """All of a table's rows, as Arrow has them."""
+
+    given: "pa.RecordBatch"  # under the table's `columns`
+    geometry: "pa.Array | None"  # as WKB
+    first_number: int  # that of the first row
+    is_text: bool
+
+
 @dataclass
 class Table:
     columns: list[str]
@@ -65,6 +77,7 @@ class Table:
     unit: str = "row"  # what the row numbers count
     defaults: dict[str, list[str]] = field(default_factory=dict)  # fields that the format itself settles
     arrow_fields: dict[str, Any] = field(default_factory=dict)  # of each column, where the format has Arrow's types
+    whole: Callable[[], WholeTable | None] | None = None  # another way to read a large one
 
 
 def listing(names: Sequence[str], most: int = 40) -> str:

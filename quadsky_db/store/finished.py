@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quadsky_db.core.arrays import Array, find, pack
+from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.pairs import Pairs
 from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.store.database import Database, Row
@@ -22,7 +23,7 @@ class Finished:
     lat: Array
     pairs: Pairs
 
-    def profiles(self, db: Database, linkage: str) -> tuple[PackedProfiles, list[bytes]]:
+    def profiles(self, db: Database, linkage: str) -> tuple[PackedProfiles, CodeLists]:
         lines, tokens = Stored(db, "member", linkage).profiles(self.ids)
         return PackedProfiles(lines), tokens
 

@@ -1,11 +1,11 @@
 """A linkage's stored result: reading it in bulk, and making it equal to a new one by writing only what differs."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, find, in_batches, locate, offsets, unpack
+from quadsky_db.core.arrays import Array, find, in_batches, locate, objects, unpack
+from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.evidence import REASON_WORDS
 from quadsky_db.core.matching.pairs import PARTS, Pairs
 from quadsky_db.store.database import Database, Row, query, quoted
@@ -85,15 +85,14 @@ class Stored:
         found = Pairs(a, b, *(self[name] for name in ("distance", "findings", "weights", "similarities")))
         return found.take((a >= 0) & (b >= 0))
 
-    def profiles(self, ids: Array) -> tuple[list[str], list[bytes]]:
+    def profiles(self, ids: Array) -> tuple[list[str], CodeLists]:
         """The profile line and tokens of each entity, empty for one that is no member."""
-        lines, codes, position = [""] * len(ids), [b""] * len(ids), self.at("position", ids)
-        for part in in_batches(np.flatnonzero(position)):
-            row = self.db.run("member_profiles", _as_tids(position[part]))[0]
-            ends = pairwise(offsets(unpacked([row], {"token_bytes": "i4"})["token_bytes"]).tolist())
-            for n, line, (start, end) in zip(part.tolist(), row["profiles"].split("\n"), ends, strict=True):
-                lines[n], codes[n] = line, row["tokens"][start:end]
-        return lines, codes
+        position = self.at("position", ids)
+        rows = [self.db.run("member_profiles", _as_tids(part))[0] for part in in_batches(position[position > 0])]
+        lines, counts = np.full(len(ids), "", object), np.zeros(len(ids), np.int64)
+        lines[position > 0] = objects([line for row in rows for line in row["profiles"].split("\n")])
+        counts[position > 0] = unpacked(rows, {"token_bytes": "i4"})["token_bytes"] // 4
+        return lines.tolist(), CodeLists(counts, np.frombuffer(b"".join(row["tokens"] for row in rows), "<u4"))
 
 
 def _compact(columns: dict[str, Array]) -> dict[str, Array]:

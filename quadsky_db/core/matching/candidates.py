@@ -55,7 +55,9 @@ def candidates(locations: Locations, frequencies: TermFrequencies, radius: float
 
     close, far = sharing(np.flatnonzero(wanted), min(CLOSE, radius)), np.empty((0, 2), np.int64)
     if radius > CLOSE:
-        far = sharing(np.flatnonzero(wanted & (frequencies.nearby < CROWDED)), radius)
+        followed = wanted & (frequencies.nearby < CROWDED)
+        meets_a_word = np.bincount(slot[followed & (role != HINT)], minlength=SLOTS)[slot] > 0
+        far = sharing(np.flatnonzero(followed & meets_a_word), radius)
         far = far[locations.gaps(*owner[far].T) > CLOSE]
     total = np.bincount(owner, weight * (role == WORD), len(active))
     kept = []

@@ -20,7 +20,8 @@ from quadsky_db.core.space.shapes import AREA, POINT, Fit
 from quadsky_db.core.text import kinds
 from quadsky_db.core.text.contacts import PHONE_DIGITS, same_phone
 from quadsky_db.core.text.lexicon import Lexicon
-from quadsky_db.core.text.profile import Profile
+from quadsky_db.core.text.packing import PackedProfiles
+from quadsky_db.core.text.word_lists import WordLists
 
 WIDE_SCALE = (
     15  # how much less distance counts between towns, lakes and the like, whose point could be anywhere in them
@@ -38,35 +39,30 @@ class Fields(NameFields):
 
     def __init__(
         self,
-        profiles: Sequence[Profile],
+        profiles: PackedProfiles,
         source: Array,
         sources: Sequence[str],
         locations: Locations,
         frequencies: TermFrequencies,
         lexicon: Lexicon,
     ) -> None:
-        super().__init__(profiles, frequencies, lexicon)
+        super().__init__(columns := profiles.columns(), frequencies, lexicon)
         self.source, self.locations, self.extent = source, locations, locations.extent
         self.source_code = text_codes(sources)[source]
-        addresses = [each.address for each in profiles]
-        self.street = CodeLists.of_words([each.street for each in addresses])
-        numbers = [number for each in addresses for number in each.numbers]
-        counts = np.array([len(each.numbers) for each in addresses], np.int64)
-        self.numbers = CodeLists(counts, text_codes([number.rstrip(ascii_lowercase) for number in numbers]))
-        written = text_codes(numbers)
-        has_letter = written != self.numbers.codes
-        self.lettered = CodeLists(
-            np.bincount(self.numbers.owner[has_letter], minlength=len(counts)), written[has_letter]
-        )
-        self.categories = CodeLists.of_words([each.categories for each in profiles])
-        self.street_text = objects([" ".join(each.street) for each in addresses])
+        self.street, self.street_text = WordLists(columns.street).codes, objects(columns.street)
+
+        written = WordLists(columns.numbers)
+        without_letter = text_codes(number.rstrip(ascii_lowercase) for number in written.spelling)[written.word]
+        self.numbers = CodeLists(written.counts, without_letter)
+        has_letter = written.codes.codes != without_letter
+        lettered = np.bincount(self.numbers.owner[has_letter], minlength=len(source))
+        self.lettered = CodeLists(lettered, written.codes.codes[has_letter])
+
+        phones = [phone[-PHONE_DIGITS:] for phone in columns.phone] if any(columns.phone) else columns.phone
+        given = {"unit": columns.unit, "postcode": columns.postcode, "website": columns.website, "phone": phones}
         self.codes = {
-            "unit": text_codes([each.unit for each in addresses]),
-            "postcode": text_codes([each.postcode for each in addresses]),
-            "website": text_codes([each.website for each in profiles]),
-            "phone": text_codes([each.phone[-PHONE_DIGITS:] for each in profiles]),
+            name: text_codes(texts) if any(texts) else np.zeros_like(source, np.int64) for name, texts in given.items()
         }
-        self.category_code = text_codes([each.categories[-1] if each.categories else "" for each in profiles])
 
 
 class Lessons(NamedTuple):
@@ -245,7 +241,7 @@ class Comparison(NameComparison):
         same, fields = self.agree(name), self.fields
         if name == "phone":
             ends = zip(self.a[same].tolist(), self.b[same].tolist(), strict=True)
-            same[same] = [same_phone(fields.profiles[i].phone, fields.profiles[j].phone) for i, j in ends]
+            same[same] = [same_phone(fields.columns.phone[i], fields.columns.phone[j]) for i, j in ends]
         at = fields.frequencies.tokens.position(self.a[same], fields.codes[name][self.a[same]] & ~3 | CONTACT)
         worth = np.zeros(len(same))
         worth[same] = CONTACT_WORTH[fields.frequencies.overall[at]]

@@ -1,35 +1,32 @@
 """A few words of a name cut to their initials, as in "Tavelo HS" for "Tavelo High School"."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.code_lists import CodeLists
+from quadsky_db.core.text.word_lists import WordLists
 
 LENGTHS = 2, 3, 4  # of initials
 
 
-def _code(letters: str) -> int:
-    """Five bits a letter, clear of the two lowest, which `CodeLists` does not hash."""
-    return sum((ord(letter) & 31) << 5 * n for n, letter in enumerate(letters)) << 2
+def _codes(said: WordLists) -> Array:
+    """Of each word's first letters: five bits a letter, clear of the two lowest, which `CodeLists` does not hash."""
+    letters = np.array(said.spelling, f"S{max(LENGTHS)}").view(np.uint8).reshape(-1, max(LENGTHS)).astype(np.int64)
+    return (((letters & 31) << 5 * np.arange(max(LENGTHS))).sum(axis=1) << 2)[said.word]
 
 
 class Initials:
-    """Of some names, whose words lie end to end. `word` is each one's position in `spelling`."""
+    """Of some names, whose words lie end to end. `name` is the one that each word is in."""
 
-    def __init__(self, spelling: Sequence[str], word: Array, name: Array, names: int) -> None:
-        first = np.array([_code(each[0]) if each.isalpha() and len(each) > 2 else 0 for each in spelling], np.int64)[
-            word
-        ]
-        self.short = np.array(
-            [_code(each) if each.isalpha() and len(each) in LENGTHS else 0 for each in spelling], np.int64
-        )[word]
+    def __init__(self, said: WordLists, name: Array, names: int) -> None:
+        codes, length = _codes(said) * said.each(str.isalpha), said.each(len, np.int64)
+        first = np.where(length > 2, codes & 31 << 2, 0)
+        self.short = np.where(np.isin(length, LENGTHS), codes, 0)
         self.runs = {}  # by length: the initials of the run of words that starts at each word, or 0
-        for length in LENGTHS:
-            following = [np.append(first, [0] * n)[n:].astype(np.int64) for n in range(length)]
-            is_whole = np.all(following, axis=0) & (np.append(name, [-1] * length)[length - 1 : -1] == name)
-            self.runs[length] = sum(code << 5 * n for n, code in enumerate(following)) * is_whole
+        for words in LENGTHS:
+            following = [np.append(first, [0] * n)[n:].astype(np.int64) for n in range(words)]
+            is_whole = np.all(following, axis=0) & (np.append(name, [-1] * words)[words - 1 : -1] == name)
+            self.runs[words] = sum(code << 5 * n for n, code in enumerate(following)) * is_whole
         self._short_words = _by_name(self.short[:, None], name, names)
         self._all_runs = _by_name(np.column_stack(list(self.runs.values())), name, names)
 

@@ -1,30 +1,53 @@
 """Two records' names, compared word by word, each word weighed by its rarity."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
+from operator import contains
 from typing import Any, NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Indel
 
-from quadsky_db.core.arrays import Array, best_of, objects, offsets, owners, pack, runs, text_codes, unpack
+from quadsky_db.core.arrays import (
+    Array,
+    best_of,
+    digest,
+    distinct,
+    locate,
+    objects,
+    offsets,
+    owners,
+    pack,
+    runs,
+    sum_by,
+    text_codes,
+    unpack,
+)
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.initials import Initials
-from quadsky_db.core.matching.term_frequencies import NAME, RAREST, TermFrequencies, initials
+from quadsky_db.core.matching.term_frequencies import NAME, RAREST, TermFrequencies
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.text import kinds, words
-from quadsky_db.core.text.lexicon import Lexicon, Opposite
-from quadsky_db.core.text.names import Name
+from quadsky_db.core.text.lexicon import Lexicon
+from quadsky_db.core.text.packing import NameForms
+from quadsky_db.core.text.word_lists import WordLists
 
 LEADING_WORDS = 2  # an operator stands among them, as in "Banco Norvia Valmonte"
 AS_WRITTEN = "plain", "guest", "bound", "brand"  # roles. A name in another role is compared only with these
-_NO_OPPOSITE = Opposite(0, 0)
+SHORTEST_COMPOUND = 9  # letters of a word that may end in a kind of place
 UNSPACED_WEIGHT = 0.6  # of two characters in a script without spaces, where one word gives several such pairs
 GENERAL_WEIGHT = 0.4  # the most that a word such as "hotel" weighs, even in a file too small to show that it is common
 RESTATED = 0.7  # how far a word for a kind is found in a synonym, or in the other record's category
 INITIALS = 0.9  # how far a word is found in initials
 REST_WEIGHT = 0.5  # of a word in a branch suffix or remark
+
+
+def either_way(test: Callable[[str, str], bool], ours: Array, theirs: Array) -> Array:
+    """Whether it holds of two texts, in one order or the other."""
+    x, y = ours.tolist(), theirs.tolist()
+    return np.fromiter(map(test, x, y), bool, len(x)) | np.fromiter(map(test, y, x), bool, len(x))
 
 
 class Context(NamedTuple):
@@ -95,7 +118,7 @@ class NamePairs:
 
     @cached_property
     def same(self) -> Array:
-        return np.equal(*self.both("text")) | np.equal(*self.both("sorted_text"))
+        return np.equal(*self.both("text")) | np.equal(*self.both("any_order"))
 
     @cached_property
     def kinds_added(self) -> Array:
@@ -103,67 +126,77 @@ class NamePairs:
         return self.s.kinds | self.t.kinds
 
 
-def _brand_adds(names: Sequence[Name]) -> bool:
-    """A brand that the name holds anyway would only hide the rest of the name, such as a branch's number."""
-    return len(names) == 1 or not set(names[-1].core) <= set(names[0].core)
-
-
 class Names:
-    """Every name of some records, as arrays of words."""
+    """Every name of some records, as arrays: some for each name, and some for each word of each name."""
 
-    def __init__(
-        self, names: Sequence[Sequence[Name]], frequencies: TermFrequencies, context: Context, lexicon: Lexicon
-    ) -> None:
-        self.forms = np.fromiter(map(len, names), np.int64, len(names))
-        parts = [form for each in names for form in each]
-        self.record, self.context = owners(self.forms), context
-        self.role = np.array([part.role for part in parts], "U6")
+    def __init__(self, forms: NameForms, frequencies: TermFrequencies, context: Context, lexicon: Lexicon) -> None:
+        self.forms, self.record, self.context = forms.counts, owners(forms.counts), context
+        self.role, self.core_count = forms.roles, forms.core_counts
+        self.core_text, self.initials = objects(forms.core_texts), text_codes(forms.initials)
+        self.text = self.core_text.copy()
+        qualified = np.flatnonzero(forms.words.counts > self.core_count).tolist()
+        self.text[qualified] = objects(
+            words.all_run_together([f"{forms.cores[n]} {forms.qualifiers[n]}" for n in qualified])
+        )
         self.is_compared = self.role != "key"
-        brands = np.flatnonzero(self.role == "brand")
-        self.is_compared[brands] = [_brand_adds(names[row]) for row in self.record[brands].tolist()]
-        cores, rests = [part.core for part in parts], [part.qualifier for part in parts]
-        every = [core + rest for core, rest in zip(cores, rests, strict=True)]
-        self.core_text = objects([*map(words.run_together, cores)])
-        self.text, qualified = self.core_text.copy(), [n for n, rest in enumerate(rests) if rest]
-        self.text[qualified] = objects([words.run_together(every[n]) for n in qualified])
-        self.sorted_text = objects([" ".join(sorted(w)) for w in every])
-        self.initials = text_codes(map(initials, cores))
-        self.core_count = np.array([len(core) for core in cores], np.int64)
+        self._read_words(forms.words, lexicon)
+        self._leave_out_idle_brands()
+        self._weigh_words(frequencies, lexicon)
 
-        numbers: dict[str, int] = {}
-        self.word = np.array([numbers.setdefault(w, len(numbers)) for each in every for w in each], np.int64)
-        self.spelling = objects(list(numbers))
-        self.lists = CodeLists(np.array([len(each) for each in every], np.int64), text_codes(numbers)[self.word])
-        self.stem = text_codes(map(words.stem, numbers))[self.word]
-        self.length = np.array([len(w) for w in numbers], np.int64)[self.word]
-        self.mark = np.array([len(w) == 1 or not w.rstrip("~").isalpha() for w in numbers], bool)[self.word]
-        opposites = np.array([lexicon.opposites.get(w, _NO_OPPOSITE) for w in numbers], np.int64).reshape(-1, 2)
+    def _read_words(self, said: WordLists, lexicon: Lexicon) -> None:
+        self.word, self.spelling, self.lists, self.stem = said.word, objects(said.spelling), said.codes, said.stems
+        name, size = self.lists.owner, len(self.role)
+        self.nth = np.arange(len(name)) - self.lists.starts[name]
+        self.core = self.nth < self.core_count[name]
+        self.length = said.each(len, np.int64)
+        self.any_order = sum_by(name, digest(self.word), size)  # equal for names with the same words
+        self.part_initials = Initials(said, name, size)
+
+        is_plain, is_number = said.of_distinct(str.isalpha), said.each(str.isdigit)
+        others = np.flatnonzero(~is_plain).tolist()
+        is_unspaced, has_digit = np.zeros((2, len(is_plain)), bool)
+        is_unspaced[others] = [said.spelling[n][-1] == "~" for n in others]
+        has_digit[others] = [not said.spelling[n].rstrip("~").isalpha() for n in others]
+        self.unspaced = is_unspaced[self.word]
+        self.is_unspaced = np.bincount(name, self.unspaced & self.core, size) > self.core_count / 2
+        follows_coded = np.roll(said.each(lexicon.coded.__contains__), 1) & (self.nth > 0)
+        is_last = self.nth + 1 == self.lists.counts[name]
+        is_code = follows_coded & (self.length == 2) & is_last  # "Car Park AB"
+        self.mark = (self.length == 1) | has_digit[self.word] | is_code
+
+        # Of several numbers, in their order.
+        nth_number = np.cumsum(is_number) - offsets(is_number)[self.lists.starts[name]]
+        in_order = sum_by(name[is_number], digest(self.word, nth_number)[is_number], size)
+        self.digits = np.where(np.bincount(name, is_number, size) > 1, in_order & 0x7FFFFFFF | 1, 0)
+
+        opposites = np.zeros((len(is_plain), 2), np.int64)
+        for n in np.flatnonzero(said.of_distinct(lexicon.opposites.__contains__)).tolist():
+            opposites[n] = lexicon.opposites[said.spelling[n]]
         self.contrast, member = opposites[self.word].T
         self.members = CodeLists(self.lists.counts, member)  # of sets of opposites; 0 for other words
-        self.unspaced = np.array([w[-1] == "~" for w in numbers], bool)[self.word]
-        form = self.lists.owner
-        several = np.flatnonzero(np.bincount(form, np.array([w.isdigit() for w in numbers], bool)[self.word]) > 1)
-        self.digits = np.zeros(len(parts), np.int64)  # of several numbers, in order
-        self.digits[several] = text_codes(" ".join(filter(str.isdigit, every[n])) for n in several.tolist()) >> 1
-        self.part_initials = Initials(list(numbers), self.word, form, len(parts))
-        self.nth = np.arange(len(form)) - self.lists.starts[form]
-        self.core = self.nth < self.core_count[form]
-        coded = np.roll(np.array([w in lexicon.coded for w in numbers], bool)[self.word], 1) & (self.nth > 0)
-        self.mark |= coded & (self.length == 2) & (self.nth + 1 == self.lists.counts[form])  # "Car Park AB"
-        self.kind, general = self._kinds(every, lexicon.name_kinds)
-        at = frequencies.tokens.position(self.record[form], self.stem & ~3)
+        self.street_words = np.bincount(name, said.each(lexicon.streets.__contains__), size)
+
+    def _leave_out_idle_brands(self) -> None:
+        """A brand that the name holds anyway would only hide the rest of the name, such as a branch's number."""
+        brands = np.flatnonzero((self.role == "brand") & (self.forms[self.record] > 1))
+        if len(brands):
+            brand, at = self.lists.spread(brands)
+            in_first = self.lists.position(offsets(self.forms)[self.record[brands]][brand], self.lists.codes[at])
+            is_new = self.core[at] & ~((in_first >= 0) & self.core[in_first])
+            self.is_compared[brands] = np.bincount(brand, is_new, len(brands)) > 0
+
+    def _weigh_words(self, frequencies: TermFrequencies, lexicon: Lexicon) -> None:
+        name = self.lists.owner
+        self.kind, general = self._kinds(lexicon.name_kinds)
+        at = frequencies.tokens.position(self.record[name], self.stem & ~3)
         self.specific = ~general & ~self.mark & (frequencies.overall[at] > 3)
         self.rarity = np.minimum(frequencies.overall[at] / RAREST, np.where(general, GENERAL_WEIGHT, 1))
         self.rarity *= np.where(self.unspaced, UNSPACED_WEIGHT, 1)
-        self.is_unspaced = np.bincount(form, self.unspaced & self.core, len(parts)) > self.core_count / 2
-        self.street_words = np.bincount(
-            form, np.array([w in lexicon.streets for w in numbers], bool)[self.word], len(parts)
-        )
         self.nearby = frequencies.nearby[at]
         self.weight = self.rarity * np.where(self.core, 1, REST_WEIGHT)
-        self.kinds = np.zeros(len(parts), np.int64)
-        np.bitwise_or.at(self.kinds, form, self.kind * self.core)
-        self.all_kinds = self.kinds | context.category_kinds[self.record]
+        self.kinds = np.zeros(len(self.role), np.int64)
+        np.bitwise_or.at(self.kinds, name, self.kind * self.core)
+        self.all_kinds = self.kinds | self.context.category_kinds[self.record]
         at = frequencies.tokens.position(self.record, text_codes(self.core_text) & ~3 | NAME)
         self.namesakes, self.namesakes_nearby = frequencies.overall[at], frequencies.nearby[at]
 
@@ -185,17 +218,19 @@ class Names:
         best = best_of(pair, s.share + t.share - turned / 10, spelling)
         return NamePairs(self, pair[best], x[best], y[best], s.take(best), t.take(best), spelling[best])
 
-    def _kinds(self, every: Sequence[Sequence[str]], known: kinds.NameKinds) -> tuple[Array, Array]:
+    def _kinds(self, known: kinds.NameKinds) -> tuple[Array, Array]:
         """The kinds that each word states, alone or in a phrase, and whether it is a general word."""
-        found, free = np.zeros(len(self.word), np.int64), 0
-        starts = np.flatnonzero(np.array([w in known.table.by_first_word for w in self.spelling], bool)[self.word])
-        for at, form, nth in zip(
-            starts.tolist(), self.lists.owner[starts].tolist(), self.nth[starts].tolist(), strict=True
-        ):
+        spelling = self.spelling.tolist()
+        found = np.fromiter(map(known.of_word.get, spelling, repeat(0)), np.int64, len(spelling))[self.word]
+        codes, ends, free = self.lists.codes, self.lists.starts[1:][self.lists.owner], 0
+        for at in np.flatnonzero(locate(known.phrase_starts, pack(codes[:-1] >> 1, codes[1:])) >= 0).tolist():
             if at >= free:
-                length, kind = known.table.at(every[form], nth)
+                length, kind = known.table.at(self.spelling[self.word[at : ends[at]]].tolist(), 0)
                 found[at : at + length], free = kind or 0, at + length
-        endings = np.array([known.of_compound(w) if len(w) > 8 else 0 for w in self.spelling], np.int64)[self.word]
+        endings = np.zeros(len(spelling), np.int64)
+        long_words = distinct(self.word[self.length >= SHORTEST_COMPOUND])
+        endings[long_words] = list(map(known.of_compound, self.spelling[long_words]))
+        endings = endings[self.word]
         return np.where(found > 0, found, endings) & ~kinds.GENERAL_WORD, (found > 0) | (endings >= kinds.GENERAL_WORD)
 
     def abbreviates(self, x: Array, y: Array) -> Array:
@@ -276,14 +311,14 @@ class Names:
         alike = scores(Indel.normalized_similarity, left, right)
         alike *= alike > 0.4
         maybe = np.flatnonzero((alike > 0) & (alike < 0.8))
-        prefix = [u.startswith(v) or v.startswith(u) for u, v in zip(left[maybe], right[maybe], strict=True)]
+        prefix = either_way(str.startswith, left[maybe], right[maybe])
         alike[maybe] = np.where(prefix, 0.7, alike[maybe] * (alike[maybe] >= 0.75) * 0.8)
         result = np.zeros(len(at))
         np.maximum.at(result, which[fit], alike[inverse])
         spelt = self.spelling[self.word[at]]
         short = np.flatnonzero((self.length[at] < 4) & (self.nth[at] + 1 < self.lists.counts[self.lists.owner[at]]))
         spelt[short] += self.spelling[self.word[at[short] + 1]]
-        inside = [
-            len(word) > 3 and word in text for word, text in zip(spelt.tolist(), self.text[other].tolist(), strict=True)
-        ]
-        return np.maximum(result, 0.9 * np.array(inside, bool))
+        is_long = self.length[at] > 3
+        is_long[short] = self.length[at[short]] + self.length[at[short] + 1] > 3
+        inside = np.fromiter(map(contains, self.text[other].tolist(), spelt.tolist()), bool, len(at))
+        return np.maximum(result, 0.9 * (inside & is_long))

@@ -12,10 +12,10 @@ from quadsky_db.core.arrays import Array, sigmoid
 from quadsky_db.core.matching.evidence import weigh_names
 from quadsky_db.core.matching.evidence.names import NAME_DIFFERENCES
 from quadsky_db.core.matching.name_fields import NameComparison, NameFields
-from quadsky_db.core.matching.term_frequencies import initials, token_lists, tokens, uncounted
+from quadsky_db.core.matching.term_frequencies import initials, tokens_of, uncounted
 from quadsky_db.core.text.addresses import Address
 from quadsky_db.core.text.lexicon import Lexicon, default_lexicon
-from quadsky_db.core.text.packing import name_cores, unpack_names
+from quadsky_db.core.text.packing import PackedProfiles, name_cores, unpack_names
 from quadsky_db.core.text.profile import Profile, profile
 
 SOMEWHAT_ALIKE = 70  # percent of their words or letters. Names with less in common come out under a half
@@ -81,6 +81,6 @@ def _worth_comparing(asked: Profile, stored: Sequence[str]) -> list[int]:
 
 def _comparison(profiles: Sequence[Profile], a: Array, b: Array, lexicon: Lexicon) -> NameComparison:
     rows, position = np.unique(np.concatenate([a, b]), return_inverse=True)
-    compared = [profiles[row] for row in rows.tolist()]
-    fields = NameFields(compared, uncounted(token_lists(list(map(tokens, compared)))), lexicon)
+    compared = PackedProfiles.of(profiles[row] for row in rows.tolist())
+    fields = NameFields(compared.columns(), uncounted(tokens_of(compared)), lexicon)
     return NameComparison(fields, position[: len(a)], position[len(a) :])

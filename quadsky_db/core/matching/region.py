@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.core.arrays import Array, distinct, locate, pack, unpack
+from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.columns.evidence import ColumnAgreement
 from quadsky_db.core.columns.values import Column
 from quadsky_db.core.matching import evidence
@@ -22,7 +23,6 @@ from quadsky_db.core.matching.term_frequencies import (
     corpus_rows,
     count_terms,
     term_frequencies,
-    token_lists,
 )
 from quadsky_db.core.matching.weighing import calibrate, prior_weights
 from quadsky_db.core.paper import equality, similarity
@@ -31,7 +31,7 @@ from quadsky_db.core.space import shapes
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.text.lexicon import lexicon_of
-from quadsky_db.core.text.profile import Profile
+from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.settings import Settings
 
 MAX_AT_SPOT = 3000  # where every pair is stored
@@ -47,7 +47,7 @@ class Region:
     sources: Sequence[str]
     source: Array
     frequencies: TermFrequencies
-    profiles: Sequence[Profile]
+    profiles: PackedProfiles
     rows: Array  # of its records in `profiles`
     model: Model
     own: Array
@@ -63,12 +63,11 @@ class Region:
         locations: Locations,
         sources: Sequence[str],
         source: Array,
-        profiles: Sequence[Profile],
-        tokens: Sequence[bytes],
+        profiles: PackedProfiles,
+        lists: CodeLists,
         model: Model | None,
     ) -> "Region":
         """All of a linkage's records. With no model, their terms are counted for a new one."""
-        lists = token_lists(tokens)
         model = model or Model(count_terms(lists.take(corpus_rows(locations.lon, locations.lat))))
         frequencies = term_frequencies(lists, locations.lon, locations.lat, model.terms)
         return Region.of(locations, sources, source, frequencies, profiles, model)
@@ -79,7 +78,7 @@ class Region:
         sources: Sequence[str],
         source: Array,
         frequencies: TermFrequencies,
-        profiles: Sequence[Profile],
+        profiles: PackedProfiles,
         model: Model,
     ) -> "Region":
         """Some records, all its own and to be compared."""
@@ -186,7 +185,7 @@ def comparisons(
 
 
 def _fields(region: Region, rows: Array) -> Fields:
-    profiles = [region.profiles[row] for row in region.rows[rows].tolist()]
+    profiles = region.profiles.take(region.rows[rows])
     names = [region.model.former_names.get(name, name) for name in region.sources]
     return Fields(
         profiles,

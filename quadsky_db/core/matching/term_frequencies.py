@@ -5,22 +5,22 @@ need compare again only the records whose own text or steps have changed.
 """
 
 from base64 import b64decode, b64encode
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from struct import Struct
+from itertools import compress, repeat
+from operator import itemgetter
 from zlib import crc32
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, locate, sum_by
+from quadsky_db.core.arrays import Array, digest, distinct, locate, offsets, owners, pack, sum_by, text_codes, unpack
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.crowds import thronged
 from quadsky_db.core.space.sweep import Sweep
 from quadsky_db.core.text.contacts import PHONE_DIGITS
-from quadsky_db.core.text.profile import Profile
+from quadsky_db.core.text.packing import NameForms, PackedProfiles
 from quadsky_db.core.text.sounds import first_consonants
-from quadsky_db.core.text.words import run_together, stem
+from quadsky_db.core.text.words import STEM_LETTERS
 
 # A token's last two bits say what it stands for.
 WORD, HINT, NAME, CONTACT = range(4)
@@ -29,49 +29,62 @@ SMALLEST_CORPUS = 4096  # fewer rows than this cannot show that a word is common
 LARGEST_CORPUS = 250_000
 RAREST = 8
 _START, _SOUND = crc32(b"<"), crc32(b"~")
-
-
-def token(text: str, role: int) -> int:
-    return crc32(text.encode()) & ~3 | role
-
-
-@lru_cache(maxsize=1 << 16)
-def _word_token(word: str) -> int:
-    return token(stem(word), WORD)
+_ROLE_BITS = 3
 
 
 def initials(core: Sequence[str]) -> str:
     return "".join([word[0] for word in core]) if len(core) > 1 else ""
 
 
-def tokens(record: Profile) -> bytes:
-    """The stems of a record's names, hints that catch joined words and acronyms, its whole names and its contacts."""
-    found: set[int] = set()
-    hints: list[int] = []
-    for n, (_, core, qualifier) in enumerate(record.names):
-        found.update(map(_word_token, core + qualifier))
-        joined = run_together(core).encode()  # all ASCII
-        found.add(crc32(joined) & ~3 | NAME)
-        size = len(joined)
-        if size > 1:
-            hints += crc32(joined[:3], _START), crc32(b">", crc32(joined[-4:]))
-        if size > 2:
-            hints.append(crc32(joined[:5]))
-        if len(core) > 2:
-            hints.append(crc32(initials(core[:5]).encode()))
-        if n == 0:  # by which names in two scripts meet
-            hints.append(crc32(first_consonants(record.sound.encode() or joined), _SOUND))
-    found.update([code & ~3 | HINT for code in hints if code & ~3 not in found])
-    if record.phone:
-        found.add(token(record.phone[-PHONE_DIGITS:], CONTACT))
-    if record.website:
-        found.add(token(record.website, CONTACT))
-    return _packer(len(found))(*sorted(found))
+def tokens_of(profiles: PackedProfiles) -> CodeLists:
+    """Each record's stems, whole names and contacts, and hints that catch joined words and acronyms."""
+    columns = profiles.columns()
+    forms = NameForms(columns.names)
+    record, joined = owners(forms.counts), list(map(str.encode, forms.core_texts))
+    found = [
+        _tokens(record.repeat(forms.words.counts), forms.words.stems, WORD),
+        _tokens(record, _codes(map(crc32, joined)), NAME),
+    ]
+    phones = [phone[-PHONE_DIGITS:] for phone in columns.phone] if any(columns.phone) else []
+    for contacts in map(text_codes, (phones, columns.website if any(columns.website) else [])):
+        found.append(_tokens(np.flatnonzero(contacts), contacts[contacts > 0], CONTACT))
+    sure = distinct(np.concatenate(found))
+
+    hints = np.concatenate([_tokens(record[at], codes, HINT) for at, codes in _hints(forms, joined, columns.sound)])
+    hints = distinct(hints)
+    is_a_word_too = locate(sure, hints - HINT + WORD) >= 0
+    owner, codes = unpack(np.sort(np.concatenate([sure, hints[~is_a_word_too]])))
+    return CodeLists(np.bincount(owner, minlength=len(profiles)), codes.astype("<u4"))
 
 
-@lru_cache(maxsize=256)
-def _packer(count: int) -> Callable[..., bytes]:
-    return Struct(f"<{count}I").pack
+def _tokens(record: Array, codes: Array, role: int) -> Array:
+    return pack(record, codes & ~_ROLE_BITS | role)
+
+
+def _hints(forms: NameForms, joined: list[bytes], sounds: list[str]) -> Iterator[tuple[Array, Array]]:
+    """Each kind of hint: the names that have one, and its codes."""
+    letters = _codes(map(len, joined))
+
+    def parts(part: slice) -> Iterator[bytes]:
+        return map(itemgetter(part), joined)
+
+    starts = _codes(map(crc32, parts(slice(3)), repeat(_START)))
+    ends = _codes(map(crc32, repeat(b">"), map(crc32, parts(slice(-4, None)))))
+    as_stem = _codes(map(crc32, parts(slice(STEM_LETTERS))))
+    for codes, least_letters in (starts, 2), (ends, 2), (as_stem, 3):
+        yield letters >= least_letters, codes[letters >= least_letters]
+
+    has_initials = forms.core_counts > 2
+    yield has_initials, text_codes(each[:STEM_LETTERS] for each in compress(forms.initials, has_initials.tolist()))
+
+    # By these, names in two scripts meet.
+    named, first = np.flatnonzero(forms.counts).tolist(), offsets(forms.counts)[:-1][forms.counts > 0]
+    spoken = [sounds[row].encode() or joined[name] for row, name in zip(named, first.tolist(), strict=True)]
+    yield first, _codes(map(crc32, map(first_consonants, spoken), repeat(_SOUND)))
+
+
+def _codes(numbers: Iterable[int]) -> Array:
+    return np.fromiter(numbers, np.int64)
 
 
 @dataclass(frozen=True)
@@ -122,11 +135,6 @@ class TermCounts:
     @staticmethod
     def from_json(kept: Sequence[str]) -> "TermCounts":
         return TermCounts(np.frombuffer(b64decode(kept[0]), "<u4"), np.frombuffer(b64decode(kept[1]), "i1"))
-
-
-def token_lists(record_tokens: Sequence[bytes]) -> CodeLists:
-    counts = np.fromiter(map(len, record_tokens), np.int64, len(record_tokens)) // 4
-    return CodeLists(counts, np.frombuffer(b"".join(record_tokens), "<u4"))
 
 
 def corpus_rows(lon: Array, lat: Array) -> Array:

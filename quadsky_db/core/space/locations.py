@@ -25,6 +25,11 @@ class Locations:
     def take(self, rows: Array) -> "Locations":
         return Locations(self.lon[rows], self.lat[rows], self.extent[rows])
 
+    @staticmethod
+    def join(parts: Sequence["Locations"]) -> "Locations":
+        columns = ([getattr(part, name) for part in parts] for name in ("lon", "lat", "extent"))
+        return Locations(*(np.concatenate([[], *each]) for each in columns))
+
     def __reduce__(self) -> tuple[type, tuple[Array, ...]]:
         """Without what is cached."""
         return Locations, (self.lon, self.lat, self.extent)

@@ -1,26 +1,23 @@
 """Each record's profile and tokens, made once, region by region."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-from itertools import chain
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.code_lists import CodeLists
-from quadsky_db.core.matching.term_frequencies import TermCounts, corpus_rows, count_terms, token_lists, tokens
-from quadsky_db.core.records import EarlierProfiles, Records
+from quadsky_db.core.matching.term_frequencies import TermCounts, corpus_rows, count_terms, tokens_of
+from quadsky_db.core.records import EarlierProfiles, PortableFields, Records, arrived
 from quadsky_db.core.space.regions import Regions
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.workers import ByRegion, Workers
 from quadsky_db.core.text.boilerplate import Boilerplate
+from quadsky_db.core.text.bulk_profiles import profile_lines
 from quadsky_db.core.text.lexicon import Vocabulary, lexicon_of
-from quadsky_db.core.text.packing import PackedProfiles, pack_profile
-from quadsky_db.core.text.profile import Profile, profile
+from quadsky_db.core.text.packing import PackedProfiles
 
 
 class Standardised(NamedTuple):
@@ -43,27 +40,30 @@ class Made(NamedTuple):
 
 @dataclass(frozen=True)
 class Standardising:
-    fields: list[Any]  # of the outdated records, from `Records.portable_fields`
-    earlier: EarlierProfiles
-    source: list[int]  # of the outdated records
+    fields: list[PortableFields]  # of each source's outdated records
+    earlier: EarlierProfiles | None
     boilerplate: list[Boilerplate | None]  # of each source
     vocabulary: Vocabulary
 
     def __call__(self) -> Made:
-        lines, codes, outdated = self.earlier
-        is_json = self.fields and isinstance(self.fields[0], str)
-        fields = chain.from_iterable(map(json.loads, self.fields)) if is_json else self.fields
-        made: list[Profile | None] = [None] * len(lines)
-        new = 0
-        profile_of = [
-            partial(profile, boilerplate=each, lexicon=lexicon_of(self.vocabulary)) for each in self.boilerplate
+        lexicon = lexicon_of(self.vocabulary)
+        lines = [
+            line
+            for fields, boilerplate in zip(self.fields, self.boilerplate, strict=True)
+            for line in profile_lines(arrived(fields), boilerplate, lexicon)
         ]
-        for row, each, source in zip(np.flatnonzero(outdated).tolist(), fields, self.source, strict=True):
-            made[row] = own = profile_of[source](*each)
-            line = pack_profile(own)
-            if line != lines[row]:
-                lines[row], codes[row], new = line, tokens(own), new + 1
-        return Made(PackedProfiles(lines, made), token_lists(codes), new)
+        made = PackedProfiles(lines)
+        return self._beside_earlier(made, self.earlier) if self.earlier else Made(made, tokens_of(made), len(made))
+
+    @staticmethod
+    def _beside_earlier(made: PackedProfiles, earlier: EarlierProfiles) -> Made:
+        lines, outdated, new = list(earlier.lines), np.flatnonzero(earlier.outdated), 0
+        for row, line in zip(outdated.tolist(), made.lines, strict=True):
+            new += line != lines[row]
+            lines[row] = line
+        position = np.arange(len(lines))
+        position[outdated] = len(lines) + np.arange(len(outdated))
+        return Made(PackedProfiles(lines), CodeLists.join([earlier.tokens, tokens_of(made)]).take(position), new)
 
 
 def standardise(
@@ -81,10 +81,9 @@ def standardise(
 
     def task(rows: Array) -> Standardising:
         earlier = None if afresh else records.earlier_profiles(rows)
-        earlier = earlier or EarlierProfiles([""] * len(rows), [b""] * len(rows), np.ones(len(rows), bool))
-        outdated = rows[earlier.outdated]
-        fields, source = records.portable_fields(outdated), records.source[outdated].tolist()
-        return Standardising(fields, earlier, source, by_source, vocabulary)
+        outdated = rows[earlier.outdated] if earlier else rows
+        fields = [records.portable_fields(outdated[records.source[outdated] == n]) for n in range(len(by_source))]
+        return Standardising(fields, earlier, by_source, vocabulary)
 
     kept, new = [], 0
     for result in workers.map(map(task, regions.own), len(regions), progress):

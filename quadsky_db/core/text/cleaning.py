@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import repeat
 
 from quadsky_db.core.text.rules import Rules
 
@@ -111,7 +112,16 @@ STEPS: tuple[Step, ...] = (
 )
 
 
+def _is_clean(said: list[str], rules: Rules) -> bool:
+    """A short cut for the many names that no step would change."""
+    if not (rules.changing_words.isdisjoint(said) and _ROMAN_WORDS.keys().isdisjoint(said) and "".join(said).isalpha()):
+        return False
+    return not any(map(str.endswith, said, repeat(rules.street_ending_texts)))
+
+
 def cleaned(said: list[str], rules: Rules) -> list[str]:
+    if _is_clean(said, rules):
+        return said
     for step in STEPS:
         said = step(said, rules)
     return said

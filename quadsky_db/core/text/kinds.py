@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
+from quadsky_db.core.arrays import Array, distinct, pack, text_codes
 from quadsky_db.core.text.phrases import Phrase, Phrases, PhraseTable, phrase_of
 from quadsky_db.languages.form import KINDS
 
@@ -59,6 +60,18 @@ class NameKinds:
     def __init__(self, entries: Iterable[tuple[Phrase, int]]) -> None:
         self.table = _table(entries)
         self.of_compound = lru_cache(maxsize=1 << 16)(self._of_compound)
+
+    @cached_property
+    def of_word(self) -> dict[str, int]:
+        """Of a word that is in no phrase."""
+        return {word: self.table.at([word], 0)[1] or 0 for word in self.table.by_first_word}
+
+    @cached_property
+    def phrase_starts(self) -> Array:
+        """The codes of the first two words of each longer phrase, packed and in order."""
+        phrases = [phrase for entries in self.table.by_first_word.values() for phrase, _ in entries if len(phrase) > 1]
+        first, second = (text_codes(phrase[n] for phrase in phrases) for n in (0, 1))
+        return distinct(pack(first >> 1, second))
 
     def _of_compound(self, word: str) -> int:
         """The kind that a word such as "Adlerapotheke" ends in. After a general word, it is a general word too."""

@@ -93,6 +93,11 @@ class Lexicon:
         return self._rules_by(frozenset(self._foreign_words.intersection(said)))
 
     @cached_property
+    def unusual_words(self) -> frozenset[str]:
+        """Those that may show another language, or cut a name into parts."""
+        return self.rules.part_signals | self._foreign_words
+
+    @cached_property
     def name_kinds(self) -> NameKinds:
         stated = [(phrase, bits(key)) for key, phrase in self._meanings("kinds")]
         general = [(phrase, GENERAL_WORD) for key, phrase in self._meanings("names") if key == "general"]

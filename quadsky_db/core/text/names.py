@@ -121,6 +121,18 @@ def name_forms(name: str, lexicon: Lexicon) -> list[Name]:
     return forms + _with_digits(forms[0], lexicon) if forms else []
 
 
+def plain_words(name: str, lexicon: Lexicon) -> list[str] | None:
+    """Those of an ASCII name that has no other form. It is a short cut, and None says nothing."""
+    text = name.lower()
+    if text in _PLACEHOLDERS or not (text.replace(" ", "").isalpha() or _BREAK.search(text) is None):
+        return None
+    said = list(map(words.plain_form, words.split(text)))
+    if not said or not lexicon.unusual_words.isdisjoint(said):
+        return None
+    said = cleaned(said, lexicon.rules)[:MAX_WORDS]
+    return said if lexicon.doubtful_numbers.keys().isdisjoint(said) else None
+
+
 def _words(text: str) -> list[str]:
     return list(map(words.plain_form, words.split(text)))
 

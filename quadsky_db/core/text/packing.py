@@ -4,14 +4,21 @@ Tabs part the fields and spaces the words. The first field, which SQL reads too,
 "role/core/qualifier".
 """
 
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, lru_cache
+from itertools import chain, repeat
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.text.addresses import Address
 from quadsky_db.core.text.names import Name, Role
 from quadsky_db.core.text.profile import Profile
+from quadsky_db.core.text.sounds import skeleton
+from quadsky_db.core.text.word_lists import WordLists
+from quadsky_db.core.text.words import all_run_together
 
 _LETTERS: dict[Role, str] = {
     "plain": "n",
@@ -24,36 +31,108 @@ _LETTERS: dict[Role, str] = {
     "key": "k",
 }
 _ROLES = {letter: role for role, letter in _LETTERS.items()}
+_AFTER_INITIAL = re.compile(r"(?<=[^ \n])[^ \n]* ?")
+FIELDS = 10  # of a line. One from before version 0.3.0 lacks the last
+
+
+class ProfileColumns(NamedTuple):
+    """Each field of some lines."""
+
+    names: list[str]
+    street: list[str]
+    words: list[str]
+    numbers: list[str]
+    unit: list[str]
+    postcode: list[str]
+    phone: list[str]
+    website: list[str]
+    categories: list[str]
+    sound: list[str]
+
+
+class NameForms:
+    """Every name of some records, from the first fields of their lines."""
+
+    def __init__(self, fields: Sequence[str]) -> None:
+        slashes = np.fromiter(map(str.count, fields, repeat("/")), np.int64, len(fields))
+        self.counts = slashes // 2  # for each record
+        parts = "/".join([*filter(None, fields), ""]).replace("|", "/").split("/")[:-1]
+        self.letters, self.cores, self.qualifiers = parts[0::3], parts[1::3], parts[2::3]
+
+    @cached_property
+    def roles(self) -> Array:
+        return np.array(list(_ROLES.values()))[np.fromiter(map(list(_ROLES).index, self.letters), np.int64)]
+
+    @cached_property
+    def words(self) -> WordLists:
+        """Those of the core, and then of the qualifier."""
+        return WordLists(list(map(" ".join, zip(self.cores, self.qualifiers, strict=True))))
+
+    @cached_property
+    def core_counts(self) -> Array:
+        return np.fromiter(map(str.count, self.cores, repeat(" ")), np.int64, len(self.cores)) + 1
+
+    @cached_property
+    def core_texts(self) -> list[str]:
+        return all_run_together(self.cores)
+
+    @cached_property
+    def initials(self) -> list[str]:
+        """Of each core with several words."""
+        letters = _AFTER_INITIAL.sub("", "\n".join([*self.cores, ""])).split("\n")[:-1]
+        return [each if len(each) > 1 else "" for each in letters]
 
 
 class PackedProfiles(Sequence[Profile]):
-    def __init__(self, lines: list[str], made: Sequence[Profile | None] = ()) -> None:
-        """`made` has those that are at hand, which saves unpacking them."""
-        self.lines, self.made = lines, made
+    def __init__(self, lines: list[str]) -> None:
+        self.lines = lines
+
+    @staticmethod
+    def of(profiles: Iterable[Profile]) -> "PackedProfiles":
+        return PackedProfiles(list(map(pack_profile, profiles)))
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def __getitem__(self, row: Any) -> Any:
-        return (self.made and self.made[row]) or unpack_profile(self.lines[row])
+        return unpack_profile(self.lines[row])
 
-    def __reduce__(self) -> tuple[type, tuple[list[str]]]:
-        return PackedProfiles, (self.lines,)
+    def __reduce__(self) -> tuple[Callable[[str], "PackedProfiles"], tuple[str]]:
+        """One text travels several times faster than many."""
+        return _from_text, ("\n".join([*self.lines, ""]),)
+
+    def columns(self) -> ProfileColumns:
+        cells = "\t".join([*self.lines, ""]).split("\t")[:-1]
+        if len(cells) != FIELDS * len(self):
+            return PackedProfiles.of(self).columns()
+        return ProfileColumns(*(cells[n::FIELDS] for n in range(FIELDS)))
 
     def take(self, rows: Array) -> "PackedProfiles":
-        at = rows.tolist()
-        return PackedProfiles([self.lines[n] for n in at], self.made and [self.made[n] for n in at])
+        return PackedProfiles(list(map(self.lines.__getitem__, rows.tolist())))
 
     @staticmethod
     def join(parts: Sequence["PackedProfiles"]) -> "PackedProfiles":
-        return PackedProfiles([line for each in parts for line in each.lines])
+        return PackedProfiles(list(chain.from_iterable(each.lines for each in parts)))
+
+
+def _from_text(text: str) -> PackedProfiles:
+    return PackedProfiles(text.split("\n")[:-1])
 
 
 def pack_profile(profile: Profile) -> str:
-    names, (street, words, numbers, unit, postcode), phone, website, categories, sound = profile
-    written = "|".join([f"{_LETTERS[role]}/{' '.join(core)}/{' '.join(rest)}" for role, core, rest in names])
-    address = f"{' '.join(street)}\t{' '.join(words)}\t{' '.join(numbers)}\t{unit}\t{postcode}"
-    return f"{written}\t{address}\t{phone}\t{website}\t{'|'.join(categories)}\t{sound}"
+    names, address, phone, website, categories, sound = profile
+    return "\t".join(
+        [pack_names(names), pack_address(address), address.postcode, phone, website, "|".join(categories), sound]
+    )
+
+
+def pack_names(names: Iterable[Name]) -> str:
+    return "|".join([f"{_LETTERS[role]}/{' '.join(core)}/{' '.join(rest)}" for role, core, rest in names])
+
+
+def pack_address(address: Address) -> str:
+    """Its fields up to the postcode."""
+    return f"{' '.join(address.street)}\t{' '.join(address.words)}\t{' '.join(address.numbers)}\t{address.unit}"
 
 
 def unpack_profile(line: str) -> Profile:
@@ -69,10 +148,12 @@ def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...], str]:
     return address, phone, website, tuple(categories.split("|")) if categories else (), "".join(sound)
 
 
-def address_parts(line: str) -> tuple[str, str, str]:
-    """The longest word of the street, the first number and the postcode, without unpacking the rest."""
-    _, street, _, numbers, _, postcode, _ = line.split("\t", 6)
-    return max(street.split(), key=len, default=""), numbers.partition(" ")[0], postcode
+def skeletons(names: Iterable[str], sounds: Iterable[str]) -> list[str]:
+    """Of some records, from the first and last fields of their lines."""
+    return [
+        sound or (field and skeleton(field.split("/", 2)[1].replace(" ", "")))
+        for field, sound in zip(names, sounds, strict=True)
+    ]
 
 
 def name_cores(field: str) -> list[str]:

@@ -11,6 +11,7 @@ from quadsky_db.core.text.names import Name, name_forms
 
 MAX_NAMES = 8
 LONGEST_SOUND = 60
+LONGEST_POSTCODE = 9  # characters
 _NO_ADDRESS = Address()
 
 
@@ -21,10 +22,6 @@ class Profile(NamedTuple):
     website: str
     categories: tuple[str, ...]
     sound: str = ""  # the skeleton of a name that is not in Latin letters
-
-    @property
-    def skeleton(self) -> str:
-        return self.sound or (sounds.skeleton("".join(self.names[0].core)) if self.names else "")
 
 
 def profile(
@@ -44,15 +41,14 @@ def profile(
     names = name_forms(name, lexicon) if name else []
     if alt_names:
         names = list(dict.fromkeys(names + [form for other in alt_names for form in name_forms(other, lexicon)]))
-    kept_categories = tuple(filter(None, map(_category, categories[:MAX_NAMES])))
+    kept_categories = cleaned_categories(categories)
     if names and kept_categories and lexicon.category_kinds.of(kept_categories) & kinds.WIDE:
         names += _in_one_order(names[0])
     if brand and (brands := name_forms(brand, lexicon)):
         names = [*names[: MAX_NAMES - 1], brands[0]._replace(role="brand")]
     parts = parse_address(address, lexicon) if address else _NO_ADDRESS
     if postcode:
-        code = words.squash(postcode.partition("-")[0] if len(postcode) > 9 else postcode).lstrip("0")
-        parts = Address(*parts[:-1], code)
+        parts = parts._replace(postcode=cleaned_postcode(postcode))
     if area:  # a district is still part of where the place is, and explains that word in another record's name
         parts = parts._replace(words=(*parse_address(area, lexicon).words, *parts.words)[: words.MAX_WORDS])
     return Profile(
@@ -61,8 +57,21 @@ def profile(
         contacts.first_phone(phone),
         contacts.website_key(website),
         kept_categories,
-        sounds.skeleton(name)[:LONGEST_SOUND] if name and sounds.is_in_other_script(name) else "",
+        sound_of(name),
     )
+
+
+def cleaned_postcode(text: str) -> str:
+    """A long one has an extension after its hyphen."""
+    return words.squash(text.partition("-")[0] if len(text) > LONGEST_POSTCODE else text).lstrip("0")
+
+
+def cleaned_categories(categories: Sequence[str]) -> tuple[str, ...]:
+    return tuple(filter(None, map(_category, categories[:MAX_NAMES])))
+
+
+def sound_of(name: str | None) -> str:
+    return sounds.skeleton(name)[:LONGEST_SOUND] if name and sounds.is_in_other_script(name) else ""
 
 
 def _category(text: str) -> str:

@@ -76,6 +76,12 @@ class Rules:
         }
 
     @cached_property
+    def changing_words(self) -> frozenset[str]:
+        """All that a step of cleaning looks for, but for numerals and endings."""
+        listed = self.replacements.by_first_word, self.directions, self.last_of_legal_forms, self.legal_forms_first
+        return self.fillers.union(*listed)
+
+    @cached_property
     def address_fillers(self) -> frozenset[str]:
         return self._with_short_forms(self._words("addresses", "fillers")) | self.fillers
 

@@ -11,6 +11,7 @@ from anyascii import anyascii
 from quadsky_db.languages import pooled
 
 MAX_WORDS = 24  # of one name or address; the rest says nothing more about which place it is
+STEM_LETTERS = 5
 SHORT_WORD = 3  # letters. Up to here, a last s is no plural
 # Han, kana, Hangul, Thai, Lao, Burmese and Khmer: spaces are absent there, or are not set alike by everyone.
 UNSPACED = (
@@ -21,7 +22,7 @@ UNSPACED_RUN = re.compile(f"([{UNSPACED}]+(?:[ ・-][{UNSPACED}]+)*)")
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,}[a-z]\b")
 _VOWEL_MARKS = re.compile("[\u0591-\u05bd\u05bf-\u05c7\u0640\u064b-\u065f\u0670]")  # Hebrew and Arabic, mostly left out
 _LAST_LETTER = re.compile(r"(?<=\w\s)[\u0370-\u06ff]$")
-_NUMBER_GAP = re.compile(r"(?<=\d) (?=\d)")
+_NUMBER_GAP = re.compile(r" (?<=\d )(?=\d)")  # it starts with the space, which is found faster
 _NO_LETTER = re.compile("[^a-z0-9]")
 _DIGRAPH = re.compile("(?<=[aou])e|(?<=a)a")
 _DIGIT = re.compile(r"\d")
@@ -98,7 +99,9 @@ def plain_form(word: str) -> str:
     if word.isalpha():
         if len(word) <= SHORT_WORD:
             return word
-        return _DIGRAPH.sub("", word[:-1] if word[-1] == "s" and word[-2] != "s" else word)
+        singular = word[:-1] if word[-1] == "s" and word[-2] != "s" else word
+        has_digraph = "ae" in singular or "oe" in singular or "ue" in singular or "aa" in singular
+        return _DIGRAPH.sub("", singular) if has_digraph else singular
     if ordinal := ORDINAL.fullmatch(word):
         word = ordinal[1]
     return word.lstrip("0") or "0" if word.isdigit() else word
@@ -110,9 +113,14 @@ def run_together(said: Sequence[str]) -> str:
     return joined if joined.isalpha() else _NUMBER_GAP.sub("-", " ".join(said)).replace(" ", "")
 
 
+def all_run_together(texts: Sequence[str]) -> list[str]:
+    """`run_together` for many, each given with spaces between its words."""
+    return _NUMBER_GAP.sub("-", "\n".join([*texts, ""])).replace(" ", "").split("\n")[:-1]
+
+
 def stem(word: str) -> str:
     """The start of a word, by which words are counted and looked for."""
-    return word[:5] if word.isalpha() else word
+    return word[:STEM_LETTERS] if word.isalpha() else word
 
 
 def _as_digits(found: re.Match[str]) -> str:

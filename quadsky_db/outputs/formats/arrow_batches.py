@@ -34,6 +34,8 @@ class Batches:
 
     def _array(self, name: str, values: list[Any]) -> pa.Array:
         field = self.fields[name]
+        if isinstance(values, pa.Array):
+            return values
         if field.type == pa.string():
             others = [value for value in values if value is not None and type(value) is not str]
             if others and not field.metadata:  # which says that it is JSON

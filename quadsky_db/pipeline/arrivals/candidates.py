@@ -5,10 +5,10 @@ import numpy as np
 from quadsky_db.core.arrays import Array, distinct, unpack
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.by_key.postings import postings
-from quadsky_db.core.matching.term_frequencies import HINT, token_lists, tokens
+from quadsky_db.core.matching.term_frequencies import HINT, tokens_of
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.neighbours import NEIGHBOURS
-from quadsky_db.core.text.packing import pack_profile
+from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.core.text.profile import Profile
 from quadsky_db.store import key_index
 from quadsky_db.store.database import Database
@@ -21,15 +21,16 @@ HINT_WORTH = 0.4  # of a word
 
 def candidates(db: Database, linkage: str, own: Profile, point: tuple[float, float] | None, radius: float) -> Array:
     """As entity ids."""
-    own_tokens = token_lists([tokens(own)])
-    found = [_by_key(db, linkage, own, own_tokens)]
+    packed = PackedProfiles.of([own])
+    own_tokens = tokens_of(packed)
+    found = [_by_key(db, linkage, packed, own_tokens)]
     if point:
         found.append(_round(db, linkage, own_tokens, point, radius))
     return distinct(np.concatenate(found))
 
 
-def _by_key(db: Database, linkage: str, own: Profile, own_tokens: CodeLists) -> Array:
-    keys = unpack(postings(own_tokens, [pack_profile(own)], np.zeros(1, np.int64)))[0]
+def _by_key(db: Database, linkage: str, own: PackedProfiles, own_tokens: CodeLists) -> Array:
+    keys = unpack(postings(own_tokens, own, np.zeros(1, np.int64)))[0]
     key, entity_id = key_index.look_up(db, linkage, keys)
     ids, which = np.unique(entity_id, return_inverse=True)
     return ids[np.argsort(-np.bincount(which, _rarity(key), len(ids)), kind="stable")[:MOST_BY_KEY]]

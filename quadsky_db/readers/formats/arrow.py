@@ -23,8 +23,12 @@ def batch_rows(
     """`columns` and `geometry` give positions in a batch. `decode` is for a geometry that is not WKB."""
     number = 0
     for batch in batches:
-        cells = [_python_values(batch, position) for position in columns.values()]
-        shapes = [None] * batch.num_rows if geometry is None else _python_values(batch, geometry)
+        cells = [python_values(batch.column(position), batch.schema.field(position)) for position in columns.values()]
+        shapes = (
+            [None] * batch.num_rows
+            if geometry is None
+            else python_values(batch.column(geometry), batch.schema.field(geometry))
+        )
         for shape, *row in zip(shapes, *cells, strict=True):
             number += 1
             values, fault = json_row(dict(zip(columns, row, strict=True)))
@@ -53,8 +57,13 @@ def _is_json(field: pa.Field) -> bool:
     return getattr(field.type, "extension_name", marked) == "arrow.json"
 
 
-def _python_values(batch: pa.RecordBatch, position: int) -> list[Any]:
-    array, field = batch.column(position), batch.schema.field(position)
+def as_one_batch(table: pa.Table) -> pa.RecordBatch | None:
+    """None for a table with no rows, or with more text than one batch holds."""
+    batches = table.combine_chunks().to_batches()
+    return batches[0] if len(batches) == 1 else None
+
+
+def python_values(array: pa.Array, field: pa.Field) -> list[Any]:
     if isinstance(array, pa.ExtensionArray) and "geoarrow" in array.type.extension_name:
         array = array.storage
     if pa.types.is_float32(array.type):  # by way of text, 0.1 stays 0.1

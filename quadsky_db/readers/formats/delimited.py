@@ -1,11 +1,13 @@
 """CSV, TSV and the like."""
 
+import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -22,10 +24,11 @@ from quadsky_db.readers.formats.header import (
     note_titles,
     with_header,
 )
-from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.table import Request, Table, WholeTable
 from quadsky_db.readers.values import BadRow, shown
 
 _BLOCK = 2**16
+LARGE_BYTES = 2_000_000  # from here on, reading it as columns makes up for the time that Arrow takes to load
 _DELIMITERS = ",;\t|"
 _SIGNS = re.compile(r"[^\w\"'.()\[\]/-]+")  # those left out are common inside headings and values
 _STAND_IN = "\x1f"  # for a delimiter of several characters
@@ -73,7 +76,21 @@ def open_delimited(path: Path, request: Request) -> Table:
         "line",
         request,
     )
-    return Table(*with_header(rows[position], chain(top[position + 1 :], records), request))
+    told = len(request.warnings)
+    table = Table(*with_header(rows[position], chain(top[position + 1 :], records), request))
+    is_plain = position == 0 and not unusual and table.columns == rows[0] and len(request.warnings) == told
+    if is_plain and codecs.lookup(encoding).name.startswith("utf-8") and path.stat().st_size >= LARGE_BYTES:
+        table.whole = partial(_whole, path, delimiter, rows[0])
+    return table
+
+
+def _whole(path: Path, delimiter: str, columns: list[str]) -> WholeTable | None:
+    from quadsky_db.readers.formats import tidy_csv
+    from quadsky_db.readers.formats.arrow import as_one_batch
+
+    found = tidy_csv.read(path, delimiter, columns)
+    batch = None if found is None else as_one_batch(found)
+    return None if batch is None else WholeTable(batch, None, first_number=2, is_text=True)
 
 
 def _unusual_delimiter(head: list[str], usual: str, request: Request) -> str | None:

@@ -14,10 +14,10 @@ import pyarrow.parquet as pq
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.recognition import LOCATION
-from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows, fields_of
+from quadsky_db.readers.formats.arrow import BATCH_ROWS, as_one_batch, batch_rows, fields_of
 from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.projection import projection
-from quadsky_db.readers.table import Request, Row, Table, column_names
+from quadsky_db.readers.table import Request, Row, Table, WholeTable, column_names
 
 GEOARROW = {
     kind.lower(): kind for kind in ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")
@@ -47,6 +47,17 @@ def open_parquet(path: Path, request: Request) -> Table:
 
     table = Table(list(columns), request.cleanup.enter_context(closing(rows())), geometry, declared_crs(about, request))
     table.arrow_fields = fields_of(schema, columns, described)
+
+    def whole() -> WholeTable | None:
+        with _opened(path, request.label) as file:
+            batch = as_one_batch(file.read().rename_columns(names))
+        return (
+            None
+            if batch is None
+            else WholeTable(batch.select(list(columns)), batch[geometry] if geometry else None, 1, False)
+        )
+
+    table.whole = None if kind else whole
     return table
 
 

@@ -43,7 +43,7 @@ def open_folder(folder: Path, request: Request) -> Table:
 
     columns = [name for table in tables for name in table.columns]
     columns += [name for partition in files.values() for name in partition]
-    return replace(tables[0], columns=list(dict.fromkeys(columns)), rows=rows())
+    return replace(tables[0], columns=list(dict.fromkeys(columns)), rows=rows(), whole=None)
 
 
 def _files(folder: Path, label: str) -> dict[Path, Partition]:

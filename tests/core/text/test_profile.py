@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quadsky_db.core.matching.term_frequencies import tokens
-from quadsky_db.core.text.packing import pack_profile, unpack_profile
+from quadsky_db.core.matching.term_frequencies import tokens_of
+from quadsky_db.core.text.packing import PackedProfiles, pack_profile, unpack_profile
 from quadsky_db.core.text.profile import profile
 
 
@@ -11,7 +11,7 @@ def test_any_text_gives_a_profile_that_fits_on_one_line(name, address, other):
     made = profile(name, [other], address, other, [other], other, other)
     assert unpack_profile(pack_profile(made)) == made
     assert "\n" not in pack_profile(made)
-    assert len(tokens(made)) % 4 == 0
+    assert tokens_of(PackedProfiles.of([made])).counts.sum() >= len(made.names[:1])
 
 
 def test_a_profile_has_named_parts():

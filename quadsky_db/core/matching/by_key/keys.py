@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, distinct, pack, text_codes, unpack
+from quadsky_db.core.arrays import Array, best_of, digest, distinct, pack, text_codes, unpack
 from quadsky_db.core.matching.term_frequencies import CONTACT, NAME, WORD, TermFrequencies
-from quadsky_db.core.text.profile import Profile
+from quadsky_db.core.text.packing import PackedProfiles, ProfileColumns, skeletons
+from quadsky_db.core.text.word_lists import WordLists
 
 RAREST_WORDS = 3  # of a record's names, which are combined with each other and with its address
 FEW_NAMESAKES = 2  # doublings: a name or contact that at most eight records have is a strong key
@@ -35,15 +36,12 @@ def strong_keys(frequencies: TermFrequencies) -> Keys:
     return keys.take(keys.is_strong)
 
 
-def all_keys(frequencies: TermFrequencies, profiles: Sequence[Profile]) -> Keys:
+def all_keys(frequencies: TermFrequencies, profiles: PackedProfiles) -> Keys:
     """Also single words, and pairs of words, which are rare even where each word is common."""
     words = _rarest_words(frequencies)
-    addresses = [each.address for each in profiles]
-    number = text_codes(each.numbers[0] if each.numbers else "" for each in addresses)
-    street = text_codes(max(each.street, key=len, default="") for each in addresses)
-    town = text_codes(each.words[-1] if each.words else "" for each in addresses)
-    postcode = text_codes(each.postcode for each in addresses)
-    sound = text_codes(each.skeleton for each in profiles)
+    columns = profiles.columns()
+    street, number, postcode, town = address_codes(columns)
+    sound = text_codes(skeletons(columns.names, columns.sound))
     combined = [
         *combinations(words, 2),
         *product(words, (number, street, town, postcode)),
@@ -60,6 +58,17 @@ def all_keys(frequencies: TermFrequencies, profiles: Sequence[Profile]) -> Keys:
     row, key = unpack(distinct(np.concatenate(found)))
     pairs = Keys(row.astype(np.int32), key.astype(np.uint32), np.zeros(len(row), bool))
     return Keys.join([_token_keys(frequencies), pairs])
+
+
+def address_codes(columns: ProfileColumns) -> Array:
+    """Of the street's longest word, the first number, the postcode and the last word. Each is 0 where there is none."""
+    street, numbers, words = (WordLists(texts) for texts in (columns.street, columns.numbers, columns.words))
+    found = np.zeros((4, len(columns.street)), np.int64)
+    found[0, street.counts > 0] = street.codes.codes[best_of(street.codes.owner, street.each(len, np.int64))]
+    found[1, numbers.counts > 0] = numbers.codes.codes[numbers.codes.starts[:-1][numbers.counts > 0]]
+    found[2] = text_codes(columns.postcode)
+    found[3, words.counts > 0] = words.codes.codes[words.codes.starts[1:][words.counts > 0] - 1]
+    return found
 
 
 def _token_keys(frequencies: TermFrequencies) -> Keys:

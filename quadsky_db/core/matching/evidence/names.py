@@ -6,7 +6,7 @@ from rapidfuzz.distance import JaroWinkler, LCSseq
 from quadsky_db.core.arrays import Array, ramp
 from quadsky_db.core.matching.comparison import NEXT_DOOR, Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, of_names
-from quadsky_db.core.matching.name_comparison import NamePairs, Side
+from quadsky_db.core.matching.name_comparison import NamePairs, Side, either_way
 from quadsky_db.core.matching.name_fields import NameComparison
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.space.stand_ins import decimals
@@ -16,11 +16,11 @@ SAME_SPOT = 1.0  # metres
 
 
 def _same_ending(n: NamePairs) -> Array:
-    return np.array([u.endswith(v) or v.endswith(u) for u, v in zip(*n.both("text"), strict=True)], bool)
+    return either_way(str.endswith, *n.both("text"))
 
 
 def _same_beginning(n: NamePairs) -> Array:
-    return np.array([u.startswith(v) or v.startswith(u) for u, v in zip(*n.both("core_text"), strict=True)], bool)
+    return either_way(str.startswith, *n.both("core_text"))
 
 
 def _characters_shared(n: NamePairs) -> Array:
