@@ -1,7 +1,10 @@
 """Some inputs' rows with their links and places, computed in memory."""
 
+import os
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +15,7 @@ from quadsky_db.answers.rows import Rows, read_rows
 from quadsky_db.answers.shared_ids import Rules
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary
-from quadsky_db.core.arrays import Array, best_of, offsets
+from quadsky_db.core.arrays import Array, best_of, in_threads, offsets
 from quadsky_db.core.columns.asked import Headings, asked_columns
 from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.matching import evidence
@@ -20,6 +23,7 @@ from quadsky_db.core.matching.evidence.in_words import NO_REASON, Reason, in_wor
 from quadsky_db.core.places.recognition import Sighting
 from quadsky_db.core.records import NO_ANSWERS, Answers, Key, RecordLists
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
+from quadsky_db.core.stages.workers import REGION_RECORDS
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.files import File
 from quadsky_db.readers.options import ReadOptions
@@ -27,6 +31,8 @@ from quadsky_db.readers.own_words import own_words
 from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, parse
 from quadsky_db.wording import Outcome
 from quadsky_db.workers.processes import Processes
+
+BYTES_A_ROW = 200  # of a CSV file, by which its rows are guessed. Few have longer ones
 
 
 class Links(NamedTuple):
@@ -118,16 +124,12 @@ def link_inputs(
 ) -> Linked:
     warnings: list[str] = []
     settings = parse({**given, "words": own_words(given.get("words", ""), warnings)})
-    stage, inputs = Progress(watcher), []
+    stage = Progress(watcher)
     answers = [] if decided is None else decisions.read(decided, warnings)
     with Processes(job=repr(list(data))) as workers:
-        for name, each in data.items():
-            try:
-                with stage(f"read {name}"):
-                    inputs.append(read_rows(name, each, options.of(name, data), warnings))
-            except readers.UnknownSystem as error:
-                raise readers.explained(error, data, options) from None
-            workers.expect(sum(map(len, inputs)))
+        workers.expect(sum(map(_likely_rows, data.values())))  # they start while the inputs are read
+        inputs = _read(data, options, stage, warnings)
+        workers.expect(sum(map(len, inputs)))
         _check(settings, inputs)
         asked = asked_columns(settings, [Headings(rows.name, rows.columns, rows.mapping) for rows in inputs])
         records = RecordLists({rows.name: rows.entity_table() for rows in inputs})
@@ -152,6 +154,31 @@ def link_inputs(
         linked.weighed = Weighed(own_rows, meanings, settings.threshold if settings.cut == "auto" else None)
     linked.warnings = warnings + found.warnings + diagnose(records, found.model, linked.matched, settings)
     return linked
+
+
+def _likely_rows(data: Any) -> int:
+    is_text = isinstance(data, str | os.PathLike) and os.fspath(data).lower().endswith(".csv") and os.path.isfile(data)
+    return os.path.getsize(data) // BYTES_A_ROW if is_text else 0
+
+
+def _read(data: Mapping[str, Any], options: ReadOptions, stage: Progress, warnings: list[str]) -> list[Rows]:
+    """Large texts are read side by side, since Arrow leaves the interpreter free meanwhile."""
+    told: dict[str, list[str]] = {name: [] for name in data}
+
+    def read(name: str) -> Rows:
+        return read_rows(name, data[name], options.of(name, data), told[name])
+
+    large = [name for name, each in data.items() if _likely_rows(each) > REGION_RECORDS]
+    try:
+        with stage(f"read {', '.join(large)}") if large else nullcontext():
+            found = dict(zip(large, in_threads(read, large), strict=True))
+        for name in (name for name in data if name not in found):
+            with stage(f"read {name}"):
+                found[name] = read(name)
+    except readers.UnknownSystem as error:
+        raise readers.explained(error, data, options) from None
+    warnings += chain.from_iterable(told.values())
+    return [found[name] for name in data]
 
 
 def _check(settings: Settings, inputs: list[Rows]) -> None:

@@ -12,6 +12,9 @@ CROWDED = 5  # a token on more than 32 records nearby is followed only to CLOSE
 SLOTS = 2**19
 MOST_WITH_CODE = 32  # nearby; more, and it is a stand-in for a missing code
 ENOUGH_CLOSE, ENOUGH_FAR = 0.25, 0.5  # the share of the shorter name's weight
+# What two names share: less than half of the longer; more; all of the shorter, or a whole name or a contact.
+LITTLE, HALF, WHOLE = range(3)
+OUT_OF_SIGHT = 300.0  # metres
 
 
 def sharing_key(locations: Locations, owner: Array, key: Array, radius: float, active: Array) -> Array:
@@ -38,7 +41,7 @@ def namesakes(locations: Locations, frequencies: TermFrequencies, radius: float,
 
 
 def candidates(locations: Locations, frequencies: TermFrequencies, radius: float, active: Array) -> tuple[Array, Array]:
-    """Rows a < b, of which at least one is active."""
+    """Packed pairs of which at least one is active, and for each how much of their names they share."""
     owner, role = frequencies.tokens.owner, frequencies.tokens.codes & 3
     key = frequencies.tokens.codes >> 2
     weight = np.where(role == WORD, frequencies.overall, RAREST).astype(float)
@@ -48,22 +51,37 @@ def candidates(locations: Locations, frequencies: TermFrequencies, radius: float
 
     def sharing(tokens: Array, metres: float) -> Array:
         found = tokens[locations.take(owner[tokens]).pairs(metres, active[owner[tokens]], None, key[tokens])]
-        # Two hints are no reason to compare, unless they are close: initials coincide often.
-        return found[
-            (owner[found[:, 0]] != owner[found[:, 1]]) & ((role[found] != HINT).any(axis=1) | (metres <= CLOSE))
-        ]
+        return found[owner[found[:, 0]] != owner[found[:, 1]]]
 
     close, far = sharing(np.flatnonzero(wanted), min(CLOSE, radius)), np.empty((0, 2), np.int64)
     if radius > CLOSE:
+        # Two hints are no reason to compare, unless they are close: initials coincide often.
         followed = wanted & (frequencies.nearby < CROWDED)
         meets_a_word = np.bincount(slot[followed & (role != HINT)], minlength=SLOTS)[slot] > 0
         far = sharing(np.flatnonzero(followed & meets_a_word), radius)
+        far = far[(role[far[:, 0]] != HINT) | (role[far[:, 1]] != HINT)]
         far = far[locations.gaps(*owner[far].T) > CLOSE]
     total = np.bincount(owner, weight * (role == WORD), len(active))
-    kept = []
+    kept, overlaps = [], []
     for found, enough in ((close, ENOUGH_CLOSE), (far, ENOUGH_FAR)):
         pairs, which = np.unique(pack(*owner[found].T), return_inverse=True)
         a, b = unpack(pairs)
+        shorter, longer = np.minimum(total[a], total[b]), np.maximum(total[a], total[b])
         shared = np.bincount(which, np.minimum(*weight[found].T), len(pairs))
-        kept.append(pairs[shared >= np.minimum(enough * np.minimum(total[a], total[b]), 2 * RAREST)])
-    return unpack(np.sort(np.concatenate(kept)))
+        has_more_than_words = np.bincount(which, (role[found[:, 0]] != WORD) | (role[found[:, 1]] != WORD), len(pairs))
+        is_kept = shared >= np.minimum(enough * shorter, 2 * RAREST)
+        overlap = np.select(
+            [(shared >= shorter) | (has_more_than_words > 0), 2 * shared >= longer], [WHOLE, HALF], LITTLE
+        )
+        kept.append(pairs[is_kept])
+        overlaps.append(overlap[is_kept])
+    return np.concatenate(kept), np.concatenate(overlaps)
+
+
+def are_hopeless(overlap: Array, scaled_metres: Array, same_source: Array) -> Array:
+    """Pairs that no other evidence could bring to one chance in a hundred, and that need not be compared.
+
+    `scaled_metres` are as the prior weights take them.
+    """
+    in_one_source = same_source & (overlap < WHOLE) & (scaled_metres > CLOSE)
+    return in_one_source | ((overlap == LITTLE) & (scaled_metres > OUT_OF_SIGHT))

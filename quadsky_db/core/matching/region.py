@@ -11,7 +11,7 @@ from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.columns.evidence import ColumnAgreement
 from quadsky_db.core.columns.values import Column
 from quadsky_db.core.matching import evidence
-from quadsky_db.core.matching.candidates import candidates, namesakes, sharing_code
+from quadsky_db.core.matching.candidates import are_hopeless, candidates, namesakes, sharing_code
 from quadsky_db.core.matching.comparison import Comparison, Fields, Lessons
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import WIDE_RADIUS, Model, of_sources
@@ -30,6 +30,7 @@ from quadsky_db.core.paper.similarity import Lineages
 from quadsky_db.core.space import shapes
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.quadflex import quadflex
+from quadsky_db.core.text.kinds import LARGE_SITE, WIDE
 from quadsky_db.core.text.lexicon import lexicon_of
 from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.settings import Settings
@@ -134,7 +135,7 @@ def compare(region: Region, settings: Settings, lineages: Lineages, weights: Wei
 def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
     """Records with words or a code in common, nearest neighbours, shapes that meet, and some far namesakes."""
     locations, active, radius = region.locations, region.active, region.model.radius(settings)
-    found = [pack(*candidates(locations, region.frequencies, settings.word_radius, active)), region.surroundings.pairs]
+    found = [_by_words(region, settings), region.surroundings.pairs]
     if region.shapes and not settings.compare:
         shift = max((each.shift_length for each in region.model.calibrations), default=0)
         found.append(shapes.meeting(locations, region.shapes, active, shapes.ALONGSIDE + shift))
@@ -145,6 +146,27 @@ def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
             code = np.nan_to_num(np.fmax(region.columns[first, pair.ours], region.columns[second, pair.theirs]))
             found.append(sharing_code(locations, code.astype(np.int64) >> 2, radius, active))
     return unpack(distinct(np.concatenate(found)))
+
+
+def _by_words(region: Region, settings: Settings) -> Array:
+    """Packed. Distance rules a pair out only between two points, of places that are not large."""
+    pairs, overlap = candidates(region.locations, region.frequencies, settings.word_radius, region.active)
+    a, b = unpack(pairs)
+    scale = np.full((len(region.sources),) * 2, np.inf)
+    for first, second, learnt in region.model.between(region.sources):
+        scale[[first, second], [second, first]] = np.inf if learnt.wants_neighbours else learnt.scale
+    np.fill_diagonal(scale, [region.model.traits_of(source).scale for source in region.sources])
+    metres = region.locations.gaps(a, b) / scale[region.source[a], region.source[b]]
+    maybe = np.flatnonzero(are_hopeless(overlap, metres, region.source[a] == region.source[b]))
+    is_usual = ~_may_lie_far(region) & (region.locations.extent == 0)
+    return np.delete(pairs, maybe[is_usual[a[maybe]] & is_usual[b[maybe]]])
+
+
+def _may_lie_far(region: Region) -> Array:
+    """Which records are towns, lakes, power plants or the like, by their categories."""
+    texts, kinds_of = region.profiles.take(region.rows).categories(), lexicon_of(region.model.vocabulary).category_kinds
+    are_such = {text: bool(text and kinds_of.of(tuple(text.split("|"))) & (WIDE | LARGE_SITE)) for text in set(texts)}
+    return np.fromiter(map(are_such.__getitem__, texts), bool, len(texts))
 
 
 def conflicts(region: Region, a: Array, b: Array) -> Array:

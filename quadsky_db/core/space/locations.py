@@ -10,6 +10,8 @@ from quadsky_db.core.arrays import Array, distinct, pack, runs, unpack
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.sweep import Sweep
 
+MOSTLY = 0.6  # where a larger share asks, it is quicker to find all pairs once than those of each from both ends
+
 
 @dataclass(frozen=True)
 class Locations:
@@ -82,7 +84,11 @@ class Locations:
                 widest = radius + 2 * float(self.extent[rows].max())
                 sweep = Sweep(self.lon[rows], self.lat[rows], widest, None if keys is None else keys[rows])
                 # A large shape rightly has many records on it.
-                near = rows[sweep.pairs(None if asking.all() else asking, None if each else crowd)]
+                if asking.all() or (crowd is None and not each and asking.mean() > MOSTLY):
+                    near = rows[sweep.pairs(None, None if each else crowd)]
+                    near = near if asking.all() else near[active[near[:, 0]] | active[near[:, 1]]]
+                else:
+                    near = rows[sweep.pairs(asking, None if each else crowd)]
                 if each:
                     near = near[(self.gaps(*near.T) <= radius) & active[near].any(axis=1)]
                 found.append(near)

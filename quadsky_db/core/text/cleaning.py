@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from itertools import repeat
 
 from quadsky_db.core.text.rules import Rules
 
@@ -11,7 +10,7 @@ SHORTEST_STREET = 3  # letters before an ending such as "strasse"
 LONGEST_LEGAL_FORM = 3  # words
 _ROMAN_ONES = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _ROMAN = {"x" * (value // 10) + _ROMAN_ONES[value % 10]: str(value) for value in range(1, 30)}
-_ROMAN_WORDS = {numeral: digits for numeral, digits in _ROMAN.items() if len(numeral) > 1}
+ROMAN_WORDS = {numeral: digits for numeral, digits in _ROMAN.items() if len(numeral) > 1}
 _SIGN_AND_NUMBER = re.compile(r"([a-z]+)0*(\d\w*)")
 
 
@@ -43,7 +42,7 @@ def unify_short_forms_and_numbers(said: list[str], rules: Rules) -> list[str]:
 
 def read_roman_numerals(said: list[str], rules: Rules) -> list[str]:
     """A lone I, V or X may well be a letter, and is left as one."""
-    return said if _ROMAN_WORDS.keys().isdisjoint(said) else [_ROMAN_WORDS.get(word, word) for word in said]
+    return said if ROMAN_WORDS.keys().isdisjoint(said) else [ROMAN_WORDS.get(word, word) for word in said]
 
 
 def spell_out_directions(said: list[str], rules: Rules) -> list[str]:
@@ -112,16 +111,7 @@ STEPS: tuple[Step, ...] = (
 )
 
 
-def _is_clean(said: list[str], rules: Rules) -> bool:
-    """A short cut for the many names that no step would change."""
-    if not (rules.changing_words.isdisjoint(said) and _ROMAN_WORDS.keys().isdisjoint(said) and "".join(said).isalpha()):
-        return False
-    return not any(map(str.endswith, said, repeat(rules.street_ending_texts)))
-
-
 def cleaned(said: list[str], rules: Rules) -> list[str]:
-    if _is_clean(said, rules):
-        return said
     for step in STEPS:
         said = step(said, rules)
     return said

@@ -6,10 +6,11 @@ into parts, and `cleaning.STEPS` clean the words of each part.
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from quadsky_db.core.text import words
-from quadsky_db.core.text.cleaning import cleaned
+from quadsky_db.core.text.cleaning import ROMAN_WORDS, cleaned
 from quadsky_db.core.text.lexicon import Lexicon
 from quadsky_db.core.text.rules import Rules
 from quadsky_db.core.text.words import MAX_WORDS
@@ -19,6 +20,7 @@ _BREAK = re.compile(r"\s[-–—|/]\s|[,;:()\[\]【】「」@|]")
 _LEAD = re.compile(r"[^(\[@|]*[,:]")
 _PLACEHOLDERS = frozenset(pooled("values", "no name"))
 SHORTEST_LATIN_PART, SHORTEST_UNSPACED_PART = 4, 2  # characters, for a name to be in two scripts
+MOST_IDLE_WORDS = 1 << 16
 
 Role = Literal[
     "plain",  # as written
@@ -121,12 +123,37 @@ def name_forms(name: str, lexicon: Lexicon) -> list[Name]:
     return forms + _with_digits(forms[0], lexicon) if forms else []
 
 
+class _IdleWords(dict[str, str]):
+    """The plain form of each word that no step would touch, and "" for any other. It fills as words are met."""
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self.endings = lexicon.rules.street_ending_texts
+        self.busy = lexicon.unusual_words.union(lexicon.rules.changing_words, ROMAN_WORDS, lexicon.doubtful_numbers)
+
+    def __missing__(self, word: str) -> str:
+        if len(self) > MOST_IDLE_WORDS:
+            self.clear()
+        plain = words.plain_form(word) if word.isalpha() else ""
+        self[word] = found = "" if plain in self.busy or plain.endswith(self.endings) else plain
+        return found
+
+
+@lru_cache(maxsize=4)
+def _idle_words(lexicon: Lexicon) -> _IdleWords:
+    return _IdleWords(lexicon)
+
+
 def plain_words(name: str, lexicon: Lexicon) -> list[str] | None:
     """Those of an ASCII name that has no other form. It is a short cut, and None says nothing."""
     text = name.lower()
-    if text in _PLACEHOLDERS or not (text.replace(" ", "").isalpha() or _BREAK.search(text) is None):
+    if text in _PLACEHOLDERS:
         return None
-    said = list(map(words.plain_form, words.split(text)))
+    idle = list(map(_idle_words(lexicon).__getitem__, text.split()))
+    if "" not in idle:
+        return idle[:MAX_WORDS]
+    if _BREAK.search(text):
+        return None
+    said = _words(text)
     if not said or not lexicon.unusual_words.isdisjoint(said):
         return None
     said = cleaned(said, lexicon.rules)[:MAX_WORDS]

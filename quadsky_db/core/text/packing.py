@@ -107,6 +107,10 @@ class PackedProfiles(Sequence[Profile]):
             return PackedProfiles.of(self).columns()
         return ProfileColumns(*(cells[n::FIELDS] for n in range(FIELDS)))
 
+    def categories(self) -> list[str]:
+        """That one field of `columns`."""
+        return [line.rsplit("\t", 2)[1] for line in self.lines]
+
     def take(self, rows: Array) -> "PackedProfiles":
         return PackedProfiles(list(map(self.lines.__getitem__, rows.tolist())))
 

@@ -10,7 +10,7 @@ from typing import Any
 from quadsky_db.outputs.formats.table import Table, as_text
 
 ROWS_AT_A_TIME = 100_000
-_MAY_BE_FORMULA = r"^[^\pL\pN]"  # for Arrow, which leaves the rest to `_cell`
+_NEEDS_QUOTES = re.compile(b'[",\r\n]')
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _SUSPECT = re.compile(f"\0(?:{_FORMULA.pattern})")
 # Numbers, phones and plain ids can call nothing, and must come back as they were typed.
@@ -45,9 +45,11 @@ def _lines_by_arrow(table: Table, header: list[str], columns: list[Any]) -> Iter
                 [None if cell is None else str(cell) for cell in _column(table, name, values)], pa.string()
             )
         else:
-            is_suspect = pc.match_substring_regex(values, _MAY_BE_FORMULA).fill_null(False)
+            is_suspect = pc.invert(pc.ascii_is_alnum(pc.utf8_slice_codeunits(values, 0, 1))).fill_null(False)
             marked = _column(table, name, values.filter(is_suspect).to_pylist())
             values = pc.replace_with_mask(values, is_suspect, pa.array(marked, pa.string()))
+        if not _NEEDS_QUOTES.search(values.buffers()[2] or b""):
+            return values.fill_null("")
         needs_quotes = pc.match_substring_regex(values, '[",\\r\\n]').fill_null(False)
         quoted = pc.binary_join_element_wise('"', pc.replace_substring(values.filter(needs_quotes), '"', '""'), '"', "")
         return pc.replace_with_mask(values, needs_quotes, quoted).fill_null("")

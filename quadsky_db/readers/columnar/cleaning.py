@@ -97,6 +97,8 @@ def _check_not_closed(found: EntityColumns, columns: list[str]) -> None:
 def _add_fields(found: EntityColumns, cleaner: Cleaner) -> None:
     columns, every = cleaner.columns, np.arange(len(found))
     found.fields["source_id"] = _ids(found, cleaner)
+    in_order = found.fields["source_id"].take(found.by_id())
+    _require(not pc.any(pc.equal(in_order[1:], in_order[:-1])).as_py())
     if len(columns["name"]) == 1 and not columns["alt_names"] and _is_text(found.given[columns["name"][0]]):
         found.fields["name"] = _text(found, columns["name"], partial(_only_name, columns["name"]), is_name=True)
     elif columns["name"] or columns["alt_names"]:
@@ -126,7 +128,6 @@ def _ids(found: EntityColumns, cleaner: Cleaner) -> pa.Array:
     else:
         ids = _text(found, names, lambda values: cleaner.given_id(values) or None, is_name=True)
     _require(not ids.null_count and pc.max(pc.binary_length(ids)).as_py() <= limits.ID_CHARACTERS)
-    _require(pc.count_distinct(ids).as_py() == len(ids))
     return ids
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -34,7 +35,11 @@ class EntityColumns(EntityTable):
         return len(self.lon)
 
     def by_id(self) -> Array:
-        return pc.sort_indices(self.fields["source_id"]).to_numpy().astype(np.int64)
+        return self._by_id
+
+    @cached_property
+    def _by_id(self) -> Array:
+        return pc.sort_indices(self.fields["source_id"]).to_numpy().astype(np.int32)
 
     def locations(self, rows: Array) -> Locations:
         return Locations(self.lon[rows], self.lat[rows], np.zeros(len(rows)))
