@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
 
 from quadsky_db.core.arrays import Array, distinct, objects, owners
 from quadsky_db.core.code_lists import CodeLists
@@ -45,7 +46,7 @@ PortableFields = FieldColumns | list[str]  # or JSON lists of rows
 def arrived(fields: PortableFields) -> FieldColumns:
     if isinstance(fields, FieldColumns):
         return fields
-    return FieldColumns.of_rows([row for rows in map(json.loads, fields) for row in rows])
+    return FieldColumns.of_rows([row for rows in map(orjson.loads, fields) for row in rows])
 
 
 class EarlierProfiles(NamedTuple):

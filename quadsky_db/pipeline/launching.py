@@ -1,6 +1,7 @@
 """Starting a run from a client: loading its files, and choosing where it is computed."""
 
 import json
+import os
 import time
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -17,7 +18,6 @@ from quadsky_db.errors import InputError, QuadskyError, ServerError
 from quadsky_db.pipeline.plan import lock_sources, read_tables
 from quadsky_db.pipeline.progress import NOTICE
 from quadsky_db.readers.options import ReadOptions
-from quadsky_db.records import Entity, Rejected
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.sources import carrying, fetching, loading
 from quadsky_db.store.sources.tables import await_tables
@@ -25,6 +25,8 @@ from quadsky_db.table_names import TableName
 from quadsky_db.truth import Truth
 
 PLACES = ("auto", "server", "client")
+WHOLE_BYTES = 2**27  # a larger file is streamed, so that memory does not follow it
+HALF_WAY_ROWS = 50_000  # the length of a stream is not known, so its progress only nears the end
 
 
 @dataclass(frozen=True)
@@ -82,23 +84,22 @@ def load(
     watcher: Watcher | None,
     leaving: Collection[str] = (),
 ) -> dict[str, Any]:
-    def watched(rows: Iterator[Entity | Rejected], watcher: Watcher) -> Iterator[Entity | Rejected]:
-        for count, row in enumerate(rows):
-            if count % 2000 == 0:
-                watcher(f"load {source}", count / (count + 50_000))  # the length of a stream is not known
-            yield row
-        watcher(f"load {source}", 1)
+    def advance(rows: int) -> None:
+        if watcher:
+            watcher(f"load {source}", rows / (rows + HALF_WAY_ROWS))
 
     opened = readers.read(data, options)
-    if watcher:
-        opened.rows = watched(opened.rows, watcher)
     former, origin = db.value("source_file", source), inputs.origin(data)
     if not db.value("add_file_source", source, origin, replace):
         raise InputError(
             f"The source {source!r} is a table of the database. Give the file another name, or add --replace."
         )
     former, is_cut = former if former != origin else None, options.bbox is not None
-    return asdict(loading.load(db, source, opened, replace, former, leaving, is_cut))
+    may_hold_whole = os.path.isfile(origin) and os.path.getsize(origin) <= WHOLE_BYTES
+    loaded = loading.load(db, source, opened, replace, former, leaving, is_cut, may_hold_whole, advance)
+    if watcher:
+        watcher(f"load {source}", 1)
+    return asdict(loaded)
 
 
 def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float]:

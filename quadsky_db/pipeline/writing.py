@@ -95,7 +95,7 @@ def _write_pairs(db: Database, plan: Plan, ids: Array, fingerprint: Array, part:
     for n in in_batches(rows[np.argsort(pack(a, b)[rows])], 50_000):
         measures = pairs.reasons[n, 0], _decimal(pairs.distance[n]), what[n], where[n], level[n], probability[n]
         arrays = table[n], table.shape[1], is_match[n], weights[n], weights.shape[1], pairs.reasons[n, 1]
-        db.run("write_pair", plan.linkage, content[n], a[n], b[n], *measures, *arrays)
+        db.run("write_pair", plan.linkage, content[n], a[n], b[n], *measures, *arrays, len(n))
 
 
 def _write_lines(

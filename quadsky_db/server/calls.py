@@ -12,7 +12,7 @@ from quadsky_db.errors import InputError, QuadskyError
 from quadsky_db.store.database import Argument, Database, Row
 from quadsky_db.wording import dry_run_outcome, outcome
 
-LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "phonenumbers", "rapidfuzz", "shapely", "unicode_rbnf")
+LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "orjson", "phonenumbers", "rapidfuzz", "shapely", "unicode_rbnf")
 
 
 class Backend(Database):

@@ -70,7 +70,15 @@ def quoted(*names: str) -> str:
 
 def array_text(numbers: Any) -> str:
     """A NumPy array as PostgreSQL reads one."""
-    return "{" + repr(numbers.ravel().tolist())[1:-1] + "}"
+    import numpy as np
+    import orjson
+
+    flat = np.ascontiguousarray(numbers).ravel()
+    if flat.dtype.kind in "biu" or (flat.dtype.kind == "f" and np.isfinite(flat).all()):
+        listed = orjson.dumps(flat, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    else:  # JSON has no NaN
+        listed = repr(flat.tolist())
+    return "{" + listed[1:-1] + "}"
 
 
 def text_digest(text: str) -> int:

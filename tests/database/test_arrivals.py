@@ -99,5 +99,4 @@ def test_it_names_the_place_that_the_next_run_gives(client, data, has_positions)
     client.link(left, save(right.name, rows))
     after = place_ids(client)
     given = [after[right.stem + row["id"]] if after[right.stem + row["id"]] in before else None for row in late]
-    print(sum(x == y for x, y in zip(said, given, strict=True)), sum(map(bool, given)))
     assert sum(x == y for x, y in zip(said, given, strict=True)) >= 95 and sum(map(bool, given)) > 10

@@ -86,5 +86,4 @@ def test_skyex_d_cuts_the_defaults_evidence_nearly_as_well(client, data, name):
     for cut in ("auto", "skyex-d"):
         run = client.link(*files, cut=cut)
         scores.append(client.evaluate(data / name / "truth.csv", judged=row["scoring"] == "judged")["f1"])
-    print(name, scores, run["k"], run["levels"])
     assert scores[1] > scores[0] - 0.1 and 1 < run["k"] < run["levels"]

@@ -89,4 +89,5 @@ def test_every_function_runs_as_its_caller_on_a_fixed_path(client):
     loose = """SELECT proname FROM pg_proc JOIN pg_language AS l ON l.oid = prolang
                WHERE pronamespace = 'quadsky'::regnamespace
                AND (prosecdef OR (proconfig IS NULL AND prosqlbody IS NULL AND lanname <> 'plpython3u'))"""
-    assert sorted(sql(client, loose)) == [("_link_if_due",), ("link",)]
+    on_callers_path = ["quadflex", "quadflex_pairs", "skyex", "skyrank"]  # they run the caller's own query
+    assert sorted(name for (name,) in sql(client, loose)) == ["_link_if_due", "link", *on_callers_path]

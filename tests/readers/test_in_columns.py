@@ -4,6 +4,7 @@ import csv
 import random
 
 import geopandas
+import numpy as np
 import pandas
 import pytest
 from helpers import town
@@ -12,6 +13,8 @@ from loading import save
 import quadsky_db
 from quadsky_db import readers
 from quadsky_db.readers.formats import delimited
+from quadsky_db.store.sources.column_encoding import lines_of
+from quadsky_db.store.sources.encoding import copy_lines
 
 TEXTS = [
     "",
@@ -128,3 +131,22 @@ def test_the_answers_are_the_same_to_the_byte(tmp_path, monkeypatch, answer):
             getattr(quadsky_db, answer)(*files[: 1 if answer == "dedupe" else 2], out=tmp_path / f"out.{ending}")
             found.append((tmp_path / f"out.{ending}").read_bytes())
     assert found[:2] == found[2:]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("mapping", [{}, {"alt_names": ["category"]}])
+def test_columns_give_the_lines_that_the_database_gets_from_rows(tmp_path, seed, mapping):
+    rows = [row | {'a "b" \\ c': row["address"]} for row in rows_of(seed)]
+    rows[7] |= {"name": "Unplaced", "lon": None, "lat": None}
+    rows[8] |= {"name": "Back\\slash", "category": 'a "b";c'}
+    rows[9] |= {"address": "Tab\tRoad", "lon": 10, "lat": 1e-05}
+    rows[10] |= {"category": 'the "best";bar'}
+    columns = readers.read(written(tmp_path, rows), readers.ReadOptions(mapping)).in_columns()
+    assert lines_of(columns, np.arange(len(rows))) == copy_lines(list(columns.entities()))
+
+
+def test_a_source_loaded_as_columns_is_unchanged_by_its_rows(client, tmp_path):
+    file = written(tmp_path, rows_of(0))
+    first, second = client.load(file), client.load(file)
+    assert first == second | {"added": 60}
+    assert (second["entities"], second["added"], second["changed"]) == (60, 0, 0)

@@ -14,7 +14,8 @@ from quadsky_db.core.paper.skyrank import Skylines, skylines
 from quadsky_db.settings import Settings
 
 STEP = 0.5  # log-odds between two values of a skyline dimension
-WHAT_RANGE, WHERE_RANGE = (-4.0, 8.0), (-10.0, 0.0)
+WHAT_RANGE = (-4.0, 4.0)  # from 2% to 98%
+WHERE_RANGE = (-10.0, 0.0)  # position mostly counts against a pair
 HALF_FIT, FIT_SOFTNESS = -3.0, 2.0  # the match weight of a middling position, and the scale of its changes
 FIT_RANGE = 0.5  # position counts in the first dimension too, so its own is the shorter
 
@@ -76,13 +77,18 @@ def rank(pairs: Pairs, source: Array, log_odds: Array, model: Model, settings: S
 
 
 def dimensions(what: Array, where: Array) -> Array:
-    """The two skyline dimensions, from 0 to 1, in equal steps of log-odds so that levels follow the probability."""
-    return np.column_stack(
-        [
-            (np.clip(np.round(values / STEP) * STEP, low, high) - low) / (high - low)
-            for values, (low, high) in ((what, WHAT_RANGE), (where, WHERE_RANGE))
-        ]
-    )
+    """The two skyline dimensions, from 0 to 1, in equal steps of log-odds so that levels follow the probability.
+
+    What exceeds the top of `what` makes up for `where`. So all the surest pairs share the first level, and no new pair
+    can outrank them and move every stored level down by one.
+    """
+    surplus = np.maximum(what - WHAT_RANGE[1], 0)
+    return np.column_stack([_in_steps(what, *WHAT_RANGE), _in_steps(where + surplus, *WHERE_RANGE)])
+
+
+def _in_steps(log_odds: Array, low: float, high: float) -> Array:
+    rounded = np.round(log_odds / STEP) * STEP
+    return (np.clip(rounded, low, high) - low) / (high - low)
 
 
 def saturating_dimensions(log_odds: Array, where: Array) -> Array:

@@ -70,8 +70,8 @@ class EntityColumns(EntityTable):
         return self.given[name].take(pa.array(rows, mask=rows < 0))
 
     def entities(self) -> Iterator[Entity]:
-        batches = (
-            zip(*(self.field(name, rows) for name in Entity._fields), strict=True)
-            for rows in in_batches(np.arange(len(self)))
-        )
-        return map(Entity._make, chain.from_iterable(batches))
+        return chain.from_iterable(map(self.entities_at, in_batches(np.arange(len(self)))))
+
+    def entities_at(self, rows: Array) -> list[Entity]:
+        columns = (self.field(name, rows) for name in Entity._fields)
+        return list(map(Entity._make, zip(*columns, strict=True)))

@@ -2,7 +2,9 @@
 SELECT string_agg(int4send(lowest_key), '') AS lowest_key, string_agg(int8send(digest), '') AS digest FROM quadsky.key_bucket WHERE linkage = $1
 
 -- name: delete_key_buckets
-DELETE FROM quadsky.key_bucket WHERE linkage = $1 AND lowest_key = ANY ($2::integer[])
+DELETE FROM quadsky.key_bucket WHERE ctid = ANY (ARRAY(
+    SELECT (SELECT ctid FROM quadsky.key_bucket WHERE (linkage, lowest_key) = ($1, key)) FROM unnest($2::integer[]) AS key
+))
 
 -- name: write_key_buckets
 INSERT INTO quadsky.key_bucket

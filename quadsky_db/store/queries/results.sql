@@ -45,22 +45,30 @@ DELETE FROM {table} WHERE ctid = ANY (ARRAY(SELECT unnest($1::tid[])))
 SELECT string_agg(int8send(nextval('quadsky.place_place_id_seq')), '') AS id FROM generate_series(1, $1::integer)
 
 -- name: write_member
+-- In a select list, unnest streams. In FROM, each array would first be copied into a store of its own.
 INSERT INTO quadsky.member
 SELECT coalesce(nullif(fid, 0), nextval('quadsky.member_fid_seq')), $1, id, place_id, source, source_id, name, address,
        ST_SetSRID(ST_MakePoint(lon, lat), 4326), CASE WHEN reach > 0 THEN geom END,
        profile, substr($8, token_start, token_bytes), entity_digest, fingerprint, u.digest
-FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::bigint[],
-            string_to_array($7, E'\n'), $9::integer[], $10::integer[], $11::bigint[])
-     AS u (fid, digest, id, place_id, fingerprint, profile, token_start, token_bytes, entity_digest),
+FROM (
+    SELECT unnest($2::integer[]) AS fid, unnest($3::bigint[]) AS digest, unnest($4::integer[]) AS id,
+           unnest($5::integer[]) AS place_id, unnest($6::bigint[]) AS fingerprint,
+           unnest(string_to_array($7, E'\n')) AS profile, unnest($9::integer[]) AS token_start,
+           unnest($10::integer[]) AS token_bytes, unnest($11::bigint[]) AS entity_digest
+) AS u,
      LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = id OFFSET 0) AS e
 
 -- name: write_pair
 INSERT INTO quadsky.pair
 SELECT a, b, findings, nullif(distance, 'NaN'), what, "where", (SELECT $11::real[])[(n - 1) * $12::integer + 1 : n * $12::integer], $1, level, probability, is_match, digest,
        (SELECT $14::smallint[])[(n - 1) * $15::integer + 1 : n * $15::integer], nullif(more_findings, 0)
-FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::bigint[], $6::real[], $7::real[], $8::real[], $9::integer[],
-            $10::real[], $13::boolean[], $16::bigint[])
-     WITH ORDINALITY AS u (digest, a, b, findings, distance, what, "where", level, probability, is_match, more_findings, n)
+FROM (
+    SELECT unnest($2::bigint[]) AS digest, unnest($3::integer[]) AS a, unnest($4::integer[]) AS b,
+           unnest($5::bigint[]) AS findings, unnest($6::real[]) AS distance, unnest($7::real[]) AS what,
+           unnest($8::real[]) AS "where", unnest($9::integer[]) AS level, unnest($10::real[]) AS probability,
+           unnest($13::boolean[]) AS is_match, unnest($16::bigint[]) AS more_findings,
+           generate_series(1, $17::integer) AS n
+) AS u
 
 -- name: write_pair_line
 -- Across the antimeridian the second end lies just past 180°, so that the line stays short.
@@ -70,8 +78,12 @@ SELECT coalesce(nullif(fid, 0), nextval('quadsky.pair_line_fid_seq')), $1, entit
        level, probability, nullif(distance, 'NaN'), is_match, priority, nullif(place_id, 0),
        ST_SetSRID(ST_MakeLine(ST_MakePoint(a.lon, a.lat), ST_MakePoint(b.lon + 360 * round((a.lon - b.lon) / 360), b.lat)), 4326),
        u.digest
-FROM unnest($2::integer[], $3::bigint[], $4::integer[], $5::integer[], $6::integer[], $7::real[], $8::real[], $9::boolean[],
-            $10::real[], $11::integer[]) AS u (fid, digest, entity_a, entity_b, level, probability, distance, is_match, priority, place_id),
+FROM (
+    SELECT unnest($2::integer[]) AS fid, unnest($3::bigint[]) AS digest, unnest($4::integer[]) AS entity_a,
+           unnest($5::integer[]) AS entity_b, unnest($6::integer[]) AS level, unnest($7::real[]) AS probability,
+           unnest($8::real[]) AS distance, unnest($9::boolean[]) AS is_match, unnest($10::real[]) AS priority,
+           unnest($11::integer[]) AS place_id
+) AS u,
      LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = entity_a OFFSET 0) AS a,
      LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = entity_b OFFSET 0) AS b
 
@@ -82,8 +94,12 @@ SELECT id, $1, coalesce(n.name, p.name), coalesce(n.source, CASE WHEN p.name IS 
        CASE WHEN p.lon IS NOT NULL THEN p.source END, entities,
        (SELECT $8::text[])[first_source : last_source],
        ST_SetSRID(ST_MakePoint(p.lon, p.lat), 4326), u.digest
-FROM unnest($2::bigint[], $3::integer[], $4::integer[], $5::integer[], $6::integer[], $7::integer[], $9::integer[], $10::integer[])
-     AS u (digest, id, entities, point_from, name_from, address_from, first_source, last_source)
+FROM (
+    SELECT unnest($2::bigint[]) AS digest, unnest($3::integer[]) AS id, unnest($4::integer[]) AS entities,
+           unnest($5::integer[]) AS point_from, unnest($6::integer[]) AS name_from,
+           unnest($7::integer[]) AS address_from, unnest($9::integer[]) AS first_source,
+           unnest($10::integer[]) AS last_source
+) AS u
 CROSS JOIN LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = point_from OFFSET 0) AS p
 LEFT JOIN LATERAL (SELECT name, source FROM quadsky.entity WHERE name_from <> point_from AND entity_id = name_from AND name IS NOT NULL OFFSET 0) AS n ON true
 LEFT JOIN LATERAL (SELECT address, source FROM quadsky.entity WHERE address_from <> point_from AND entity_id = address_from AND address IS NOT NULL OFFSET 0) AS a ON true

@@ -13,6 +13,8 @@ _encode_sorted = json.JSONEncoder(
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
 _POINT = struct.Struct("<dd").pack
 _SRID = struct.pack("<I", 4326)
+POINT_HEADER = "0101000020e6100000"  # of hexadecimal extended WKB in WGS 84
+NULL = "\\N"
 
 
 def escaped(text: str) -> str:
@@ -24,7 +26,7 @@ def copy_lines(rows: Sequence[Entity]) -> list[str]:
     # All are encoded at once, which is several times faster, with a NUL between them, which no value holds.
     between = [each for row in rows for each in (row.attributes, "\0")]
     attributes = _encode_sorted(between)[1 : -len(',"\\u0000"]')].replace("\\", "\\\\").split(',"\\\\u0000",')
-    lines, null = [], "\\N"
+    lines = []
     for row, own in zip(rows, attributes, strict=bool(rows)):
         _, key, name, alt_names, address, postcode, categories, phone, website, _, lon, lat, shape, brand = row
         texts = [key, name or "\0", address or "\0", postcode or "\0", phone or "\0", website or "\0", brand or "\0"]
@@ -33,13 +35,13 @@ def copy_lines(rows: Sequence[Entity]) -> list[str]:
         if "\\" in joined or "\n" in joined or "\r" in joined or joined.count("\t") >= len(texts):
             joined = "\t".join([text.translate(_ESCAPES) for text in texts])
         if lon is None:
-            lines.append(f"{joined.replace(chr(0), null)}\t{own}\t{null}\t{null}\t{null}\t0")
+            lines.append(f"{joined.replace(chr(0), NULL)}\t{own}\t{NULL}\t{NULL}\t{NULL}\t0")
             continue
         if shape is None:
-            geometry, reach = "0101000020e6100000" + _POINT(lon, lat).hex(), 0.0
+            geometry, reach = POINT_HEADER + _POINT(lon, lat).hex(), 0.0
         else:  # the flag and the SRID make it PostGIS's extended WKB
             geometry, reach = (shape[:4] + bytes([shape[4] | 0x20]) + _SRID + shape[5:]).hex(), _reach(row)
-        lines.append(f"{joined.replace(chr(0), null)}\t{own}\t{geometry}\t{lon}\t{lat}\t{reach}")
+        lines.append(f"{joined.replace(chr(0), NULL)}\t{own}\t{geometry}\t{lon}\t{lat}\t{reach}")
     return lines
 
 

@@ -4,11 +4,12 @@ import json
 import sys
 from array import array
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,10 +23,13 @@ from quadsky_db.store.sources import carrying, identities
 from quadsky_db.store.sources.encoding import as_json, copy_lines, encode, escaped
 from quadsky_db.store.sources.value_types import SeenTypes
 
+if TYPE_CHECKING:
+    from quadsky_db.readers.columnar.entities import EntityColumns
+
 BATCH_ROWS, BYTES_A_ROW = 4000, 2000  # of larger rows, a batch holds fewer
-RELATED = (
-    0.2  # a reload in which a smaller share can be recognised, of the old rows and of the new, is another data set
-)
+ROWS_A_REPORT = 2000
+# A reload in which a smaller share can be recognised, of the old rows and of the new, is another data set.
+RELATED = 0.2
 
 
 @dataclass
@@ -52,18 +56,24 @@ def load(
     former_file: str | None,
     leaving: Collection[str],
     is_cut: bool,
+    may_hold_whole: bool,
+    advance: Callable[[int], None],
 ) -> Loaded:
     """The source must be there already, from the query add_file_source.
 
     `former_file` is the file that it came from, if that was another. `leaving` are sources that its linkage drops.
     `is_cut` says that only an area was read, so that records which are missing are no sign of another data set.
+    `advance` is told now and then how many rows have been read.
     """
     loader = Loader(db, source, reading.label, reading.generated_ids, db.run("lock_sources", [source])[0])
     with _quick_turns(), ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
         loader.writer = writer
         try:
-            for row in reading.rows:
-                loader.take(row)
+            whole = reading.in_columns() if loader.is_fresh and may_hold_whole else None
+            if whole is not None and whole.is_text:
+                loader.take_columns(whole, advance)
+            else:
+                loader.take_rows(reading.rows if whole is None else whole.entities(), advance)
         finally:
             loader.wait()
             loader.writer = None
@@ -144,6 +154,21 @@ class Loader:
         self._copies: Counter[str] = Counter()
         db.run("clear_set_aside", source)
 
+    def take_rows(self, rows: Iterable[Entity | Rejected], advance: Callable[[int], None]) -> None:
+        for count, row in enumerate(rows):
+            if count % ROWS_A_REPORT == 0:
+                advance(count)
+            self.take(row)
+
+    def take_columns(self, columns: "EntityColumns", advance: Callable[[int], None]) -> None:
+        """All the rows of a fresh source. They are text, and no two have one id."""
+        from quadsky_db.store.sources.column_encoding import copy_batches
+
+        for copied in copy_batches(self.source, columns):
+            self.wait()
+            advance(self.report.added)
+            self._start_storing(copied, [], [])
+
     def take(self, row: Entity | Rejected, digest: int | None = None) -> None:
         if type(row) is Entity:
             self._waiting.append(row)
@@ -173,6 +198,9 @@ class Loader:
                 [f"{source}\t{line}\t{digest}\n" for line, digest in compress(zip(lines, digests, strict=True), new)]
             )
             waiting = [] if all(new) else [each for each, is_new in zip(waiting, new, strict=True) if not is_new]
+        self._start_storing(copied, waiting, rejected)
+
+    def _start_storing(self, copied: str, waiting: list[tuple[Entity, int]], rejected: list[str]) -> None:
         if self.writer:
             self._writing = self.writer.submit(self._store, copied, waiting, rejected)
         else:
