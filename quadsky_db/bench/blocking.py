@@ -46,6 +46,8 @@ def race(
     db.run("bench_table")
     db.run("bench_fill", *points.T)
     db.run("bench_analyze")
+    db.run("bench_degrees_table")
+    db.run("bench_degrees_fill", lon, lat)
     in_memory: dict[str, Callable[[], Array]] = {
         "QuadFlex": lambda: quadflex(lon, lat, radius, density).pairs(),
         "Quadtree": lambda: quadtree.pairs(points, radius),
@@ -59,6 +61,9 @@ def race(
         for method, plan, found in _in_postgis(db, len(lon), radius):
             runs[method].append(found)
             plans[method] = plan
+        if db.value("has_python"):
+            seconds, count = timed(lambda: db.value("bench_quadflex_pairs", radius, density))
+            runs["QuadFlex in SQL"].append((seconds, count, None))
     db.run("bench_drop")
     reference, ours = runs["FNN GiST, fetched"][0][2], median(seconds for seconds, _, _ in runs["QuadFlex"])
     assert reference is not None

@@ -5,11 +5,12 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from statistics import median
 from typing import Any
 
+from quadsky_db import readers
 from quadsky_db.bench import city
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.bench.processes import Cost, measured
@@ -17,6 +18,8 @@ from quadsky_db.bench.scratch import run_peer, scratch
 from quadsky_db.bench.timing import timed
 from quadsky_db.client import Client
 from quadsky_db.store.database import query
+
+ARRIVALS = 100
 
 
 def scaling(dsn: str, files: Mapping[int, Sequence[Path]], repeats: int) -> list[dict[str, Any]]:
@@ -33,7 +36,9 @@ def scaling(dsn: str, files: Mapping[int, Sequence[Path]], repeats: int) -> list
                     stages = [f"{stage} {seconds:.1f}" for stage, seconds in run["seconds"].items()]
                     counts[size] = {"entities": run["entities"], "links": run["links"]}
                     details[size] = {
+                        **_join_cost(files[size], Path(work, "joined.csv")),
                         **_lookups(client),
+                        "match_record_ms": _match_record_ms(client, files[size][0]),
                         "database_mb": client.db.value("bench_database_mb"),
                         "stages": stages,
                     }
@@ -96,6 +101,25 @@ def against_peers(dsn: str, folder: Path, peers: Sequence[str], repeats: int) ->
             }
         rows.append(row | {"peer": peer})
     return rows
+
+
+def _join_cost(files: Sequence[Path], out: Path) -> dict[str, float]:
+    if len(files) != 2:
+        return {}
+    cost = measured(None, "join", *files, "--out", out)
+    return {"join_seconds": round(cost.seconds, 2), "join_peak_mb": cost.peak_mb}
+
+
+def _match_record_ms(client: Client, file: Path) -> float:
+    """For the file's first rows, as if each came again under a new id."""
+    rows = [row | {"id": "new"} for row in islice(readers.text_rows(file), ARRIVALS)]
+    source, in_server = readers.source_name(file), client.db.value("has_python")
+
+    def match(row: dict[str, str]) -> object:
+        return client.db.run("bench_match_record", source, row) if in_server else client.match_record(source, row)
+
+    match(rows[0])  # the first call imports the libraries and reads the model
+    return round(1000 * median(timed(partial(match, row))[0] for row in rows), 1)
 
 
 def _lookups(client: Client) -> dict[str, float]:

@@ -21,17 +21,16 @@ class Cost(NamedTuple):
     serial: float | None  # the share of the time that would explain the idle cores, if all else used every core
 
 
-def measured(client: Client, *arguments: object, with_memory: bool = True) -> Cost:
+def measured(client: Client | None, *arguments: object, with_memory: bool = True) -> Cost:
     """Of `quadsky` with these arguments. Watching the memory takes a little time, which a race must leave out."""
     command = [sys.executable, "-m", "quadsky_db", *map(str, arguments)]
-    is_local, peak = client.db.raw.info.host.startswith("/"), 0
+    variables = os.environ | ({"QUADSKY_DSN": client.url} if client else {})
+    peak = 0
     start, busy = perf_counter(), _busy_seconds()
     with tempfile.TemporaryFile() as errors:
-        process = subprocess.Popen(
-            command, env=os.environ | {"QUADSKY_DSN": client.url}, stdout=subprocess.DEVNULL, stderr=errors
-        )
+        process = subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL, stderr=errors)
         while with_memory and process.returncode is None:
-            backends = [row["pid"] for row in client.db.run("bench_backends")] if is_local else []
+            backends = _local_backends(client) if client else []
             peak = max(peak, sum(map(_private_kb, _with_children([process.pid, *backends]))))
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.25)
@@ -41,6 +40,11 @@ def measured(client: Client, *arguments: object, with_memory: bool = True) -> Co
     seconds, cores = perf_counter() - start, os.cpu_count() or 1
     used = (_busy_seconds() - busy) / seconds
     return Cost(seconds, peak // 1024, min((cores - used) / (cores - 1), 1) if cores > 1 and used else None)
+
+
+def _local_backends(client: Client) -> list[int]:
+    is_local = client.db.raw.info.host.startswith("/")
+    return [row["pid"] for row in client.db.run("bench_backends")] if is_local else []
 
 
 def _with_children(pids: Iterable[int]) -> Iterator[int]:

@@ -26,9 +26,9 @@ from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.workers import Task, Workers
 from quadsky_db.settings import Settings
 
-KEYS_A_TASK = 1_000_000
+KEYS_A_TASK = 500_000
 HITS_A_BATCH = 400_000  # records met, of which each search keeps a few
-PAIRS_A_TASK = 100_000
+PAIRS_A_TASK = 25_000  # with their records, about as large as a region
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ def read(path: Path, delimiter: str, columns: list[str]) -> pa.Table | None:
     try:
         return csv.read_csv(
             body,
-            csv.ReadOptions(column_names=columns, skip_rows=1, block_size=BLOCK_BYTES),
+            csv.ReadOptions(column_names=columns, skip_rows=1, block_size=BLOCK_BYTES, use_threads=False),
             csv.ParseOptions(delimiter=delimiter),
             csv.ConvertOptions(
                 column_types=dict.fromkeys(columns, pa.string()), null_values=[""], strings_can_be_null=True

@@ -27,7 +27,7 @@ FROM pg_temp.quadsky_bench AS a JOIN pg_temp.quadsky_bench AS b ON a.n < b.n AND
 WHERE a.n >= $2::integer AND a.n < $3::integer
 
 -- name: bench_drop
-DROP TABLE pg_temp.quadsky_bench
+DROP TABLE pg_temp.quadsky_bench, pg_temp.quadsky_bench_degrees
 
 -- name: bench_backends
 SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid() AND backend_type = 'client backend'
@@ -59,3 +59,16 @@ SELECT * FROM quadsky.lookup($1, ST_MakePoint($2::float, $3::float))
 
 -- name: bench_database_mb
 SELECT pg_database_size(current_database()) / 1000000
+
+-- name: bench_match_record
+SELECT * FROM quadsky.match_record($1, $2::jsonb)
+
+-- name: bench_degrees_table
+CREATE TEMPORARY TABLE quadsky_bench_degrees (id bigint, geom geometry(Point, 4326))
+
+-- name: bench_degrees_fill
+INSERT INTO pg_temp.quadsky_bench_degrees
+SELECT n, ST_SetSRID(ST_MakePoint(lon, lat), 4326) FROM unnest($1::float[], $2::float[]) WITH ORDINALITY AS u (lon, lat, n)
+
+-- name: bench_quadflex_pairs
+SELECT count(*) FROM quadsky.quadflex_pairs('SELECT id, geom FROM pg_temp.quadsky_bench_degrees', $1::float, $2::float)

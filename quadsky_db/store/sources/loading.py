@@ -69,11 +69,7 @@ def load(
     with _quick_turns(), ThreadPoolExecutor(1) as writer:  # the server stores one batch while the next is read
         loader.writer = writer
         try:
-            whole = reading.in_columns() if loader.is_fresh and may_hold_whole else None
-            if whole is not None and whole.is_text:
-                loader.take_columns(whole, advance)
-            else:
-                loader.take_rows(reading.rows if whole is None else whole.entities(), advance)
+            _take_all(loader, reading, may_hold_whole, advance)
         finally:
             loader.wait()
             loader.writer = None
@@ -96,6 +92,19 @@ def load(
     if not loader.before and report.entities:
         report.warnings += carrying.inherit(db, source, leaving)
     return report
+
+
+def _take_all(loader: "Loader", reading: Reading, may_hold_whole: bool, advance: Callable[[int], None]) -> None:
+    whole = reading.in_columns() if loader.is_fresh and may_hold_whole else None
+    if whole is None:
+        loader.take_rows(reading.rows, advance)
+    elif whole.is_text:
+        loader.take_columns(whole, advance)
+    else:
+        loader.take_rows(whole.entities(), advance)
+    del whole
+    if arrow := sys.modules.get("pyarrow"):  # it would keep what it has freed, all through the run
+        arrow.default_memory_pool().release_unused()
 
 
 @contextmanager
