@@ -81,13 +81,13 @@ class Client:
     ) -> dict[str, Any]:
         """Make a source equal to a file, DataFrame or GeoDataFrame."""
         from quadsky_db import inputs
-        from quadsky_db.pipeline import launching
+        from quadsky_db.pipeline import client_run
         from quadsky_db.readers import ReadOptions
 
         source = checked_name("source", inputs.source_name(data) if source is None else source)
         options = ReadOptions(mapping, crs, layer, encoding, skip_bad_rows, skip_closed, bbox)
         with self.db.transaction():
-            return launching.load(self.db, source, data, options.of(source, [source]), replace, progress)
+            return client_run.load(self.db, source, data, options.of(source, [source]), replace, progress)
 
     def link(
         self,
@@ -123,7 +123,7 @@ class Client:
                 meanwhile.submit(self.db.run, "get_ready")  # the run itself tells of any fault
             from quadsky_db import inputs, truth
             from quadsky_db.decisions import read as read_decisions
-            from quadsky_db.pipeline import launching
+            from quadsky_db.pipeline import client_run
             from quadsky_db.readers import ReadOptions
             from quadsky_db.readers.own_words import own_words
 
@@ -139,7 +139,7 @@ class Client:
             raise InputError("A dry run writes no file. Leave out --out.")
         if out is not None:
             self._destination(out, labels, decisions, *data.values())
-        request = launching.Request(
+        request = client_run.Request(
             linkage=checked_name("linkage", name),
             data=data,
             options=ReadOptions(mapping, crs, layer, encoding, skip_bad_rows, skip_closed, bbox),
@@ -152,7 +152,7 @@ class Client:
             scheduler=scheduler,
             watcher=progress,
         )
-        summary = launching.launch(self.db, request)
+        summary = client_run.launch(self.db, request)
         summary["warnings"] += warnings
         if out is not None:
             self.export(out, name=name)
@@ -213,10 +213,10 @@ class Client:
         densities: Sequence[float] = (),
     ) -> dict[str, Any]:
         """Score the paper's cuts and baselines on a finished linkage."""
-        from quadsky_db.baselines import contest, linkage
+        from quadsky_db.baselines import contest, linkage_problem
 
         with self._finished(name) as run:
-            problem = linkage.problem(self.db, run, truth, judged, radii, densities)
+            problem = linkage_problem.problem(self.db, run, truth, judged, radii, densities)
         return contest.hold(problem, plots)
 
     def report(self, path: File, name: str | None = None, truth: File | None = None) -> None:
@@ -271,8 +271,8 @@ class Client:
 
         The row is under that source's own headings. Nothing is stored, and the server needs no PL/Python.
         """
-        from quadsky_db.pipeline.arrivals.matching import match_record
-        from quadsky_db.readers.values import json_value
+        from quadsky_db.pipeline.arrivals.record_matcher import match_record
+        from quadsky_db.readers.cell_values import json_value
 
         with self.db.transaction(snapshot=True):
             found = match_record(self.db, source, json.dumps(json_value(dict(record))), linkage, max_results)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from quadsky_db import truth
 from quadsky_db.core.places.identity import Arrival, Former, Source, identify
-from quadsky_db.core.places.recognition import Sighting
+from quadsky_db.core.places.sightings import Sighting
 from quadsky_db.core.text.words import any_of
 from quadsky_db.errors import InputError
 from quadsky_db.languages import pooled

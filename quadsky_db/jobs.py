@@ -18,7 +18,7 @@ from quadsky_db.core.stages.progress import Watcher
 from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
 from quadsky_db.outputs.writing import Destination, write
-from quadsky_db.readers.columns.recognition import by_field
+from quadsky_db.readers.columns.column_mapping import by_field
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.table_names import TableName, table_name
 
@@ -157,7 +157,7 @@ class Job:
         from quadsky_db.outputs.database_table import DatabaseTable
         from quadsky_db.server.private import private_cluster
         from quadsky_db.store.connection import Connection
-        from quadsky_db.store.sources.fetching import fetch
+        from quadsky_db.store.sources.whole_table import fetch
 
         dsn = self.delivery.dsn or os.environ.get("QUADSKY_DSN")
         with closing(Connection(dsn) if dsn else private_cluster().connect()) as db:

@@ -32,7 +32,7 @@ def read(path: str | PathLike[str], warnings: list[str] | None = None) -> Truth:
 def labelled_rows(path: str | PathLike[str], warnings: list[str] | None) -> Iterator[tuple[Pair, bool, dict[str, str]]]:
     """Each pair once, with its answer and its row."""
     from quadsky_db.readers import text_rows
-    from quadsky_db.readers.rows import says_total
+    from quadsky_db.readers.row_cleaner import says_total
 
     if not isinstance(path, str | PathLike):
         raise InputError(f"Labelled pairs are read from a file, not a {type(path).__name__}. Save it as CSV first.")

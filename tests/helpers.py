@@ -16,11 +16,11 @@ from quadsky_db.bench import city
 from quadsky_db.core import link as engine
 from quadsky_db.core.records import RecordLists
 from quadsky_db.core.stages.workers import Workers
+from quadsky_db.entities import Entity
+from quadsky_db.readers.columns.column_mapping import recognise
 from quadsky_db.readers.columns.doubts import Doubts
-from quadsky_db.readers.columns.recognition import recognise
-from quadsky_db.readers.columns.sample import Sample
-from quadsky_db.readers.rows import clean_row
-from quadsky_db.records import Entity
+from quadsky_db.readers.columns.first_rows import Sample
+from quadsky_db.readers.row_cleaner import clean_row
 from quadsky_db.settings import parse
 
 ROOT = Path(__file__).parent.parent
@@ -111,7 +111,7 @@ def in_memory(sources, decisions=None, **settings):
     """Link lists of rows with no server. Gives the records and their linkage."""
     records = RecordLists({name: filter(is_usable, map(entity, rows)) for name, rows in sources.items()})
     return records, engine.link(
-        records, parse(settings), records.answers(decisions or {}), workers=Workers(wordnet.lineages)
+        records, parse(settings), records.labels(decisions or {}), workers=Workers(wordnet.lineages)
     )
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from quadsky_db.answers.rows import Rows
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.outputs.formats.table import free_name
-from quadsky_db.readers.values import key
+from quadsky_db.readers.cell_values import key
 
 _FIELDS = ("name", "address", "postcode", "categories", "phone", "website", "brand")
 

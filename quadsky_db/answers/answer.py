@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadsky_db.answers.alignment import aligned
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.linked import Linked, Links
-from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
 from quadsky_db.outputs.formats.column_types import typed
 from quadsky_db.outputs.formats.table import free_name

@@ -6,7 +6,7 @@ from typing import Any
 
 from quadsky_db.core.paper.similarity import plain_words
 from quadsky_db.core.text.contacts import same_phone, website_key
-from quadsky_db.readers.values import PLACEHOLDERS, RoundedDecimal, as_typed
+from quadsky_db.readers.cell_values import PLACEHOLDERS, RoundedDecimal, as_typed
 
 _DECIMAL = re.compile(r"[-+]?(0|[1-9]\d*)([.,]\d+)?")
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from quadsky_db.answers.answer import Answer
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.linked import Linked
-from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array, best_of, or_none
 from quadsky_db.wording import counted
 

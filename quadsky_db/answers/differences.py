@@ -8,11 +8,11 @@ import numpy as np
 from quadsky_db.answers.alignment import aligned, field_of
 from quadsky_db.answers.answer import Answer, Change, spread
 from quadsky_db.answers.cells import are_different, comparable
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.joining import side_by_side
 from quadsky_db.answers.linked import Linked, Links
-from quadsky_db.answers.rows import Rows
 from quadsky_db.answers.shared_ids import Rules, Trust, shared_ids
-from quadsky_db.core.places.recognition import NEAR, keep_their_names
+from quadsky_db.core.places.sightings import NEAR, keep_their_names
 from quadsky_db.core.space import earth
 from quadsky_db.errors import InputError
 from quadsky_db.wording import metres

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.answers.answer import Answer
-from quadsky_db.answers.candidates import NEAREST_WITHIN, Weighed
 from quadsky_db.answers.linked import Linked
+from quadsky_db.answers.weighed_pairs import NEAREST_WITHIN, Weighed
 from quadsky_db.core.arrays import firsts, or_none, pack
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.formats.table import Table

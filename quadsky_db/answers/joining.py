@@ -3,8 +3,8 @@
 import numpy as np
 
 from quadsky_db.answers.answer import Answer, Positions, spread
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.linked import Linked, Links
-from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.summary import typical_distance
 from quadsky_db.errors import InputError

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quadsky_db import decisions, readers
-from quadsky_db.answers.candidates import Weighed, candidates_of
-from quadsky_db.answers.rows import Rows, read_rows
+from quadsky_db.answers.input_rows import Rows, read_rows
 from quadsky_db.answers.shared_ids import Rules
+from quadsky_db.answers.weighed_pairs import Weighed, candidates_of
 from quadsky_db.core import link as engine
 from quadsky_db.core import summary
 from quadsky_db.core.arrays import Array, best_of, in_threads, offsets
@@ -20,8 +20,8 @@ from quadsky_db.core.columns.asked import Headings, asked_columns
 from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.evidence.in_words import NO_REASON, Reason, in_words, reasons_of
-from quadsky_db.core.places.recognition import Sighting
-from quadsky_db.core.records import NO_ANSWERS, Answers, Key, RecordLists
+from quadsky_db.core.places.sightings import Sighting
+from quadsky_db.core.records import NO_LABELS, Key, Labels, RecordLists
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
 from quadsky_db.core.stages.workers import REGION_RECORDS
 from quadsky_db.errors import InputError
@@ -191,9 +191,9 @@ def _check(settings: Settings, inputs: list[Rows]) -> None:
             raise InputError(f"No input has a column {name!r} to compare. There are: {', '.join(columns[:60])}.")
 
 
-def _applied(given: list[decisions.Decision], records: RecordLists, label: str, warnings: list[str]) -> Answers:
+def _applied(given: list[decisions.Decision], records: RecordLists, label: str, warnings: list[str]) -> Labels:
     if not given:
-        return NO_ANSWERS
+        return NO_LABELS
     seen: dict[str, dict[str, Sighting]] = {name: {} for name in records.sources}
     looks = (records.field(name, np.arange(len(records))) for name in ("name", "lon", "lat"))
     for (source, key), sighting in zip(records.keys(), map(Sighting, *looks), strict=True):
@@ -206,10 +206,10 @@ def _applied(given: list[decisions.Decision], records: RecordLists, label: str, 
             f"and {b.source} {b.id}: no such record is in {', '.join(seen)}. Correct the ids there, or give an input "
             "its old name, as in NAME=FILE."
         )
-    return records.answers({(min(a[:2], b[:2]), max(a[:2], b[:2])): match for a, b, match in filter(None, now)})
+    return records.labels({(min(a[:2], b[:2]), max(a[:2], b[:2])): match for a, b, match in filter(None, now)})
 
 
-def _refused(known: Answers, records: RecordLists) -> set[frozenset[Key]]:
+def _refused(known: Labels, records: RecordLists) -> set[frozenset[Key]]:
     against = known.is_match == 0
     keys = records.keys() if against.any() else []
     return {frozenset([keys[a], keys[b]]) for a, b in zip(known.a[against], known.b[against], strict=True)}

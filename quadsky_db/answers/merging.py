@@ -9,15 +9,15 @@ import numpy as np
 from quadsky_db.answers.alignment import aligned, field_of
 from quadsky_db.answers.answer import Answer, Positions
 from quadsky_db.answers.cells import are_different, comparable
+from quadsky_db.answers.input_rows import Rows, is_empty
 from quadsky_db.answers.linked import Linked
 from quadsky_db.answers.positions import coordinates
 from quadsky_db.answers.recency import moments
-from quadsky_db.answers.rows import Rows, is_empty
 from quadsky_db.answers.shared_ids import Trust, shared_ids
 from quadsky_db.core.arrays import Array, firsts, objects, owners
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.formats.table import free_name
-from quadsky_db.readers.values import PLACEHOLDERS
+from quadsky_db.readers.cell_values import PLACEHOLDERS
 from quadsky_db.wording import counted
 
 Preferences = str | Mapping[str, str] | Iterable[str] | None

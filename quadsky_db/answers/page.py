@@ -13,8 +13,8 @@ import numpy as np
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.cells import are_different, comparable
 from quadsky_db.answers.explaining import Explanation
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.linked import Doubtful, Linked, Links
-from quadsky_db.answers.rows import Rows
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.decisions import End
 from quadsky_db.outputs.files import File, atomic

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from quadsky_db.answers.answer import Answer
-from quadsky_db.answers.rows import Rows
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.core.arrays import Array
-from quadsky_db.readers.columns.recognition import LOCATION
+from quadsky_db.readers.cell_values import as_typed
+from quadsky_db.readers.columns.column_mapping import LOCATION
 from quadsky_db.readers.positions.coordinates import coordinate
-from quadsky_db.readers.values import as_typed
 
 
 def geometries(answer: Answer) -> Array:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from quadsky_db.answers.rows import Rows, is_empty
+from quadsky_db.answers.input_rows import Rows, is_empty
 from quadsky_db.core.arrays import Array
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.formats.column_types import typed
-from quadsky_db.readers.values import shown
+from quadsky_db.readers.cell_values import shown
 from quadsky_db.wording import counted
 
 UNDATED = -np.inf

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from quadsky_db.answers.rows import Rows
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.records import Key
 

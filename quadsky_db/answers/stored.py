@@ -8,15 +8,15 @@ import numpy as np
 
 from quadsky_db.answers import deduplicating, differences, joining, merging
 from quadsky_db.answers.answer import Answer
-from quadsky_db.answers.candidates import Candidates, Weighed
+from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.linked import Linked, Links
-from quadsky_db.answers.rows import Rows
 from quadsky_db.answers.shared_ids import Rules
+from quadsky_db.answers.weighed_pairs import Candidates, Weighed
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.columns.asked import asked_columns
 from quadsky_db.core.matching.evidence.in_words import reasons_of
+from quadsky_db.entities import Entity
 from quadsky_db.errors import InputError
-from quadsky_db.records import Entity
 from quadsky_db.settings import DEFAULT_THRESHOLD, parse
 from quadsky_db.store.database import Database, query
 from quadsky_db.store.source_order import headings, in_given_order

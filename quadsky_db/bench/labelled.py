@@ -12,9 +12,9 @@ from quadsky_db.core.arrays import Array, pack
 from quadsky_db.core.link import link
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.records import RecordLists
-from quadsky_db.core.stages.gathering import Linkage
+from quadsky_db.core.stages.rank import Linkage
+from quadsky_db.entities import Entity
 from quadsky_db.errors import InputError
-from quadsky_db.records import Entity
 from quadsky_db.settings import parse
 from quadsky_db.truth import Pair, Truth, read, score
 
@@ -51,7 +51,7 @@ class Labelled:
 
     def labels(self, a: Array, b: Array) -> Array:
         """1 or 0 for each pair that the score counts, else NaN."""
-        listed, source = self.records.answers(self.truth), self.records.source
+        listed, source = self.records.labels(self.truth), self.records.source
         keys, wanted = pack(listed.a, listed.b), pack(a, b)
         counted = np.isin(wanted, keys) if self.judged else source[a] != source[b]
         if self.scoring == "known":

@@ -13,7 +13,7 @@ from typing import Any
 from quadsky_db import readers
 from quadsky_db.bench import city
 from quadsky_db.bench.labelled import Labelled
-from quadsky_db.bench.processes import Cost, measured
+from quadsky_db.bench.process_cost import Cost, measured
 from quadsky_db.bench.scratch import run_peer, scratch
 from quadsky_db.bench.timing import timed
 from quadsky_db.client import Client

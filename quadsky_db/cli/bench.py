@@ -35,7 +35,7 @@ def blocking(
 ) -> None:
     """QuadFlex against a quadtree, PostGIS indexes and cKDTree."""
     from quadsky_db.bench.blocking import race, random_points
-    from quadsky_db.store.entities import records
+    from quadsky_db.store.stored_records import records
 
     with common.client(dsn) as client, client.db.transaction():
         if sources:

@@ -9,7 +9,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.space.locations import Locations, extent
-from quadsky_db.records import Entity
+from quadsky_db.entities import Entity
 
 
 class EntityTable(ABC):

@@ -1,25 +1,27 @@
 """The whole method, stage by stage. It needs no database: a stored run adds only reading and writing.
 
-Each stage works on one region at a time, wherever `workers` are. Results depend on neither.
+Each stage is the function of its name in the module of its name, in `stages/`. It works on one region at a time,
+wherever `workers` are. Results depend on neither.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from quadsky_db.core.columns.asked import NOTHING_ASKED, AskedColumns
-from quadsky_db.core.learning.learn import learn
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import Model
-from quadsky_db.core.records import NO_ANSWERS, Answers, Records
-from quadsky_db.core.stages.comparing import near_pairs, partnered, without_outranked
-from quadsky_db.core.stages.gathering import Linkage
-from quadsky_db.core.stages.grouping import Part, parts, region_pairs, taught
-from quadsky_db.core.stages.preparing import Earlier, count_nearby, prepare
+from quadsky_db.core.records import NO_LABELS, Labels, Records
+from quadsky_db.core.stages.compare import compare
+from quadsky_db.core.stages.count import count
+from quadsky_db.core.stages.dataset import Earlier
+from quadsky_db.core.stages.group import Part, group
+from quadsky_db.core.stages.learn import learn
+from quadsky_db.core.stages.members import Members
+from quadsky_db.core.stages.prepare import KeptModel, prepare
 from quadsky_db.core.stages.progress import Progress
-from quadsky_db.core.stages.repeating import Members, of_originals
-from quadsky_db.core.stages.searching import KeySearch
-from quadsky_db.core.stages.starting import KeptModel, Setup
+from quadsky_db.core.stages.rank import Linkage, rank
+from quadsky_db.core.stages.search import search
+from quadsky_db.core.stages.setup import Setup
 from quadsky_db.core.stages.workers import Kept, Workers
 from quadsky_db.settings import Settings
 
@@ -27,8 +29,8 @@ from quadsky_db.settings import Settings
 def link(
     records: Records,
     settings: Settings,
-    decisions: Answers = NO_ANSWERS,
-    labels: Answers = NO_ANSWERS,
+    decisions: Labels = NO_LABELS,
+    labels: Labels = NO_LABELS,
     model: Model | KeptModel | None = None,
     *,
     asked: AskedColumns = NOTHING_ASKED,
@@ -38,43 +40,38 @@ def link(
     progress: Progress | None = None,
     each_part: Callable[[Members, Part], None] | None = None,
 ) -> Linkage:
-    """With no model, or one that no longer holds, one is learnt. `asked` are the columns that `settings` name.
+    """Link some records.
 
-    `earlier`, `workers` and `progress` change how the work is done, not its result. `each_part` is told of places as
-    they are settled.
+    `decisions`: reviewed pairs, which are always followed.
+    `labels`: pairs that only choose the SkyEx cut.
+    `model`: one to use, or None to learn one. A `KeptModel` is learnt again if too many records are new.
+    `asked`: the columns that `settings` name.
+    `weights`: prior weights to use in place of the shipped ones.
+    `each_part`: is called with each set of places as soon as it is final.
+    `earlier`, `workers` and `progress` change how the work is done, not its result.
     """
-    stage, weights, workers = progress or Progress(), weights or {}, workers or Workers()
-    setup = Setup(records, settings, decisions, labels, workers, stage, asked)
+    stage = progress or Progress()
+    setup = Setup(records, settings, decisions, labels, asked, weights or {}, workers or Workers(), stage)
     with stage("prepare"):  # set repeated rows aside, and standardise names and addresses
-        start = setup.started(KeptModel(model) if isinstance(model, Model) else model)
+        prepared = prepare(setup, KeptModel(model) if isinstance(model, Model) else model)
     with stage("count"):  # how common each term is, overall and nearby
-        counted = count_nearby(start.made, start.model, workers, stage)
+        dataset = count(setup, prepared)
     with stage("learn"):  # calibrate each two sources on a sample
-        search, is_kept = KeySearch(counted, weights, workers), start.is_kept
-        learnt = start.model if is_kept else learn(counted, search, settings, weights, asked.evidence)
-        if again := setup.restarted(start, learnt):
-            start, counted = again, count_nearby(again.made, learnt, workers, stage)
-            search = KeySearch(counted, weights, workers)
-        learnt = replace(learnt, columns=asked.beside(learnt.columns))
-        earlier, answers = of_originals(earlier, start.repeats), start.repeats.answers(decisions)
-        prepared = prepare(counted, learnt, settings, earlier, workers, stage)
-        if not is_kept:
-            prepared = replace(prepared, model=taught(prepared, settings, weights, answers, workers))
+        learnt = learn(setup, prepared, dataset, earlier)
     with stage("compare"):  # block by position, and weigh the evidence about each pair
-        near = near_pairs(prepared, settings, weights, earlier, workers, stage)
+        near = compare(setup, learnt.dataset, learnt.earlier)
     with stage("search"):  # records with no sure partner nearby look for one by key
-        far = search.pairs(prepared, settings, partnered(near, prepared.records.source, answers), stage)
-        far = without_outranked(far, near, prepared.records.source)
+        far = search(setup, learnt, near)
     with stage("group"):  # rivals compete, and links are grouped into places
-        found = region_pairs(prepared, near, far, answers, len(settings.compare))
-        members, kept = Members(records, prepared, start.repeats, decisions, settings.one_to_one), []
-        for part in parts(prepared, found, settings, weights, answers, labels, workers, stage):
-            kept.append(partial(_with_repeats, members, part))
+        members = Members(records, learnt.dataset, learnt.repeats, decisions, settings.one_to_one)
+        parts = []
+        for part in group(setup, learnt.dataset, near, far, learnt.decisions):
+            parts.append(partial(_with_repeats, members, part))
             if each_part:
-                each_part(members, kept[-1]())
-        workers.dismiss()
+                each_part(members, parts[-1]())
+        setup.workers.dismiss()
     with stage("rank"):  # SkyRank's levels and the SkyEx cut, of all the parts together
-        return Linkage(members, kept)
+        return rank(members, parts)
 
 
 def _with_repeats(members: Members, part: Kept[Part]) -> Part:

@@ -15,13 +15,13 @@ from quadsky_db.core.columns.values import ID, Column
 from quadsky_db.core.entity_tables import EntityList, EntityTable
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.text.bulk_profiles import FieldColumns
-from quadsky_db.records import Entity
+from quadsky_db.entities import Entity
 from quadsky_db.settings import FIELD_METHODS
 
 Key = tuple[str, str]  # source, id
 
 
-class Answers(NamedTuple):
+class Labels(NamedTuple):
     """People's decisions, or labels: rows a < b, and 1 or 0."""
 
     a: Array
@@ -30,14 +30,14 @@ class Answers(NamedTuple):
     unknown: int = 0  # those that name a record which is not here
 
     @staticmethod
-    def of_rows(a: Array, b: Array, is_match: Array) -> "Answers":
+    def of_rows(a: Array, b: Array, is_match: Array) -> "Labels":
         """The rows may come in either order, and are -1 for a record that is not here."""
         a, b = np.sort([a, b], axis=0).astype(np.int64)
         here = (a >= 0) & (a != b)
-        return Answers(a[here], b[here], is_match[here].astype(float), int((~here).sum()))
+        return Labels(a[here], b[here], is_match[here].astype(float), int((~here).sum()))
 
 
-NO_ANSWERS = Answers(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+NO_LABELS = Labels(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
 PortableFields = FieldColumns | list[str]  # or JSON lists of rows
@@ -158,10 +158,10 @@ class RecordLists(Records):
         names = map(self.sources.__getitem__, self.source.tolist())
         return list(zip(names, self.field("source_id", np.arange(len(self))), strict=True))
 
-    def answers(self, given: Mapping[tuple[Key, Key], bool]) -> Answers:
+    def labels(self, given: Mapping[tuple[Key, Key], bool]) -> Labels:
         row = {key: n for n, key in enumerate(self.keys())} if given else {}
         listed = [(row.get(a, -1), row.get(b, -1), match) for (a, b), match in given.items()]
-        return Answers.of_rows(*np.array(listed, np.int64).reshape(-1, 3).T)
+        return Labels.of_rows(*np.array(listed, np.int64).reshape(-1, 3).T)
 
     def field(self, name: str, rows: Array) -> list[Any]:
         """One of `Entity`'s."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, digest, in_batches
 from quadsky_db.core.columns.evidence import ColumnPair
-from quadsky_db.core.records import Answers, EarlierProfiles, PortableFields, Records, encoded_columns
+from quadsky_db.core.records import EarlierProfiles, Labels, PortableFields, Records, encoded_columns
 from quadsky_db.core.text.words import fold
 from quadsky_db.settings import Settings
 
@@ -34,16 +34,16 @@ class Repeats:
     def __bool__(self) -> bool:
         return len(self.rows) < len(self.original)
 
-    def answers(self, given: Answers) -> Answers:
+    def labels(self, given: Labels) -> Labels:
         """About the originals."""
         if not self:
             return given
-        moved = Answers.of_rows(self.position[given.a], self.position[given.b], given.is_match)
+        moved = Labels.of_rows(self.position[given.a], self.position[given.b], given.is_match)
         first = np.unique(np.column_stack(moved[:2]), axis=0, return_index=True)[1]
-        return Answers(moved.a[first], moved.b[first], moved.is_match[first], given.unknown)
+        return Labels(moved.a[first], moved.b[first], moved.is_match[first], given.unknown)
 
 
-def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Answers, settings: Settings) -> Repeats:
+def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Labels, settings: Settings) -> Repeats:
     """A row that a person has parted from another stands for itself."""
     original, locations = np.arange(len(records)), records.locations
     _, spot, count = np.unique(

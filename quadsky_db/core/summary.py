@@ -9,7 +9,7 @@ from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.matching.key_calibration import KeyCalibration
 from quadsky_db.core.matching.model import Calibration, Model, of_sources
 from quadsky_db.core.matching.traits import Traits
-from quadsky_db.core.stages.gathering import Linkage, Shown
+from quadsky_db.core.stages.rank import Linkage, Shown
 from quadsky_db.core.text.boilerplate import Boilerplate
 from quadsky_db.languages import FALLBACK
 from quadsky_db.settings import Settings
@@ -72,7 +72,7 @@ def typical_distance(metres: Array) -> float | None:
 
 def learnt(model: Model) -> list[str]:
     """The model in plain words."""
-    said = [f"{each.source} and {each.other}: {'; '.join(_lessons(each))}." for each in model.calibrations]
+    said = [f"{each.source} and {each.other}: {'; '.join(_source_traits(each))}." for each in model.calibrations]
     said += [f"{_sources(each.source, each.other)}: {_far_lesson(each)}." for each in model.keyed if each.is_wide]
     said += [f"{each.source}: {lesson}." for each in model.traits if (lesson := _own_lesson(each))]
     weighed = [each for each in model.columns if not each.must_agree]
@@ -117,7 +117,7 @@ def _boilerplate_lesson(each: Boilerplate) -> str:
     return f"names {', and '.join(ends)}"
 
 
-def _lessons(each: Calibration) -> list[str]:
+def _source_traits(each: Calibration) -> list[str]:
     if each.matches < 3:
         return ["too few matches to learn from, so the built-in weights decide"]
     said = [

@@ -12,7 +12,7 @@ from quadsky_db.core.arrays import Array, digest, find, pack
 from quadsky_db.core.paper import skyex
 from quadsky_db.core.paper.skyrank import skylines
 from quadsky_db.core.space import earth
-from quadsky_db.core.stages.labelling import automatic
+from quadsky_db.core.stages.cut_labels import automatic
 from quadsky_db.outputs import report_plots
 from quadsky_db.outputs.evaluation import evaluate, located
 from quadsky_db.outputs.files import File, atomic

@@ -12,20 +12,20 @@ from quadsky_db.core import summary as plain
 from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.matching import evidence
 from quadsky_db.core.paper import skyex
-from quadsky_db.core.stages.preparing import Earlier
+from quadsky_db.core.stages.dataset import Earlier
 from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
 from quadsky_db.core.stages.workers import Workers
-from quadsky_db.pipeline import writing
-from quadsky_db.pipeline.placing import Placing
+from quadsky_db.pipeline import pair_writer
+from quadsky_db.pipeline.cancellation import Cancellable
+from quadsky_db.pipeline.change_alerts import ChangeMonitor
+from quadsky_db.pipeline.model_upkeep import Relearning, keep_model
+from quadsky_db.pipeline.place_writer import PlaceWriter
 from quadsky_db.pipeline.plan import Plan, open_plan, read_tables
-from quadsky_db.pipeline.progress import Cancellable
-from quadsky_db.pipeline.relearning import Relearning, keep_model
-from quadsky_db.pipeline.watching import Watch
-from quadsky_db.store import entities
+from quadsky_db.store import stored_records
 from quadsky_db.store.database import Database
 from quadsky_db.store.indexes import PutOff
 from quadsky_db.store.results import Stored
-from quadsky_db.store.sources import carrying
+from quadsky_db.store.sources import decision_transfer
 from quadsky_db.workers.dask import on_cluster
 from quadsky_db.workers.processes import Processes
 
@@ -70,19 +70,22 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     workers.expect(sum(source["entities"] for source in plan.sources))  # they start while the records are read
     with stages("read"):
         records, members, old_pairs = (
-            entities.records(db, plan.names, plan.spellings()),
+            stored_records.records(db, plan.names, plan.spellings()),
             Stored(db, "member", linkage),
             Stored(db, "pair", linkage),
         )
-        watch, earlier = Watch(db, plan, records, members), None
+        monitor, earlier = ChangeMonitor(db, plan, records, members), None
         if not plan.full and plan.last["version"] == __version__:
             records.members = members
         if not plan.full and plan.last["method_digest"] == plan.method_digest:
             earlier = Earlier(members.at("fingerprint", records.ids), old_pairs.pairs(records.ids))
-        plan.warnings += carrying.orphans(db, plan.names, db.value("last_sources", linkage) or ())
-        answers, places = (records.answers(), records.answers(linkage)), Placing(db, linkage, run_id, records, members)
+        plan.warnings += decision_transfer.orphans(db, plan.names, db.value("last_sources", linkage) or ())
+        answers, places = (
+            (records.labels(), records.labels(linkage)),
+            PlaceWriter(db, linkage, run_id, records, members),
+        )
         indexes = PutOff(db, len(records))
-    relearning = Relearning(db, plan, len(records), places.returning, watch)
+    relearning = Relearning(db, plan, len(records), places.returning, monitor)
     model = relearning.kept()
     found = engine.link(
         records,
@@ -97,12 +100,12 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     )
     radius, stale = found.model.radius(settings), found.members.stale
     with stages("block"):
-        writing.write_blocks(db, plan, records, radius)
+        pair_writer.write_blocks(db, plan, records, radius)
     with stages("write"):
         places.finish(found, stages)
-        share_lost = writing.write_pairs(db, plan, run_id, records, found, places, old_pairs, stages)
-        writing.write_keys(db, linkage, records, found)
-        watch.finish(found.link_count, share_lost)
+        share_lost = pair_writer.write_pairs(db, plan, run_id, records, found, places, old_pairs, stages)
+        pair_writer.write_keys(db, linkage, records, found)
+        monitor.finish(found.link_count, share_lost)
         indexes.build()
         db.run("write_sentences", linkage, json.dumps(evidence.sentences(found.model.columns)))
         if relearning.why or (model and model.model.vocabulary != found.model.vocabulary):
@@ -123,8 +126,8 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         "places": places.count,
         "doubtful": int((shown.doubt > 0).sum()),
         "cut": _curve(found.cut, settings.cut),
-        "alerts": watch.alerts,
-        "warnings": watch.alerts + plan.warnings + found.warnings + diagnose(records, found.model, matched, settings),
+        "alerts": monitor.alerts,
+        "warnings": monitor.alerts + plan.warnings + found.warnings + diagnose(records, found.model, matched, settings),
         "matched": matched,
         "learnt": plain.learnt(found.model),
         "learnt_because": relearning.why,

@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from quadsky_db.readers.columns.recognition import LOCATION
+from quadsky_db.entities import Entity
+from quadsky_db.readers.columns.column_mapping import LOCATION
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.readers.reading import read, source_name
-from quadsky_db.records import Entity
 
 
 def inspect(path: str, **options: Any) -> dict[str, Any]:

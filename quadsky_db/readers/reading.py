@@ -10,21 +10,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from quadsky_db.entities import Entity, Reading, Rejected
 from quadsky_db.errors import InputError
-from quadsky_db.readers.cleaning import clean, within
-from quadsky_db.readers.columns.recognition import LOCATION, by_field
+from quadsky_db.readers.cell_values import BadRow, as_typed, safe_text
+from quadsky_db.readers.columns.column_mapping import LOCATION, by_field
 from quadsky_db.readers.formats.detection import DATA_SUFFIXES, open_path
-from quadsky_db.readers.formats.fetched import Fetched, open_fetched
+from quadsky_db.readers.formats.fetched_table import Fetched, open_fetched
 from quadsky_db.readers.options import AS_IT_IS, ReadOptions
 from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.systems import UnknownSystem
-from quadsky_db.readers.settling import Settled, settle
-from quadsky_db.readers.table import Request, Row, Table
-from quadsky_db.readers.values import BadRow, as_typed, safe_text
-from quadsky_db.records import Entity, Reading, Rejected
+from quadsky_db.readers.raw_table import Request, Row, Table
+from quadsky_db.readers.row_stream import clean, within
+from quadsky_db.readers.schema_detection import DetectedSchema, detect_schema
 
 if TYPE_CHECKING:
-    from quadsky_db.readers.columnar.entities import EntityColumns
+    from quadsky_db.readers.columnar.entity_columns import EntityColumns
 
 _SUFFIXES = re.compile(rf"(\.({'|'.join(DATA_SUFFIXES)}))+$", re.IGNORECASE)
 
@@ -59,41 +59,41 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
             from quadsky_db.readers.formats.frames import open_frame
 
             table = open_frame(data, request)
-        settled = settle(table, request)
+        detected = detect_schema(table, request)
         request.cleanup = request.cleanup.pop_all()  # from here on, the rows own what is open
 
     if box:
-        table.rows = within(box, table.rows, settled.cleaner, request)
+        table.rows = within(box, table.rows, detected.cleaner, request)
     if originals is not None:
         table.rows = _copied(table.rows, originals)
-    chosen, cleaner, system = settled.mapping, settled.cleaner, settled.cleaner.system
+    chosen, cleaner, system = detected.mapping, detected.cleaner, detected.cleaner.system
     hidden = chosen.get("geometry", [])
     columns = [column for column in table.columns if column not in hidden]
     faults: dict[str, str] = {}
 
     def rows() -> Iterator[Entity | Rejected]:
         with _system_errors(label), request.cleanup:
-            yield from clean(table, settled, request, faults)
+            yield from clean(table, detected, request, faults)
         columns[:] = [column for column in table.columns if column not in hidden]
 
     reading = Reading(label, rows(), chosen, columns, "id" not in chosen or not cleaner.needs_id, request.warnings)
     reading.all_columns, reading.faults, reading.format = table.columns, faults, request.format
-    reading.examples, reading.positions = settled.examples, settled.positions
+    reading.examples, reading.positions = detected.examples, detected.positions
     reading.arrow_fields = table.arrow_fields
     if system is not None:
         reading.crs, reading.system = system.definition if system.scale == 1 else None, system.name
     reading.geometry = None if any(field in chosen for field in LOCATION) else table.geometry
     if table.whole:
-        reading.in_columns = partial(_in_columns, table, settled, request)
+        reading.in_columns = partial(_in_columns, table, detected, request)
     weakref.finalize(reading.rows, request.cleanup.close)  # also when the rows are never asked for
     return reading
 
 
-def _in_columns(table: Table, settled: Settled, request: Request) -> "EntityColumns | None":
-    from quadsky_db.readers.columnar import cleaning
+def _in_columns(table: Table, detected: DetectedSchema, request: Request) -> "EntityColumns | None":
+    from quadsky_db.readers.columnar import column_cleaner
 
     with _system_errors(request.label):
-        found = cleaning.clean(table, settled, request)
+        found = column_cleaner.clean(table, detected, request)
     if found is not None:
         request.cleanup.close()
     return found

@@ -56,8 +56,8 @@ def read_source(plpy: Any, source: str) -> None:
 
 def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | None, show_progress: bool) -> str:
     from quadsky_db.pipeline import run
+    from quadsky_db.pipeline.cancellation import NOTICE
     from quadsky_db.pipeline.plan import is_asked
-    from quadsky_db.pipeline.progress import NOTICE
 
     def watcher(stage: str, share: float) -> None:
         plpy.info(f"{NOTICE}{stage} {share:.3f}")
@@ -90,7 +90,7 @@ def paper_step(
 
 def match_record(plpy: Any, source: str | None, record: str | None, linkage: str | None, most: int | None) -> str:
     """As a JSON list."""
-    from quadsky_db.pipeline.arrivals.matching import match_record
+    from quadsky_db.pipeline.arrivals.record_matcher import match_record
 
     with _as_sql_errors(plpy):
         return json.dumps([each._asdict() for each in match_record(Backend(plpy), source, record, linkage, most)])

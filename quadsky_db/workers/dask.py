@@ -8,13 +8,13 @@ from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError, ServerError
-from quadsky_db.workers.elsewhere import Elsewhere
-from quadsky_db.workers.shelf import performed, publish
+from quadsky_db.workers.remote_workers import RemoteWorkers
+from quadsky_db.workers.result_cache import performed, publish
 
 WAIT_SECONDS = 30
 
 
-class DaskWorkers(Elsewhere):
+class DaskWorkers(RemoteWorkers):
     def __init__(self, client: Any, job: str) -> None:
         super().__init__(sum(client.nthreads().values()), job)
         self.client, self.futures = client, dict[Path, Any]()
@@ -39,7 +39,7 @@ class DaskWorkers(Elsewhere):
 
 
 @contextmanager
-def on_cluster(address: str, job: str) -> Iterator[Elsewhere]:
+def on_cluster(address: str, job: str) -> Iterator[RemoteWorkers]:
     try:
         import distributed
     except ImportError:

@@ -12,16 +12,17 @@ from quadsky_db.core.stages import workers
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.core.stages.workers import Kept, T, Task, Workers
 from quadsky_db.errors import InputError, ServerError
-from quadsky_db.workers.elsewhere import Elsewhere
-from quadsky_db.workers.shelf import performed, publish
+from quadsky_db.workers.remote_workers import RemoteWorkers
+from quadsky_db.workers.result_cache import performed, publish
 
 SMALLEST_REGION = 8000  # less is not worth its margin
 _START = (
-    "import sys; sys.path.insert(0, sys.argv[1]); from quadsky_db.workers.serving import serve; serve(*sys.argv[2:])"
+    "import sys; sys.path.insert(0, sys.argv[1]); "
+    "from quadsky_db.workers.worker_process import serve; serve(*sys.argv[2:])"
 )
 
 
-class Processes(Elsewhere):
+class Processes(RemoteWorkers):
     """None is started for records that fit in one region."""
 
     def __init__(self, job: str | None = None) -> None:
@@ -39,14 +40,14 @@ class Processes(Elsewhere):
         if self.running is not None or records <= workers.REGION_RECORDS:
             return
         self.running = []
-        arguments = [resources.PACKAGE.parent, self.shelf.folder, "kept" if self.shelf.is_kept else "passing"]
+        arguments = [resources.PACKAGE.parent, self.cache.folder, "kept" if self.cache.is_kept else "passing"]
         variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        with suppress(OSError), (self.shelf.folder / "workers.log").open("wb") as log:
+        with suppress(OSError), (self.cache.folder / "workers.log").open("wb") as log:
             for _ in range(self.count * (self.count > 1)):
                 command = [_python(), "-c", _START, *map(str, arguments)]
                 self.running.append(
                     subprocess.Popen(
-                        command, 0, stdin=subprocess.PIPE, stdout=log, stderr=log, env=variables, cwd=self.shelf.folder
+                        command, 0, stdin=subprocess.PIPE, stdout=log, stderr=log, env=variables, cwd=self.cache.folder
                     )
                 )
 
@@ -66,7 +67,7 @@ class Processes(Elsewhere):
 
     def collect(self) -> None:
         if any(process.poll() is not None for process in self.running or ()):
-            said = (self.shelf.folder / "workers.log").read_text(errors="replace").strip()[
+            said = (self.cache.folder / "workers.log").read_text(errors="replace").strip()[
                 -300:
             ] or "it was killed, perhaps for lack of memory"
             raise ServerError(f"A worker process has stopped: {said}. Set QUADSKY_WORKERS to use fewer, and run again.")

@@ -23,7 +23,7 @@ from quadsky_db.outputs.formats.table import as_text
 
 ROWS = 6
 OUTPUTS = ["parquet", "gpkg", "geojson", "fgb", "xlsx", "csv"]
-RIGHT = pandas.DataFrame([place("r", "Elsewhere", 9000)])
+RIGHT = pandas.DataFrame([place("r", "RemoteWorkers", 9000)])
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 

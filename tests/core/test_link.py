@@ -13,7 +13,7 @@ sys.modules.update(psycopg=None, sqlalchemy=None)
 from quadsky_db.bench import city
 from quadsky_db.core.link import link
 from quadsky_db.core.records import RecordLists
-from quadsky_db.records import Entity
+from quadsky_db.entities import Entity
 from quadsky_db.settings import parse
 
 lists = {"a": [], "b": []}

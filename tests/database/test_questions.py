@@ -92,7 +92,7 @@ def test_decisions_survive_reloads_but_not_an_unrelated_file(linked):
     unrelated = save("other.csv", [place(n, f"Elsewhere {n}", 9000) for n in (1, 2, 3)])
     with pytest.raises(InputError, match=r"unrelated.*--replace"):
         linked.load(unrelated, "a")
-    make_table(linked, "other", [place(1, "Elsewhere", 9000)])
+    make_table(linked, "other", [place(1, "RemoteWorkers", 9000)])
     with pytest.raises(InputError, match="replace => true"):
         linked.add_source("a", "other")
     linked.load(unrelated, "a", replace=True)

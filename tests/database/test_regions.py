@@ -7,7 +7,7 @@ from helpers import in_memory, link, links, one, place, place_ids, result, sql, 
 from quadsky_db import ServerError, wordnet
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.core import link as engine
-from quadsky_db.core.stages import grouping, searching, workers
+from quadsky_db.core.stages import group, key_search, workers
 from quadsky_db.core.stages.progress import Progress
 from quadsky_db.settings import parse
 from quadsky_db.store import indexes
@@ -25,10 +25,10 @@ def everything(found):
 @pytest.fixture
 def small_regions(monkeypatch):
     monkeypatch.setattr(workers, "REGION_RECORDS", 200)
-    monkeypatch.setattr(grouping, "BORDER_RECORDS", 50)
-    monkeypatch.setattr(searching, "KEYS_A_TASK", 9000)
-    monkeypatch.setattr(searching, "PAIRS_A_TASK", 1500)
-    monkeypatch.setattr(searching, "HITS_A_BATCH", 4000)
+    monkeypatch.setattr(group, "BORDER_RECORDS", 50)
+    monkeypatch.setattr(key_search, "KEYS_A_TASK", 9000)
+    monkeypatch.setattr(key_search, "PAIRS_A_TASK", 1500)
+    monkeypatch.setattr(key_search, "HITS_A_BATCH", 4000)
     monkeypatch.setenv("QUADSKY_WORKERS", "2")
 
 
@@ -47,7 +47,7 @@ def test_small_regions_give_what_one_does(request, settings):
     expected = everything(in_memory(sources, decisions, **settings)[1])
     request.getfixturevalue("small_regions")
     found = in_memory(sources, decisions, **settings)[1]
-    assert len(found.prepared.regions) > 1
+    assert len(found.dataset.regions) > 1
     assert everything(found) == expected
 
 

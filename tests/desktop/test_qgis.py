@@ -7,7 +7,7 @@ pytestmark = pytest.mark.desktop
 
 
 def test_the_project_opens_joins_and_reviews(client, in_qgis):
-    link(client, {"other": [place(1, "Elsewhere", 90_000)]}, name="other")
+    link(client, {"other": [place(1, "RemoteWorkers", 90_000)]}, name="other")
     link(client, town(1500))
     quadsky("qgis", "map.qgz")
     client.decide("other", "1", "a", "1", False)

@@ -3,7 +3,7 @@
 import json
 
 from quadsky_db import readers
-from quadsky_db.records import Entity, Rejected
+from quadsky_db.entities import Entity, Rejected
 
 
 class Loaded:

@@ -9,8 +9,8 @@ from quadsky_db.core.arrays import Array, digest
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.columns.values import Column
 from quadsky_db.core.learning.column_sample import SampledColumn
+from quadsky_db.core.learning.pair_sample import Matches
 from quadsky_db.core.learning.paired_columns import MEASURED, MOST_AGAINST, MOST_FOR, are_measures, holds_codes
-from quadsky_db.core.learning.sample import Matches
 from quadsky_db.core.records import Records
 
 SAMPLED_ROWS = 500

@@ -12,11 +12,16 @@ from quadsky_db.core.arrays import Array
 from quadsky_db.core.columns.values import DATE_MARK, ID, as_number, cleaned
 from quadsky_db.core.records import Records
 from quadsky_db.core.text import words
+from quadsky_db.core.text.bulk_profiles import FieldColumns
 from quadsky_db.languages import pooled
 
 MOST_COLUMNS = 40  # the fullest are looked at
 NEARLY_ALWAYS = 0.8
 UNIQUE = 0.98  # the share of distinct values from which a column may be a running number
+ROWS_JUDGED = 60  # enough to tell what a column is
+CATEGORIES = FieldColumns._fields.index("categories")
+FEWEST_FOR_PLANE = 4  # rows. A plane fits any three
+OFF_PLANE = 0.03  # the share of a coordinate's spread that the curve of a projection may leave
 _COORDINATE = re.compile(r"(?<![\d.])\d+[.,]\d{4,}|\d\s*°\s*\d")
 _PREFIX = re.compile(r"[a-z]+(?=\d)")
 _CAMEL_CASE = re.compile("(?<=[a-z])(?=[A-Z])")
@@ -102,8 +107,8 @@ def sampled_columns(records: Records, rows: Array, ignored: Collection[str]) -> 
     filled = Counter(name for row in values for name, value in row.items() if value not in (None, "") and name != ID)
     unwanted = {name.casefold() for name in ignored}
     names = [name for name in sorted(filled, key=lambda name: (-filled[name], name)) if name.casefold() not in unwanted]
-    some = slice(None, None, len(rows) // 60 + 1)  # enough to tell what a column is
-    fields = [(_field_texts(each), cleaned(each[4])) for each in records.fields(rows[some])]
+    some = slice(None, None, len(rows) // ROWS_JUDGED + 1)
+    fields = [(_field_texts(each), cleaned(each[CATEGORIES])) for each in records.fields(rows[some])]
     source_size = int(np.isin(records.source, records.source[rows[:1]]).sum())
     found = []
     for name in names[:MOST_COLUMNS]:
@@ -115,7 +120,7 @@ def sampled_columns(records: Records, rows: Array, ignored: Collection[str]) -> 
         ]
         is_field = _mostly([words.squash(str(value)) in texts for _, value, _, texts, _ in judged])
         is_within_field = _mostly(
-            [len(text) > 3 and any(text in each for each in texts) for text, _, _, texts, _ in judged]
+            [len(text) > words.SHORT_WORD and any(text in each for each in texts) for text, _, _, texts, _ in judged]
         )
         if is_field or is_within_field or _mostly([_COORDINATE.search(str(value)) for _, value, *_ in judged]):
             continue
@@ -142,8 +147,8 @@ def _follows_position(column: SampledColumn, records: Records, rows: Array) -> b
     """As coordinates do, in any system."""
     lon, lat = records.locations.lon[rows], records.locations.lat[rows]
     known = ~np.isnan(column.numbers + lon)
-    if known.sum() < 4 or len(set(column.numbers[known])) < 2:
+    if known.sum() < FEWEST_FOR_PLANE or len(set(column.numbers[known])) < 2:
         return False
     plane = np.column_stack([lon[known], lat[known], np.ones(known.sum())])
     left = column.numbers[known] - plane @ np.linalg.lstsq(plane, column.numbers[known])[0]
-    return bool(left.std() < 0.03 * column.numbers[known].std())
+    return bool(left.std() < OFF_PLANE * column.numbers[known].std())

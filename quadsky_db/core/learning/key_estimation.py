@@ -25,6 +25,7 @@ from quadsky_db.core.matching.by_key.agreement import (
 )
 from quadsky_db.core.matching.by_key.weights import MOST_SHARE, evidence_odds, ring_of
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
+from quadsky_db.core.matching.rivals import DECIDED
 
 ROUNDS, SETTLED = 20, 0.01  # it stops early once no probability moves by more
 MADE_UP_MATCHES, MADE_UP_STRANGERS = 20, 10
@@ -39,8 +40,13 @@ PRIOR_DETAIL_U = np.array([0.3, 0.3, 0.3, 0.05, 0.03, 0.008, 0.003])
 PRIOR_STRAYS = 0.002  # the share of matches in each far ring
 PRIOR_SHARE, PRIOR_DUPLICATES = 0.5, 0.1
 HARDLY_NEARER = 0.65  # the chance that a match lies nearer than a random pair; 0.5 if position says nothing
-SELF_SUPPORT = 2  # matches
+SELF_SUPPORT = 2  # matches in a ring that do not count for it
 STRAY = 1000.0  # metres
+SMALLEST_SOURCE, PRIOR_SOURCE = 100, 1000  # records: the least that is assumed, and those that PRIOR_NAME_U is for
+LEAST_WITHOUT_NAMESAKE = 0.25  # the share of records that is assumed to have none, however many do
+SUREST = 0.999  # a probability that still leaves room for a rival
+DECOY_FADING = 3  # the power by which decoys count less as more records have a partner
+LEAST_IN_RING = 0.02  # of the made-up strangers, since namesakes lie nearer than random pairs do
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ def prior(source: str, other: str, size: int, other_size: int, beyond: float) ->
         size_ratio=round(max(size, 1) / max(other_size, 1), 4),
         share=PRIOR_DUPLICATES if source == other else PRIOR_SHARE,
         name_m=_rounded(PRIOR_NAME_M),
-        name_u=_rounded(PRIOR_NAME_U * np.sqrt(max(other_size, 100) / 1000)),
+        name_u=_rounded(PRIOR_NAME_U * np.sqrt(max(other_size, SMALLEST_SOURCE) / PRIOR_SOURCE)),
         detail_m=_rounded(PRIOR_DETAIL_M),
         detail_u=[_rounded(PRIOR_DETAIL_U)] * NAME_LEVELS,
         ring_weights=[rings, rings],
@@ -155,7 +161,7 @@ class Rivalry:
         lone = totals(self.level, is_stranger * np.maximum(1 - others, 0), NAME_LEVELS)
         met = totals(self.level, is_stranger / (1 + others), NAME_LEVELS)[:NAMELESS]
         at_least = np.append(np.cumsum(met[::-1])[::-1], 0)
-        return lone / np.maximum(records - at_least, max(records, 1) / 4)
+        return lone / np.maximum(records - at_least, max(records, 1) * LEAST_WITHOUT_NAMESAKE)
 
 
 def _duplicates(p: Array, is_far: Array, pairs: Agreement) -> Array:
@@ -184,8 +190,8 @@ def _one_partner(log_odds: Array, is_far: Array, share: float, sample: KeySample
     """Each pair's probability, where a record's candidates compete with each other and with its partner nearby."""
     asking = sample.pairs.asking
     near_p = np.where(is_far, 0, sample.near_p)
-    taken = np.minimum(totals(asking, near_p, sample.size) + sample.near_partner, 0.999)
-    odds = np.where(is_far, np.exp(np.minimum(log_odds, 25)) * share / (1 - share), 0)
+    taken = np.minimum(totals(asking, near_p, sample.size) + sample.near_partner, SUREST)
+    odds = np.where(is_far, np.exp(np.minimum(log_odds, DECIDED)) * share / (1 - share), 0)
     total = 1 / (1 - taken) + totals(asking, odds, sample.size)
     return (odds + near_p / (1 - taken[asking])) / total[asking]
 
@@ -243,9 +249,9 @@ def _ring_weights(sample: KeySample, p: Array) -> list[list[float]]:
     is_stranger = (1 - p) * sample.taken[pairs.asking]
     strangers = totals(ring, are_namesakes(pairs) * is_stranger / (1 + pairs.namesakes), rings)
     # Namesakes in the own source stand in where few have a partner. They may be strays themselves.
-    is_decoy = are_namesakes(decoys) * (1 - sample.taken.mean()) ** 3
+    is_decoy = are_namesakes(decoys) * (1 - sample.taken.mean()) ** DECOY_FADING
     strangers += totals(ring_of(decoys.distance), is_decoy / (1 + decoys.namesakes), rings)
-    u = _smoothed(strangers, strangers.sum(), sample.random_rings + 0.02, MADE_UP_STRANGERS)
+    u = _smoothed(strangers, strangers.sum(), sample.random_rings + LEAST_IN_RING, MADE_UP_STRANGERS)
     u = np.maximum(u, sample.random_rings / 2)  # few strangers are seen, and a ring may have had none by chance
 
     found, usual = [], np.full(rings, PRIOR_STRAYS)

@@ -8,7 +8,7 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest, find, pack
 from quadsky_db.core.learning import key_estimation
 from quadsky_db.core.learning.key_estimation import KeySample
-from quadsky_db.core.learning.sample import NO_MATCHES, Matches
+from quadsky_db.core.learning.pair_sample import NO_MATCHES, Matches
 from quadsky_db.core.matching.by_key.agreement import Agreement
 from quadsky_db.core.matching.by_key.weights import ring_of
 from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
@@ -18,6 +18,7 @@ MANY_STRAYS = 0.03  # a larger share of far matches is worth following every key
 FOUND_BY_STRONG_KEYS = 0.25  # of the near matches. Where those keys find fewer, they would miss the strays too
 FIRST_LOOK = 300  # records, enough to show whether a source has far duplicates at all
 SAME_SPOT = 100.0  # metres within which two records of one source may be duplicates, and so are no decoys
+RANDOM_PARTNERS = 4  # for each record, which show how far apart any two records lie
 
 
 class Search(Protocol):
@@ -98,7 +99,7 @@ def _key_sample(search: Search, rows: Array, first: int, second: int, near: Matc
 
 def _random_rings(records: Records, rows: Array, second: int) -> Array:
     others = np.flatnonzero(records.source == second)
-    ours = rows.repeat(4)
+    ours = rows.repeat(RANDOM_PARTNERS)
     theirs = others[digest(np.arange(len(ours))) % len(others)]
     both = records.locations.take(np.concatenate([ours, theirs]))
     metres = both.between_points(np.arange(len(ours)), len(ours) + np.arange(len(ours)))

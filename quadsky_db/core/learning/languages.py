@@ -7,12 +7,13 @@ from functools import cache
 from itertools import starmap
 
 from quadsky_db import languages
-from quadsky_db.core.learning.sample import rows_by_area
+from quadsky_db.core.learning.pair_sample import rows_by_area
 from quadsky_db.core.records import Records
 from quadsky_db.core.text import sounds, words
 from quadsky_db.core.text.lexicon import Vocabulary, languages_by_word, languages_shown, shipped_phrases
 from quadsky_db.settings import Settings
 
+READ_CHARACTERS = 200  # of a name or an address
 SAMPLE = 300  # rows of a source
 SPOKEN = 0.03  # the share of the rows that must show a language. A few foreign names are read each by itself
 _SMALL_NUMBER = re.compile(r"(?<!\d)\d\d?(?!\d)")
@@ -52,7 +53,7 @@ def _has_small_number(name: str, address: str) -> bool:
 
 def _shown_by(name: str, address: str) -> set[str]:
     """By words, or where none is known, by letters."""
-    text = words.fold(f"{name[:200]} {address[:200]}")
+    text = words.fold(f"{name[:READ_CHARACTERS]} {address[:READ_CHARACTERS]}")
     known = {words.plain_form(word) for word in words.split(text)} & languages_by_word().keys()
     by_letters = {code for letter in set(text) & _letters().keys() for code in _letters()[letter]}
     by_words = languages_shown(list(known)) | {code for word in known for code in _street_words().get(word, ())}

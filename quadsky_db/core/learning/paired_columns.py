@@ -14,8 +14,8 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest, distinct, totals
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.columns.values import Column
-from quadsky_db.core.learning.column_sample import SampledColumn, sampled_columns
-from quadsky_db.core.learning.sample import Matches
+from quadsky_db.core.learning.column_sample import NEARLY_ALWAYS, SampledColumn, sampled_columns
+from quadsky_db.core.learning.pair_sample import Matches
 from quadsky_db.core.records import Records
 
 MOST_LOOKED_AT, MOST_COMPARED = 200, 6  # records with a likely partner; pairs of columns
@@ -26,6 +26,15 @@ RELIABLE = 0.8  # the share of matches that agree in a code, from which another 
 MEASURED = 0.05  # the tolerance between two sources' measures
 FEW_VALUES = 25  # of a column whose values can be translated one by one
 MOST_FOR, MOST_AGAINST = 3.0, 3.0  # the match weight of one column
+ROWS_A_VALUE = 5  # on average, for a translation to be learnt
+MEASURE_QUANTILES, MEASURE_SPAN = (0.1, 0.9), 3  # the one of a measure is so many times the other
+FEWEST_MEASURES = 12  # distinct values
+NEARLY_UNIQUE = 0.95  # the share of distinct values in a column of codes
+CODE_PRIORITY, MARKER_PRIORITY = 100, 10  # codes are chosen first, and then columns that mark siblings
+MARKER_AGREES = 0.75  # the share of matches that agree, for one source's marker to hold against the other
+DEVIATIONS, LEAST_GAP = 3, 0.15  # by which matches must agree more often than strangers: standard ones, and a share
+LEAST_DIFFERING = 0.01  # the share of strangers
+SHORTEST_CODE = 3  # characters
 
 
 @dataclass(frozen=True)
@@ -102,7 +111,7 @@ def _readings(ours: SampledColumn, theirs: SampledColumn, examples: Examples) ->
         yield x, y
     if ours.prefix != theirs.prefix:
         yield replace(x, prefix=ours.prefix), replace(y, prefix=theirs.prefix)
-    has_few_values = max(len(ours.counts), len(theirs.counts)) <= min(FEW_VALUES, len(ours.present) / 5)
+    has_few_values = max(len(ours.counts), len(theirs.counts)) <= min(FEW_VALUES, len(ours.present) / ROWS_A_VALUE)
     if has_few_values and not (ours.holds_categories and theirs.holds_categories):
         yield replace(x, translation=_translation(ours, theirs, examples)), y
 
@@ -110,12 +119,12 @@ def _readings(ours: SampledColumn, theirs: SampledColumn, examples: Examples) ->
 def are_measures(*columns: SampledColumn) -> bool:
     """Capacities and heights span a wide range. Years, floors and codes do not, or are nearly unique."""
     for column in columns:
-        low, high = np.nanquantile(np.abs(column.numbers), [0.1, 0.9])
+        low, high = np.nanquantile(np.abs(column.numbers), MEASURE_QUANTILES)
         has_fractions = any("." in text for text in column.present)
         if (
-            len(column.counts) < 12
-            or high < 3 * low
-            or (len(column.counts) > 0.95 * len(column.present) and not has_fractions)
+            len(column.counts) < FEWEST_MEASURES
+            or high < MEASURE_SPAN * low
+            or (len(column.counts) > NEARLY_UNIQUE * len(column.present) and not has_fractions)
         ):
             return False
     return True
@@ -139,9 +148,11 @@ def _judged(
     if agreeing < max(FEWEST_CODES, filled / 2):
         return None
     if holds_codes(pair, ours, theirs):
-        return 100 + agreeing - 0.5 * (ours.is_own_id or theirs.is_own_id), replace(
-            pair, is_code=True, differ_weight=-1.0 * (agreeing >= RELIABLE * filled)
-        )
+        priority = CODE_PRIORITY + agreeing
+        if ours.is_own_id or theirs.is_own_id:  # a column that repeats the id says the same, and has a heading
+            priority -= 0.5
+        is_reliable = agreeing >= RELIABLE * filled
+        return priority, replace(pair, is_code=True, differ_weight=-1.0 * is_reliable)
     if ours.is_own_id or theirs.is_own_id:
         return None
 
@@ -149,27 +160,30 @@ def _judged(
     matches, strangers = p[known].sum(), (1 - p)[known].sum()
     m = (p[agreement > 0].sum() + 0.5) / (matches + 1)
     u = ((1 - p)[agreement > 0].sum() + 2 * ours.by_chance) / (strangers + 2)
-    is_marker = not pair.ours.translation and (marks == 2 or (marks == 1 and agreeing >= 0.75 * filled))
-    is_clear = matches >= FEWEST_MATCHES and m - u > max(3 * np.sqrt(u * (1 - u) / matches), 0.15)
+    is_marker = not pair.ours.translation and (marks == 2 or (marks == 1 and agreeing >= MARKER_AGREES * filled))
+    is_clear = matches >= FEWEST_MATCHES and m - u > max(DEVIATIONS * np.sqrt(u * (1 - u) / matches), LEAST_GAP)
     are_categories = ours.holds_categories and theirs.holds_categories  # those have evidence of their own
     if not is_marker and (are_categories or not is_clear):
         return None
     weighed = replace(
         pair,
         agree_weight=0 if are_categories else round(float(np.clip(np.log(m / u), 0, MOST_FOR)), 1),
-        differ_weight=round(float(np.clip(np.log((1 - m) / max(1 - u, 0.01)), -MOST_AGAINST, 0)), 1),
+        differ_weight=round(float(np.clip(np.log((1 - m) / max(1 - u, LEAST_DIFFERING)), -MOST_AGAINST, 0)), 1),
         marks_siblings=is_marker,
     )
-    return 10 * is_marker + m - u, weighed
+    return MARKER_PRIORITY * is_marker + m - u, weighed
 
 
 def holds_codes(pair: ColumnPair, ours: SampledColumn, theirs: SampledColumn) -> bool:
     """Values with a digit that tell the records apart."""
     if pair.ours.tolerance or pair.ours.translation or ours.holds_dates:
         return False
-    has_digits = sum(any(map(str.isdigit, text)) and "." not in text for text in ours.present) >= 0.8 * len(
-        ours.present
-    )
+    with_digits = sum(any(map(str.isdigit, text)) and "." not in text for text in ours.present)
+    has_digits = with_digits >= NEARLY_ALWAYS * len(ours.present)
     may_count_rows = [each.is_own_id or each.may_count_rows for each in (ours, theirs)]
-    shortest = LONG_ID if all(may_count_rows) else 3
-    return has_digits and len(ours.counts) >= 0.95 * len(ours.present) and median(map(len, ours.present)) >= shortest
+    shortest = LONG_ID if all(may_count_rows) else SHORTEST_CODE
+    return (
+        has_digits
+        and len(ours.counts) >= NEARLY_UNIQUE * len(ours.present)
+        and median(map(len, ours.present)) >= shortest
+    )

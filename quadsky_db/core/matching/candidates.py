@@ -4,9 +4,10 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, pack, unpack
 from quadsky_db.core.matching.crowds import CLOSE
-from quadsky_db.core.matching.term_frequencies import HINT, NAME, NEIGHBOURHOOD, RAREST, WORD, TermFrequencies
+from quadsky_db.core.matching.term_frequencies import NEIGHBOURHOOD, RAREST, TermFrequencies
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.sweep import Sweep
+from quadsky_db.core.tokens import HINT, NAME, WORD, key_of, role_of
 
 CROWDED = 5  # a token on more than 32 records nearby is followed only to CLOSE
 SLOTS = 2**19
@@ -35,15 +36,15 @@ def sharing_code(locations: Locations, code: Array, radius: float, active: Array
 def namesakes(locations: Locations, frequencies: TermFrequencies, radius: float, active: Array) -> Array:
     """Packed pairs with one whole name, which few records have."""
     tokens = frequencies.tokens
-    at = np.flatnonzero((tokens.codes & 3 == NAME) & (frequencies.overall < 4) & ~frequencies.thronged)
+    at = np.flatnonzero(frequencies.has_role(NAME) & frequencies.is_uncommon & ~frequencies.thronged)
     at = at[np.isin(tokens.codes[at], tokens.codes[at[active[tokens.owner[at]]]])]
-    return sharing_key(locations, tokens.owner[at], tokens.codes[at] >> 2, radius, active)
+    return sharing_key(locations, tokens.owner[at], key_of(tokens.codes[at]), radius, active)
 
 
 def candidates(locations: Locations, frequencies: TermFrequencies, radius: float, active: Array) -> tuple[Array, Array]:
     """Packed pairs of which at least one is active, and for each how much of their names they share."""
-    owner, role = frequencies.tokens.owner, frequencies.tokens.codes & 3
-    key = frequencies.tokens.codes >> 2
+    owner, role = frequencies.tokens.owner, role_of(frequencies.tokens.codes)
+    key = key_of(frequencies.tokens.codes)
     weight = np.where(role == WORD, frequencies.overall, RAREST).astype(float)
     slot = key & (SLOTS - 1)  # keys that share one are only followed in vain
     wanted = (np.bincount(slot, minlength=SLOTS) > 1) & (np.bincount(slot[active[owner]], minlength=SLOTS) > 0)

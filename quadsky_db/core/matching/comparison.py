@@ -13,7 +13,7 @@ from quadsky_db.core.arrays import Array, digest, objects, text_codes
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.columns.evidence import ColumnAgreement
 from quadsky_db.core.matching.name_fields import NameComparison, NameFields
-from quadsky_db.core.matching.term_frequencies import CONTACT, TermFrequencies
+from quadsky_db.core.matching.term_frequencies import TermFrequencies
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.shapes import AREA, POINT, Fit
@@ -22,16 +22,19 @@ from quadsky_db.core.text.contacts import PHONE_DIGITS, same_phone
 from quadsky_db.core.text.lexicon import Lexicon
 from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.core.text.word_lists import WordLists
+from quadsky_db.core.tokens import CONTACT, as_token
 
-WIDE_SCALE = (
-    15  # how much less distance counts between towns, lakes and the like, whose point could be anywhere in them
-)
+WIDE_SCALE = 15  # how much less distance counts between towns and the like, whose point could be anywhere in them
 LARGE_SITE_SCALE = 4  # the same between power plants, unless their sources have shown more
 ROUND_A_CORNER = 60.0  # metres: nearer, two addresses may be two doors of one building
 NEXT_DOOR = 15.0  # metres: one source's two records of one place seldom lie farther apart
 USUAL_SIZE = 100.0  # metres: an area with a larger radius is allowed a larger distance in proportion
 INSIDE_SHARE = 0.5  # how much of the way to its area's middle counts against a point
 CONTACT_WORTH = np.array([1, 0.75, 0.25, 0, 0])  # of a phone or website that 2, 4, 8 or more records have
+USUAL_NOISE = 25  # metres, up to which distance counts in proportion, and from which by its logarithm
+POINT_SIZE = 50  # metres: a point stands for something about as large as a building
+MISSPELT_STREET = 0.7  # the similarity from which two streets may be one
+_BEYOND_JSON_BITS = 12  # of 64. A number in JSON is exact up to 53
 
 
 class Fields(NameFields):
@@ -65,7 +68,7 @@ class Fields(NameFields):
         }
 
 
-class Lessons(NamedTuple):
+class SourceTraits(NamedTuple):
     """What the model says of each pair's sources."""
 
     scale: Array  # how much farther apart their matches lie than the prior weights expect
@@ -80,7 +83,7 @@ class Comparison(NameComparison):
     fields: Fields
     distance: Array
     fit: Fit  # once the sources' steady shift is taken off
-    learnt: Lessons
+    learnt: SourceTraits
     columns: ColumnAgreement
     together: Array  # the values of `category_pair` that matches are known to have
     apart: Array  # and to lack
@@ -119,12 +122,12 @@ class Comparison(NameComparison):
 
     @cached_property
     def far(self) -> Array:
-        return np.log1p(self.offset / 25)
+        return np.log1p(self.offset / USUAL_NOISE)
 
     @cached_property
     def size_gap(self) -> Array:
         """How much one is larger than the other, beyond what is usual for these sources' matches."""
-        ratio = (self.fields.extent[self.a] + 50) / (self.fields.extent[self.b] + 50)
+        ratio = (self.fields.extent[self.a] + POINT_SIZE) / (self.fields.extent[self.b] + POINT_SIZE)
         return np.maximum(np.abs(np.log(ratio)) - self.learnt.size_gap, 0)
 
     @cached_property
@@ -159,7 +162,7 @@ class Comparison(NameComparison):
     def streets_differ(self) -> Array:
         at, text = np.flatnonzero(self.both_streets & (self.street_share == 0)), self.fields.street_text
         differ = np.zeros(len(self.a), bool)
-        differ[at] = scores(Indel.normalized_similarity, text[self.a[at]], text[self.b[at]]) < 0.7
+        differ[at] = scores(Indel.normalized_similarity, text[self.a[at]], text[self.b[at]]) < MISSPELT_STREET
         return differ
 
     @cached_property
@@ -207,7 +210,7 @@ class Comparison(NameComparison):
     @cached_property
     def category_pair(self) -> Array:
         """The same in either order, and small enough for JSON."""
-        return (np.add(*self.category_codes) >> 12) * ~self.same_source
+        return (np.add(*self.category_codes) >> _BEYOND_JSON_BITS) * ~self.same_source
 
     @cached_property
     def letters_differ(self) -> Array:
@@ -242,7 +245,7 @@ class Comparison(NameComparison):
         if name == "phone":
             ends = zip(self.a[same].tolist(), self.b[same].tolist(), strict=True)
             same[same] = [same_phone(fields.columns.phone[i], fields.columns.phone[j]) for i, j in ends]
-        at = fields.frequencies.tokens.position(self.a[same], fields.codes[name][self.a[same]] & ~3 | CONTACT)
+        at = fields.frequencies.tokens.position(self.a[same], as_token(fields.codes[name][self.a[same]], CONTACT))
         worth = np.zeros(len(same))
         worth[same] = CONTACT_WORTH[fields.frequencies.overall[at]]
         return worth

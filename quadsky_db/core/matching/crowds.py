@@ -9,9 +9,13 @@ import numpy as np
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.space.sweep import Sweep
+from quadsky_db.core.tokens import key_of
 
 CLOSE = 125.0  # metres
-CROWD, BUDGET, ALWAYS_FOLLOWED = 1024, 2**19, 8
+CROWD = 1024  # records that are close to one
+BUDGET = 2**19  # pairs
+ALWAYS_FOLLOWED = 8  # records at the spot that have a token
+SPOTS_NAMED = 3
 
 
 def crowd_sizes(lon: Array, lat: Array) -> Array:
@@ -28,7 +32,7 @@ def thronged(lists: CodeLists, lon: Array, lat: Array) -> Array:
     at = np.flatnonzero(size[lists.owner])
     if len(at):
         owner = lists.owner[at]
-        sharing = Sweep(lon[owner], lat[owner], CLOSE, lists.codes[at] >> 2).work(np.ones(len(at), bool))
+        sharing = Sweep(lon[owner], lat[owner], CLOSE, key_of(lists.codes[at])).work(np.ones(len(at), bool))
         found[at] = sharing > np.maximum(BUDGET >> np.log2(size[owner]).astype(np.int64), ALWAYS_FOLLOWED)
     return found
 
@@ -36,12 +40,14 @@ def thronged(lists: CodeLists, lon: Array, lat: Array) -> Array:
 def crowd_warnings(lon: Array, lat: Array) -> list[str]:
     """For the largest spots among records that have a thronged token."""
     spots, first, count = np.unique(np.round(lon, 2) + 1j * np.round(lat, 2), return_index=True, return_counts=True)
+    if not len(spots):
+        return []
     named = [
         f"{count[n]:,} records round ({lon[first[n]]:.5f}, {lat[first[n]]:.5f})"
-        for n in np.argsort(-count, kind="stable")[:3]
+        for n in np.argsort(-count, kind="stable")[:SPOTS_NAMED]
     ]
-    more = f", and {len(spots) - 3:,} more spots" * (len(spots) > 3)
+    more = f", and {len(spots) - SPOTS_NAMED:,} more spots" if len(spots) > SPOTS_NAMED else ""
     return [
         f"Crowded: {'; '.join(named)}{more}. They were compared only by the words and contacts that few of them "
         "share, so matches there may be missed. Is it a stand-in position, or are rows repeated?"
-    ] * bool(named)
+    ]

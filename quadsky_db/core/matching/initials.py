@@ -7,12 +7,16 @@ from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.text.word_lists import WordLists
 
 LENGTHS = 2, 3, 4  # of initials
+_LETTER_BITS = 5  # the last of a letter's ASCII code, which count from a = 1
+_LETTER = (1 << _LETTER_BITS) - 1
+_UNHASHED_BITS = 2  # the lowest, which `CodeLists` leaves out of its hash
+_FIRST_LETTER = _LETTER << _UNHASHED_BITS
 
 
 def _codes(said: WordLists) -> Array:
-    """Of each word's first letters: five bits a letter, clear of the two lowest, which `CodeLists` does not hash."""
+    """Of each word's first letters, side by side in one number."""
     letters = np.array(said.spelling, f"S{max(LENGTHS)}").view(np.uint8).reshape(-1, max(LENGTHS)).astype(np.int64)
-    return (((letters & 31) << 5 * np.arange(max(LENGTHS))).sum(axis=1) << 2)[said.word]
+    return (((letters & _LETTER) << _LETTER_BITS * np.arange(max(LENGTHS))).sum(axis=1) << _UNHASHED_BITS)[said.word]
 
 
 class Initials:
@@ -20,13 +24,13 @@ class Initials:
 
     def __init__(self, said: WordLists, name: Array, names: int) -> None:
         codes, length = _codes(said) * said.each(str.isalpha), said.each(len, np.int64)
-        first = np.where(length > 2, codes & 31 << 2, 0)
+        first = np.where(length > 2, codes & _FIRST_LETTER, 0)
         self.short = np.where(np.isin(length, LENGTHS), codes, 0)
         self.runs = {}  # by length: the initials of the run of words that starts at each word, or 0
         for words in LENGTHS:
             following = [np.append(first, [0] * n)[n:].astype(np.int64) for n in range(words)]
             is_whole = np.all(following, axis=0) & (np.append(name, [-1] * words)[words - 1 : -1] == name)
-            self.runs[words] = sum(code << 5 * n for n, code in enumerate(following)) * is_whole
+            self.runs[words] = sum(code << _LETTER_BITS * n for n, code in enumerate(following)) * is_whole
         self._short_words = _by_name(self.short[:, None], name, names)
         self._all_runs = _by_name(np.column_stack(list(self.runs.values())), name, names)
 

@@ -25,6 +25,7 @@ RING_MIDDLES = np.sqrt(np.maximum(RINGS[:-1], 1) * RINGS[1:])
 LEAST_RADIUS = 1000.0
 WIDE_RADIUS = 5000.0  # at the least, between sources of towns, lakes and the like
 FEW_PARTNERS = 0.08  # a smaller share of records with a partner makes every pair less likely
+RARE_SECOND_PARTNER = 0.01  # odds
 _NEGATIVE_ZERO = re.compile(r"-0\.0(?!\d)")  # PostgreSQL gives it back without its sign
 
 
@@ -60,22 +61,24 @@ class Calibration:
 
     @property
     def one_to_one(self) -> bool:
-        return self.second_partner is not None and self.second_partner < 0.01
+        return self.second_partner is not None and self.second_partner < RARE_SECOND_PARTNER
 
     def for_comparing(self) -> "Calibration":
         """Without what no pair's match weight depends on."""
         plain = replace(self, matches=0, typical=0, names_agree=None, second_partner=None)
         if self.trust:
             return plain
-        unused: dict[str, Any] = {
-            "name_weights": (),
-            "distance_weights": (),
-            "nameless_weight": 0,
-            "kinds": 0,
-            "size_ratio": 0,
-        }
         density = self.least_density * self.wants_neighbours
-        return replace(plain, share=min(self.share, FEW_PARTNERS), least_density=density, **unused)
+        return replace(
+            plain,
+            share=min(self.share, FEW_PARTNERS),
+            least_density=density,
+            name_weights=(),
+            distance_weights=(),
+            nameless_weight=0,
+            kinds=0,
+            size_ratio=0,
+        )
 
     @property
     def wants_neighbours(self) -> bool:

@@ -27,14 +27,20 @@ from quadsky_db.core.arrays import (
 )
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.initials import Initials
-from quadsky_db.core.matching.term_frequencies import NAME, RAREST, TermFrequencies
+from quadsky_db.core.matching.term_frequencies import RAREST, TermFrequencies
 from quadsky_db.core.paper.similarity import scores
 from quadsky_db.core.text import kinds, words
 from quadsky_db.core.text.lexicon import Lexicon
 from quadsky_db.core.text.packing import NameForms
 from quadsky_db.core.text.word_lists import WordLists
+from quadsky_db.core.tokens import NAME, WORD, as_token
 
 LEADING_WORDS = 2  # an operator stands among them, as in "Banco Norvia Valmonte"
+COMMON_WORD = 3  # the rarity up to which a word is not distinctive
+TURNED_PENALTY = 0.1  # so that a name is read the other way round only where that agrees clearly better
+# The similarity of two words' spellings: too low even for one to be cut short, perhaps misspelt, and surely so.
+UNLIKE, PERHAPS_MISSPELT, MISSPELT = 0.4, 0.75, 0.8
+CUT_SHORT, DOUBTFUL, RUN_TOGETHER = 0.7, 0.8, 0.9  # how much a word counts as found that is so
 AS_WRITTEN = "plain", "guest", "bound", "brand"  # roles. A name in another role is compared only with these
 SHORTEST_COMPOUND = 9  # letters of a word that may end in a kind of place
 UNSPACED_WEIGHT = 0.6  # of two characters in a script without spaces, where one word gives several such pairs
@@ -98,15 +104,15 @@ class NamePairs:
     named: Array
     x: Array
     y: Array
-    s: Side
-    t: Side
+    ours: Side
+    theirs: Side
     spelling: Array  # likeness of the cores, letter by letter
 
     def least(self, field: str) -> Array:
-        return np.minimum(getattr(self.s, field), getattr(self.t, field))
+        return np.minimum(getattr(self.ours, field), getattr(self.theirs, field))
 
     def most(self, field: str) -> Array:
-        return np.maximum(getattr(self.s, field), getattr(self.t, field))
+        return np.maximum(getattr(self.ours, field), getattr(self.theirs, field))
 
     def both(self, column: str) -> tuple[Array, Array]:
         """A column of `names`, for x and for y."""
@@ -123,7 +129,7 @@ class NamePairs:
     @cached_property
     def kinds_added(self) -> Array:
         """Bits of the kinds that only one of the names states."""
-        return self.s.kinds | self.t.kinds
+        return self.ours.kinds | self.theirs.kinds
 
 
 class Names:
@@ -188,8 +194,8 @@ class Names:
     def _weigh_words(self, frequencies: TermFrequencies, lexicon: Lexicon) -> None:
         name = self.lists.owner
         self.kind, general = self._kinds(lexicon.name_kinds)
-        at = frequencies.tokens.position(self.record[name], self.stem & ~3)
-        self.specific = ~general & ~self.mark & (frequencies.overall[at] > 3)
+        at = frequencies.tokens.position(self.record[name], as_token(self.stem, WORD))
+        self.specific = ~general & ~self.mark & (frequencies.overall[at] > COMMON_WORD)
         self.rarity = np.minimum(frequencies.overall[at] / RAREST, np.where(general, GENERAL_WEIGHT, 1))
         self.rarity *= np.where(self.unspaced, UNSPACED_WEIGHT, 1)
         self.nearby = frequencies.nearby[at]
@@ -197,7 +203,7 @@ class Names:
         self.kinds = np.zeros(len(self.role), np.int64)
         np.bitwise_or.at(self.kinds, name, self.kind * self.core)
         self.all_kinds = self.kinds | self.context.category_kinds[self.record]
-        at = frequencies.tokens.position(self.record, text_codes(self.core_text) & ~3 | NAME)
+        at = frequencies.tokens.position(self.record, as_token(text_codes(self.core_text), NAME))
         self.namesakes, self.namesakes_nearby = frequencies.overall[at], frequencies.nearby[at]
 
     def compare(self, a: Array, b: Array) -> "NamePairs":
@@ -212,11 +218,14 @@ class Names:
     def compare_forms(self, pair: Array, x: Array, y: Array) -> "NamePairs":
         """Of the names x and y that each pair has, those that agree best."""
         same_core = self.core_text[x] == self.core_text[y]
-        s, t = self._side(x, y, same_core, self.abbreviates(y, x)), self._side(y, x, same_core, self.abbreviates(x, y))
+        ours, theirs = (
+            self._side(x, y, same_core, self.abbreviates(y, x)),
+            self._side(y, x, same_core, self.abbreviates(x, y)),
+        )
         spelling = scores(Indel.normalized_similarity, self.core_text[x], self.core_text[y])
         turned = (self.role[x] == "turned") | (self.role[y] == "turned")
-        best = best_of(pair, s.share + t.share - turned / 10, spelling)
-        return NamePairs(self, pair[best], x[best], y[best], s.take(best), t.take(best), spelling[best])
+        best = best_of(pair, ours.share + theirs.share - TURNED_PENALTY * turned, spelling)
+        return NamePairs(self, pair[best], x[best], y[best], ours.take(best), theirs.take(best), spelling[best])
 
     def _kinds(self, known: kinds.NameKinds) -> tuple[Array, Array]:
         """The kinds that each word states, alone or in a phrase, and whether it is a general word."""
@@ -305,20 +314,22 @@ class Names:
         which, theirs = self.lists.spread(other)
         ours = at[which]
         shorter = np.minimum(self.length[ours], self.length[theirs])
-        fit = (shorter >= 3) & ~self.mark[theirs]
+        fit = (shorter >= words.SHORT_WORD) & ~self.mark[theirs]
         combinations, inverse = np.unique(pack(self.word[ours[fit]], self.word[theirs[fit]]), return_inverse=True)
         left, right = (self.spelling[word] for word in unpack(combinations))
         alike = scores(Indel.normalized_similarity, left, right)
-        alike *= alike > 0.4
-        maybe = np.flatnonzero((alike > 0) & (alike < 0.8))
+        alike *= alike > UNLIKE
+        maybe = np.flatnonzero((alike > 0) & (alike < MISSPELT))
         prefix = either_way(str.startswith, left[maybe], right[maybe])
-        alike[maybe] = np.where(prefix, 0.7, alike[maybe] * (alike[maybe] >= 0.75) * 0.8)
+        alike[maybe] = np.where(prefix, CUT_SHORT, alike[maybe] * (alike[maybe] >= PERHAPS_MISSPELT) * DOUBTFUL)
         result = np.zeros(len(at))
         np.maximum.at(result, which[fit], alike[inverse])
         spelt = self.spelling[self.word[at]]
-        short = np.flatnonzero((self.length[at] < 4) & (self.nth[at] + 1 < self.lists.counts[self.lists.owner[at]]))
+        # A short word would be found anywhere, so it is looked for together with the next.
+        has_next = self.nth[at] + 1 < self.lists.counts[self.lists.owner[at]]
+        short = np.flatnonzero((self.length[at] <= words.SHORT_WORD) & has_next)
         spelt[short] += self.spelling[self.word[at[short] + 1]]
-        is_long = self.length[at] > 3
-        is_long[short] = self.length[at[short]] + self.length[at[short] + 1] > 3
+        is_long = self.length[at] > words.SHORT_WORD
+        is_long[short] = self.length[at[short]] + self.length[at[short] + 1] > words.SHORT_WORD
         inside = np.fromiter(map(contains, self.text[other].tolist(), spelt.tolist()), bool, len(at))
-        return np.maximum(result, 0.9 * (inside & is_long))
+        return np.maximum(result, RUN_TOGETHER * (inside & is_long))

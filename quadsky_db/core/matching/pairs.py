@@ -9,6 +9,8 @@ from quadsky_db.core.arrays import Array, find, pack
 from quadsky_db.core.matching.evidence import BY_DECISION, BY_KEY, REASON_WORDS, TOPICS, UNSCORED
 
 NO_CHANCE = -20.0  # the log-odds of a pair that was not scored
+HUNDREDTHS = 100  # match weights are kept as whole numbers of these, which add up alike in any order
+_LARGEST = 30_000  # within 16 bits
 # A pair's match weight is kept in these parts. The last is for how many of its sources' records have a partner.
 PARTS = (*TOPICS, "share")
 NAME, DIFFERENCE, KIND, CONTACT, ADDRESS, DISTANCE, SHARE = range(len(PARTS))
@@ -36,12 +38,12 @@ class Pairs(NamedTuple):
     @property
     def total(self) -> Array:
         """The match weight, before any rivals."""
-        return self.weights.sum(axis=1) / 100
+        return self.weights.sum(axis=1) / HUNDREDTHS
 
     @property
     def where(self) -> Array:
         """The match weight of distance and address."""
-        return self.weights[:, [ADDRESS, DISTANCE]].sum(axis=1) / 100
+        return self.weights[:, [ADDRESS, DISTANCE]].sum(axis=1) / HUNDREDTHS
 
     @property
     def what(self) -> Array:
@@ -66,7 +68,7 @@ class Pairs(NamedTuple):
     @staticmethod
     def unscored(a: Array, b: Array, distance: Array, width: int, reason: int = UNSCORED) -> "Pairs":
         weights = np.zeros((len(a), len(PARTS)), np.int16)
-        weights[:, NAME] = 100 * NO_CHANCE
+        weights[:, NAME] = HUNDREDTHS * NO_CHANCE
         bits = np.zeros((len(a), REASON_WORDS), np.int64)
         bits[:, 0] = reason
         return Pairs(a, b, distance.astype(np.float32), bits, weights, np.zeros((len(a), width), np.float32))
@@ -84,4 +86,4 @@ class Pairs(NamedTuple):
 
 
 def in_hundredths(weights: Array) -> Array:
-    return np.clip(np.round(weights * 100), -30_000, 30_000).astype(np.int16)
+    return np.clip(np.round(weights * HUNDREDTHS), -_LARGEST, _LARGEST).astype(np.int16)

@@ -18,6 +18,9 @@ WHAT_RANGE = (-4.0, 4.0)  # from 2% to 98%
 WHERE_RANGE = (-10.0, 0.0)  # position mostly counts against a pair
 HALF_FIT, FIT_SOFTNESS = -3.0, 2.0  # the match weight of a middling position, and the scale of its changes
 FIT_RANGE = 0.5  # position counts in the first dimension too, so its own is the shorter
+TEACHING_SPREADS = 0.4, 0.1, 0.1, 0.6  # the standard deviation of each of the changes in `teach`, before any decision
+TEACHING_ROUNDS = 20
+MOST_FIT = 6  # so that one stray pair does not teach much
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ def _near_log_odds(
     return log_odds
 
 
-def rank(pairs: Pairs, source: Array, log_odds: Array, model: Model, settings: Settings) -> Ranking:
+def rank_pairs(pairs: Pairs, source: Array, log_odds: Array, model: Model, settings: Settings) -> Ranking:
     terms = _terms(pairs, source, log_odds).T
     log_odds = (log_odds + sum(step * term for step, term in zip(model.taught, terms, strict=True))).round(2)
     if settings.compare:
@@ -108,9 +111,10 @@ def teach(pairs: Pairs, source: Array, log_odds: Array, decisions: Array) -> lis
     A prior holds each change near 0, so a few answers move little.
     """
     known = ~np.isnan(decisions) & (log_odds > HOPELESS)
-    x, change = _terms(pairs.take(known), source, log_odds[known]), np.zeros(4)
-    prior = np.diag(1 / np.array([0.4, 0.1, 0.1, 0.6]) ** 2)
-    for _ in range(20):
+    x = _terms(pairs.take(known), source, log_odds[known])
+    change = np.zeros(len(TEACHING_SPREADS))
+    prior = np.diag(1 / np.array(TEACHING_SPREADS) ** 2)
+    for _ in range(TEACHING_ROUNDS):  # a logistic regression, by Newton's method
         p = sigmoid(log_odds[known] + x @ change)
         # 1/4 bounds the curvature, so every step is downhill.
         change -= np.linalg.solve(x.T @ x / 4 + prior, x.T @ (p - decisions[known]) + prior @ change)
@@ -118,5 +122,5 @@ def teach(pairs: Pairs, source: Array, log_odds: Array, decisions: Array) -> lis
 
 
 def _terms(pairs: Pairs, source: Array, log_odds: Array) -> Array:
-    where = np.clip(pairs.where + 3, -6, 6)
+    where = np.clip(pairs.where - HALF_FIT, -MOST_FIT, MOST_FIT)
     return np.column_stack([np.ones(len(where)), log_odds, where, source[pairs.a] == source[pairs.b]])

@@ -12,7 +12,7 @@ from quadsky_db.core.columns.evidence import ColumnAgreement
 from quadsky_db.core.columns.values import Column
 from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.candidates import are_hopeless, candidates, namesakes, sharing_code
-from quadsky_db.core.matching.comparison import Comparison, Fields, Lessons
+from quadsky_db.core.matching.comparison import Comparison, Fields, SourceTraits
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.model import WIDE_RADIUS, Model, of_sources
 from quadsky_db.core.matching.pairs import DISTANCE, NAME, Pairs, in_hundredths
@@ -33,6 +33,7 @@ from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.text.kinds import LARGE_SITE, WIDE
 from quadsky_db.core.text.lexicon import lexicon_of
 from quadsky_db.core.text.packing import PackedProfiles
+from quadsky_db.core.tokens import key_of
 from quadsky_db.settings import Settings
 
 MAX_AT_SPOT = 3000  # where every pair is stored
@@ -101,7 +102,7 @@ class Region:
         return self.own if self.stale[self.own].all() else self.stale
 
 
-def compare(region: Region, settings: Settings, lineages: Lineages, weights: Weights) -> Pairs:
+def compare_region(region: Region, settings: Settings, lineages: Lineages, weights: Weights) -> Pairs:
     """The pairs that have one of the region's own records, and a stale one."""
     a, b, distance = blocked(region, settings, *candidate_pairs(region, settings))
     scored = Pairs.unscored(a, b, distance, len(settings.compare))
@@ -144,7 +145,7 @@ def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
     for first, second, pair in region.model.columns_between(region.sources):
         if pair.is_code:
             code = np.nan_to_num(np.fmax(region.columns[first, pair.ours], region.columns[second, pair.theirs]))
-            found.append(sharing_code(locations, code.astype(np.int64) >> 2, radius, active))
+            found.append(sharing_code(locations, key_of(code.astype(np.int64)), radius, active))
     return unpack(distinct(np.concatenate(found)))
 
 
@@ -183,7 +184,7 @@ def comparisons(
     """Each batch of the pairs, as a slice, with its evidence measured."""
     rows = distinct(np.concatenate([a, b]))
     fields = _fields(region, rows)
-    learnt, columns = _lessons(region, a, b, by_key), _column_agreement(region, a, b)
+    learnt, columns = _source_traits(region, a, b, by_key), _column_agreement(region, a, b)
     calibrations = [each for *_, each in region.model.between(region.sources)]
     together = np.array([pair for each in calibrations for pair in each.together], np.int64)
     apart = np.array([pair for each in calibrations for pair in each.apart], np.int64)
@@ -197,7 +198,7 @@ def comparisons(
             np.searchsorted(rows, b[part]),
             distance[part],
             shapes.fit(region.locations, region.shapes, a[part], b[part], distance[part], shift[part]),
-            Lessons(*(column[part] for column in learnt)),
+            SourceTraits(*(column[part] for column in learnt)),
             columns.part(part),
             together,
             apart,
@@ -228,8 +229,10 @@ def _shifts(region: Region, a: Array, b: Array) -> Array:
     return shift
 
 
-def _lessons(region: Region, a: Array, b: Array, by_key: bool) -> Lessons:
-    found = Lessons(np.ones(len(a)), np.zeros(len(a)), np.zeros(len(a)), np.zeros(len(a), bool), np.zeros(len(a), bool))
+def _source_traits(region: Region, a: Array, b: Array, by_key: bool) -> SourceTraits:
+    found = SourceTraits(
+        np.ones(len(a)), np.zeros(len(a)), np.zeros(len(a)), np.zeros(len(a), bool), np.zeros(len(a), bool)
+    )
     for first, second, learnt in region.model.between(region.sources):
         at = of_sources(region.source, a, b, first, second)
         found.scale[at], found.size_gap[at] = learnt.scale, learnt.size_gap

@@ -11,6 +11,11 @@ HOPELESS = -4.5  # log-odds, about 1%: the default preset stores no pair below
 DECIDED = 25.0  # the log-odds with which a decided pair takes its records, or frees them
 SECOND_BY_KEY = 0.003  # the odds of a second partner, found by key, against a first
 ROUNDS = 12  # so that no pair is moved by one more than this many rivals away
+LOWEST = -30.0  # log-odds, well before `exp` gives 0
+SERIOUS_RIVAL = -2.0  # the match weight, about 12%, from which a rival's better name counts
+# Beyond these, more says nothing more.
+MOST_BEHIND, MOST_LEAD = 6, 4  # log-odds
+MOST_DUPLICATES = 3
 # Where sources repeat themselves, rivals are weighed like any evidence. "own" scales the pair's match weight.
 RIVALS: dict[str, tuple[float, Rule]] = {
     "rivals_base": (-0.05, "free"),
@@ -37,7 +42,7 @@ def competing(log_odds: Array, i: Array, j: Array, second_partner: float = 0, ro
 
     The odds of a pair are multiplied by `second_partner` for each of its records that has another partner.
     """
-    odds = np.exp(np.clip(log_odds, -30, 25))
+    odds = np.exp(np.clip(log_odds, LOWEST, DECIDED))
     j_free = i_free = np.ones(len(odds))
 
     def free(record: Array, claim: Array) -> Array:
@@ -58,8 +63,8 @@ def with_far_rivals(a: Array, b: Array, source: Array, log_odds: Array, by_key: 
     claims = np.where(is_decided, np.where(decisions == 1, DECIDED, -DECIDED), log_odds)
 
     near, far = slot[:, ~by_key], slot[:, by_key]
-    near_claim = np.bincount(near.ravel(), np.tile(np.exp(np.clip(claims[~by_key], -30, DECIDED)), 2), slots)
-    odds = np.exp(np.clip(claims[by_key], -30, DECIDED))
+    near_claim = np.bincount(near.ravel(), np.tile(np.exp(np.clip(claims[~by_key], LOWEST, DECIDED)), 2), slots)
+    odds = np.exp(np.clip(claims[by_key], LOWEST, DECIDED))
     free = np.ones(far.shape)
     for _ in range(ROUNDS):
         for side in (0, 1):
@@ -88,15 +93,17 @@ def rival_evidence(a: Array, b: Array, source: Array, what: Array, where: Array)
     sources = int(source.max(initial=0)) + 1
     group = np.unique(np.concatenate([a * sources + source[b], b * sources + source[a]]), return_inverse=True)[1]
     rival = _best_other(group, np.tile(own, 2), HOPELESS).reshape(2, -1)
-    better_name = _best_other(group, np.tile(np.where(own > -2, what, NO_CHANCE), 2), NO_CHANCE).reshape(2, -1) - what
-    behind, chance = np.clip(rival - own, 0, 6), np.tile(sigmoid(own), 2)
+    better_name = (
+        _best_other(group, np.tile(np.where(own > SERIOUS_RIVAL, what, NO_CHANCE), 2), NO_CHANCE).reshape(2, -1) - what
+    )
+    behind, chance = np.clip(rival - own, 0, MOST_BEHIND), np.tile(sigmoid(own), 2)
     others = np.maximum(np.bincount(group, chance)[group] - chance, 0).reshape(2, -1)
     for name, values in {
         "behind_rival": behind.max(axis=0),
         "behind_on_both_sides": behind.min(axis=0),
-        "rival_has_better_name": np.clip(better_name.max(axis=0), 0, 6),
-        "lead": np.clip(own - rival.max(axis=0), 0, 4),
-        "duplicates": np.log1p(np.minimum(others, 3)).sum(axis=0),
+        "rival_has_better_name": np.clip(better_name.max(axis=0), 0, MOST_BEHIND),
+        "lead": np.clip(own - rival.max(axis=0), 0, MOST_LEAD),
+        "duplicates": np.log1p(np.minimum(others, MOST_DUPLICATES)).sum(axis=0),
         "look_alikes": np.log(np.bincount(group)[group].reshape(2, -1).min(axis=0)),
     }.items():
         found[name] = np.zeros(len(where))

@@ -21,15 +21,18 @@ from quadsky_db.core.text.contacts import PHONE_DIGITS
 from quadsky_db.core.text.packing import NameForms, PackedProfiles
 from quadsky_db.core.text.sounds import first_consonants
 from quadsky_db.core.text.words import STEM_LETTERS
+from quadsky_db.core.tokens import CONTACT, HINT, NAME, WORD, as_token, role_of
 
-# A token's last two bits say what it stands for.
-WORD, HINT, NAME, CONTACT = range(4)
 NEIGHBOURHOOD = 300.0  # metres
 SMALLEST_CORPUS = 4096  # fewer rows than this cannot show that a word is common
 LARGEST_CORPUS = 250_000
-RAREST = 8
+RAREST = 8  # the rarity of a word. The commonest have 1
+COMMONEST_SHARE_STEPS = 3  # doublings. A word's rarity counts from where an eighth of the records have it
+COMMON = 4  # doublings of the count of a name or a contact: more than 16 records have it. No more are told apart
+MOST_NEARBY = 6  # doublings of a token's count nearby
+HINT_START, HINT_END = 3, 4  # letters of a name that is run together
+_THRONGED_FLAG = 8  # above any count nearby
 _START, _SOUND = crc32(b"<"), crc32(b"~")
-_ROLE_BITS = 3
 
 
 def initials(core: Sequence[str]) -> str:
@@ -58,7 +61,7 @@ def tokens_of(profiles: PackedProfiles) -> CodeLists:
 
 
 def _tokens(record: Array, codes: Array, role: int) -> Array:
-    return pack(record, codes & ~_ROLE_BITS | role)
+    return pack(record, as_token(codes, role))
 
 
 def _hints(forms: NameForms, joined: list[bytes], sounds: list[str]) -> Iterator[tuple[Array, Array]]:
@@ -68,8 +71,8 @@ def _hints(forms: NameForms, joined: list[bytes], sounds: list[str]) -> Iterator
     def parts(part: slice) -> Iterator[bytes]:
         return map(itemgetter(part), joined)
 
-    starts = _codes(map(crc32, parts(slice(3)), repeat(_START)))
-    ends = _codes(map(crc32, repeat(b">"), map(crc32, parts(slice(-4, None)))))
+    starts = _codes(map(crc32, parts(slice(HINT_START)), repeat(_START)))
+    ends = _codes(map(crc32, repeat(b">"), map(crc32, parts(slice(-HINT_END, None)))))
     as_stem = _codes(map(crc32, parts(slice(STEM_LETTERS))))
     for codes, least_letters in (starts, 2), (ends, 2), (as_stem, 3):
         yield letters >= least_letters, codes[letters >= least_letters]
@@ -98,7 +101,12 @@ class TermFrequencies:
 
     def has_role(self, role: int) -> Array:
         """Which tokens are a WORD, a HINT, a NAME or a CONTACT."""
-        return self.tokens.codes & 3 == role
+        return role_of(self.tokens.codes) == role
+
+    @property
+    def is_uncommon(self) -> Array:
+        """Of a name or a contact: few enough records have it for it to be followed."""
+        return self.overall < COMMON
 
     def take(self, rows: Array) -> "TermFrequencies":
         at = self.tokens.spread(rows)[1]
@@ -117,7 +125,7 @@ class TermFrequencies:
     def fingerprints(self) -> Array:
         return sum_by(
             self.tokens.owner,
-            digest(self.tokens.codes, self.overall, self.nearby + 8 * self.thronged),
+            digest(self.tokens.codes, self.overall, self.nearby + _THRONGED_FLAG * self.thronged),
             len(self.tokens.counts),
         )
 
@@ -144,9 +152,11 @@ def corpus_rows(lon: Array, lat: Array) -> Array:
 
 
 def count_terms(sample: CodeLists) -> TermCounts:
-    codes, total = np.unique(sample.codes[sample.codes & 3 != HINT], return_counts=True)
+    codes, total = np.unique(sample.codes[role_of(sample.codes) != HINT], return_counts=True)
     corpus, steps = np.floor(np.log2(max(len(sample.counts), SMALLEST_CORPUS))), _doublings(total)
-    overall = np.where(codes & 3 == WORD, np.clip(corpus - steps - 3, 1, RAREST), np.minimum(steps, 4))
+    overall = np.where(
+        role_of(codes) == WORD, np.clip(corpus - steps - COMMONEST_SHARE_STEPS, 1, RAREST), np.minimum(steps, COMMON)
+    )
     listed = overall != _when_rare(codes)
     return TermCounts(codes[listed], overall[listed].astype(np.int8))
 
@@ -154,16 +164,16 @@ def count_terms(sample: CodeLists) -> TermCounts:
 def term_frequencies(lists: CodeLists, lon: Array, lat: Array, counts: TermCounts) -> TermFrequencies:
     codes, owner = lists.codes, lists.owner
     overall, nearby = _when_rare(codes), np.zeros(len(codes), np.int8)
-    at = np.flatnonzero(codes & 3 != HINT)
+    at = np.flatnonzero(role_of(codes) != HINT)
     seen, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
     listed = locate(counts.codes, seen)[kind]
     overall[at[listed >= 0]] = counts.overall[listed[listed >= 0]]
     is_counted = (total[kind] > 2) & ~np.isnan(lon[owner[at]])
     at, kind = at[is_counted], kind[is_counted]
     near = Sweep(lon[owner[at]], lat[owner[at]], NEIGHBOURHOOD, kind).work(np.ones(len(at), bool))
-    nearby[at] = np.minimum(_doublings(near), 6)
+    nearby[at] = np.minimum(_doublings(near), MOST_NEARBY)
     # A name or phone may have become common since the sample was counted.
-    overall = np.where(codes & 3 == WORD, overall, np.maximum(overall, np.minimum(nearby, 4)))
+    overall = np.where(role_of(codes) == WORD, overall, np.maximum(overall, np.minimum(nearby, COMMON)))
     return TermFrequencies(lists, overall, nearby, thronged(lists, lon, lat))
 
 
@@ -174,7 +184,7 @@ def uncounted(lists: CodeLists) -> TermFrequencies:
 
 
 def _when_rare(codes: Array) -> Array:
-    return (codes & 3 == WORD) * np.int8(RAREST)
+    return (role_of(codes) == WORD) * np.int8(RAREST)
 
 
 def _doublings(count: Array) -> Array:

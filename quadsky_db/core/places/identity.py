@@ -12,7 +12,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.matching.name_likeness import are_neighbours, name_likeness
-from quadsky_db.core.places.recognition import FARTHEST, NEAR, SAME_SPOT, Sighting, fit, recognise
+from quadsky_db.core.places.sightings import FARTHEST, NEAR, SAME_SPOT, Sighting, fit, recognise
 from quadsky_db.core.text.words import fold, squash
 
 CORRECTED = 1000.0  # metres. A namesake that lies farther off under the same id may be another branch

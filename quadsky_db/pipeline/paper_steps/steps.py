@@ -13,8 +13,8 @@ from quadsky_db.core.space import earth
 from quadsky_db.core.space.quadflex import QuadFlex, quadflex
 from quadsky_db.core.stages.workers import T, Task
 from quadsky_db.errors import InputError
+from quadsky_db.pipeline.cancellation import Cancellable
 from quadsky_db.pipeline.paper_steps import user_query
-from quadsky_db.pipeline.progress import Cancellable
 from quadsky_db.store.database import Database, array_text
 from quadsky_db.workers.processes import Processes
 

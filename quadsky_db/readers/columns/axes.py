@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any, NamedTuple
 
+from quadsky_db.readers.cell_values import BadRow, key, shown
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
-from quadsky_db.readers.columns.headings import usual
+from quadsky_db.readers.columns.field_headings import usual
+from quadsky_db.readers.columns.first_rows import Column, Sample
 from quadsky_db.readers.columns.roles import listed
-from quadsky_db.readers.columns.sample import Column, Sample
 from quadsky_db.readers.positions.coordinates import SURVEY_POINT, OffEarth, coordinate, from_parts, split_pair
 from quadsky_db.readers.positions.geometry import locate
 from quadsky_db.readers.positions.systems import Position
-from quadsky_db.readers.values import BadRow, key, shown
 
 _JUDGED = 200
 _AGREE = 0.02  # degrees

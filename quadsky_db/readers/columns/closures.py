@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from quadsky_db.readers.columns.headings import usual
+from quadsky_db.readers.cell_values import as_typed
+from quadsky_db.readers.columns.field_headings import usual
 from quadsky_db.readers.columns.roles import fold, heading, listed
-from quadsky_db.readers.values import as_typed
 
 _CLOSED, _STATUS = listed("values", "closed"), listed("headings", "status")
 _YES, _NO = listed("values", "yes"), listed("values", "no")

@@ -7,9 +7,9 @@ from typing import Any, TypeGuard
 
 from quadsky_db.languages import pooled
 from quadsky_db.readers import limits
+from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, as_typed, shown, tidy
 from quadsky_db.readers.columns import structs
 from quadsky_db.readers.columns.roles import heading
-from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown, tidy
 
 _LONGEST_PLACEHOLDER = max(map(len, PLACEHOLDERS))
 SHORTEST_POSTCODE = 4  # digits

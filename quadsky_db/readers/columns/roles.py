@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from quadsky_db.languages import pooled
 from quadsky_db.languages.form import HEADING_ROLES
-from quadsky_db.readers.values import key
+from quadsky_db.readers.cell_values import key
 
 _LETTERS = str.maketrans({"ı": "i", "đ": "d", "ł": "l", "ø": "o", "æ": "ae", "ς": "σ"})
 # Thai, Lao, Japanese, Chinese and Korean. The patterns are slow to compile, and seldom needed.

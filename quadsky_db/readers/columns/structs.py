@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from quadsky_db.readers import limits
-from quadsky_db.readers.values import BadRow, json_value, safe_text, shown
+from quadsky_db.readers.cell_values import BadRow, json_value, safe_text, shown
 
 _STRUCT = re.compile(r"""\[?\s*\{\s*(?:["'][^"']{1,80}["']\s*:|[\w-]{1,40}=)""")
 _LIST = re.compile(r"""\[\s*(?:["'{\[(].*)?\]|\{\s*\}""", re.DOTALL)

@@ -2,8 +2,8 @@
 
 import re
 
-from quadsky_db.readers.columns.sample import Column
-from quadsky_db.readers.values import as_typed
+from quadsky_db.readers.cell_values import as_typed
+from quadsky_db.readers.columns.first_rows import Column
 
 # Three decimals of a degree are 100 m. Prices and ratings have fewer.
 _DEGREES = re.compile(r"[-+]?\d{1,3}[.,]\d{3,}")

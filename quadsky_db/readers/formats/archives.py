@@ -14,9 +14,9 @@ from typing import Any
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.formats import geofabrik
-from quadsky_db.readers.formats.choosing import choose_part
 from quadsky_db.readers.formats.detection import DATA_SUFFIXES, GTFS_STOPS, SHAPEFILE_PARTS, format_of, open_path
-from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.formats.part_choice import choose_part
+from quadsky_db.readers.raw_table import Request, Table
 
 _OPENERS: dict[bytes, Any] = {b"\x1f": gzip.open, b"B": bz2.open, b"\xfd": lzma.open}
 

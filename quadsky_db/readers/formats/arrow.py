@@ -8,8 +8,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from quadsky_db.readers.table import Row
-from quadsky_db.readers.values import json_row
+from quadsky_db.readers.cell_values import json_row
+from quadsky_db.readers.raw_table import Row
 
 BATCH_ROWS = 2048
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from quadsky_db.errors import InputError
 from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows, fields_of
 from quadsky_db.readers.formats.parquet import GEOARROW, as_geojson, declared_crs
-from quadsky_db.readers.table import Request, Table, column_names
+from quadsky_db.readers.raw_table import Request, Table, column_names
 
 _EXTENSION = "geoarrow."
 

@@ -7,7 +7,7 @@ from typing import TextIO
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.roles import heading
-from quadsky_db.readers.table import Request
+from quadsky_db.readers.raw_table import Request
 
 _CHUNK = 2**20
 _SAMPLE = 2**16

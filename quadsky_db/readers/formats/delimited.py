@@ -13,6 +13,7 @@ from pathlib import Path
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
+from quadsky_db.readers.cell_values import BadRow, shown
 from quadsky_db.readers.formats import geonames
 from quadsky_db.readers.formats.decoding import find_encoding, open_text
 from quadsky_db.readers.formats.header import (
@@ -24,8 +25,7 @@ from quadsky_db.readers.formats.header import (
     note_titles,
     with_header,
 )
-from quadsky_db.readers.table import Request, Table, WholeTable
-from quadsky_db.readers.values import BadRow, shown
+from quadsky_db.readers.raw_table import Request, Table, WholeTable
 
 _BLOCK = 2**16
 LARGE_BYTES = 2_000_000  # from here on, reading it as columns makes up for the time that Arrow takes to load

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.formats.decoding import marked_encoding
-from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.raw_table import Request, Table
 
 DATA_SUFFIXES = (
     *("csv", "tsv", "tab", "psv", "txt", "xls", "xlsx", "xlsm", "xlsb", "ods"),

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.table import Request, Row, Table, column_names
-from quadsky_db.readers.values import json_row
+from quadsky_db.readers.cell_values import json_row
+from quadsky_db.readers.raw_table import Request, Row, Table, column_names
 
 _SLICE_ROWS = 4096
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.table import Request, Row, Table, listing
+from quadsky_db.readers.raw_table import Request, Row, Table, listing
 
 _LAYER = re.compile(r"gis[._]osm_([a-z]+(?:_a)?)_(?:free|\d+)_\d+")
 _PLACE_LAYERS = ("pois", "pofw", "transport", "traffic", "places", "natural")

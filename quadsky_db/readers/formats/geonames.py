@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from quadsky_db.readers.formats.header import with_header
-from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.raw_table import Request, Table
 
 _NUMBER = r"-?\d{1,3}(?:\.\d+)?"
 _LAYOUTS = [

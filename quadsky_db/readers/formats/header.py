@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, zip_longest
 from typing import Any
 
+from quadsky_db.readers.cell_values import BadRow, as_typed, key, shown
+from quadsky_db.readers.columns.known_headings import guess
 from quadsky_db.readers.columns.roles import heading
-from quadsky_db.readers.columns.usual import guess
-from quadsky_db.readers.table import Request, Row, column_names
-from quadsky_db.readers.values import BadRow, as_typed, key, shown
+from quadsky_db.readers.raw_table import Request, Row, column_names
 
 SEARCHED_ROWS = 50
 LOCATED = 2  # the rank of a header that names a location

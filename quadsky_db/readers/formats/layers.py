@@ -25,7 +25,7 @@ from quadsky_db.readers.formats import geofabrik
 from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows
 from quadsky_db.readers.formats.decoding import checked_encoding, embedded_encoding
 from quadsky_db.readers.formats.detection import GEODATABASE_PARTS, SHAPEFILE_PARTS
-from quadsky_db.readers.table import Request, Table, column_names
+from quadsky_db.readers.raw_table import Request, Table, column_names
 
 # GDAL and SpatiaLite give SQLite modules and functions that read other files.
 _REACHES_OUT = re.compile(

@@ -13,11 +13,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns.recognition import LOCATION
+from quadsky_db.readers.columns.column_mapping import LOCATION
 from quadsky_db.readers.formats.arrow import BATCH_ROWS, as_one_batch, batch_rows, fields_of
 from quadsky_db.readers.positions.area import area
 from quadsky_db.readers.positions.projection import projection
-from quadsky_db.readers.table import Request, Row, Table, WholeTable, column_names
+from quadsky_db.readers.raw_table import Request, Row, Table, WholeTable, column_names
 
 GEOARROW = {
     kind.lower(): kind for kind in ("Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon")

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from quadsky_db.errors import InputError
 from quadsky_db.readers.formats.detection import parquet_files
 from quadsky_db.readers.formats.parquet import open_parquet, row_count
-from quadsky_db.readers.table import Request, Row, Table
+from quadsky_db.readers.raw_table import Request, Row, Table
 
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")

@@ -14,11 +14,11 @@ import python_calamine as calamine
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
+from quadsky_db.readers.cell_values import as_typed, json_value
 from quadsky_db.readers.formats.archives import damage_reported
-from quadsky_db.readers.formats.choosing import choose_part
 from quadsky_db.readers.formats.header import SEARCHED_ROWS, find_header, note_titles, with_header
-from quadsky_db.readers.table import Request, Table
-from quadsky_db.readers.values import as_typed, json_value
+from quadsky_db.readers.formats.part_choice import choose_part
+from quadsky_db.readers.raw_table import Request, Table
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>/]*>')
 

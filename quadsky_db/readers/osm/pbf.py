@@ -9,7 +9,7 @@ import osmium
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.osm.store import Element, OsmStore
-from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.raw_table import Request, Table
 
 _MEMBER_KINDS = {"n": "node", "w": "way", "r": "relation"}
 

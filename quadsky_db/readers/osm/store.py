@@ -8,9 +8,9 @@ import sqlite3
 from collections.abc import Iterator
 from typing import Any
 
+from quadsky_db.readers.cell_values import BadRow, json_row, safe_text
 from quadsky_db.readers.osm.tags import is_place, may_go_unnamed
-from quadsky_db.readers.table import Request, Row, Table
-from quadsky_db.readers.values import BadRow, json_row, safe_text
+from quadsky_db.readers.raw_table import Request, Row, Table
 
 Element = dict[str, Any]
 Line = list[list[float]]

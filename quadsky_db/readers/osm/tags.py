@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from quadsky_db.readers.columns.headings import OSM_KINDS
+from quadsky_db.readers.columns.field_headings import OSM_KINDS
 
 _PLACE_RELATIONS = ("multipolygon", "site", "building", "boundary")
 # Keys of networks and outlines, each with the values that are places all the same.

@@ -7,9 +7,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from quadsky_db.errors import InputError
+from quadsky_db.readers.cell_values import shown
 from quadsky_db.readers.osm.store import KINDS, MALFORMED, Element, OsmStore
-from quadsky_db.readers.table import Request, Table, listing
-from quadsky_db.readers.values import shown
+from quadsky_db.readers.raw_table import Request, Table, listing
 
 
 def open_overpass(elements: Iterable[Any], envelope: dict[str, Any], request: Request) -> Table:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from quadsky_db.readers.values import PLACEHOLDERS, BadRow, as_typed, shown
+from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, as_typed, shown
 
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "″": '"', "”": '"', "“": '"', "º": "°", "˚": "°"}

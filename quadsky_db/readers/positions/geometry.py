@@ -7,11 +7,11 @@ import struct
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.positions import headings as words
+from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, key, shown
+from quadsky_db.readers.positions import position_headings as words
 from quadsky_db.readers.positions.coordinates import coordinate
 from quadsky_db.readers.positions.points import Location, point, unreadable
 from quadsky_db.readers.positions.projection import Projection, projection
-from quadsky_db.readers.values import PLACEHOLDERS, BadRow, key, shown
 
 _WKB_POINT = b"\x01\x01\x00\x00\x00"
 _HEX = re.compile(r"(?:\\x|0x)?(0[01][0-9a-fA-F]{16,})")
@@ -110,6 +110,6 @@ def _embedded(srid: int, system: Projection | None) -> Projection | None:
 
 
 def _shape(value: bytes | str | dict[str, Any], system: Projection | None) -> Location | None:
-    from quadsky_db.readers.positions.shapes import locate_shape
+    from quadsky_db.readers.positions.lines_and_areas import locate_shape
 
     return locate_shape(value, system)

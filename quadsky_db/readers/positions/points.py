@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from quadsky_db.readers.cell_values import BadRow, shown
 from quadsky_db.readers.positions.coordinates import OffEarth
 from quadsky_db.readers.positions.projection import Projection
-from quadsky_db.readers.values import BadRow, shown
 
 Location = tuple[float, float, bytes | None]
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadsky_db.core.arrays import Array, in_batches
-from quadsky_db.readers.columnar.entities import EntityColumns
+from quadsky_db.readers.columnar.entity_columns import EntityColumns
 from quadsky_db.store.database import text_digest
 from quadsky_db.store.sources.encoding import NULL, POINT_HEADER, copy_lines, encode, escaped
 

@@ -4,7 +4,7 @@ import json
 import struct
 from collections.abc import Sequence
 
-from quadsky_db.records import Entity
+from quadsky_db.entities import Entity
 
 encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
 _encode_sorted = json.JSONEncoder(

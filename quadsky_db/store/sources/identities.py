@@ -9,10 +9,10 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, in_batches
 from quadsky_db.core.places.identity import Arrival, Former, Source, identify
-from quadsky_db.core.places.recognition import Sighting
+from quadsky_db.core.places.sightings import Sighting
 from quadsky_db.store.database import Database, query
-from quadsky_db.store.entities import each
 from quadsky_db.store.sources.encoding import encode
+from quadsky_db.store.stored_records import each
 
 WAITING_DAYS = 90  # for which a record that has gone can come back to its entity id and its place
 MANY_COPIES, FEWEST_COPIES = 0.1, 5  # a share of the source, and a count. Fewer are twins, each a record of its own

@@ -16,15 +16,15 @@ import numpy as np
 from quadsky_db.core.arrays import Array, locate
 from quadsky_db.core.learning.column_sample import names_a_part
 from quadsky_db.core.places.identity import Former
+from quadsky_db.entities import Entity, Reading, Rejected
 from quadsky_db.errors import InputError
-from quadsky_db.records import Entity, Reading, Rejected
 from quadsky_db.store.database import Database, Row, query, text_digest
-from quadsky_db.store.sources import carrying, identities
+from quadsky_db.store.sources import decision_transfer, identities
 from quadsky_db.store.sources.encoding import as_json, copy_lines, encode, escaped
 from quadsky_db.store.sources.value_types import SeenTypes
 
 if TYPE_CHECKING:
-    from quadsky_db.readers.columnar.entities import EntityColumns
+    from quadsky_db.readers.columnar.entity_columns import EntityColumns
 
 BATCH_ROWS, BYTES_A_ROW = 4000, 2000  # of larger rows, a batch holds fewer
 ROWS_A_REPORT = 2000
@@ -90,7 +90,7 @@ def load(
     db.run("set_source_crs", source, reading.crs)
     report.examples = reading.examples
     if not loader.before and report.entities:
-        report.warnings += carrying.inherit(db, source, leaving)
+        report.warnings += decision_transfer.inherit(db, source, leaving)
     return report
 
 
@@ -273,7 +273,9 @@ class Loader:
         counts = report.entities, report.set_aside
         self.db.run("finish_source", self.source, report.mapping, list(columns), *counts, changed, dict(types))
         if changed:
-            report.warnings += carrying.follow(self.db, self.source, None if self.is_fresh else self.turnover.strangers)
+            report.warnings += decision_transfer.follow(
+                self.db, self.source, None if self.is_fresh else self.turnover.strangers
+            )
         if report.set_aside:
             reasons = "; ".join(f"{reason}: {count:,}" for reason, count in report.reasons.items())
             report.warnings.append(

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError
-from quadsky_db.readers.cleaning import mirrored
+from quadsky_db.readers.columns.column_mapping import LOCATION, NO_NAME, NO_POSITION, by_field, recognise
 from quadsky_db.readers.columns.doubts import Doubts
-from quadsky_db.readers.columns.recognition import LOCATION, NO_NAME, NO_POSITION, by_field, recognise
-from quadsky_db.readers.columns.sample import Sample
+from quadsky_db.readers.columns.first_rows import Sample
 from quadsky_db.readers.limits import ID_CHARACTERS
-from quadsky_db.readers.rows import clean_row
+from quadsky_db.readers.row_cleaner import clean_row
+from quadsky_db.readers.row_stream import mirrored
 from quadsky_db.store.database import Database, Row, query, quoted, text_digest
 from quadsky_db.store.sources.loading import Loaded, Loader
 from quadsky_db.store.sources.value_types import READERS

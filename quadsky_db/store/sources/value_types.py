@@ -7,7 +7,7 @@ from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from quadsky_db.records import Entity
+from quadsky_db.entities import Entity
 
 # By the names that PostgreSQL gives them.
 READERS: dict[str, Callable[[str], object]] = {

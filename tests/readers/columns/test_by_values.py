@@ -55,3 +55,10 @@ def test_ids_that_are_often_empty_cost_no_row(table):
     assert "id" not in table(id=["", "", "", "", "", "x"], name=NAMES).mapping
     loaded = table(id=["a", "b", "c", "", "", ""], name=NAMES)
     assert loaded.ids[:3] == ["a", "b", "c"] and len(set(loaded.ids)) == 6
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_a_name_and_its_short_form_the_whole_one_is_the_name(table, order):
+    short = ["".join(word[:3] for word in name.split())[:-1] for name in NAMES]
+    loaded = table(**dict([("nomb_est", NAMES), ("nomb_abr", short)][::order]))
+    assert loaded.names == NAMES and loaded.mapping["alt_names"] == ["nomb_abr"]

@@ -10,14 +10,14 @@ import shapely
 from loading import feature, load, point
 
 from quadsky_db import InputError
-from quadsky_db.readers.columns import recognition
+from quadsky_db.readers.columns import column_mapping
 from quadsky_db.readers.columns.doubts import Doubts
-from quadsky_db.readers.columns.sample import Sample
-from quadsky_db.readers.rows import clean_row
+from quadsky_db.readers.columns.first_rows import Sample
+from quadsky_db.readers.row_cleaner import clean_row
 
 
 def recognise(columns, overrides, label, has_geometry):
-    return recognition.recognise(Sample(columns), overrides, Doubts(label), has_geometry).mapping
+    return column_mapping.recognise(Sample(columns), overrides, Doubts(label), has_geometry).mapping
 
 
 def entity(**values):
@@ -156,10 +156,10 @@ def test_a_bad_row_of_a_database_table_is_set_aside():
 
 def test_rows_are_cleaned_with_only_the_libraries_of_the_server():
     script = (
-        "import sys, shapely; before = set(sys.modules); from quadsky_db.readers import rows;"
-        "from quadsky_db.readers.columns import recognition as columns;"
+        "import sys, shapely; before = set(sys.modules); from quadsky_db.readers import row_cleaner;"
+        "from quadsky_db.readers.columns import column_mapping as columns;"
         "mapping = columns.recognise(columns.Sample(['name']), None, columns.Doubts('parks'), True).mapping;"
-        "assert rows.clean_row(1, {'name': 'Park'}, shapely.box(1, 1, 2, 2).wkb, mapping).shape;"
+        "assert row_cleaner.clean_row(1, {'name': 'Park'}, shapely.box(1, 1, 2, 2).wkb, mapping).shape;"
         "print(*{name.partition('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)"
     )
     imported = subprocess.check_output([sys.executable, "-c", script], text=True).split()

@@ -10,6 +10,7 @@ from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.comparison import Comparison
 from quadsky_db.core.matching.evidence import Weights
 from quadsky_db.core.matching.region import Region, comparisons
+from quadsky_db.core.matching.term_frequencies import COMMON
 from quadsky_db.core.text.kinds import WIDE
 
 # Names, by their prior match weight. Then come equal names, and last the pairs in which one is missing.
@@ -27,6 +28,11 @@ UNKNOWN = len(DETAIL_EDGES) + 1
 DETAIL_LEVELS = UNKNOWN + 1
 AGREEING = 5  # the level of one address, or of one phone
 SIBLINGS, SAME_CODE = -12.0, 6.0  # match weights
+# Points of the details. Any other agreement or difference has 1.
+SAME_HOUSE, SAME_STREET, SAME_STREET_OTHER_HOUSE, SAME_NUMBER = 4, 2, 0.5, 1
+SAME_PHONE, SAME_WEBSITE, CODE, OTHER_UNIT = 4.0, 2.0, 6.0, 1.5
+BEYOND_ANY = 100  # match weight of names
+NAMESAKES_IF_COMMON = 8  # in one source, where over 16 records of two have the name
 
 
 class Agreement(NamedTuple):
@@ -104,18 +110,19 @@ def detail_agreement(c: Comparison) -> Array:
     other_street = c.both_streets & (c.street_share == 0) & c.streets_differ
     street_points = np.select(
         [same_number & ~other_street & c.both_streets, same_street & ~other_number, same_street, same_number],
-        [4, 2, 0.5, 1],
+        [SAME_HOUSE, SAME_STREET, SAME_STREET_OTHER_HOUSE, SAME_NUMBER],
         -1.0 * other_street - other_number,
     )
+    same_phone = np.maximum(c["same_phone"], c.agree("phone") & same_number)  # many have it if they are many copies
     points = (
         street_points
         + 1.0 * c.agree("postcode")
         - 1.0 * c.differ("postcode")
-        - 1.5 * c.differ("unit")
-        + 4.0 * np.maximum(c["same_phone"], c.agree("phone") & same_number)  # many have it if they are many copies
+        - OTHER_UNIT * c.differ("unit")
+        + SAME_PHONE * same_phone
         - 1.0 * c["phones_differ"]
-        + 2.0 * c["same_website"]
-        + 6.0 * c.columns.code
+        + SAME_WEBSITE * c["same_website"]
+        + CODE * c.columns.code
     )
     compared = c.both_streets | (c.numbered == 2) | (points != 0)
     return np.where(compared, np.digitize(points, DETAIL_EDGES), UNKNOWN)
@@ -124,7 +131,7 @@ def detail_agreement(c: Comparison) -> Array:
 def name_order(found: Agreement) -> Array:
     """The names' weight, by which equal names come before all others and missing ones after."""
     levels = [found.name_level == SAME_NAME, found.name_level == NAMELESS]
-    return np.select(levels, [100, -100], found.name)
+    return np.select(levels, [BEYOND_ANY, -BEYOND_ANY], found.name)
 
 
 def rival_pairs(asking: Array, source_found: Array) -> tuple[Array, Array]:
@@ -147,4 +154,4 @@ def _rivals(found: Agreement, source: Array) -> tuple[Array, Array]:
 def _namesakes_in_model(comparison: Comparison) -> Array:
     """A name can be too common to be followed, so that no rival was met. This is a lower bound from its count."""
     doublings = comparison.where_named(np.maximum(*comparison.names.both("namesakes")))
-    return np.where(doublings >= 4, 8, 0)
+    return np.where(doublings >= COMMON, NAMESAKES_IF_COMMON, 0)

@@ -13,6 +13,8 @@ from quadsky_db.core.arrays import Array, offsets, pack, runs, unpack
 MOST_WITH_KEY = 32  # records of one source; a key that more have is not followed
 BUDGET = 96  # records that one search may meet, counted once for each key
 CANDIDATES = 8  # kept for each search
+STEPS_A_DOUBLING = 8  # of a key's rarity
+_COUNT_BITS = MOST_WITH_KEY.bit_length()
 
 
 class Hits(NamedTuple):
@@ -56,7 +58,7 @@ def best_candidates(hits: Hits, asking: Array) -> tuple[Array, Array]:
     search, start, count = search[affordable], start[affordable], count[affordable]
 
     met, which = np.unique(pack(search.repeat(count), hits.rows[runs(start, count)]), return_inverse=True)
-    rarity = np.round(8 * np.log2(2 * MOST_WITH_KEY / count))  # whole numbers add up alike in any order
+    rarity = np.round(STEPS_A_DOUBLING * np.log2(2 * MOST_WITH_KEY / count))  # whole numbers add up alike in any order
     score = np.bincount(which, rarity.repeat(count), len(met)).astype(np.int64)
     search, found = unpack(met)
     is_other = found != asking[search]
@@ -70,4 +72,4 @@ def best_candidates(hits: Hits, asking: Array) -> tuple[Array, Array]:
 
 def _sort_key(search: Array, count: Array, key: Array) -> Array:
     """By search, then the rarest key first. A part of the key's hash breaks ties, whatever order hits came in."""
-    return pack(search, count.astype(np.int64) << 26 | key >> 6)
+    return pack(search, count.astype(np.int64) << (32 - _COUNT_BITS) | key >> _COUNT_BITS)

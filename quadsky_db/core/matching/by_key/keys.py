@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from quadsky_db.core.arrays import Array, best_of, digest, distinct, pack, text_codes, unpack
-from quadsky_db.core.matching.term_frequencies import CONTACT, NAME, WORD, TermFrequencies
+from quadsky_db.core.matching.term_frequencies import TermFrequencies
 from quadsky_db.core.text.packing import PackedProfiles, ProfileColumns, skeletons
 from quadsky_db.core.text.word_lists import WordLists
+from quadsky_db.core.tokens import CONTACT, NAME, WORD
 
 RAREST_WORDS = 3  # of a record's names, which are combined with each other and with its address
 FEW_NAMESAKES = 2  # doublings: a name or contact that at most eight records have is a strong key

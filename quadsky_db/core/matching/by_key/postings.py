@@ -5,18 +5,18 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest, firsts, pack, unpack
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.by_key.keys import address_codes
-from quadsky_db.core.matching.term_frequencies import HINT, NAME
 from quadsky_db.core.text.packing import PackedProfiles
+from quadsky_db.core.tokens import HINT, NAME, role_of
 
 MOST_WITH_KEY = 64  # records; a key that more have says too little to be kept
 
 
 def postings(tokens: CodeLists, profiles: PackedProfiles, ids: Array) -> Array:
     """Keys packed with ids: a record's words, names and contacts; its address; and its name with parts of that."""
-    is_key = tokens.codes & 3 != HINT
+    is_key = role_of(tokens.codes) != HINT
     found = [(tokens.owner[is_key], tokens.codes[is_key].astype(np.int64))]
     street, number, postcode = address_codes(profiles.columns())[:3]
-    is_name = tokens.codes & 3 == NAME
+    is_name = role_of(tokens.codes) == NAME
     named, name = tokens.owner[is_name], tokens.codes[is_name].astype(np.int64)
     pairs = [(np.arange(len(ids)), street, number), *((named, name, part[named]) for part in (street, postcode))]
     for rows, first, second in pairs:

@@ -11,6 +11,7 @@ from quadsky_db.core.matching.key_calibration import FAR_RINGS, KeyCalibration
 from quadsky_db.core.matching.model import WIDE_RADIUS
 from quadsky_db.core.matching.pairs import ADDRESS, CONTACT, DISTANCE, KIND, NAME, PARTS, SHARE
 
+NOTHING_KNOWN = -10  # the match weight of a pair with neither names nor details to compare
 MOST_SHARE = 0.9  # however complete two sources look, the last two records left over need not be one place
 
 
@@ -43,7 +44,7 @@ def evidence_odds(learnt: KeyCalibration, pairs: Agreement, suspect: Array, size
     shared = usual + (1 - usual) * pairs.housemates / CANDIDATES
     details = np.where(pairs.detail_level == UNKNOWN, 0, np.log(np.array(learnt.detail_m)[detail] / shared))
     # With neither a name nor details, a pair has only met by a collision of hashes.
-    details[(level == NAMELESS) & (pairs.detail_level == UNKNOWN)] = -10
+    details[(level == NAMELESS) & (pairs.detail_level == UNKNOWN)] = NOTHING_KNOWN
 
     by_ring = np.array(learnt.ring_weights)[suspect.astype(int), ring_of(pairs.distance)]
     # What was learnt of shops does not hold for the few towns and lakes among them.

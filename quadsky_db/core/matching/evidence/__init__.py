@@ -34,9 +34,11 @@ Weights = Mapping[str, float]  # by the entries' names, to use in place of their
 # A pair's reasons are bits, in two 64-bit words whose sign bits are left alone. Four say how the pair was found.
 # The last ones are for the model's columns. Each of the others stands for an entry that `explain` may mention.
 REASON_WORDS = 2
+WORD_BITS = 64
+_LAST_SIGN_BIT = REASON_WORDS * WORD_BITS - 1
 _REPEATED_BIT, _BY_KEY_BIT, _FIRST_COLUMN_BIT = 61, 62, 95
 UNSCORED, BY_DECISION, REPEATED, BY_KEY = 1, 2, 1 << _REPEATED_BIT, 1 << _BY_KEY_BIT
-_FREE_BITS = [*range(2, _REPEATED_BIT), *range(64, _FIRST_COLUMN_BIT)]
+_FREE_BITS = [*range(2, _REPEATED_BIT), *range(WORD_BITS, _FIRST_COLUMN_BIT)]
 BITS = {entry.name: _FREE_BITS[n] for n, entry in enumerate(entry for entry in EVIDENCE if entry.above is not None)}
 _IS_REPEATED = "One of them repeats a row in every field, and is linked as that row is."
 _FOUND_BY_KEY = "They were weighed by how few other records agree as well, since position does not bring them together."
@@ -70,13 +72,13 @@ def weigh(topic: Topic, measured: Mapping[str, Array], weights: Weights) -> Arra
 def reasons(comparison: Comparison, without: Topic | None = None) -> Array:
     """With shape (pairs, REASON_WORDS)."""
     measured, bits = comparison.measured, np.zeros((REASON_WORDS, len(comparison.a)), np.int64)
-    bits[1] = comparison.columns.counted << _FIRST_COLUMN_BIT - 64
+    bits[1] = comparison.columns.counted << (_FIRST_COLUMN_BIT - WORD_BITS)
     for entry in (entry for topic, entries in TOPICS.items() if topic != without for entry in entries):
         if entry.above is not None:
             holds = measured[entry.name] > entry.above
             if entry.unless:
                 holds &= measured[entry.unless] == 0
-            word, bit = divmod(BITS[entry.name], 64)
+            word, bit = divmod(BITS[entry.name], WORD_BITS)
             bits[word] |= holds.astype(np.int64) << bit
     return bits.T
 
@@ -88,11 +90,11 @@ def column_slot(columns: Sequence[ColumnPair], pair: ColumnPair) -> int | None:
 
 
 def _column_titles(columns: Sequence[ColumnPair]) -> list[str]:
-    return list(dict.fromkeys(each.title for each in columns))[: (127 - _FIRST_COLUMN_BIT) // 2]
+    return list(dict.fromkeys(each.title for each in columns))[: (_LAST_SIGN_BIT - _FIRST_COLUMN_BIT) // 2]
 
 
 def has_reason(bits: Array, name: str) -> Array:
-    word, bit = divmod(BITS[name], 64)
+    word, bit = divmod(BITS[name], WORD_BITS)
     return bits[:, word] >> bit & 1 == 1
 
 

@@ -28,8 +28,8 @@ def in_words(bits: Array, reasons: Sequence[Reason]) -> str:
 
 
 def holding(bits: Array, reasons: Sequence[Reason], is_for: bool) -> list[Reason]:
-    low, high = (word % 2**64 for word in bits.tolist())
-    flags = high << 64 | low
+    low, high = (word % 2**evidence.WORD_BITS for word in bits.tolist())
+    flags = high << evidence.WORD_BITS | low
     return [each for each in reasons if each.is_for == is_for and flags >> each.bit & 1]
 
 

@@ -47,7 +47,7 @@ class Seen(NamedTuple):
 def _either_way(test: Callable[[Seen], Array]) -> Callable[[NameComparison], Array]:
     def measure(n: NamePairs) -> Array:
         (x_stated, y_stated), (x_kinds, y_kinds) = n.both("kinds"), n.both("all_kinds")
-        return test(Seen(n.s, n.t, y_stated, y_kinds)) | test(Seen(n.t, n.s, x_stated, x_kinds))
+        return test(Seen(n.ours, n.theirs, y_stated, y_kinds)) | test(Seen(n.theirs, n.ours, x_stated, x_kinds))
 
     return of_names(measure)
 
@@ -92,7 +92,7 @@ def _disjoint(ours: Array, theirs: Array) -> Array:
 
 
 def _clash(n: NamePairs) -> Array:
-    return (n.kinds_added & SOLE > 0) & (np.minimum(n.s.kinds & CLASHING, n.t.kinds & CLASHING) > 0)
+    return (n.kinds_added & SOLE > 0) & (np.minimum(n.ours.kinds & CLASHING, n.theirs.kinds & CLASHING) > 0)
 
 
 def _same_category(c: Comparison) -> Array:

@@ -53,8 +53,8 @@ def _general_words_added(n: NamePairs) -> Array:
 
 def _other_crossing(n: NamePairs) -> Array:
     crossings = (np.minimum(*n.both("street_words")) > 0) & (np.maximum(*n.both("street_words")) > 1)
-    own_street = np.minimum(n.s.specific_extra + n.s.branch, n.t.specific_extra + n.t.branch) > 0
-    return crossings & own_street & (np.abs(n.s.weight - n.t.weight) < 1)
+    own_street = np.minimum(n.ours.specific_extra + n.ours.branch, n.theirs.specific_extra + n.theirs.branch) > 0
+    return crossings & own_street & (np.abs(n.ours.weight - n.theirs.weight) < 1)
 
 
 def _inside_other(n: NamePairs) -> Array:
@@ -63,7 +63,7 @@ def _inside_other(n: NamePairs) -> Array:
         return only_host & (other.rest_missing + other.extra == 0)
 
     role_x, role_y = n.both("role")
-    return ((role_x == "guest") & names_host(n.s, n.t)) | ((role_y == "guest") & names_host(n.t, n.s))
+    return ((role_x == "guest") & names_host(n.ours, n.theirs)) | ((role_y == "guest") & names_host(n.theirs, n.ours))
 
 
 def _destinations_differ(n: NamePairs) -> Array:
@@ -156,7 +156,7 @@ NAMES: tuple[Evidence[NameComparison], ...] = (
              "one name has a distinctive word in place of the other's", above=None),
     Evidence("acronym", 2.5, "fixed", of_names(_acronym),
              "one name is the initials of the other"),
-    Evidence("extra_number", -0.19, "-", of_names(lambda n: (n.s.core_marks > 0) != (n.t.core_marks > 0)),
+    Evidence("extra_number", -0.19, "-", of_names(lambda n: (n.ours.core_marks > 0) != (n.theirs.core_marks > 0)),
              "only one name has a number", above=None),
     Evidence("branch_is_address", 0.21, "+", of_names(lambda n: n.most("rest_missing") > n.most("branch")),
              "one name's branch is part of the address"),
@@ -191,7 +191,7 @@ NAME_DIFFERENCES: tuple[Evidence[NameComparison], ...] = (
              "they are named after two crossings of one street", conflict=True),
     Evidence("inside_other", -11.0, "fixed", of_names(_inside_other),
              "one says that it is inside the other", conflict=True),
-    Evidence("opposites", -7.0, "fixed", of_names(lambda n: n.s.contrasts & n.t.contrasts > 0),
+    Evidence("opposites", -7.0, "fixed", of_names(lambda n: n.ours.contrasts & n.theirs.contrasts > 0),
              "the names hold opposite words, such as east and west", conflict=True),
     Evidence("destinations_differ", -9.0, "fixed", of_names(_destinations_differ),
              "they are stops towards two destinations", conflict=True),

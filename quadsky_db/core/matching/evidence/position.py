@@ -7,6 +7,8 @@ from quadsky_db.core.matching.comparison import ROUND_A_CORNER, Comparison
 from quadsky_db.core.matching.evidence.entry import Evidence, Measure
 from quadsky_db.core.text.kinds import SETTLEMENT
 
+ONE_POINT = 0.5  # metres
+
 
 def _beyond(metres: float) -> Measure:
     return lambda c: np.log(np.maximum(c.offset / metres, 1))
@@ -22,7 +24,7 @@ def _one_point_two_streets(c: Comparison) -> Array:
     # With a number on one side only, the other side may name the building or the town.
     other_street = c.streets_differ & (c.numbered != 1)
     other_street |= c.both_streets & (c.street_share < 1) & (c.numbered == 2) & (c.number_share == 0)
-    return (c.distance < 0.5) & other_street & (c["same_phone"] == 0)
+    return (c.distance < ONE_POINT) & other_street & (c["same_phone"] == 0)
 
 
 # fmt: off

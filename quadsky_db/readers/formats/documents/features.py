@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from quadsky_db.readers import limits
-from quadsky_db.readers.values import BadRow
+from quadsky_db.readers.cell_values import BadRow
 
 _ESRI_MEMBERS = ("x", "points", "paths", "rings", "curvePaths", "curveRings")
 _NAMES = frozenset(["name", "title", "place_name"])

@@ -9,11 +9,11 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns.recognition import holds_places
-from quadsky_db.readers.columns.sample import Sample
+from quadsky_db.readers.columns.column_mapping import holds_places
+from quadsky_db.readers.columns.first_rows import Sample
 from quadsky_db.readers.formats.documents import gml
 from quadsky_db.readers.formats.documents.xml_stream import Record, elements, encoding_of, table_of, text_of
-from quadsky_db.readers.table import Request, Table, listing
+from quadsky_db.readers.raw_table import Request, Table, listing
 
 MOST_PATHS = 5000  # that are told apart
 MOST_TRIED, RECORDS_TRIED = 30, 50

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.columns.usual import guess
+from quadsky_db.readers.cell_values import BadRow, json_row, shown
+from quadsky_db.readers.columns.known_headings import guess
 from quadsky_db.readers.formats.decoding import find_encoding
 from quadsky_db.readers.formats.documents import topojson
 from quadsky_db.readers.formats.documents.features import esri_crs, geometry, is_feature, linked_data, properties
 from quadsky_db.readers.formats.documents.json_stream import json_records, records_at, sketch
 from quadsky_db.readers.formats.documents.nesting import find_places, rows_of_lists
-from quadsky_db.readers.table import Request, Row, Table, column_names
-from quadsky_db.readers.values import BadRow, json_row, shown
+from quadsky_db.readers.raw_table import Request, Row, Table, column_names
 
 _CRS_NAME = re.compile(r"[\w:.]+|https?://www\.opengis\.net/def/crs/[\w./]+")
 

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
-from quadsky_db.readers.table import Request
-from quadsky_db.readers.values import BadRow
+from quadsky_db.readers.cell_values import BadRow
+from quadsky_db.readers.raw_table import Request
 
 _LINES = "LineString", "Curve", "OrientableCurve", "CompositeCurve"
 _AREAS = "Polygon", "Surface", "OrientableSurface", "CompositeSurface"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from quadsky_db.readers.formats.documents.xml_stream import Found, Record, text_of, xml_table
-from quadsky_db.readers.table import Request, Table
+from quadsky_db.readers.raw_table import Request, Table
 
 _COLUMNS = {"desc": "description", "cmt": "comment", "sym": "symbol", "ele": "elevation"}
 

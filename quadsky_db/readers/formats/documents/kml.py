@@ -7,9 +7,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from quadsky_db.errors import InputError
+from quadsky_db.readers.cell_values import BadRow, shown
 from quadsky_db.readers.formats.documents.xml_stream import Found, Record, text_of, xml_table
-from quadsky_db.readers.table import Request, Table, listing
-from quadsky_db.readers.values import BadRow, shown
+from quadsky_db.readers.raw_table import Request, Table, listing
 
 _FIELDS = {"name": "name", "address": "address", "phoneNumber": "phone", "description": "description"}
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from quadsky_db.readers.columns.paths import follow
-from quadsky_db.readers.columns.recognition import holds_places
-from quadsky_db.readers.columns.sample import Sample
+from quadsky_db.readers.cell_values import json_row
+from quadsky_db.readers.columns.column_mapping import holds_places
+from quadsky_db.readers.columns.first_rows import Sample
+from quadsky_db.readers.columns.nested_paths import follow
 from quadsky_db.readers.formats.documents.features import is_feature, linked_data, properties
 from quadsky_db.readers.formats.documents.json_stream import Steps, items_at
-from quadsky_db.readers.table import Request, listing
-from quadsky_db.readers.values import json_row
+from quadsky_db.readers.raw_table import Request, listing
 
 _DEEPEST, _MOST_LISTS, _MOST_RECORDS = 30, 200, 100
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
+from quadsky_db.readers.cell_values import BadRow
 from quadsky_db.readers.formats.decoding import open_text
-from quadsky_db.readers.table import Request
-from quadsky_db.readers.values import BadRow
+from quadsky_db.readers.raw_table import Request
 
 # How many lists lie around a path of arcs, or a position.
 _DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
