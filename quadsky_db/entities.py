@@ -1,10 +1,17 @@
 """What readers hand to the store: clean entities, and the rows that could not be used."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+from quadsky_db.datatypes.arguments import Crs
+from quadsky_db.datatypes.cells import Attributes
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
     from quadsky_db.readers.columnar.entity_columns import EntityColumns
 
 
@@ -20,7 +27,7 @@ class Entity(NamedTuple):
     categories: list[str]
     phone: str | None
     website: str | None
-    attributes: dict[str, Any]  # the user's own columns, as JSON values
+    attributes: Attributes  # the user's own columns, as JSON values
     lon: float | None  # of a line or polygon: a point on it. None, like `lat`, for a record with no position
     lat: float | None
     shape: bytes | None  # valid two-dimensional WKB; None for a single point
@@ -37,7 +44,7 @@ class Rejected(NamedTuple):
     row_number: int
     source_id: str | None
     reason: str
-    attributes: dict[str, Any]
+    attributes: Attributes
 
 
 @dataclass
@@ -52,12 +59,14 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     all_columns: list[str] = field(default_factory=list)  # with one that holds the geometry as text
     geometry: str | None = None  # the name of the format's own geometry, if that gives the positions
-    crs: Any = None  # of the input's coordinates; None for WGS 84
+    crs: Crs | None = None  # of the input's coordinates; None for WGS 84
     faults: dict[str, str] = field(default_factory=dict)  # for each reason that takes --skip-bad-rows, its first row
     system: str = "WGS 84"  # in words
     format: str = "frame"
     examples: dict[str, str] = field(default_factory=dict)  # a value of each field
-    arrow_fields: dict[str, Any] = field(default_factory=dict)  # of each column, where the format has Arrow's types
+    arrow_fields: dict[str, pa.Field] = field(
+        default_factory=dict
+    )  # of each column, where the format has Arrow's types
     # In place of `rows`, all of them at once. It gives None for an input that is small, or not tidy enough.
-    in_columns: Callable[[], "EntityColumns | None"] = lambda: None
+    in_columns: Callable[[], EntityColumns | None] = lambda: None
     positions: list[tuple[float, float]] = field(default_factory=list)  # of some of the first rows

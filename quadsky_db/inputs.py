@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from quadsky_db import readers
+from quadsky_db.datatypes.arguments import File
 from quadsky_db.errors import InputError
 from quadsky_db.settings import checked_name
 from quadsky_db.table_names import table_name
@@ -36,7 +37,7 @@ def source_name(data: Any) -> str:
     return readers.source_name(data)
 
 
-def is_path(data: Any) -> bool:
+def is_path(data: object) -> TypeGuard[File]:
     return isinstance(data, str | os.PathLike)
 
 

@@ -1,20 +1,24 @@
 """The four answers on files, frames and tables. Only tables need a server."""
 
+from __future__ import annotations
+
 import os
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from quadsky_db import inputs
 from quadsky_db.answers import deduplicating, differences, explaining, joining, merging, page
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.delivery import links_to_file, to_file, to_frame
 from quadsky_db.answers.linked import link_inputs
-from quadsky_db.core.stages.progress import Watcher
+from quadsky_db.datatypes.arguments import Data, File, Inputs, Watcher
+from quadsky_db.datatypes.keywords import AnswerKeywords, DeliveryKeywords, ReadKeywords, SettingKeywords
+from quadsky_db.datatypes.signatures import with_keywords
 from quadsky_db.errors import InputError
 from quadsky_db.outputs import files
 from quadsky_db.outputs.writing import Destination, write
@@ -22,57 +26,92 @@ from quadsky_db.readers.columns.column_mapping import by_field
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.table_names import TableName, table_name
 
+if TYPE_CHECKING:
+    import pandas
+    from typing_extensions import Unpack
 
+
+@with_keywords(DeliveryKeywords, SettingKeywords, ReadKeywords)
 def join(
-    left: Any,
-    right: Any,
+    left: Data,
+    right: Data,
     how: str = "left",
     *,
     explain: bool = False,
-    candidates: files.File | None = None,
+    candidates: File | None = None,
     top: int | None = None,
-    **options: Any,
-) -> Any:
-    """Each row of `left` with its best row of `right`, as a frame. `how` is "left", "inner", "full" or "anti".
+    **options: Unpack[AnswerKeywords],
+) -> pandas.DataFrame:
+    """Each row of `left` with its best match in `right`, and that one's `match_probability` and `match_distance`.
 
-    `explain` adds each row's `match_reason` and its runner-up. The file `candidates` gets the `top` likeliest right
-    rows of each left row, 5 unless given.
+    left, right: Each a path, a DataFrame, a GeoDataFrame, anything that offers Arrow's stream, or "table:SCHEMA.NAME".
+    how: "left" keeps every left row, "inner" those with a match, and "anti" those without. "full" adds the unmatched
+        right rows.
+    explain: Add each row's `match_reason`, and its runner-up.
+    candidates: Also write the likeliest right rows of each left row to this file.
+    top: How many of those; 5 unless given.
 
-    An input is a path, a DataFrame, a GeoDataFrame, anything that offers Arrow's stream, or "table:SCHEMA.NAME". The
-    options of all four answers are `decisions`, `out`, `links`, `report`, `infer_types`, `dsn`, `progress`, the
-    matcher's settings, and the readers' `mapping`, `crs`, `layer`, `encoding`, `skip_bad_rows`, `skip_closed` and
-    `bbox`.
+    >>> rated = join("register.csv", "guide.csv", how="inner")
+    >>> len(rated)
+    30
     """
-    return _framed(
-        Job("join", [left, right], {"how": how}, options | {"explain": explain, "candidates": candidates, "top": top})
-    )
+    why = {"explain": explain, "candidates": candidates, "top": top}
+    return _framed(Job("join", [left, right], {"how": how}, {**options, **why}))
 
 
-def dedupe(data: Any, drop: bool = False, **options: Any) -> Any:
-    """Each row with its `place_id` and whether to `keep` it; with `drop`, only those to keep. See `join`."""
+@with_keywords(DeliveryKeywords, SettingKeywords, ReadKeywords)
+def dedupe(data: Data, drop: bool = False, **options: Unpack[AnswerKeywords]) -> pandas.DataFrame:
+    """Each row with its `place_id`, and whether it is the one of that place to `keep`.
+
+    data: An input, as for `join`.
+    drop: Give only the rows to keep.
+
+    >>> marked = dedupe("guide.csv")
+    >>> len(marked), len(dedupe("guide.csv", drop=True))
+    (33, 32)
+    """
     return _framed(Job("dedupe", [data], {"drop": drop}, options))
 
 
+@with_keywords(DeliveryKeywords, SettingKeywords, ReadKeywords)
 def merge(
-    *data: Any, prefer: merging.Preferences = None, newest: str | None = None, provenance: bool = False, **options: Any
-) -> Any:
-    """One row for each place. Inputs may be named in a mapping. `prefer` holds "SOURCE" or "COLUMN=SOURCE".
+    *data: Inputs,
+    prefer: merging.Preferences = None,
+    newest: str | None = None,
+    provenance: bool = False,
+    **options: Unpack[AnswerKeywords],
+) -> pandas.DataFrame:
+    """One best row for each place.
 
-    Values come from the row with the latest date in the column `newest`. `provenance` adds each value's source, and the
-    `conflicts` between the sources.
+    data: Inputs as for `join`, the most trusted first. A mapping gives them names.
+    prefer: Whose values are taken. Each is "SOURCE" or "COLUMN=SOURCE".
+    newest: A column of dates. Values come from the latest row.
+    provenance: Add each value's source, and the `conflicts` between the sources.
+
+    >>> places = merge("register.csv", "guide.csv", prefer="name=guide")
+    >>> list(places.columns[:3])
+    ['place_id', 'register_id', 'guide_id']
     """
     return _framed(Job("merge", data, {"prefer": prefer, "newest": newest, "provenance": provenance}, options))
 
 
-def diff(left: Any, right: Any, *, tolerance: float | None = None, **options: Any) -> Any:
-    """A full join with each row's `status`, and the columns in which it `differs`. See `join`.
+@with_keywords(DeliveryKeywords, SettingKeywords, ReadKeywords)
+def diff(
+    left: Data, right: Data, *, tolerance: float | None = None, **options: Unpack[AnswerKeywords]
+) -> pandas.DataFrame:
+    """A full join, one to one, with each row's `status` and the columns in which it `differs`.
 
-    Moves of up to `tolerance` metres, 2 unless given, are no change.
+    left, right: The old input and the new, as for `join`.
+    tolerance: Moves of up to so many metres are no change; 2 unless given.
+
+    >>> changes = diff("last-month/register.csv", "register.csv")
+    >>> sorted(set(changes["status"]))
+    ['changed', 'only_left', 'only_right', 'same']
     """
     return _framed(Job("diff", [left, right], {"tolerance": tolerance}, options))
 
 
-ANSWERS: dict[str, Any] = {
+ANSWERS: dict[str, Callable[..., Answer]] = {
     "join": joining.join,
     "dedupe": deduplicating.dedupe,
     "merge": merging.merge,
@@ -84,15 +123,15 @@ ANSWERS: dict[str, Any] = {
 class Delivery:
     """The options of an answer that neither a reader nor the matcher takes."""
 
-    out: files.File | None = None
-    links: files.File | None = None
-    report: files.File | None = None
-    panel_data: files.File | None = None  # what the panel in QGIS reviews
-    candidates: files.File | None = None
+    out: File | None = None
+    links: File | None = None
+    report: File | None = None
+    panel_data: File | None = None  # what the panel in QGIS reviews
+    candidates: File | None = None
     top: int | None = None
     explain: bool = False
     infer_types: bool = False
-    decisions: files.File | None = None
+    decisions: File | None = None
     dsn: str | None = None
     progress: Watcher | None = None
 
@@ -100,10 +139,10 @@ class Delivery:
 class Job:
     """It is checked as far as it can be before any file is read."""
 
-    def __init__(self, kind: str, data: Sequence[Any], choices: dict[str, Any], options: Mapping[str, Any]) -> None:
+    def __init__(self, kind: str, data: Sequence[Inputs], choices: dict[str, Any], options: Mapping[str, Any]) -> None:
         options = {key: value for key, value in options.items() if value is not None}
         self.kind, self.choices, self.data = kind, choices, _named(data, kind)
-        self.reading = ReadOptions(**_taken(options, ReadOptions.__dataclass_fields__.keys() - {"source"}))
+        self.reading = ReadOptions.taken_from(options)
         self.delivery = asked = Delivery(**_taken(options, Delivery.__dataclass_fields__))
         self.settings = options
         self.top = explaining.checked_choices(kind, asked.explain, asked.candidates, asked.top)
@@ -120,10 +159,10 @@ class Job:
             if path and other and _identity(path) == _identity(other):
                 raise InputError(f"{flag} and {other_flag} both name {path}. Give each its own file.")
 
-    def output(self, path: files.File) -> Path | TableName:
+    def output(self, path: File) -> Path | TableName:
         return table_name(path) or self.file(path, files.TABLES)
 
-    def file(self, path: files.File, suffixes: Sequence[str]) -> Path:
+    def file(self, path: File, suffixes: Sequence[str]) -> Path:
         given = [*self.data.values(), self.delivery.decisions]
         return files.checked(path, suffixes, [each for each in given if each is not None and inputs.is_path(each)])
 
@@ -182,17 +221,17 @@ def _identity(output: Path | TableName) -> Path | TableName:
     return output.resolve() if isinstance(output, Path) else output
 
 
-def _framed(job: Job) -> Any:
+def _framed(job: Job) -> pandas.DataFrame:
     answer = job.run()
     for warning in answer.linked.warnings:
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=4)
     return to_frame(answer)
 
 
-def _named(data: Sequence[Any], kind: str) -> dict[str, Any]:
+def _named(data: Sequence[Inputs], kind: str) -> dict[str, Any]:
     """An input is called after its file. Frames, and files that would share a name, are called after their position."""
     flat = [item for each in data for item in (each if isinstance(each, list | tuple) else [each])]
-    found: list[tuple[str | None, Any]] = []
+    found: list[tuple[str | None, object]] = []
     for each in flat:
         if isinstance(each, Mapping):
             found += inputs.named([each], []).items()

@@ -7,10 +7,10 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import SupportsFloat
 
 from quadsky_db import languages
-from quadsky_db.errors import InputError
+from quadsky_db.errors import InputError, suggestion
 from quadsky_db.languages import form
 
 PRESETS = ("default", "paper")
@@ -65,7 +65,7 @@ class Settings:
     def dimensions(self) -> list[str]:
         return [attribute for attribute, _ in self.compare] or ["what", "where"]
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, object]:
         chosen = [f"{attribute}={method}" for attribute, method in self.compare]
         return asdict(self) | {
             "compare": chosen or None,
@@ -77,13 +77,15 @@ class Settings:
         }
 
 
-def parse(given: Mapping[str, Any] | None) -> Settings:
+def parse(given: Mapping[str, object] | None) -> Settings:
     """Fill in what is absent or None, and refuse what is wrong."""
     if given is not None and not isinstance(given, Mapping):
         raise InputError('Settings must be an object, such as {"radius": 200}.')
     values = {key: value for key, value in (given or {}).items() if value is not None}
     if unknown := sorted(set(values) - set(Settings.__dataclass_fields__)):
-        raise InputError(f"There is no setting {unknown[0]!r}. There are: {', '.join(Settings.__dataclass_fields__)}.")
+        known = list(Settings.__dataclass_fields__)
+        meant = suggestion(str(unknown[0]), known)
+        raise InputError(f"There is no setting {unknown[0]!r}.{meant} There are: {', '.join(known)}.")
     preset = _choice(values, "preset", PRESETS, "default")
     compare = _comparisons(values.get("compare") or (PAPER if preset == "paper" else ()))
     if "level" in values and values.get("cut", "fixed") != "fixed":
@@ -141,33 +143,35 @@ def checked_name(kind: str, name: str) -> str:
     return name
 
 
-def _choice(values: Mapping[str, Any], key: str, choices: tuple[str, ...], default: str) -> str:
+def _choice(values: Mapping[str, object], key: str, choices: tuple[str, ...], default: str) -> str:
     value = values.get(key, default)
     if value not in choices:
         raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}.")
     return str(value)
 
 
-def _number(values: Mapping[str, Any], key: str, low: float, high: float, whole: bool = False) -> float | None:
+def _number(values: Mapping[str, object], key: str, low: float, high: float, whole: bool = False) -> float | None:
     if key not in values:
         return None
+    given = values[key]
     try:
-        value = math.nan if isinstance(values[key], bool) else float(values[key])
+        value = float(given) if isinstance(given, str | SupportsFloat) and not isinstance(given, bool) else math.nan
     except (TypeError, ValueError, OverflowError):
         value = math.nan
     if not low <= value <= high or (whole and value % 1):
-        raise InputError(f"{key} must be a {'whole ' * whole}number from {low:,} to {high:,}, not {values[key]!r}.")
+        kind = "whole number" if whole else "number"
+        raise InputError(f"{key} must be a {kind} from {low:,} to {high:,}, not {values[key]!r}.")
     return value
 
 
-def _switch(values: Mapping[str, Any], key: str) -> bool:
+def _switch(values: Mapping[str, object], key: str) -> bool:
     value = values.get(key, False)
     if value not in (True, False):
         raise InputError(f"{key} must be true or false, not {value!r}.")
     return bool(value)
 
 
-def _column_rules(values: Mapping[str, Any], key: str) -> tuple[str, ...]:
+def _column_rules(values: Mapping[str, object], key: str) -> tuple[str, ...]:
     value = values.get(key, ())
     if isinstance(value, Mapping):
         value = [f"{left}={right}" for left, right in value.items()]
@@ -177,14 +181,14 @@ def _column_rules(values: Mapping[str, Any], key: str) -> tuple[str, ...]:
     return rules
 
 
-def _texts(key: str, value: Any) -> list[str]:
+def _texts(key: str, value: object) -> list[str]:
     items = [value] if isinstance(value, str) else value
     if not isinstance(items, list | tuple) or not all(isinstance(item, str) for item in items):
         raise InputError(f"{key} must be a list of names, not {value!r}.")
     return list(items)
 
 
-def _languages(value: Any) -> tuple[str, ...]:
+def _languages(value: object) -> tuple[str, ...]:
     codes = tuple(dict.fromkeys(code.lower() for code in _texts("languages", value)))
     for code in codes:
         if code not in languages.shipped():
@@ -192,7 +196,7 @@ def _languages(value: Any) -> tuple[str, ...]:
     return tuple(code for code in codes if code != languages.ANY)
 
 
-def _words(value: Any) -> str:
+def _words(value: object) -> str:
     if not isinstance(value, str) or (value and "[" not in value):
         raise InputError("words must be the text of a file of words, and not its name: a server reads no files.")
     if len(value) > MAX_WORDS_TEXT or re.search("[\0\ud800-\udfff]", value):
@@ -202,7 +206,7 @@ def _words(value: Any) -> str:
     return value
 
 
-def _comparisons(value: Any) -> tuple[tuple[str, str], ...]:
+def _comparisons(value: object) -> tuple[tuple[str, str], ...]:
     if isinstance(value, Mapping):
         value = [f"{attribute}={method}" for attribute, method in value.items()]
     chosen = []

@@ -1,27 +1,11 @@
 """Numbers and results as people say them."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from collections.abc import Sequence
+
+from quadsky_db.datatypes.summaries import ChangeCount, Outcome
 
 FIRST_MODEL = "there was no model yet"
 MANY_NEW = "a fifth of the records are new"
-
-
-class Outcome(TypedDict):
-    """What a run found between two sources, or inside one. The estimates are None under the paper's preset."""
-
-    source: str
-    other_source: str
-    records: int  # of `source`
-    matched: int  # of those
-    links: int
-    typical_distance: float | None
-    to_review: int
-    wrong_links: float | None
-    radius: float
-    missed_links: float | None
-    unplaced_records: int  # of both sources
-    unplaced_links: int
 
 
 def metres(distance: float) -> str:
@@ -60,7 +44,7 @@ def outcome(row: Outcome) -> str:
     return ". ".join(sentences) + "."
 
 
-def dry_run_outcome(changes: Sequence[Mapping[str, Any]]) -> str:
+def dry_run_outcome(changes: Sequence[ChangeCount]) -> str:
     """From the counts of each `kind` of `change`."""
     listed = ", ".join(f"{counted(each['count'], each['kind'])} {each['change']}" for each in changes)
     return f"A dry run, so nothing was stored. A real one would have {listed or 'no link or place changed'}."

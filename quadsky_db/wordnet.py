@@ -1,5 +1,7 @@
 """WordNet's nouns through NLTK, from the system's copy or NLTK's own."""
 
+from __future__ import annotations
+
 import io
 import os
 import re
@@ -9,10 +11,13 @@ import warnings
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from quadsky_db.errors import ServerError
 from quadsky_db.packages import advice
+
+if TYPE_CHECKING:
+    from nltk.corpus.reader.wordnet import Synset, WordNetCorpusReader
 
 FOLDERS = (
     "/usr/share/wordnet",
@@ -51,7 +56,7 @@ def lineages(keyword: str) -> Sequence[dict[int, tuple[int, int]]]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _lineage(sense: Any) -> dict[int, tuple[int, int]]:
+def _lineage(sense: Synset) -> dict[int, tuple[int, int]]:
     found: dict[int, tuple[int, int]] = {}
     generation, steps = [sense], 0
     while generation:
@@ -63,7 +68,7 @@ def _lineage(sense: Any) -> dict[int, tuple[int, int]]:
 
 
 @cache
-def _reader() -> Any:
+def _reader() -> WordNetCorpusReader:
     # NLTK imports these if it can. In a server they may be the system's, built for another NumPy, and then they crash.
     hidden = [
         name

@@ -1,8 +1,10 @@
 """An answer: columns of the user's own values, and some of ours."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.core.arrays import Array
 from quadsky_db.outputs.formats.column_types import typed
 from quadsky_db.outputs.formats.table import free_name
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 class Own(NamedTuple):
@@ -46,7 +51,7 @@ class Answer:
     base: int
     owner: Array
     row: Array
-    columns: dict[str, Own | list[Any]] = field(default_factory=dict)
+    columns: dict[str, Own | list[object]] = field(default_factory=dict)
     summary: list[str] = field(default_factory=list)
     pairs: Links | None = None  # where it sets two inputs side by side: the rows that it pairs
     borrowed: Positions | None = None  # where the base input has no positions of its own
@@ -70,10 +75,10 @@ class Answer:
         """Those that it rests on, as rows numbered through all the inputs."""
         return self.linked.links if self.pairs is None else self.pairs
 
-    def add(self, name: str, values: Own | list[Any]) -> None:
+    def add(self, name: str, values: Own | Sequence[object]) -> None:
         """One of our own columns, which has its type already."""
         name = free_name(name, self.columns)
-        self.columns[name] = values
+        self.columns[name] = values if isinstance(values, Own) else list(values)
         self.text_columns.add(name)
 
     def add_own(self, rows: Rows, at: Array, suffix: str = "") -> None:
@@ -103,7 +108,7 @@ class Answer:
                 found[name] = kind
         return found
 
-    def arrow_fields(self) -> dict[str, Any]:
+    def arrow_fields(self) -> dict[str, pa.Field]:
         """Likewise, for inputs that have Arrow's types."""
         found = {}
         for name, origins in self._origins().items():
@@ -122,21 +127,21 @@ class Answer:
             for name, column in self.columns.items()
         }
 
-    def arrow_text(self, name: str) -> Any:
+    def arrow_text(self, name: str) -> pa.Array | None:
         """A column of text as Arrow's array, where it was read so. Otherwise None."""
         column = self.columns[name]
         if self.infers_types or not isinstance(column, Own) or column.of.in_columns is None:
             return None
         return column.of.in_columns.arrow_column(column.name, column.rows) if column.of.in_columns.is_text else None
 
-    def values(self, name: str) -> list[Any]:
+    def values(self, name: str) -> list[object]:
         column = self.columns[name]
         values = column.of.column(column.name, column.rows) if isinstance(column, Own) else column
         stays_text = column.of.is_label(column.name) if isinstance(column, Own) else name in self.text_columns
         return typed(values) if self.infers_types and not stays_text else values
 
 
-def spread(size: int, at: Array, values: Sequence[Any] | Array) -> list[Any]:
+def spread(size: int, at: Array, values: Sequence[Any] | Array) -> list[object]:
     """The values at their positions, and None elsewhere."""
     found = np.full(size, None, object)
     found[at] = values.tolist() if isinstance(values, np.ndarray) else values

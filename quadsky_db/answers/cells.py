@@ -2,7 +2,6 @@
 
 import json
 import re
-from typing import Any
 
 from quadsky_db.core.paper.similarity import plain_words
 from quadsky_db.core.text.contacts import same_phone, website_key
@@ -11,7 +10,7 @@ from quadsky_db.readers.cell_values import PLACEHOLDERS, RoundedDecimal, as_type
 _DECIMAL = re.compile(r"[-+]?(0|[1-9]\d*)([.,]\d+)?")
 
 
-def comparable(value: Any, field: str | None) -> str:
+def comparable(value: object, field: str | None) -> str:
     """Without what is only a way of writing: case, spacing, punctuation, a number's form, a website's scheme."""
     if isinstance(value, RoundedDecimal):
         value = format(value.original, "f")

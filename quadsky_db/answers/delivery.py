@@ -1,9 +1,12 @@
 """An answer as a file, a table of a database or a data frame."""
 
+from __future__ import annotations
+
 import struct
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +16,13 @@ from quadsky_db.core.arrays import or_none
 from quadsky_db.outputs.formats.column_types import with_times_of_day
 from quadsky_db.outputs.formats.table import Table, free_name
 from quadsky_db.outputs.writing import Destination, ending, write
+
+if TYPE_CHECKING:
+    import pandas
+    import pyarrow as pa
+    from shapely.geometry.base import BaseGeometry
+
+    from quadsky_db.core.arrays import Array
 
 _TAKE_ARROW = ".csv", ".parquet", ".geoparquet", ".gpkg", ".geojson", ".fgb"
 _NUMBERS = {
@@ -28,7 +38,7 @@ def to_file(answer: Answer, path: Destination) -> int:
     base, is_flat = answer.position_layout, ending(path) in (".csv", ".xlsx")
     if ending(path) == ".xlsx":
         answer = replace(answer, infers_types=True)
-    columns: dict[str, Any] = {}
+    columns: dict[str, list[object] | pa.Array] = {}
     kinds: dict[str, str | None] = {}
     for name in answer.columns:
         if ending(path) in _TAKE_ARROW and (text := answer.arrow_text(name)) is not None:
@@ -43,7 +53,7 @@ def to_file(answer: Answer, path: Destination) -> int:
 
         found = geometries(answer)
         shapes, table.wkt_column = shapely.to_wkb(found, flavor="iso").tolist(), free_name("geometry", columns)
-        types = {each.geom_type + " Z" * each.has_z for each in _one_of_each_type(found)}
+        types = {f"{each.geom_type} Z" if each.has_z else each.geom_type for each in _one_of_each_type(found)}
         table.geometry_type = types.pop() if len(types) == 1 else "Unknown"
     table.batches = iter([(columns, shapes)])
     table.arrow_fields = answer.arrow_fields()
@@ -54,7 +64,7 @@ def to_file(answer: Answer, path: Destination) -> int:
 
 def links_to_file(answer: Answer, path: Destination) -> int:
     """A row for each link, with a line where both records have a position."""
-    links, columns, ends = answer.links, dict[str, list[Any]](), []
+    links, columns, ends = answer.links, dict[str, Sequence[object]](), []
     for side, rows in (("a", links.a), ("b", links.b)):
         records = answer.linked.records(rows)
         ends.append([entity for own, row in records if (entity := own.entities[row])])
@@ -74,20 +84,23 @@ def _line(start: tuple[float, float] | None, end: tuple[float, float] | None) ->
     return struct.pack("<BII4d", 1, 2, 2, *start, end[0] + 360 * turns, end[1])
 
 
-def _one_of_each_type(shapes: Any) -> Any:
+def _one_of_each_type(shapes: Array) -> list[BaseGeometry]:
     import shapely
 
     shapes = shapes[~shapely.is_missing(shapes)]
     return shapes[np.unique(2 * shapely.get_type_id(shapes) + shapely.has_z(shapes), return_index=True)[1]]
 
 
-def to_frame(answer: Answer) -> Any:
+def to_frame(answer: Answer) -> pandas.DataFrame:
     """Where all its rows are of one frame, it keeps that frame's index, types and geometry."""
     import pandas
 
     base = answer.linked.inputs[answer.base]
-    keeps_frame = base.frame is not None and answer.title != "merged" and (answer.owner == answer.base).all()
-    frame = base.frame.iloc[answer.row].copy() if keeps_frame else pandas.DataFrame(index=range(len(answer)))
+    keeps_frame = False
+    frame = pandas.DataFrame(index=range(len(answer)))
+    if base.frame is not None and answer.title != "merged" and (answer.owner == answer.base).all():
+        keeps_frame = True
+        frame = base.frame.iloc[answer.row].copy()
     added = {}
     for name, column in answer.columns.items():
         if not (keeps_frame and isinstance(column, Own) and column.of is base):
@@ -116,7 +129,7 @@ def _gains_a_type(answer: Answer, name: str) -> bool:
     return answer.infers_types and answer.values(name) != replace(answer, infers_types=False).values(name)
 
 
-def _series(answer: Answer, name: str) -> Any:
+def _series(answer: Answer, name: str) -> pandas.Series:
     """Whole numbers stay whole where some are missing."""
     import pandas
 

@@ -1,7 +1,7 @@
 """What differs between two lists of places."""
 
 from collections import Counter
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -68,8 +68,9 @@ def diff(linked: Linked, first: int = 0, second: int = 1, tolerance: float | Non
 
     count, columns = Counter(status.tolist()), Counter(name for names in differing for name in names)
     most = ", ".join(f"{column} in {times:,}" for column, times in columns.most_common(4))
+    in_columns = f" ({most})" if most else ""
     answer.summary.append(
-        f"{count['same']:,} the same, {count['changed']:,} changed{f' ({most})' * bool(most)}, "
+        f"{count['same']:,} the same, {count['changed']:,} changed{in_columns}, "
         f"{count['only_left']:,} only in {left.name}, {count['only_right']:,} only in {right.name}."
     )
     for side, rows in enumerate((left, right)):
@@ -78,7 +79,9 @@ def diff(linked: Linked, first: int = 0, second: int = 1, tolerance: float | Non
     return answer
 
 
-def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list[Any], rules: Rules) -> list[Pair]:
+def _paired(
+    left: Rows, right: Rows, links: Links, ours: list[tuple[str, ...]], theirs: list[tuple[str, ...]], rules: Rules
+) -> list[Pair]:
     """One to one: by ids that the two share, then equal rows, then links, and then ids that are less sure."""
     taken: tuple[set[int], set[int]] = set(), set()
     found: list[Pair] = []
@@ -118,12 +121,14 @@ def _paired(left: Rows, right: Rows, links: Links, ours: list[Any], theirs: list
     return found
 
 
-def _equal_rows(left: Rows, right: Rows, ours: list[Any], theirs: list[Any]) -> list[tuple[int, int]]:
+def _equal_rows(
+    left: Rows, right: Rows, ours: list[tuple[str, ...]], theirs: list[tuple[str, ...]]
+) -> list[tuple[int, int]]:
     """One to one, and first those that are equal in their id too."""
     ids = left.ids(range(len(left))), right.ids(range(len(right)))
     partner: dict[int, int] = {}
     for with_id in (True, False):
-        waiting: dict[Any, list[int]] = {}
+        waiting: dict[Hashable, list[int]] = {}
         for j in sorted(set(range(len(right))).difference(partner.values()), reverse=True):
             if any(theirs[j]):
                 waiting.setdefault((theirs[j], _spot(right, j), with_id and ids[1][j]), []).append(j)

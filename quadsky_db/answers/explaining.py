@@ -1,7 +1,7 @@
 """Why each row of a join has its match or none, and which rows came next."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -66,7 +66,7 @@ class Explanation:
         rank = np.arange(len(every.a)) - np.searchsorted(every.a, every.a) + 1
         shown = np.flatnonzero(rank <= top)
         pairs = every.take(shown)
-        columns: dict[str, list[Any]] = {
+        columns: dict[str, Sequence[object]] = {
             "source_a": [self.left.name] * len(shown),
             "id_a": self.left.ids(pairs.a.tolist()),
             "source_b": [self.right.name] * len(shown),
@@ -99,7 +99,7 @@ class Explanation:
         if entity is None:
             return f"Not compared: {self.left.reasons[row]}."
         if n is None:
-            near = f"lies within {metres(NEAREST_WITHIN)} and is at all alike, or " * (entity.point is not None)
+            near = f"lies within {metres(NEAREST_WITHIN)} and is at all alike, or " if entity.point else ""
             return f"No match: no row of {self.right.name} {near}shares a rare name, address or contact."
         if self.pairs.decided[n] == 1 and self.pairs.is_linked[n]:
             return "Matched by a person's decision."

@@ -1,5 +1,7 @@
 """One input's rows as the user has them, each with its record or the reason why it has none."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,9 +13,11 @@ import numpy as np
 from quadsky_db import readers
 from quadsky_db.core.arrays import Array, objects
 from quadsky_db.core.entity_tables import EntityList, EntityTable
+from quadsky_db.datatypes.arguments import Crs
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.entities import Entity, Reading
 from quadsky_db.errors import InputError
-from quadsky_db.readers.cell_values import STAND_INS, Altered, as_given
+from quadsky_db.readers.cell_values import STAND_INS, Altered, StandIn, as_given
 from quadsky_db.readers.columns.column_mapping import LOCATION
 from quadsky_db.readers.formats.fetched_table import Fetched
 from quadsky_db.readers.options import ReadOptions
@@ -21,6 +25,9 @@ from quadsky_db.readers.raw_table import Row
 from quadsky_db.wording import counted
 
 if TYPE_CHECKING:
+    import pandas
+    import pyarrow as pa
+
     from quadsky_db.readers.columnar.entity_columns import EntityColumns
 
 # Rows with these faults cannot be given back as they were, so they stop the job unless the user allows them.
@@ -33,13 +40,13 @@ class Rows:
     columns: list[str]
     mapping: dict[str, list[str]]
     reasons: list[str | None] = field(default_factory=list)  # why each row has no entity
-    in_columns: "EntityColumns | None" = None  # where it was read so
-    geometries: list[Any] | None = None  # where the format has its own: WKB, GeoJSON or None
-    crs: Any = None  # None for WGS 84
+    in_columns: EntityColumns | None = None  # where it was read so
+    geometries: list[object] | None = None  # where the format has its own: WKB, GeoJSON or None
+    crs: Crs | None = None  # None for WGS 84
     examples: dict[str, str] = field(default_factory=dict)
-    frame: Any = None  # where the rows came as a data frame
+    frame: pandas.DataFrame | None = None  # where the rows came as a data frame
     sql_types: dict[str, str] = field(default_factory=dict)  # where they came from a database
-    arrow_fields: dict[str, Any] = field(default_factory=dict)  # where they came with Arrow's types
+    arrow_fields: dict[str, pa.Field] = field(default_factory=dict)  # where they came with Arrow's types
     altered: set[str] = field(default_factory=set)  # the columns in which a JSON value stands for another
     repeated_ids: set[str] = field(default_factory=set)  # each as typed, and as it was told apart
 
@@ -52,23 +59,23 @@ class Rows:
         return [] if self.in_columns is None else list(self.in_columns.entities())
 
     @cached_property
-    def values(self) -> list[dict[str, Any]]:
+    def values(self) -> list[Attributes]:
         return [] if self.in_columns is None else [entity.attributes for entity in self.entities if entity]
 
     def entity_table(self) -> EntityTable:
         return EntityList(self.entities) if self.in_columns is None else self.in_columns
 
-    def column(self, name: str, rows: Array) -> list[Any]:
+    def column(self, name: str, rows: Array) -> list[object]:
         """The values of some rows; None for row -1."""
         if self.in_columns is not None:
             return self.in_columns.column(name, rows) if name in self.columns else [None] * len(rows)
-        found: list[Any] = objects([*(row.get(name) for row in self.values), None])[rows].tolist()
+        found: list[object] = objects([*(row.get(name) for row in self.values), None])[rows].tolist()
         for at, row in enumerate(rows.tolist()) if name in self.altered else ():
             if row >= 0 and isinstance(given := self.values[row], Altered) and name in given.as_given:
                 found[at] = as_given(given.as_given[name])
         if STAND_INS.isdisjoint(map(type, found)):
             return found
-        return [value.original if type(value) in STAND_INS else value for value in found]
+        return [value.original if isinstance(value, StandIn) else value for value in found]
 
     def ids(self, rows: Iterable[int]) -> list[str | None]:
         if self.in_columns is not None:
@@ -108,7 +115,7 @@ class Rows:
         return [column for part in LOCATION for column in self.mapping.get(part, ()) if column in self.columns]
 
 
-def is_empty(value: Any) -> bool:
+def is_empty(value: object) -> bool:
     return value is None or value == [] or (isinstance(value, str) and not value.strip())
 
 

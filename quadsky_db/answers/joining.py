@@ -7,8 +7,9 @@ from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.linked import Linked, Links
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.summary import typical_distance
+from quadsky_db.datatypes.summaries import Outcome
 from quadsky_db.errors import InputError
-from quadsky_db.wording import Outcome, outcome
+from quadsky_db.wording import outcome
 
 HOW = ("left", "inner", "full", "anti")
 

@@ -22,14 +22,14 @@ from quadsky_db.core.matching import evidence
 from quadsky_db.core.matching.evidence.in_words import NO_REASON, Reason, in_words, reasons_of
 from quadsky_db.core.places.sightings import Sighting
 from quadsky_db.core.records import NO_LABELS, Key, Labels, RecordLists
-from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
+from quadsky_db.core.stages.progress import Progress, without_collection
 from quadsky_db.core.stages.workers import REGION_RECORDS
+from quadsky_db.datatypes.arguments import File, Watcher
+from quadsky_db.datatypes.summaries import Outcome
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.files import File
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.readers.own_words import own_words
 from quadsky_db.settings import FIELD_METHODS, Settings, check_ignored, parse
-from quadsky_db.wording import Outcome
 from quadsky_db.workers.processes import Processes
 
 BYTES_A_ROW = 200  # of a CSV file, by which its rows are guessed. Few have longer ones

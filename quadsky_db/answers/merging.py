@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, product
-from typing import Any
 
 import numpy as np
 
@@ -131,7 +130,7 @@ def _conflicting(values: Array, field: str | None, place: Array, owner: Array) -
     ]
 
 
-def _says_nothing(value: Any) -> bool:
+def _says_nothing(value: object) -> bool:
     return is_empty(value) or (isinstance(value, str) and value.strip().lower() in PLACEHOLDERS)
 
 

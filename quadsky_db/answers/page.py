@@ -6,7 +6,7 @@ from base64 import b64encode
 from collections.abc import Iterable, Iterator, Mapping
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from quadsky_db.answers.explaining import Explanation
 from quadsky_db.answers.input_rows import Rows
 from quadsky_db.answers.linked import Doubtful, Linked, Links
 from quadsky_db.core.arrays import Array, digest
+from quadsky_db.datatypes.arguments import File
 from quadsky_db.decisions import End
-from quadsky_db.outputs.files import File, atomic
+from quadsky_db.outputs.files import atomic
 from quadsky_db.outputs.formats.table import as_text
 
 # The bytes that each list may take. Together they keep the page under 5 MB.
@@ -100,8 +101,8 @@ def _unmatched(answer: Answer, alone: Array) -> Array:
     return alone[linked.owner(alone) == answer.base] if answer.title == "joined" else alone
 
 
-def _changes(answer: Answer) -> Iterator[list[Any]]:
-    def shown(value: Any) -> str:
+def _changes(answer: Answer) -> Iterator[list[object]]:
+    def shown(value: object) -> str:
         return "" if value is None else as_text(value)[:LONGEST]
 
     left = answer.linked.inputs[answer.base]
@@ -114,11 +115,11 @@ def _scattered(count: int) -> Array:
     return np.argsort(digest(np.arange(count)))[:MOST_ROWS]
 
 
-def _encoded(value: Any) -> str:
+def _encoded(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":")).translate(_ESCAPES)
 
 
-def _within(rows: Iterable[Any], room: int) -> str:
+def _within(rows: Iterable[object], room: int) -> str:
     kept = []
     for text in map(_encoded, rows):
         if (room := room - len(text.encode()) - 1) < 0:
@@ -127,11 +128,11 @@ def _within(rows: Iterable[Any], room: int) -> str:
     return ",".join(kept)
 
 
-def _end(end: End) -> list[Any]:
+def _end(end: End) -> list[object]:
     return [end.source, end.id, *(end.seen or [None] * 3)]
 
 
-def _spot(rows: Rows, row: int) -> list[Any]:
+def _spot(rows: Rows, row: int) -> list[object]:
     """Its source, name, longitude and latitude."""
     if entity := rows.entities[row]:
         point = [round(degrees, 6) for degrees in entity.point] if entity.point else [None, None]
@@ -142,7 +143,7 @@ def _spot(rows: Rows, row: int) -> list[Any]:
     return [rows.name, name[:LONGEST], None, None]
 
 
-def _named(rows: Rows, row: int) -> list[Any]:
+def _named(rows: Rows, row: int) -> list[object]:
     """Its spot, the id by which a decision names it, and its shape."""
     entity = rows.entities[row]
     return [*_spot(rows, row), *rows.ids([row]), _paths(entity.shape) if entity and entity.shape else []]
@@ -160,7 +161,7 @@ def _paths(wkb: bytes) -> list[list[list[float]]]:
     return [shapely.get_coordinates(path).round(6).tolist() for path in longest]
 
 
-def _unmatched_row(rows: Rows, row: int, explanation: Explanation | None) -> dict[str, Any]:
+def _unmatched_row(rows: Rows, row: int, explanation: Explanation | None) -> dict[str, object]:
     reason, choices = rows.reasons[row] and f"Not linked: {rows.reasons[row]}", []
     if explanation and rows is explanation.left and not reason:
         reason, pairs, right = explanation.left_reason(row)[: 3 * LONGEST], explanation.pairs, explanation.right
@@ -179,7 +180,7 @@ def _unmatched_row(rows: Rows, row: int, explanation: Explanation | None) -> dic
     return {"end": _named(rows, row), "row": row + 1, "details": _details(rows, row), "why": reason, "choices": choices}
 
 
-def _compared(name: str, ours: str | None, theirs: str | None) -> list[Any]:
+def _compared(name: str, ours: str | None, theirs: str | None) -> list[object]:
     """A field of two records, and whether they differ in it."""
     field = name if name in FIELDS else None
     x, y = comparable(ours, field), comparable(theirs, field)
@@ -191,14 +192,24 @@ def _details(rows: Rows, row: int) -> str:
     return ", ".join(filter(None, [entity.address, *entity.categories[:2]]))[:LONGEST] if entity else ""
 
 
-def _lines(linked: Linked, links: Links) -> Iterator[list[Any]]:
+def _lines(linked: Linked, links: Links) -> Iterator[list[object]]:
     for a, b, probability in zip(
         linked.records(links.a), linked.records(links.b), links.probability.tolist(), strict=True
     ):
         yield [_spot(*a), _spot(*b), probability]
 
 
-def _doubtful(linked: Linked, doubtful: Doubtful) -> Iterator[dict[str, Any]]:
+class Rival(NamedTuple):
+    """Another candidate of one record of a doubtful pair."""
+
+    side: int
+    record: list[object]
+    probability: float
+    metres: int | None
+    is_linked: bool
+
+
+def _doubtful(linked: Linked, doubtful: Doubtful) -> Iterator[dict[str, object]]:
     links = linked.links
     every = Links(*(np.concatenate(columns) for columns in zip(links, doubtful.pairs, strict=True)))
     listed = zip(*(column[:MOST_PAIRS].tolist() for column in doubtful.pairs), strict=True)
@@ -206,13 +217,14 @@ def _doubtful(linked: Linked, doubtful: Doubtful) -> Iterator[dict[str, Any]]:
         a, b = sorted((a, b))  # in the order of the inputs
         records = linked.records(np.array([a, b]))
         ours, theirs = (_fields(*each) for each in records)
-        rivals: dict[tuple[int, int], list[Any]] = {}
+        rivals: dict[tuple[int, int], Rival] = {}
         for side, row in enumerate((a, b)):
             for n in np.flatnonzero((every.a == row) | (every.b == row))[:12].tolist():
                 if (other := int(every.a[n] + every.b[n]) - row) not in (a, b):
                     spot = _named(*linked.records(np.array([other]))[0])
                     rivals.setdefault(
-                        (side, other), [side, spot, every.probability[n], _whole(every.distance[n]), n < len(links.a)]
+                        (side, other),
+                        Rival(side, spot, every.probability[n], _whole(every.distance[n]), n < len(links.a)),
                     )
         yield {
             "ends": [_named(own, row) for own, row in records],
@@ -221,7 +233,7 @@ def _doubtful(linked: Linked, doubtful: Doubtful) -> Iterator[dict[str, Any]]:
             "linked": bool(linked.place[a] == linked.place[b]),
             "fields": [_compared(name, ours.get(name), theirs.get(name)) for name in ours | theirs][:MOST_FIELDS],
             "reasons": doubtful.in_words(number),
-            "rivals": sorted(rivals.values(), key=lambda rival: -rival[2])[:4],
+            "rivals": sorted(rivals.values(), key=lambda rival: -rival.probability)[:4],
         }
 
 

@@ -1,16 +1,22 @@
 """An answer's geometry: each row's own, in the reference system of the input whose layout the answer keeps."""
 
+from __future__ import annotations
+
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from quadsky_db.answers.answer import Answer
 from quadsky_db.answers.input_rows import Rows
 from quadsky_db.core.arrays import Array
+from quadsky_db.datatypes.arguments import Crs
 from quadsky_db.readers.cell_values import as_typed
 from quadsky_db.readers.columns.column_mapping import LOCATION
 from quadsky_db.readers.positions.coordinates import coordinate
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 
 def geometries(answer: Answer) -> Array:
@@ -22,7 +28,7 @@ def geometries(answer: Answer) -> Array:
     return found
 
 
-def coordinates(answer: Answer) -> dict[str, list[Any]]:
+def coordinates(answer: Answer) -> dict[str, list[object]]:
     """One input's columns of position, filled for rows of any input. Its own rows keep theirs as typed."""
     import shapely
 
@@ -34,7 +40,7 @@ def coordinates(answer: Answer) -> dict[str, list[Any]]:
     )
     for field in LOCATION:
         for column in set(base.mapping.get(field, ())) & set(base.columns):
-            made: list[Any] = x if field == "lon" else y
+            made: list[object] = x if field == "lon" else y
             if column != base.mapping[field][0]:  # minutes, seconds or a hemisphere
                 made = [None] * len(x)
             if field == "geometry":
@@ -64,7 +70,7 @@ def _scale(rows: Rows) -> float:
     return next((scale for scale in (1, 10**6, 10**7) if abs(ratio / scale - 1) < 1e-3), np.nan)
 
 
-def _in_system(rows: Rows, at: Array, crs: Any) -> Array:
+def _in_system(rows: Rows, at: Array, crs: Crs | None) -> Array:
     import shapely
 
     if rows.in_columns is not None and crs is None:
@@ -98,13 +104,13 @@ def _in_system(rows: Rows, at: Array, crs: Any) -> Array:
     return found
 
 
-def _from_geojson(geometry: dict[str, Any]) -> Any:
+def _from_geojson(geometry: dict[str, Any]) -> BaseGeometry:
     import shapely
 
     return shapely.from_geojson(json.dumps(geometry), on_invalid="ignore")
 
 
-def _is_projected(crs: Any) -> bool:
+def _is_projected(crs: Crs | None) -> bool:
     from quadsky_db.readers.positions.projection import projection
 
     system = projection(crs)

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -53,11 +52,11 @@ def _of_column(rows: Rows, column: str, warnings: list[str]) -> list[float]:
     return seconds
 
 
-def _has_digit(value: Any) -> bool:
+def _has_digit(value: object) -> bool:
     return any(map(str.isdigit, str(value)))
 
 
-def _seconds(value: Any) -> float:
+def _seconds(value: object) -> float:
     """A time with no zone is taken for UTC. A whole number is a year, or a date as in 20240331."""
     with suppress(ValueError):
         if isinstance(value, str):

@@ -2,7 +2,6 @@
 
 import json
 from itertools import chain, count
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,8 @@ from quadsky_db.answers.weighed_pairs import Candidates, Weighed
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.columns.asked import asked_columns
 from quadsky_db.core.matching.evidence.in_words import reasons_of
+from quadsky_db.datatypes.keywords import ExportKeywords
+from quadsky_db.datatypes.summaries import RunSummary
 from quadsky_db.entities import Entity
 from quadsky_db.errors import InputError
 from quadsky_db.settings import DEFAULT_THRESHOLD, parse
@@ -25,35 +26,29 @@ from quadsky_db.store.sources.value_types import restored
 EXPORTS = ("joined", "deduplicated", "merged", "diff")
 
 
-def answer(
-    db: Database,
-    run: dict[str, Any],
-    what: str,
-    left: str | None = None,
-    right: str | None = None,
-    how: str = "left",
-    drop: bool = False,
-    prefer: merging.Preferences = None,
-    newest: str | None = None,
-    provenance: bool = False,
-    tolerance: float | None = None,
-) -> Answer:
+def answer(db: Database, run: RunSummary, what: str, choices: ExportKeywords) -> Answer:
     """Sources that are not named come in the order in which the linkage was given them."""
+    left = choices.get("left")
+    right = choices.get("right")
     names = in_given_order(db, run["linkage"], run["sources"])
     if unknown := {left, right} - {None, *names}:
         raise InputError(f"The linkage has no source {unknown.pop()!r}. It has: {', '.join(names)}.")
     others = [name for name in names if name not in (left, right)]
     if what == "merged":
-        return merging.merge(_linked(db, run, names), prefer, newest, provenance)
+        every = _linked(db, run, names)
+        return merging.merge(every, choices.get("prefer"), choices.get("newest"), choices.get("provenance", False))
     if what == "deduplicated":
-        return deduplicating.dedupe(_linked(db, run, [left or names[0]], by_way_of_others=True), drop)
+        one = _linked(db, run, [left or names[0]], by_way_of_others=True)
+        return deduplicating.dedupe(one, choices.get("drop", False))
     if (len(others) != [left, right].count(None) and None in (left, right)) or (left and left == right):
         raise InputError(f"This export takes two sources. Choose them with --left and --right, of: {', '.join(names)}.")
     two = _linked(db, run, [left or others.pop(0), right or others.pop(0)])
-    return joining.join(two, how) if what == "joined" else differences.diff(two, tolerance=tolerance)
+    if what == "joined":
+        return joining.join(two, choices.get("how", "left"))
+    return differences.diff(two, tolerance=choices.get("tolerance"))
 
 
-def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_others: bool = False) -> Linked:
+def _linked(db: Database, run: RunSummary, names: list[str], by_way_of_others: bool = False) -> Linked:
     """`by_way_of_others` keeps the links to other sources' records, which are numbered after the last row."""
     places: list[int] = []
     inputs = [_rows(db, run["linkage"], name, places) for name in names]
@@ -79,7 +74,7 @@ def _linked(db: Database, run: dict[str, Any], names: list[str], by_way_of_other
     )
 
 
-def weighed(db: Database, run: dict[str, Any], linked: Linked) -> Weighed:
+def weighed(db: Database, run: RunSummary, linked: Linked) -> Weighed:
     """The stored pairs between two sources."""
     left, right = ({key: n for n, key in enumerate(rows.ids(range(len(rows))))} for rows in linked.inputs)
     batches = db.stream(query("pairs_between"), run["linkage"], *(rows.name for rows in linked.inputs))
@@ -102,7 +97,7 @@ def weighed(db: Database, run: dict[str, Any], linked: Linked) -> Weighed:
     return Weighed(candidates, reasons_of(sentences), threshold)
 
 
-def _rules(db: Database, run: dict[str, Any]) -> Rules:
+def _rules(db: Database, run: RunSummary) -> Rules:
     settings = parse({"must_agree": run["settings"].get("must_agree")})
     asked = asked_columns(settings, headings(db, run["linkage"], run["sources"]))
     refused = {

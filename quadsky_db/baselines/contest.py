@@ -8,8 +8,8 @@ from typing import Any
 from quadsky_db.baselines.problem import Answer, Problem, Result
 from quadsky_db.core.paper import skyex
 from quadsky_db.core.paper.skyrank import skylines
+from quadsky_db.datatypes.arguments import File
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.files import File
 
 
 def hold(problem: Problem, plots: File | None = None) -> dict[str, Any]:
@@ -56,7 +56,7 @@ def _cuts(problem: Problem) -> Iterator[Result]:
             else skyex.cut_by_f1(sky.levels, problem.pairs.labels, stop)
         )
         details.update(k=made.k, levels=sky.depth, explored=round(made.explored / sky.depth, 4))
-        explored = f"; explored {details['explored']:.0%}" * (stop in ("bound", "first-drop"))
+        explored = f"; explored {details['explored']:.0%}" if stop in ("bound", "first-drop") else ""
         return Answer(made.is_match, f"k = {made.k} of {sky.depth}{explored}")
 
     for method, stop in {

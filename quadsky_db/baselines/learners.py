@@ -1,8 +1,10 @@
 """The paper's supervised learners, from scikit-learn with its default settings."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
@@ -13,6 +15,9 @@ from sklearn.tree import DecisionTreeClassifier
 
 from quadsky_db.baselines.problem import Answer, Problem, Result
 from quadsky_db.core.arrays import Array
+
+if TYPE_CHECKING:
+    from sklearn.base import BaseEstimator
 
 FOLDS = 4
 SMALL_SAMPLE = 1500  # the paper's; at most a tenth of the pairs
@@ -39,17 +44,17 @@ def results(problem: Problem) -> Iterator[Result]:
             )
 
 
-def cross_validated(learner: Any, table: Array, labels: Array) -> Answer:
+def cross_validated(learner: BaseEstimator, table: Array, labels: Array) -> Answer:
     known, is_match, sampled = np.flatnonzero(~np.isnan(labels)), np.zeros(len(labels), bool), False
     for train, test in StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(known, labels[known]):
         rows = known[train]
         if learner is SVC and len(rows) > LARGEST_SVM:
             rows, sampled = _sample(rows, labels, LARGEST_SVM), True
         is_match[known[test]] = _predict(learner, table, labels, rows, known[test])
-    return Answer(is_match, f"trained on {LARGEST_SVM:,} pairs a fold" * sampled, sampled)
+    return Answer(is_match, f"trained on {LARGEST_SVM:,} pairs a fold" if sampled else "", sampled)
 
 
-def from_sample(learner: Any, table: Array, labels: Array) -> Answer:
+def from_sample(learner: BaseEstimator, table: Array, labels: Array) -> Answer:
     known = np.flatnonzero(~np.isnan(labels))
     rows = _sample(known, labels, min(SMALL_SAMPLE, len(known) // 10))
     is_match = _predict(learner, table, labels, rows, np.arange(len(labels)))
@@ -62,6 +67,6 @@ def _sample(rows: Array, labels: Array, size: int) -> Array:
     return np.concatenate([random.permutation(each)[: max(round(size * len(each) / len(rows)), 2)] for each in classes])
 
 
-def _predict(learner: Any, table: Array, labels: Array, train: Array, test: Array) -> Array:
+def _predict(learner: BaseEstimator, table: Array, labels: Array, train: Array, test: Array) -> Array:
     vectors, inverse = np.unique(table[test], axis=0, return_inverse=True)
     return learner().fit(table[train], labels[train]).predict(vectors)[inverse.ravel()] == 1

@@ -1,10 +1,12 @@
 """A finished linkage as a problem, with the methods and sweeps that need its records."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,11 +23,15 @@ from quadsky_db.core.places.classification import choose_cut, classify
 from quadsky_db.core.space.locations import Locations
 from quadsky_db.core.space.quadflex import quadflex
 from quadsky_db.core.stages.compare import expected_pairs
+from quadsky_db.datatypes.arguments import File
+from quadsky_db.datatypes.summaries import RunSummary
 from quadsky_db.outputs.evaluation import located
-from quadsky_db.outputs.files import File
 from quadsky_db.settings import Settings, parse
 from quadsky_db.store.database import Database
 from quadsky_db.store.finished import Finished, finished
+
+if TYPE_CHECKING:
+    from quadsky_db.store.database import Row
 
 RADII = (1, 20, 40, 60, 80, 100)
 DENSITIES = (0.25, 1, 10, 20, 30, 40, 50, 60)
@@ -33,7 +39,7 @@ DENSITIES = (0.25, 1, 10, 20, 30, 40, 50, 60)
 
 def problem(
     db: Database,
-    run: dict[str, Any],
+    run: RunSummary,
     truth: File,
     judged: bool,
     radii: Sequence[float] = (),
@@ -91,7 +97,7 @@ class Near:
     """Every pair of points within a radius: the published methods get no help from the default preset's candidates."""
 
     locations: Locations
-    records: list[dict[str, Any]]
+    records: list[Row]
     labelled: Callable[[Array, Array], Pairs]
     radius: float
 

@@ -5,14 +5,13 @@ The rivals get points already projected to metres, and PostGIS gets them already
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from statistics import median
-from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from quadsky_db.baselines import quadtree
-from quadsky_db.bench.timing import timed
+from quadsky_db.bench.timing import Figures, timed
 from quadsky_db.core.arrays import Array, pack
 from quadsky_db.core.space import earth
 from quadsky_db.core.space.quadflex import quadflex
@@ -35,9 +34,7 @@ def random_points(size: int) -> tuple[Array, Array]:
     return 9.92 + east / 60_700, 57.04 + north / 111_360
 
 
-def race(
-    db: Database, lon: Array, lat: Array, radius: float, density: float | None, repeats: int
-) -> list[dict[str, Any]]:
+def race(db: Database, lon: Array, lat: Array, radius: float, density: float | None, repeats: int) -> list[Figures]:
     quadflex(lon, lat, radius, density)
     if Sweep(lon, lat, radius).work().sum() / 2 > MOST_PAIRS:
         raise InputError(f"That would be more than {MOST_PAIRS:,} pairs. Use a smaller --radius or --size.")
@@ -51,8 +48,11 @@ def race(
     in_memory: dict[str, Callable[[], Array]] = {
         "QuadFlex": lambda: quadflex(lon, lat, radius, density).pairs(),
         "Quadtree": lambda: quadtree.pairs(points, radius),
-        "cKDTree": lambda: cKDTree(points).query_pairs(radius, output_type="ndarray"),
     }
+    with suppress(ImportError):  # it comes with the extra `compare`
+        from scipy.spatial import cKDTree
+
+        in_memory["cKDTree"] = lambda: cKDTree(points).query_pairs(radius, output_type="ndarray")
     runs: dict[str, list[Found]] = defaultdict(list)
     plans: dict[str, str] = {}
     for _ in range(repeats):

@@ -5,7 +5,8 @@ import random
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
+
+from quadsky_db.bench.timing import Figures
 
 PER_KM2 = 1440  # entities; 200,000 over the paper's 139 km²
 SYLLABLES = [
@@ -14,7 +15,7 @@ SYLLABLES = [
 KINDS = "Cafe Bakery Hotel Bar Market Pharmacy School Salon Garage Books Dental Studio Grill Florist Bank Gym".split()
 
 
-def records(size: int, seed: int = 0) -> Iterator[tuple[str, int, dict[str, Any]]]:
+def records(size: int, seed: int = 0) -> Iterator[tuple[str, int, Figures]]:
     """About `size` entities, each as (source, true place, row). Two places in five are in both sources."""
     rng = random.Random(seed)
     words = ["".join(rng.choices(SYLLABLES, k=rng.choice((2, 2, 3)))).title() for _ in range(30_000)]

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.core.arrays import Array, sigmoid
@@ -20,6 +19,10 @@ from quadsky_db.core.text.packing import PackedProfiles
 from quadsky_db.core.text.profile import profile
 from quadsky_db.settings import parse
 
+SIGNS = {"+": 1, "-": -1, "free": 0}
+MOST_STEPS = 50
+SETTLED = 1e-4  # a step that is far below the two digits that are kept
+HARDLY_ANY = 1e-6
 RIDGE = 2.0
 RULES = ("numbers_differ", "branch_numbers_differ", "inside_other", "one_point_two_streets", "named_after")
 Examples = list[tuple[dict[str, Array], Array]]
@@ -62,32 +65,31 @@ def _examples(each: Labelled) -> Iterator[tuple[dict[str, Array], Array]]:
 
 
 def regress(table: Table, examples: Examples) -> dict[str, float]:
-    """Newton steps, each a least-squares problem with bounds."""
+    """A logistic regression in which some weights keep their sign, by Newton's method."""
     labels = np.concatenate([y for _, y in examples])
     known = ~np.isnan(labels)
     columns = {name: np.concatenate([found[name] for found, _ in examples])[known] for name in table}
     free = [name for name, (_, rule) in table.items() if rule != "fixed"]
     offset = sum(weight * columns[name] for name, (weight, rule) in table.items() if rule == "fixed")
-    x, rules = (
-        np.column_stack([columns[name] for name in free]).astype(float),
-        np.array([table[name][1] for name in free]),
-    )
-    bounds = np.where(rules == "+", 0, -np.inf), np.where(rules == "-", 0, np.inf)
-    ridge, weight = np.array([1e-6 if name.endswith("base") else RIDGE for name in free]), np.zeros(len(free))
+    x = np.column_stack([columns[name] for name in free]).astype(float)
+    sign = np.array([SIGNS[table[name][1]] for name in free])
+    ridge = np.array([HARDLY_ANY if name.endswith("base") else RIDGE for name in free])
 
     def loss(trial: Array) -> float:
         z = offset + x @ trial
         return float((np.logaddexp(0, z) - labels[known] * z).sum() + ridge @ trial**2 / 2)
 
-    for _ in range(50):
+    weight = np.zeros(len(free))
+    for _ in range(MOST_STEPS):
         p = sigmoid(offset + x @ weight)
-        root = np.linalg.cholesky((x * (p * (1 - p))[:, None]).T @ x + np.diag(ridge)).T
-        target = root @ weight - np.linalg.solve(root.T, x.T @ (p - labels[known]) + ridge * weight)
-        step, before = lsq_linear(root, target, bounds, method="bvls").x - weight, loss(weight)
-        while loss(weight + step) > before and np.abs(step).max() > 1e-6:
+        curvature = (x * (p * (1 - p))[:, None]).T @ x + np.diag(ridge)
+        slope = x.T @ (p - labels[known]) + ridge * weight
+        step = signed_minimum(curvature, curvature @ weight - slope, sign) - weight
+        before = loss(weight)
+        while loss(weight + step) > before and np.abs(step).max() > HARDLY_ANY:
             step /= 2
         weight += step
-        if np.abs(step).max() < 1e-4:
+        if np.abs(step).max() < SETTLED:
             break
     fitted = {name: round(float(w), 2) + 0.0 for name, w in zip(free, weight, strict=True)}
     return {name: fitted.get(name, shipped) for name, (shipped, _) in table.items()}
@@ -102,3 +104,26 @@ def as_tables(weights: Weights) -> str:
         + "}"
         for title, table in [*tables.items(), ("rivals", RIVALS)]
     )
+
+
+def signed_minimum(curvature: Array, pull: Array, sign: Array) -> Array:
+    """The w with the least w·curvature·w / 2 - pull·w, where w may not be against a `sign` of 1 or -1.
+
+    This is Lawson and Hanson's method: a weight is held at 0 until the slope draws it to its own side.
+    """
+    is_loose = sign == 0
+    best = np.zeros(len(pull))
+    while True:
+        trial = np.zeros(len(pull))
+        trial[is_loose] = np.linalg.solve(curvature[np.ix_(is_loose, is_loose)], pull[is_loose])
+        crossing = np.flatnonzero(trial * sign < 0)
+        if len(crossing):  # go only as far as the first weight that reaches 0, and hold that one
+            share = best[crossing] / (best[crossing] - trial[crossing])
+            best += share.min() * (trial - best)
+            is_loose[crossing[share.argmin()]] = False
+            continue
+        best = trial
+        drawn = np.where(is_loose, 0, sign * (pull - curvature @ best))
+        if drawn.max(initial=0) < HARDLY_ANY:
+            return best
+        is_loose[drawn.argmax()] = True

@@ -8,25 +8,24 @@ from functools import partial
 from itertools import islice, product
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 from quadsky_db import readers
 from quadsky_db.bench import city
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.bench.process_cost import Cost, measured
 from quadsky_db.bench.scratch import run_peer, scratch
-from quadsky_db.bench.timing import timed
+from quadsky_db.bench.timing import Figures, timed
 from quadsky_db.client import Client
 from quadsky_db.store.database import query
 
 ARRIVALS = 100
 
 
-def scaling(dsn: str, files: Mapping[int, Sequence[Path]], repeats: int) -> list[dict[str, Any]]:
+def scaling(dsn: str, files: Mapping[int, Sequence[Path]], repeats: int) -> list[Figures]:
     """Of first runs on inputs of growing size."""
     runs: dict[int, list[Cost]] = {size: [] for size in sorted(files)}
-    counts: dict[int, dict[str, Any]] = {}
-    details: dict[int, dict[str, Any]] = {}
+    counts: dict[int, Figures] = {}
+    details: dict[int, Figures] = {}
     with tempfile.TemporaryDirectory() as work:
         for _, size in product(range(repeats), runs):
             with scratch(dsn) as client:
@@ -42,16 +41,18 @@ def scaling(dsn: str, files: Mapping[int, Sequence[Path]], repeats: int) -> list
                         "database_mb": client.db.value("bench_database_mb"),
                         "stages": stages,
                     }
-    found: list[dict[str, Any]] = []
+    found: list[Figures] = []
+    previous = None
     for size, costs in runs.items():
         seconds, serial = median(cost.seconds for cost in costs), [cost.serial for cost in costs if cost.serial]
-        row: dict[str, Any] = {"seconds": round(seconds, 2), "peak_mb": max(cost.peak_mb for cost in costs)}
-        row["times_previous"] = round(seconds / found[-1]["seconds"], 2) if found else None
+        row: Figures = {"seconds": round(seconds, 2), "peak_mb": max(cost.peak_mb for cost in costs)}
+        row["times_previous"] = round(seconds / previous, 2) if previous else None
+        previous = seconds
         found.append(counts[size] | row | {"serial": round(median(serial), 2) if serial else None} | details[size])
     return found
 
 
-def incremental(dsn: str, size: int, repeats: int) -> dict[str, Any]:
+def incremental(dsn: str, size: int, repeats: int) -> Figures:
     """The sources are users' tables. A full run is the first, which reads them; `forced` is a later one with --full."""
     times: dict[str, list[float]] = {"full": [], "changed": [], "unchanged": [], "forced": []}
     for _ in range(repeats):
@@ -74,7 +75,7 @@ def incremental(dsn: str, size: int, repeats: int) -> dict[str, Any]:
     return {"entities": summary["entities"], "compared_again": summary["compared"], **middle, "share_of_full": share}
 
 
-def against_peers(dsn: str, folder: Path, peers: Sequence[str], repeats: int) -> list[dict[str, Any]]:
+def against_peers(dsn: str, folder: Path, peers: Sequence[str], repeats: int) -> list[Figures]:
     """A first stored run, and with two files a join, against each peer."""
     files, times = Labelled(folder).files, defaultdict[str, list[float]](list)
     with tempfile.TemporaryDirectory() as work:

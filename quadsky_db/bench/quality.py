@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from random import Random
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from quadsky_db import truth
 from quadsky_db.bench.fit import fit
 from quadsky_db.bench.labelled import Labelled
 from quadsky_db.bench.scratch import run_peer, scratch
+from quadsky_db.bench.timing import Figures
 from quadsky_db.client import Client
 from quadsky_db.core.link import link
 from quadsky_db.core.records import RecordLists
@@ -23,11 +23,11 @@ ANSWERS = 200
 BANDS = (0.02, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 0.99, 1.1)
 
 
-def tables(dsn: str, sets: Sequence[Labelled], peer: str | None) -> dict[str, list[dict[str, Any]]]:
+def tables(dsn: str, sets: Sequence[Labelled], peer: str | None) -> dict[str, list[Figures]]:
     cities = {each.city for each in sets if each.truth}
     fitted = {each.city for each in sets if not each.is_calibrated} or cities
     without = {city: fit([each for each in sets if each.city != city]) for city in fitted if len(cities) > 1}
-    rows = []
+    rows: list[Figures] = []
     for each in sets:
         with scratch(dsn) as client:
             client.link(each.files, preset="paper")
@@ -50,7 +50,7 @@ def tables(dsn: str, sets: Sequence[Labelled], peer: str | None) -> dict[str, li
     return {"quality": rows, "probabilities": reliability(sets)}
 
 
-def reliability(sets: Sequence[Labelled]) -> list[dict[str, Any]]:
+def reliability(sets: Sequence[Labelled]) -> list[Figures]:
     """How often the scored pairs of each band of probability are matches."""
     parts = []
     for each in sets:

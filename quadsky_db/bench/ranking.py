@@ -1,11 +1,9 @@
 """SkyRank with SkyEx-D, against a peer that only ranks."""
 
-from typing import Any
-
 import moocore
 import numpy as np
 
-from quadsky_db.bench.timing import medians
+from quadsky_db.bench.timing import Figures, medians
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.paper.skyex import skyex_d
 
@@ -23,7 +21,7 @@ def similarities(size: int, seed: int = 0) -> Array:
     return np.column_stack([name, address, category * (random.random(size) < 0.8)])
 
 
-def race(size: int, repeats: int, agreement: int) -> dict[str, Any]:
+def race(size: int, repeats: int) -> Figures:
     table = similarities(size)
 
     def peer() -> Array:
@@ -31,11 +29,6 @@ def race(size: int, repeats: int, agreement: int) -> dict[str, Any]:
         return moocore.pareto_rank(-vectors)[inverse]
 
     seconds, cut = medians({"ours": lambda: skyex_d(table), "peer": peer}, repeats), skyex_d(table)
-    checks = []
-    for seed in range(agreement):
-        estimated, exact = (skyex_d(similarities(size, seed), exact=exact) for exact in (False, True))
-        same = float((estimated.is_match == exact.is_match).mean())
-        checks.append({"seed": seed, "estimated_k": estimated.k, "exact_k": exact.k, "same_labels": round(same, 6)})
     return {
         "pairs": size,
         "distinct_vectors": len(np.unique(table, axis=0)),
@@ -44,5 +37,14 @@ def race(size: int, repeats: int, agreement: int) -> dict[str, Any]:
         "seconds": round(seconds["ours"], 3),
         "peer_seconds": round(seconds["peer"], 3),
         "times_peer": round(seconds["ours"] / seconds["peer"], 2),
-        "agreement": checks,
     }
+
+
+def estimated_cuts(size: int, tables: int) -> list[Figures]:
+    """SkyEx-D with estimated distances against the exact one."""
+    checks: list[Figures] = []
+    for seed in range(tables):
+        estimated, exact = (skyex_d(similarities(size, seed), exact=exact) for exact in (False, True))
+        same = float((estimated.is_match == exact.is_match).mean())
+        checks.append({"seed": seed, "estimated_k": estimated.k, "exact_k": exact.k, "same_labels": round(same, 6)})
+    return checks

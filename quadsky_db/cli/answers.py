@@ -124,7 +124,7 @@ def _answer(kind: str, data: list[str], choices: Keywords, given: Keywords) -> N
         common.say_json(told | {"learnt": linked.learnt, "warnings": linked.warnings})
         return
     common.say("\n".join(answer.summary))
-    common.say_outcome({"matched": linked.matched if kind == "merge" else [], "learnt": linked.learnt})
+    common.say_outcome(linked.matched if kind == "merge" else [], linked.learnt)
     common.say(f"Wrote {len(answer):,} rows to {given['out']}")
     if given["report"]:
         common.say(f"Open {given['report']} to see the map and to review.")

@@ -1,13 +1,17 @@
 """quadsky bench and fit"""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
 from quadsky_db.cli import common
 from quadsky_db.errors import InputError
+
+if TYPE_CHECKING:
+    from quadsky_db.bench.labelled import Labelled
 
 app = Typer(help="Measure speed and quality against peers.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -33,7 +37,7 @@ def blocking(
     as_json: common.Json = False,
     dsn: common.Dsn = None,
 ) -> None:
-    """QuadFlex against a quadtree, PostGIS indexes and cKDTree."""
+    """QuadFlex against a quadtree, PostGIS indexes and, where SciPy is installed, cKDTree."""
     from quadsky_db.bench.blocking import race, random_points
     from quadsky_db.store.stored_records import records
 
@@ -65,11 +69,9 @@ def ranking(
     as_json: common.Json = False,
 ) -> None:
     """SkyRank and SkyEx-D against numpy.unique and moocore.pareto_rank."""
-    from quadsky_db.bench.ranking import race
+    from quadsky_db.bench.ranking import estimated_cuts, race
 
-    found = race(size, repeats, agreement)
-    checks = found.pop("agreement")
-    _show({"ranking": [found], "agreement": checks}, as_json)
+    _show({"ranking": [race(size, repeats)], "agreement": estimated_cuts(size, agreement)}, as_json)
 
 
 @app.command()
@@ -136,7 +138,7 @@ def fit(folders: Folders, judged: Judged = None, known: Known = None) -> None:
     common.say(fitting.as_tables(fitting.fit(_labelled(folders, judged, known))))
 
 
-def _labelled(folders: list[Path], judged: list[str] | None, known: list[str] | None) -> list[Any]:
+def _labelled(folders: list[Path], judged: list[str] | None, known: list[str] | None) -> list["Labelled"]:
     from quadsky_db.bench.labelled import Labelled
 
     scoring = {Path(name).name: how for how, names in (("judged", judged), ("known", known)) for name in names or ()}
@@ -145,7 +147,7 @@ def _labelled(folders: list[Path], judged: list[str] | None, known: list[str] | 
     return [Labelled(folder, scoring.get(folder.name, "all")) for folder in folders]
 
 
-def _show(tables: dict[str, list[dict[str, Any]]], as_json: bool) -> None:
+def _show(tables: Mapping[str, Sequence[Mapping[str, object]]], as_json: bool) -> None:
     from quadsky_db.bench.timing import machine
 
     if as_json:

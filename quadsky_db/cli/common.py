@@ -4,17 +4,20 @@ import json
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option, confirm
 
+from quadsky_db.datatypes.summaries import Outcome
 from quadsky_db.errors import InputError, WouldForget
 from quadsky_db.wording import FIRST_MODEL, outcome
 
 if TYPE_CHECKING:
     from quadsky_db.client import Client
+
+LEARNT_LINES = 10  # that are printed
 
 Dsn = Annotated[
     str | None, Option("--dsn", metavar="DSN", help="Your own server. Default: QUADSKY_DSN, or the private cluster.")
@@ -74,7 +77,7 @@ def with_consent(act: Callable[[bool], None], agreed: bool) -> None:
         act(True)
 
 
-def printable(text: Any) -> str:
+def printable(text: object) -> str:
     """Users' text without the control characters that would steer a terminal."""
     return re.sub("[\0-\x08\x0b-\x1f\x7f-\x9f]", "?", str(text))
 
@@ -92,14 +95,14 @@ def warn(warnings: Iterable[str]) -> None:
         note(f"Warning: {warning}")
 
 
-def say_json(value: Any) -> None:
+def say_json(value: object) -> None:
     print(json.dumps(value, indent=2))
 
 
-def say_table(rows: Sequence[dict[str, Any]], columns: Sequence[str] | None = None) -> None:
+def say_table(rows: Sequence[Mapping[str, object]], columns: Sequence[str] | None = None) -> None:
     """Numbers to the right, text to the left."""
 
-    def cell(value: Any) -> str:
+    def cell(value: object) -> str:
         if isinstance(value, bool) or value is None:
             return "yes" if value else ""
         if isinstance(value, int | float):
@@ -127,21 +130,21 @@ def described(mapping: dict[str, list[str]], examples: dict[str, str]) -> str:
     return "; ".join(said)
 
 
-def say_outcome(summary: dict[str, Any]) -> None:
-    """What matched, and what was learnt."""
-    for row in summary["matched"] or ():
+def say_outcome(matched: Sequence[Outcome], learnt: Sequence[str], why: str | None = FIRST_MODEL) -> None:
+    """`why` is the reason for learning in this run, or None if the model was kept."""
+    for row in matched:
         say(outcome(row))
-    if learnt := summary["learnt"]:
-        why = summary.get("learnt_because", FIRST_MODEL)
-        say(
-            "Learnt in an earlier run:"
-            if why is None
-            else "Learnt:"
-            if why == FIRST_MODEL
-            else f"Learnt again, because {why}:"
-        )
-        for line in learnt[:10] + [f"… and {len(learnt) - 10} more, which --json gives."] * (len(learnt) > 10):
+    if learnt:
+        if why is None:
+            say("Learnt in an earlier run:")
+        elif why == FIRST_MODEL:
+            say("Learnt:")
+        else:
+            say(f"Learnt again, because {why}:")
+        for line in learnt[:LEARNT_LINES]:
             say(f"  {line}")
+        if len(learnt) > LEARNT_LINES:
+            say(f"  … and {len(learnt) - LEARNT_LINES} more, which --json gives.")
 
 
 @contextmanager
@@ -154,11 +157,11 @@ def progress_bars() -> Iterator[Callable[[str, float], None] | None]:
         yield None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
-        tasks: dict[str, Any] = {}
+        tasks: dict[str, TaskID] = {}
 
         def watch(stage: str, share: float) -> None:
             if stage not in tasks:

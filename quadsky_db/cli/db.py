@@ -85,9 +85,8 @@ def restore(
         _finish_install(db)
         if not own:
             db.script(query("share_cron"))
-    common.say(
-        f"Restored {file}." + f" The old cluster's data is in {kept}; delete it when you are content." * bool(kept)
-    )
+    old_data = f" The old cluster's data is in {kept}; delete it when you are content." if kept else ""
+    common.say(f"Restored {file}.{old_data}")
 
 
 def _database(dsn: str | None) -> "closing[Connection]":

@@ -21,6 +21,6 @@ def evaluate(
     if as_json:
         common.say_json(scores)
         return
-    for label, key in (("precision", "precision"), ("recall", "recall"), ("F1", "f1")):
-        common.say(f"{label:<14}{scores[key]:.3f}")
+    for label, score in (("precision", scores["precision"]), ("recall", scores["recall"]), ("F1", scores["f1"])):
+        common.say(f"{label:<14}{score:.3f}")
     common.say(f"{'blocking kept':<14}{scores['blocking_recall']:.3f} of {scores['true_matches']:,} true matches")

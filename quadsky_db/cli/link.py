@@ -1,12 +1,13 @@
 """quadsky link"""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from quadsky_db.cli import common, options
 from quadsky_db.cli.load import describe
 from quadsky_db.cli.options import Keywords
+from quadsky_db.datatypes.summaries import RunSummary
 from quadsky_db.wording import counted, dry_run_outcome
 
 
@@ -66,13 +67,16 @@ def link(
     for loaded in summary["loaded"]:
         common.note(describe(loaded))
     common.warn(summary["warnings"])
-    common.say_json(summary) if as_json else show(summary, out)
+    if as_json:
+        common.say_json(summary)
+    else:
+        show(summary, out)
 
 
-def show(summary: dict[str, Any], out: str | None = None) -> None:
+def show(summary: RunSummary, out: str | None = None) -> None:
+    set_aside = f"; {summary['set_aside']:,} set aside" if summary["set_aside"] else ""
     notes = {
-        "entities": f"from {', '.join(summary['sources'])}"
-        + f"; {summary['set_aside']:,} set aside" * bool(summary["set_aside"]),
+        "entities": f"from {', '.join(summary['sources'])}{set_aside}",
         "pairs": {"full": "", "unchanged": "nothing had changed"}.get(
             summary["mode"], f"{summary['compared']:,} entities compared again"
         ),
@@ -86,10 +90,10 @@ def show(summary: dict[str, Any], out: str | None = None) -> None:
     if summary["resumed"]:
         common.note(f"Went on from an interrupted run, which had finished {counted(summary['resumed'], 'task')}.")
     for key, note in notes.items():
-        common.say(f"  {key:<9}{summary[key]:>10,}  {note}".rstrip())
+        common.say(f"  {key:<9}{summary.get(key):>10,}  {note}".rstrip())
     stages = ", ".join(f"{stage} {seconds:.2f}" for stage, seconds in summary["seconds"].items())
     common.say(f"  {'seconds':<9}{sum(summary['seconds'].values()):>10.2f}  {stages}")
     common.say()
-    common.say_outcome(summary)
+    common.say_outcome(summary["matched"] or (), summary["learnt"] or (), summary["learnt_because"])
     if "changes" in summary:
         common.say(dry_run_outcome(summary["changes"]))

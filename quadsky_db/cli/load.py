@@ -1,11 +1,12 @@
 """quadsky load and inspect"""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from quadsky_db.cli import common, options
 from quadsky_db.cli.options import Keywords
+from quadsky_db.datatypes.summaries import LoadSummary
 from quadsky_db.wording import counted
 
 
@@ -26,7 +27,7 @@ def load(
     common.say_json(loaded) if as_json else common.say(describe(loaded))
 
 
-def describe(loaded: dict[str, Any]) -> str:
+def describe(loaded: LoadSummary) -> str:
     counts = ", ".join(
         f"{loaded[key]:,} {key.replace('_', ' ')}" for key in ("added", "changed", "removed", "set_aside")
     )

@@ -1,12 +1,17 @@
 """quadsky review and decide"""
 
-from typing import Annotated, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from quadsky_db.cli import common
 from quadsky_db.errors import InputError
 from quadsky_db.wording import apart
+
+if TYPE_CHECKING:
+    from quadsky_db.store.database import Row
 
 QUESTION = "Same place? [y]es, [n]o, [s]kip, [w]hy, [u]ndo, [q]uit: "
 
@@ -60,7 +65,7 @@ def review(
         common.say(f"\n{len(answered)} answers saved. Apply them with: quadsky link{option}")
 
 
-def _ask(pair: dict[str, Any], found: dict[str, Any], number: int, total: int) -> str:
+def _ask(pair: Row, found: dict[str, Any], number: int, total: int) -> str:
     state = "linked" if pair["linked"] else "not linked"
     common.say(f"\n{number} of {total}: {apart(pair['distance'])}, probability {pair['probability']:.0%}, now {state}")
     heads = {side: f"{pair[f'source_{side}']} {pair[f'id_{side}']}" for side in "ab"}

@@ -14,9 +14,8 @@ def rename(kind: Kind, old: str, new: str, dsn: common.Dsn = None) -> None:
     with common.client(dsn) as client:
         client.db.on_warning(lambda warning: common.warn([warning]))
         client.rename(kind, old, new)
-    common.say(
-        f"The {kind} {old!r} is now {new!r}." + " Choose it with --name." * ((kind, old) == ("linkage", "default"))
-    )
+    advice = " Choose it with --name." if (kind, old) == ("linkage", "default") else ""
+    common.say(f"The {kind} {old!r} is now {new!r}.{advice}")
 
 
 def remove(kind: Kind, name: str, yes: common.Yes = False, dsn: common.Dsn = None) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.records import Records
+from quadsky_db.datatypes.summaries import Outcome
 from quadsky_db.languages import form
 from quadsky_db.settings import Settings
-from quadsky_db.wording import Outcome, counted, metres
+from quadsky_db.wording import counted, metres
 
 ENOUGH_RECORDS = 20  # fewer show nothing, however they fare
 HARDLY_ANY = 0.03  # a share of the smaller source

@@ -9,6 +9,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.space.locations import Locations, extent
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.entities import Entity
 
 
@@ -25,7 +26,7 @@ class EntityTable(ABC):
         """One of `Entity`'s."""
 
     @abstractmethod
-    def attributes(self, rows: Array, only: Sequence[str] | None = None) -> list[dict[str, Any]]:
+    def attributes(self, rows: Array, only: Sequence[str] | None = None) -> list[Attributes]:
         """The user's own columns, or at least some of them."""
 
 
@@ -44,7 +45,7 @@ class EntityList(EntityTable):
     def field(self, name: str, rows: Array) -> list[Any]:
         return list(map(attrgetter(name), self._at(rows)))
 
-    def attributes(self, rows: Array, only: Sequence[str] | None = None) -> list[dict[str, Any]]:
+    def attributes(self, rows: Array, only: Sequence[str] | None = None) -> list[Attributes]:
         return self.field("attributes", rows)
 
     def _at(self, rows: Array) -> Iterable[Entity]:

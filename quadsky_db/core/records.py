@@ -14,7 +14,8 @@ from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.columns.values import ID, Column
 from quadsky_db.core.entity_tables import EntityList, EntityTable
 from quadsky_db.core.space.locations import Locations
-from quadsky_db.core.text.bulk_profiles import FieldColumns
+from quadsky_db.core.text.bulk_profiles import FieldColumns, FieldRow
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.entities import Entity
 from quadsky_db.settings import FIELD_METHODS
 
@@ -76,7 +77,7 @@ class Records(ABC):
         return FieldColumns.of_rows(list(self.fields(rows)))
 
     @abstractmethod
-    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+    def fields(self, rows: Array) -> Iterable[FieldRow]:
         """The arguments of `profile`, for each of some rows."""
 
     @abstractmethod
@@ -88,7 +89,7 @@ class Records(ABC):
         """A field, or else the user's own column of that name in any case, as JSON values."""
 
     @abstractmethod
-    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[Attributes]:
         """The user's own columns, or some of them, and the record's id under `ID`."""
 
     def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:
@@ -109,10 +110,10 @@ class Records(ABC):
             np.searchsorted(ends, a), np.searchsorted(ends, b), self.shapes_among(ends)
         )
 
-    def texts(self, rows: Array, attribute: str) -> list[Any]:
+    def texts(self, rows: Array, attribute: str) -> list[str | list[str] | None]:
         """`values` as text, lists of text or None."""
 
-        def text(value: Any) -> Any:
+        def text(value: object) -> str | list[str] | None:
             if isinstance(value, list):
                 return [item if isinstance(item, str) else json.dumps(item) for item in value if item is not None]
             return value if value is None or isinstance(value, str) else json.dumps(value)
@@ -170,7 +171,7 @@ class RecordLists(Records):
     def portable_fields(self, rows: Array) -> FieldColumns:
         return FieldColumns._make(self.field(name, rows) for name in FieldColumns._fields)
 
-    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+    def fields(self, rows: Array) -> Iterable[FieldRow]:
         return zip(*self.portable_fields(rows), strict=True)
 
     def names_and_addresses(self, rows: Array) -> Iterable[Sequence[str]]:
@@ -188,7 +189,7 @@ class RecordLists(Records):
         spelt = sorted(column for column in columns if column.casefold() == attribute.casefold())
         return (next((attributes[c] for c in spelt if c in attributes), None) for attributes in every)
 
-    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[Attributes]:
         every = self._from_tables(rows, lambda table, own: table.attributes(own, only))
         return (attributes | {ID: key} for attributes, key in zip(every, self.field("source_id", rows), strict=True))
 

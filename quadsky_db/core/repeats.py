@@ -13,7 +13,9 @@ import numpy as np
 from quadsky_db.core.arrays import Array, digest, in_batches
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.records import EarlierProfiles, Labels, PortableFields, Records, encoded_columns
+from quadsky_db.core.text.bulk_profiles import FieldRow
 from quadsky_db.core.text.words import fold
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.settings import Settings
 
 
@@ -67,7 +69,7 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Lab
     return Repeats(original)
 
 
-def _says_which_place(fields: Sequence[Any], is_placed: bool) -> bool:
+def _says_which_place(fields: FieldRow, is_placed: bool) -> bool:
     """A chain's name alone does not, and nor does a position alone."""
     name, _, address, _, _, phone, *_ = fields
     return bool(name or address) if is_placed else bool(name and (address or phone))
@@ -86,7 +88,7 @@ class Originals(Records):
     def portable_fields(self, rows: Array) -> PortableFields:
         return self.whole.portable_fields(self.rows[rows])
 
-    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+    def fields(self, rows: Array) -> Iterable[FieldRow]:
         return self.whole.fields(self.rows[rows])
 
     def shapes(self, rows: Array) -> Iterable[bytes]:
@@ -95,7 +97,7 @@ class Originals(Records):
     def values(self, rows: Array, attribute: str) -> Iterable[Any]:
         return self.whole.values(self.rows[rows], attribute)
 
-    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[Attributes]:
         return self.whole.columns(self.rows[rows], only)
 
     def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:

@@ -11,9 +11,10 @@ from quadsky_db.core.matching.model import Calibration, Model, of_sources
 from quadsky_db.core.matching.traits import Traits
 from quadsky_db.core.stages.rank import Linkage, Shown
 from quadsky_db.core.text.boilerplate import Boilerplate
+from quadsky_db.datatypes.summaries import Outcome
 from quadsky_db.languages import FALLBACK
 from quadsky_db.settings import Settings
-from quadsky_db.wording import Outcome, counted, metres
+from quadsky_db.wording import counted, metres
 
 # No candidate search finds every match. On the public data it misses about this share of them, and more in proportion
 # to how doubtful the links that it does find are.

@@ -11,7 +11,7 @@ from typing import Any
 from psycopg.sql import Literal
 
 from quadsky_db.errors import InputError
-from quadsky_db.outputs.formats.table import Batch, Decimals, Table, as_text, free_name, kind_of
+from quadsky_db.outputs.formats.table import Batch, Decimals, Table, as_text, free_name, has_zone, kind_of
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import Database, quoted
 from quadsky_db.table_names import LONGEST_NAME, TableName
@@ -110,13 +110,13 @@ def _declared(kind: str | Decimals | None) -> str | None:
     return "numeric" if isinstance(kind, Decimals) else _OF_ALIASES.get(kind or "")
 
 
-def _type_of(values: list[Any]) -> str:
+def _type_of(values: list[object]) -> str:
     present = [value for value in values if value is not None]
     kind = _OF_VALUES.get(frozenset(map(type, present)), "text")
-    if kind == "bigint" and any(abs(value) >= 2**63 for value in present):
+    if kind == "bigint" and any(abs(value) >= 2**63 for value in present if isinstance(value, int)):
         return "numeric"
-    if kind.startswith("time") and any(value.tzinfo for value in present):
-        return kind.replace("without", "with") if all(value.tzinfo for value in present) else "text"
+    if kind.startswith("time") and any(map(has_zone, present)):
+        return kind.replace("without", "with") if all(map(has_zone, present)) else "text"
     return kind
 
 
@@ -151,7 +151,7 @@ def _rows(table: Table, batches: Iterator[Batch], types: dict[str, str], srid: i
         yield from zip(*cells, strict=True)
 
 
-def _cell(table: Table, name: str, value: Any, kind: str) -> Any:
+def _cell(table: Table, name: str, value: object, kind: str) -> Any:
     if kind not in ("text", "jsonb"):
         return value
     if kind == "text" and not isinstance(value, str):

@@ -1,14 +1,16 @@
 """Plots for `quadsky compare` and `quadsky bench`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from quadsky_db.datatypes.arguments import File
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.figures import BLUE, GREY, figure
-from quadsky_db.outputs.files import File, atomic
+from quadsky_db.outputs.files import atomic
 
 
 def comparison(found: dict[str, Any], folder: File) -> None:
@@ -38,7 +40,7 @@ def comparison(found: dict[str, Any], folder: File) -> None:
             _save(made, folder, key)
 
 
-def blocking(rows: list[dict[str, Any]], folder: File) -> None:
+def blocking(rows: Sequence[Mapping[str, Any]], folder: File) -> None:
     for measure in ("seconds", "pairs"):
         made, axes = figure("Points", measure.capitalize(), (7.5, 4.2))
         for method in dict.fromkeys(row["method"] for row in rows):

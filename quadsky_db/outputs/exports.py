@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
 
+from quadsky_db.datatypes.summaries import RunSummary
 from quadsky_db.outputs.formats.table import Decimals, Table, free_name
 from quadsky_db.outputs.writing import Destination, ending, write
 from quadsky_db.store.database import Database, Row, query
@@ -22,7 +22,7 @@ KINDS = dict.fromkeys(("level", "place_id", "other_place_id", "entities", "run_i
 WITH_LINES = ("links", "decisions")
 
 
-def export(db: Database, run: dict[str, Any], what: str, path: Destination) -> int:
+def export(db: Database, run: RunSummary, what: str, path: Destination) -> int:
     kinds = {column: KINDS.get(column, "string") for column in COLUMNS[what].split()}
     batches = db.stream(query(f"export_{what}"), *([] if what == "decisions" else [run["linkage"]]))
     table = Table(what, kinds, None if what == "changes" else "LineString" if what in WITH_LINES else "Point", iter(()))
@@ -36,7 +36,7 @@ def export(db: Database, run: dict[str, Any], what: str, path: Destination) -> i
 
 
 def _with_own_columns(
-    db: Database, run: dict[str, Any], table: Table, batches: Iterator[list[Row]], is_flat: bool
+    db: Database, run: RunSummary, table: Table, batches: Iterator[list[Row]], is_flat: bool
 ) -> Iterator[list[Row]]:
     """The users' columns follow ours. One whose name is taken, in any case, gets a number."""
     sources = [source for source in db.run("sources") if source["source"] in run["sources"]]
@@ -46,12 +46,14 @@ def _with_own_columns(
     kinds |= exact
     taken = {*table.kinds, "fid", "geom", "geometry", "attributes", "quadsky_lon", "quadsky_lat"}
     names: dict[str, str] = {}
+    widened_kinds = dict(table.kinds)
     for column in dict.fromkeys(column for source in sources for column in source["columns"]):
         names[column] = free_name(column, taken)
         taken.add(names[column])
-        table.kinds[names[column]] = kinds.get(column, "string")
+        widened_kinds[names[column]] = kinds.get(column, "string")
     if is_flat:
-        table.kinds |= {"quadsky_lon": "float64", "quadsky_lat": "float64"}
+        widened_kinds |= {"quadsky_lon": "float64", "quadsky_lat": "float64"}
+    table.kinds = widened_kinds
     if db.value("has_shapes", run["linkage"]):
         table.geometry_type = "Unknown"
 

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from quadsky_db.datatypes.arguments import File
 from quadsky_db.errors import InputError, in_use
 from quadsky_db.outputs.formats import geopackages
 from quadsky_db.outputs.formats.table import TITLES
 
 TABLES = (".csv", ".xlsx", ".gpkg", ".geojson", ".fgb", ".parquet", ".geoparquet")
 _LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
-File = str | os.PathLike[str]
 
 
 def checked(path: File, suffixes: Sequence[str], inputs: Iterable[File] = (), over_labels: bool = False) -> Path:

@@ -3,16 +3,16 @@
 import math
 import zipfile
 from pathlib import Path
-from typing import Any
 from xml.etree.ElementTree import Element, tostring
 
 from quadsky_db.core.space.earth import EQUATOR
+from quadsky_db.datatypes.summaries import RunSummary
 from quadsky_db.outputs.files import atomic
 from quadsky_db.outputs.styles import EDITABLE, LAYERS, add, style
 from quadsky_db.store.connection import Connection
 
 
-def write(db: Connection, run: dict[str, Any], path: Path) -> None:
+def write(db: Connection, run: RunSummary, path: Path) -> None:
     project = Element("qgis", version="3.22.0", projectname=f"quadsky: {run['linkage']}")
     add(project, "title", project.get("projectname"))
     _crs(add(project, "projectCrs"), 3857)

@@ -1,8 +1,11 @@
 """One self-contained HTML page about a run."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from jinja2 import Environment, StrictUndefined
@@ -13,21 +16,26 @@ from quadsky_db.core.paper import skyex
 from quadsky_db.core.paper.skyrank import skylines
 from quadsky_db.core.space import earth
 from quadsky_db.core.stages.cut_labels import automatic
+from quadsky_db.datatypes.arguments import File
+from quadsky_db.datatypes.summaries import RunSummary
 from quadsky_db.outputs import report_plots
 from quadsky_db.outputs.evaluation import evaluate, located
-from quadsky_db.outputs.files import File, atomic
+from quadsky_db.outputs.files import atomic
 from quadsky_db.outputs.styles import CONFIDENCE, SOURCE_COLOURS
 from quadsky_db.settings import parse
 from quadsky_db.store.database import Database
 from quadsky_db.store.finished import Finished, finished
 from quadsky_db.store.packed import unpacked
 
+if TYPE_CHECKING:
+    from quadsky_db.store.database import Row
+
 ROWS = 30  # of each list
 MAP_PLACES = 40_000
 CLOSE_UP = 400.0  # metres from its middle to an edge
 
 
-def write(db: Database, run: dict[str, Any], path: Path, truth_file: File | None) -> None:
+def write(db: Database, run: RunSummary, path: Path, truth_file: File | None) -> None:
     linkage, overlap = run["linkage"], db.run("overlap", run["linkage"])
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["n"] = "{:,}".format
@@ -49,7 +57,7 @@ def write(db: Database, run: dict[str, Any], path: Path, truth_file: File | None
         draft.write_text(page, "utf-8")
 
 
-def _shared(overlap: list[dict[str, Any]], sources: list[str]) -> dict[str, tuple[int, int]]:
+def _shared(overlap: list[Row], sources: list[str]) -> dict[str, tuple[int, int]]:
     """For each source, its places, and how many of them another source has too."""
     own = {name: [row for row in overlap if name in row["sources"]] for name in sources}
     return {
@@ -58,7 +66,7 @@ def _shared(overlap: list[dict[str, Any]], sources: list[str]) -> dict[str, tupl
     }
 
 
-def _maps(db: Database, run: dict[str, Any]) -> dict[str, str] | None:
+def _maps(db: Database, run: RunSummary) -> dict[str, str] | None:
     rows = db.run("sample_places", run["linkage"], 1 + run["places"] // MAP_PLACES)
     if not rows:
         return None
@@ -71,7 +79,7 @@ def _maps(db: Database, run: dict[str, Any]) -> dict[str, str] | None:
     x, y = float(np.median(lon[busiest])), float(np.median(lat[busiest]))
     degree = earth.SHORTEST_DEGREE * np.array([max(np.cos(np.radians(y)), 0.01), 1])
 
-    def metres(points: Any) -> Array:
+    def metres(points: Array | Sequence[Sequence[float]]) -> Array:
         away = np.array(points, float).reshape(-1, 2) - (x, y)
         return np.column_stack([(away[:, 0] + 180) % 360 - 180, away[:, 1]]) * degree
 
@@ -91,7 +99,7 @@ def _maps(db: Database, run: dict[str, Any]) -> dict[str, str] | None:
     }
 
 
-def _ranking_plots(db: Database, run: dict[str, Any], truth_file: File | None) -> dict[str, Any] | None:
+def _ranking_plots(db: Database, run: RunSummary, truth_file: File | None) -> dict[str, Any] | None:
     if not run["pairs"]:
         return None
     result, settings = finished(db, run["linkage"]), parse(run["settings"])
@@ -110,7 +118,7 @@ def _ranking_plots(db: Database, run: dict[str, Any], truth_file: File | None) -
     }
 
 
-def _labels(db: Database, run: dict[str, Any], result: Finished, truth_file: File | None) -> Array:
+def _labels(db: Database, run: RunSummary, result: Finished, truth_file: File | None) -> Array:
     """From the truth, else the linkage's labels and people's decisions, else the automatic ones of its cut."""
     a, b = result.pairs.a, result.pairs.b
     if truth_file:

@@ -2,9 +2,9 @@
 
 import base64
 import io
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
@@ -26,8 +26,8 @@ def overview(points: Array, linked: Array, window: Array) -> str:
     """Points and the close-up's corners are metres east and north."""
     made, axes = _map()
     size = float(np.clip(14_000 / len(points), 1.5, 22))
-    axes.scatter(*points[~linked].T, s=size, color=GREY, linewidths=0)
-    axes.scatter(*points[linked].T, s=size, color=GREEN, linewidths=0)
+    axes.scatter(points[~linked, 0], points[~linked, 1], s=size, color=GREY, linewidths=0)
+    axes.scatter(points[linked, 0], points[linked, 1], s=size, color=GREEN, linewidths=0)
     axes.plot(window[[0, 1, 1, 0, 0], 0], window[[0, 0, 1, 1, 0], 1], color=INK, linewidth=1)
     return _framed(made, axes, np.vstack([np.percentile(points, [0.2, 99.8], axis=0), window]))
 
@@ -36,7 +36,8 @@ def close_up(points: Array, source: Array, lines: Array, probability: Array, win
     made, axes = _map()
     colours = [next(colour for least, _, colour in CONFIDENCE if p >= least) for p in probability]
     axes.add_collection(LineCollection(list(lines), colors=colours, linewidths=1.6))
-    axes.scatter(*points.T, s=14, c=[SOURCE_COLOURS[n % len(SOURCE_COLOURS)] for n in source], linewidths=0, zorder=3)
+    dots = [SOURCE_COLOURS[n % len(SOURCE_COLOURS)] for n in source]
+    axes.scatter(points[:, 0], points[:, 1], s=14, c=dots, linewidths=0, zorder=3)
     return _framed(made, axes, window)
 
 
@@ -78,20 +79,20 @@ def quality_curve(cut: LabelledCut, k: int) -> str:
     return _with_cuts(made, axes, {"Best F1": cut.k, "This run": k})
 
 
-def _with_cuts(made: Figure, axes: Any, cuts: dict[str, int]) -> str:
+def _with_cuts(made: Figure, axes: Axes, cuts: dict[str, int]) -> str:
     for (label, k), colour, dashes in zip(cuts.items(), (GREY, ORANGE), ("-", "--"), strict=True):
         axes.axvline(k, color=colour, linestyle=dashes, label=f"{label}: k = {k}", zorder=1)
     made.legend(loc="outside upper center", ncols=3, frameon=False)
     return _url(made)
 
 
-def _map() -> tuple[Figure, Any]:
+def _map() -> tuple[Figure, Axes]:
     made, axes = figure(size=(5.4, 4.6))
     axes.set_axis_off()
     return made, axes
 
 
-def _framed(made: Figure, axes: Any, corners: Array) -> str:
+def _framed(made: Figure, axes: Axes, corners: Array) -> str:
     """Show the corners, with a scale bar."""
     middle, half = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0) * 0.54
     half = max(half[0] / 5.4, half[1] / 4.6) * np.array([5.4, 4.6])

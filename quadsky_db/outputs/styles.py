@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from quadsky_db.errors import ServerError
@@ -29,7 +28,7 @@ READ_ONLY = """fid linkage name_a name_b address_a address_b distance probabilit
     source_a id_a source_b id_b"""
 
 
-def add(parent: Element, tag: str, text: str | None = None, **attributes: Any) -> Element:
+def add(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
     child = SubElement(parent, tag, {name: str(value) for name, value in attributes.items()})
     child.text = text
     return child
@@ -113,7 +112,7 @@ def _rule(layer: Element, label: str, test: str) -> Element:
     return symbols
 
 
-def _symbol(symbols: Element, kind: str, **properties: Any) -> Element:
+def _symbol(symbols: Element, kind: str, **properties: object) -> Element:
     symbol = add(symbols, "symbol", name=len(symbols), type=kind, alpha=1)
     drawing = add(symbol, "layer", enabled=1, **{"class": f"Simple{kind.title()}"})
     options = _option(drawing, type="Map")
@@ -122,8 +121,8 @@ def _symbol(symbols: Element, kind: str, **properties: Any) -> Element:
     return drawing
 
 
-def _option(parent: Element, **attributes: Any) -> Element:
-    return add(parent, "Option", **attributes)
+def _option(parent: Element, **attributes: object) -> Element:
+    return add(parent, "Option", None, **attributes)
 
 
 def _labels(layer: Element) -> None:

@@ -1,6 +1,7 @@
 """The progress of a stored run."""
 
-from quadsky_db.core.stages.progress import Progress, Watcher
+from quadsky_db.core.stages.progress import Progress
+from quadsky_db.datatypes.arguments import Watcher
 from quadsky_db.store.database import Database
 
 NOTICE = "quadsky progress: "  # how a run inside the server tells its client

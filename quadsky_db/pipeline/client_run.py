@@ -3,16 +3,18 @@
 import json
 import os
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from psycopg import Rollback
 from psycopg.errors import Diagnostic
 
 from quadsky_db import inputs, readers
-from quadsky_db.core.stages.progress import Watcher, without_collection
+from quadsky_db.core.stages.progress import without_collection
+from quadsky_db.datatypes.arguments import Watcher
+from quadsky_db.datatypes.summaries import LoadSummary, RunSummary
 from quadsky_db.decisions import Decision
 from quadsky_db.errors import InputError, QuadskyError, ServerError
 from quadsky_db.pipeline.cancellation import NOTICE
@@ -48,7 +50,7 @@ class Request:
         return sorted(self.data) or None
 
 
-def launch(db: Connection, request: Request) -> dict[str, Any]:
+def launch(db: Connection, request: Request) -> RunSummary:
     """Loading and linking are one transaction."""
     if request.compute not in PLACES:
         raise InputError(f"compute must be one of {', '.join(PLACES)}, not {request.compute!r}.")
@@ -65,7 +67,8 @@ def launch(db: Connection, request: Request) -> dict[str, Any]:
         summary = _compute(db, request, in_server)
         if request.once["dry_run"]:
             raise Rollback
-    summary["seconds"] = ({"load": seconds} if loaded else {}) | summary["seconds"]
+    if loaded:
+        summary["seconds"] = {"load": seconds} | summary["seconds"]
     summary["warnings"] = [warning for each in loaded for warning in each["warnings"]] + summary["warnings"]
     summary["warnings"] += [
         f"{name} {'is a table' if request.data[name] else 'was loaded already'}, so --bbox did not cut it."
@@ -83,7 +86,7 @@ def load(
     replace: bool,
     watcher: Watcher | None,
     leaving: Collection[str] = (),
-) -> dict[str, Any]:
+) -> LoadSummary:
     def advance(rows: int) -> None:
         if watcher:
             watcher(f"load {source}", rows / (rows + HALF_WAY_ROWS))
@@ -99,10 +102,10 @@ def load(
     loaded = loading.load(db, source, opened, replace, former, leaving, is_cut, may_hold_whole, advance)
     if watcher:
         watcher(f"load {source}", 1)
-    return asdict(loaded)
+    return loaded.summary()
 
 
-def _load(db: Connection, request: Request) -> tuple[list[dict[str, Any]], float]:
+def _load(db: Connection, request: Request) -> tuple[list[LoadSummary], float]:
     # The linkage and then its sources by name: the order in which every run takes its locks.
     db.run("show_as_running", request.linkage)
     leaving = set(db.run("open_linkage", request.linkage, None, None)[0]["sources"] or ()) - set(request.data)
@@ -133,7 +136,7 @@ def _register(db: Connection, source: str, table: TableName, options: ReadOption
     db.run("register_table", source, table.schema, table.name, dict(options.mapping or {}) or None, replace)
 
 
-def _compute(db: Connection, request: Request, in_server: bool) -> dict[str, Any]:
+def _compute(db: Connection, request: Request, in_server: bool) -> RunSummary:
     warnings = []
     if request.decisions:
         kept = request.sources or db.run("open_linkage", request.linkage, None, None)[0]["sources"]
@@ -146,7 +149,7 @@ def _compute(db: Connection, request: Request, in_server: bool) -> dict[str, Any
     return summary | {"warnings": warnings + summary["warnings"]}
 
 
-def _run(db: Connection, request: Request, in_server: bool) -> dict[str, Any]:
+def _run(db: Connection, request: Request, in_server: bool) -> RunSummary:
     linkage, settings, watcher = request.linkage, request.settings, request.watcher
     if settings is not None:
         db.run("open_linkage", linkage, None, settings)
@@ -169,15 +172,14 @@ def _run(db: Connection, request: Request, in_server: bool) -> dict[str, Any]:
 
     db.raw.add_notice_handler(relay)
     try:
-        return json.loads(db.value("link_in_server", linkage, request.sources, once, bool(watcher))) | {
-            "computed_by": "server"
-        }
+        summary: RunSummary = json.loads(db.value("link_in_server", linkage, request.sources, once, bool(watcher)))
+        return summary | {"computed_by": "server"}
     finally:
         db.raw.remove_notice_handler(relay)
 
 
 @contextmanager
-def _failure_recorded(db: Connection, request: Request) -> Iterator[Any]:
+def _failure_recorded(db: Connection, request: Request) -> Iterator[Callable[[], None]]:
     """Gives a function to call when the run begins. Input that is refused before then leaves no trace."""
     began: list[float] = []
     try:

@@ -13,8 +13,10 @@ from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.matching import evidence
 from quadsky_db.core.paper import skyex
 from quadsky_db.core.stages.dataset import Earlier
-from quadsky_db.core.stages.progress import Progress, Watcher, without_collection
+from quadsky_db.core.stages.progress import Progress, without_collection
 from quadsky_db.core.stages.workers import Workers
+from quadsky_db.datatypes.arguments import Watcher
+from quadsky_db.datatypes.summaries import ChangeCount, CutCurve, RunSummary
 from quadsky_db.pipeline import pair_writer
 from quadsky_db.pipeline.cancellation import Cancellable
 from quadsky_db.pipeline.change_alerts import ChangeMonitor
@@ -30,6 +32,7 @@ from quadsky_db.workers.dask import on_cluster
 from quadsky_db.workers.processes import Processes
 
 CURVE_POINTS = 500
+CURVE_DIGITS = 5
 
 
 @without_collection()
@@ -40,7 +43,7 @@ def link(
     settings: Mapping[str, Any] | None,
     watcher: Watcher | None = None,
     scheduler: str | None = None,
-) -> dict[str, Any]:
+) -> RunSummary:
     """Compute a linkage in the open transaction, and return its row of the table `run`.
 
     A dry run also counts its `changes`. It is for the caller to undo it.
@@ -54,6 +57,7 @@ def link(
     last = db.value("last_run", linkage) if inputs == plan.last["input_digest"] and not is_forced else None
     job = db.value("job_name", linkage)
     with on_cluster(scheduler, job) if scheduler else Processes(job) as workers:
+        summary: RunSummary
         if last:
             summary = json.loads(last) | {"mode": "unchanged", "compared": 0, "learnt_because": None}
         else:
@@ -62,10 +66,13 @@ def link(
         db.run("record_run", linkage, summary, plan.method_digest, inputs)
     db.run("prune_runs", linkage)
     summary = json.loads(db.value("last_run", linkage)) | {"seconds": stages.seconds, "resumed": workers.resumed}
-    return summary | ({"changes": db.run("count_changes", linkage, run_id)} if plan.dry_run else {})
+    if plan.dry_run:
+        counts = db.run("count_changes", linkage, run_id)
+        summary["changes"] = [ChangeCount(kind=row["kind"], change=row["change"], count=row["count"]) for row in counts]
+    return summary
 
 
-def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: Workers) -> dict[str, Any]:
+def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: Workers) -> RunSummary:
     settings, linkage = plan.settings, plan.linkage
     workers.expect(sum(source["entities"] for source in plan.sources))  # they start while the records are read
     with stages("read"):
@@ -134,13 +141,12 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     }
 
 
-def _curve(cut: skyex.Cut, method: str) -> dict[str, Any]:
+def _curve(cut: skyex.Cut, method: str) -> CutCurve:
     """What the cut measured at each level, thinned where there are many."""
     at = np.unique(np.linspace(0, cut.explored - 1, min(cut.explored, CURVE_POINTS)).astype(int))
-    series = {
-        "curve": cut.curve,
-        **{name: getattr(cut, name) for name in ("precision", "recall") if hasattr(cut, name)},
-    }
-    return {"method": method, "explored": cut.explored, "level": (at + 1).tolist()} | {
-        name: values[at].round(5).tolist() for name, values in series.items()
-    }
+    curve = CutCurve(method=method, explored=cut.explored, level=(at + 1).tolist())
+    curve["curve"] = cut.curve[at].round(CURVE_DIGITS).tolist()
+    if hasattr(cut, "precision") and hasattr(cut, "recall"):
+        curve["precision"] = cut.precision[at].round(CURVE_DIGITS).tolist()
+        curve["recall"] = cut.recall[at].round(CURVE_DIGITS).tolist()
+    return curve

@@ -1,9 +1,16 @@
 """The plugin for QGIS. It runs in QGIS's own Python, so it imports nothing of quadsky_db, and calls the command."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+    from .plugin import Plugin
 
 
-def classFactory(iface: Any) -> Any:
+def classFactory(iface: QgisInterface) -> Plugin:
     from .plugin import Plugin
 
     return Plugin(iface)

@@ -1,10 +1,13 @@
 """The Processing algorithms: join, dedupe, merge and diff."""
 
-from typing import Any
+from collections.abc import Callable
 
 from qgis.core import (
+    QgsFeature,
     QgsProcessing,
+    QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSource,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterField,
@@ -42,26 +45,33 @@ class Join(Algorithm):
             )
         )
 
-    def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+    def flags_for(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, names: "list[str]"
+    ) -> "list[str]":
         flags = ["--explain"] * self.parameterAsBoolean(parameters, "EXPLAIN", context)
         if file := self.parameterAsFileOutput(parameters, "CANDIDATES", context):
             flags += [f"--candidates={file}", f"--top={self.parameterAsInt(parameters, 'TOP', context)}"]
         return flags
 
-    def left_out(self, parameters: Any, context: Any, sources: "list[Any]") -> "set[str]":
+    def left_out(
+        self,
+        parameters: "dict[str, object]",
+        context: QgsProcessingContext,
+        sources: "list[QgsProcessingFeatureSource]",
+    ) -> "set[str]":
         fields = sources[1].fields().names()
         wanted = self.parameterAsFields(parameters, "FIELDS_TO_COPY", context) or fields
         if unknown := [name for name in wanted if name not in fields]:
             raise QgsProcessingException(f"There is no field “{unknown[0]}” to copy. There are: {', '.join(fields)}.")
         return set(fields) - set(wanted)
 
-    def keeps_unmatched(self, parameters: Any, context: Any) -> bool:
+    def keeps_unmatched(self, parameters: "dict[str, object]", context: QgsProcessingContext) -> bool:
         return not self.parameterAsBoolean(parameters, "DISCARD_NONMATCHING", context)
 
-    def is_matched(self, feature: Any, added: Any) -> bool:
+    def is_matched(self, feature: QgsFeature, added: "Callable[[str], str]") -> bool:
         return isinstance(feature[added("match_probability")], float)
 
-    def rules(self, added: Any, names: "list[str]") -> looks.Rules:
+    def rules(self, added: "Callable[[str], str]", names: "list[str]") -> looks.Rules:
         return [*looks.by_confidence(added("match_probability")), ("No match", "ELSE", looks.GREY)]
 
 
@@ -75,10 +85,12 @@ class Dedupe(Algorithm):
     def add_choices(self) -> None:
         self.addParameter(QgsProcessingParameterBoolean("DROP", "Discard the duplicates", False))
 
-    def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+    def flags_for(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, names: "list[str]"
+    ) -> "list[str]":
         return ["--drop"] * self.parameterAsBoolean(parameters, "DROP", context)
 
-    def rules(self, added: Any, names: "list[str]") -> looks.Rules:
+    def rules(self, added: "Callable[[str], str]", names: "list[str]") -> looks.Rules:
         return [("Keep", added("keep"), looks.BLUE), ("Duplicate", "ELSE", looks.RED)]
 
 
@@ -98,13 +110,15 @@ class Merge(Algorithm):
         )
         self.addParameter(QgsProcessingParameterBoolean("PROVENANCE", "Add where each value came from", False))
 
-    def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+    def flags_for(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, names: "list[str]"
+    ) -> "list[str]":
         flags = [f"--prefer={names[self.parameterAsEnum(parameters, 'PREFER', context)]}"]
         if field := self.parameterAsString(parameters, "NEWEST", context):
             flags.append(f"--newest={field}")
         return flags + ["--provenance"] * self.parameterAsBoolean(parameters, "PROVENANCE", context)
 
-    def rules(self, added: Any, names: "list[str]") -> looks.Rules:
+    def rules(self, added: "Callable[[str], str]", names: "list[str]") -> looks.Rules:
         ids = [added(f"{name}_id") for name in names]
         rules = [("In both" if len(names) == 2 else "In several", "ELSE", looks.GREEN)]
         for n, name in enumerate(names):
@@ -125,16 +139,18 @@ class Diff(Algorithm):
         text, number = "Moves of up to this many metres are no change", QgsProcessingParameterNumber.Type.Double
         self.addParameter(QgsProcessingParameterNumber("TOLERANCE", text, number, 2, minValue=0))
 
-    def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+    def flags_for(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, names: "list[str]"
+    ) -> "list[str]":
         return [f"--tolerance={self.parameterAsDouble(parameters, 'TOLERANCE', context)}"]
 
     def unmatched_rules(self, rules: looks.Rules) -> looks.Rules:
         return [rule for rule in rules if rule[0].startswith("Only in")]
 
-    def is_matched(self, feature: Any, added: Any) -> bool:
+    def is_matched(self, feature: QgsFeature, added: "Callable[[str], str]") -> bool:
         return feature[added("status")] in ("same", "changed")
 
-    def rules(self, added: Any, names: "list[str]") -> looks.Rules:
+    def rules(self, added: "Callable[[str], str]", names: "list[str]") -> looks.Rules:
         labels = {
             "same": "Same",
             "changed": "Changed",

@@ -6,9 +6,8 @@ import shutil
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from qgis.core import QgsFeedback, QgsProcessingException, QgsSettings
+from qgis.core import QgsFeedback, QgsProcessingException, QgsProcessingFeedback, QgsSettings
 
 from . import engine, process
 
@@ -64,7 +63,7 @@ def remember(path: str) -> None:
 
 def run(
     arguments: Sequence[str],
-    feedback: Any,
+    feedback: QgsProcessingFeedback,
     tell: Callable[[str], None] = lambda line: None,
     variables: "Mapping[str, str] | None" = None,
 ) -> str:

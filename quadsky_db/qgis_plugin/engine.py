@@ -9,9 +9,8 @@ from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingException, QgsSettings
+from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback, QgsSettings
 
 from . import process
 
@@ -34,7 +33,7 @@ def command() -> "str | None":
     return None
 
 
-def install(feedback: Any) -> str:
+def install(feedback: QgsProcessingFeedback) -> str:
     """Returns the command. Raises process.Cancelled, or a QgsProcessingException that names the cause."""
     python = _suitable_python(feedback)
     try:
@@ -54,7 +53,7 @@ def install(feedback: Any) -> str:
     return _program("quadsky")
 
 
-def _step(arguments: Sequence[str], feedback: Any, failure: str) -> None:
+def _step(arguments: Sequence[str], feedback: QgsProcessingFeedback, failure: str) -> None:
     said: list[str] = []
 
     def on_line(line: str) -> None:
@@ -75,7 +74,7 @@ def _step(arguments: Sequence[str], feedback: Any, failure: str) -> None:
         raise QgsProcessingException(f"{failure}.\n\n{last_words}")
 
 
-def _suitable_python(feedback: Any) -> str:
+def _suitable_python(feedback: QgsProcessingFeedback) -> str:
     check = f"import sys; sys.exit(sys.version_info < {LOWEST_PYTHON})"
     for python in _pythons():
         with suppress(OSError):

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     NULL,
@@ -12,8 +11,10 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsField,
     QgsFields,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -26,8 +27,10 @@ KEY = "ogc_fid"  # the GeoPackage's own, so that a field called fid stays a plai
 _NESTED = QVariant.Map, QVariant.List, QVariant.StringList
 
 
-def export(source: Any, file: Path, context: Any, feedback: Any) -> None:
-    """Any layer or selection, in its own reference system. The command repairs invalid shapes itself."""
+def export(
+    source: QgsProcessingFeatureSource, file: Path, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+) -> None:
+    """A layer or a selection, in its own reference system. The command repairs invalid shapes itself."""
     options, fields = QgsVectorFileWriter.SaveVectorOptions(), QgsFields()
     nested = [n for n, field in enumerate(source.fields()) if field.type() in _NESTED]
     for n, field in enumerate(source.fields()):
@@ -65,8 +68,8 @@ def export(source: Any, file: Path, context: Any, feedback: Any) -> None:
     del writer  # which closes the file
 
 
-def _as_json(value: Any) -> "str | None":
-    def plain(part: Any) -> Any:
+def _as_json(value: object) -> "str | None":
+    def plain(part: object) -> "str | None":
         if isinstance(part, (QDate, QDateTime, QTime)):
             return part.toString(Qt.DateFormat.ISODate)
         return None if part == NULL else str(part)
@@ -78,7 +81,11 @@ class Result:
     """A file that the command wrote."""
 
     def __init__(
-        self, file: Path, inputs: Sequence[Any] = (), keeps_types: bool = False, left_out: Collection[str] = ()
+        self,
+        file: Path,
+        inputs: Sequence[QgsProcessingFeatureSource] = (),
+        keeps_types: bool = False,
+        left_out: Collection[str] = (),
     ) -> None:
         """With `keeps_types`, a field that came from an input gets its type back. `left_out` are of the second."""
         self.layer = QgsVectorLayer(str(file), "result", "ogr")
@@ -86,7 +93,7 @@ class Result:
             raise QgsProcessingException(
                 "QGIS cannot open the result. Install the plugin again from the same quadsky command."
             )
-        own: dict[str, Any] = {}
+        own: dict[str, QgsField] = {}
         unwanted = set()
         for number, source in enumerate(inputs):
             for field in source.fields():
@@ -110,13 +117,13 @@ class Result:
         """The name that one of our fields got: with a number, where an input has one like it."""
         return str([each for each in self.fields.names() if re.fullmatch(re.escape(name) + r"(_\d+)?", each)][-1])
 
-    def first_fields(self, count: int) -> Any:
+    def first_fields(self, count: int) -> QgsFields:
         fields = QgsFields()
         for n in range(count):
             fields.append(self.fields.at(n))
         return fields
 
-    def features(self, kind: Any) -> Iterator[Any]:
+    def features(self, kind: "QgsWkbTypes.Type") -> Iterator[QgsFeature]:
         """Each with a geometry of that type."""
         are_mixed = kind == QgsWkbTypes.Type.Point and self.layer.wkbType() != kind
         for found in self.layer.getFeatures():

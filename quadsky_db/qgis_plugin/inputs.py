@@ -1,13 +1,16 @@
 """The layers that an algorithm is given, with the choices of their fields, and the flags for those."""
 
 import re
-from typing import Any
+from pathlib import Path
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
 )
@@ -16,9 +19,10 @@ from qgis.core import (
 FIELDS = {name: name for name in ("name", "address", "categories", "phone", "website", "id")} | {"lon": "X", "lat": "Y"}
 SUFFIXES = "", "_2"  # of the first layer's parameters, and the second's
 LONGEST_NAME = 60
+Parameters = list[QgsProcessingParameterDefinition]
 
 
-def parameters_of(layer: str, suffix: str) -> "tuple[list[Any], list[Any]]":
+def parameters_of(layer: str, suffix: str) -> tuple[Parameters, Parameters]:
     """The plain ones and the advanced."""
     source = QgsProcessingParameterFeatureSource(f"INPUT{suffix}", layer, [QgsProcessing.SourceType.TypeVector])
     name, *others = (
@@ -35,7 +39,12 @@ def parameters_of(layer: str, suffix: str) -> "tuple[list[Any], list[Any]]":
     return [source, name], [*others, system]
 
 
-def flags(algorithm: Any, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+def flags(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: "dict[str, object]",
+    context: QgsProcessingContext,
+    names: "list[str]",
+) -> "list[str]":
     found = []
     for name, suffix in zip(names, SUFFIXES):  # noqa: B905 (further layers have no choices)
         for field, shown in FIELDS.items():
@@ -48,7 +57,9 @@ def flags(algorithm: Any, parameters: Any, context: Any, names: "list[str]") -> 
     return found
 
 
-def sources(algorithm: Any, parameters: Any, context: Any) -> "list[Any]":
+def sources(
+    algorithm: QgsProcessingAlgorithm, parameters: "dict[str, object]", context: QgsProcessingContext
+) -> "list[QgsProcessingFeatureSource]":
     found = []
     for suffix in SUFFIXES[: len(algorithm.layers)]:
         found.append(algorithm.parameterAsSource(parameters, f"INPUT{suffix}", context))
@@ -60,13 +71,13 @@ def sources(algorithm: Any, parameters: Any, context: Any) -> "list[Any]":
     return found
 
 
-def source_names(given: "list[Any]") -> "list[str]":
+def source_names(given: "list[QgsProcessingFeatureSource]") -> "list[str]":
     """They are in the decisions and in the names of some fields."""
     names = [re.sub(r"[^\w .-]+", "_", source.sourceName())[:LONGEST_NAME].strip(" .-") or "layer" for source in given]
     return [f"{name}_{n + 1}" if name in names[:n] else name for n, name in enumerate(names)]
 
 
-def in_plain_words(text: str, files: "list[Any]", names: "list[str]") -> str:
+def in_plain_words(text: str, files: "list[Path]", names: "list[str]") -> str:
     """The command's words, with the layers' names for their files, and the dialog's choices for its flags."""
 
     def as_choice(flag: "re.Match[str]") -> str:

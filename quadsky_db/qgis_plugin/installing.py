@@ -1,11 +1,16 @@
 """Asking before the engine is installed, and showing how that goes."""
 
 from html import escape
-from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingOutputString
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputString,
+)
 from qgis.PyQt.QtCore import QCoreApplication, Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QProgressDialog
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QProgressDialog, QWidget
 
 from . import command, engine, process
 
@@ -19,12 +24,12 @@ def _what_happens() -> str:
     )
 
 
-def ensure_engine(window: Any) -> bool:
+def ensure_engine(window: QWidget) -> bool:
     """Whether there is one now."""
     return command.find() is not None or offer(window)
 
 
-def offer(window: Any) -> bool:
+def offer(window: QWidget) -> bool:
     box = QMessageBox(QMessageBox.Icon.Question, "QuadSky", "<b>Install QuadSky's engine?</b>", parent=window)
     box.setInformativeText(_what_happens())
     agree = box.addButton("Install", QMessageBox.ButtonRole.AcceptRole)
@@ -37,7 +42,7 @@ def offer(window: Any) -> bool:
     return box.clickedButton() == agree and _install(window)
 
 
-def locate(window: Any) -> bool:
+def locate(window: QWidget) -> bool:
     chosen = QFileDialog.getOpenFileName(window, "Where is the quadsky command?", command.find() or "")[0]
     if not chosen:
         return False
@@ -48,7 +53,7 @@ def locate(window: Any) -> bool:
     return True
 
 
-def _install(window: Any) -> bool:
+def _install(window: QWidget) -> bool:
     dialog = _Progress(window)
     try:
         engine.install(dialog)
@@ -64,7 +69,7 @@ def _install(window: Any) -> bool:
     return True
 
 
-def _warn(window: Any, text: str) -> None:
+def _warn(window: QWidget, text: str) -> None:
     box = QMessageBox(QMessageBox.Icon.Warning, "QuadSky", text, parent=window)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.exec()
@@ -73,7 +78,7 @@ def _warn(window: Any, text: str) -> None:
 class _Progress(QProgressDialog):
     """It serves where a QgsProcessingFeedback would."""
 
-    def __init__(self, window: Any) -> None:
+    def __init__(self, window: QWidget) -> None:
         super().__init__("Looking for Python", "Cancel", 0, 100, window)
         self.setWindowTitle("Installing QuadSky's engine")
         self.setWindowModality(Qt.WindowModality.ApplicationModal)
@@ -114,10 +119,12 @@ class InstallEngine(QgsProcessingAlgorithm):
     def createInstance(self) -> "InstallEngine":
         return InstallEngine()
 
-    def initAlgorithm(self, config: Any = None) -> None:
+    def initAlgorithm(self, config: "dict[str, object] | None" = None) -> None:
         self.addOutput(QgsProcessingOutputString("COMMAND", "The quadsky command"))
 
-    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> "dict[str, str]":
+    def processAlgorithm(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> "dict[str, str]":
         try:
             return {"COMMAND": engine.install(feedback)}
         except process.Cancelled:

@@ -2,9 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
-from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsRuleBasedRenderer, QgsSymbol
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtGui import QColor
 
 Rules = Sequence[tuple[str, str, str]]  # label, expression, colour
@@ -32,7 +38,9 @@ class Styling(QgsProcessingLayerPostProcessorInterface):
         self.rules, self.fields = rules, fields
         self.waiting.append(self)
 
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+    def postProcessLayer(
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
         plain = QgsSymbol.defaultSymbol(layer.geometryType())
         if plain is None:  # a table
             return
@@ -46,7 +54,7 @@ class Styling(QgsProcessingLayerPostProcessorInterface):
         layer.setRenderer(QgsRuleBasedRenderer(root))
         layer.triggerRepaint()
 
-    def _as_saved(self, expression: str, layer: Any) -> str:
+    def _as_saved(self, expression: str, layer: QgsVectorLayer) -> str:
         """A Shapefile clips the names of fields, and a GeoPackage puts one of its own first."""
         saved = layer.fields().names()[-len(self.fields) :]
         renamed = {quoted(ours): quoted(saved[n]) for n, ours in enumerate(self.fields) if ours not in saved}

@@ -1,8 +1,11 @@
 """What the plugin adds to QGIS: a Processing provider, and a menu with the review panel."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtCore import Qt
@@ -11,6 +14,11 @@ from qgis.PyQt.QtWidgets import QAction
 
 from . import installing
 from .algorithms import ALGORITHMS
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+    from .review.panel import Panel
 
 MENU = "&QuadSky"
 
@@ -22,7 +30,7 @@ class Provider(QgsProcessingProvider):
     def name(self) -> str:
         return "QuadSky"
 
-    def icon(self) -> Any:
+    def icon(self) -> QIcon:
         return QIcon(str(Path(__file__).with_name("icon.svg")))
 
     def loadAlgorithms(self) -> None:
@@ -32,10 +40,10 @@ class Provider(QgsProcessingProvider):
 
 
 class Plugin:
-    def __init__(self, iface: Any) -> None:
-        self.iface, self.actions = iface, list[Any]()
-        self.provider: Any = None
-        self.panel: Any = None
+    def __init__(self, iface: QgisInterface) -> None:
+        self.iface, self.actions = iface, list[QAction]()
+        self.provider: Provider | None = None
+        self.panel: Panel | None = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -44,7 +52,7 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        entries: list[tuple[str, Any]] = [
+        entries: list[tuple[str, Callable[[], object]]] = [
             (f"{each.title}…", partial(self.open_dialog, each.command)) for each in ALGORITHMS
         ]
         entries += [

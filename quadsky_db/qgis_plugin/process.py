@@ -7,7 +7,9 @@ import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
+
+from qgis.core import QgsProcessingFeedback
 
 # QGIS sets these for its own Python, GDAL and PROJ. The program has others.
 _QGIS_ONLY = ("PYTHON", "GDAL_", "PROJ_", "OGR_", "QT_", "__PYVENV_LAUNCHER__")
@@ -26,7 +28,7 @@ class Ended(NamedTuple):
 
 def run(
     command: Sequence[str],
-    feedback: Any,
+    feedback: QgsProcessingFeedback,
     on_line: Callable[[str], None] = lambda line: None,
     variables: "Mapping[str, str] | None" = None,
     follows_output: bool = False,
@@ -52,7 +54,9 @@ def run(
         return Ended(process.returncode != 0, out.read_text("utf-8", "replace"))
 
 
-def _follow(process: "subprocess.Popen[bytes]", log: IO[bytes], feedback: Any, on_line: Callable[[str], None]) -> None:
+def _follow(
+    process: "subprocess.Popen[bytes]", log: IO[bytes], feedback: QgsProcessingFeedback, on_line: Callable[[str], None]
+) -> None:
     rest = b""
     while process.returncode is None:
         if feedback.isCanceled():

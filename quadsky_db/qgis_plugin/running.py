@@ -3,15 +3,19 @@
 import json
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import qgis.utils
 from qgis.core import (
     QgsApplication,
+    QgsFeature,
     QgsProcessing,
     QgsProcessingAlgorithm,
+    QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
@@ -61,10 +65,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_choices(self) -> None:
         """The parameters that only this algorithm has."""
 
-    def flags_for(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+    def flags_for(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, names: "list[str]"
+    ) -> "list[str]":
         return []
 
-    def rules(self, added: Any, names: "list[str]") -> looks.Rules:
+    def rules(self, added: "Callable[[str], str]", names: "list[str]") -> looks.Rules:
         """`added` gives the quoted name that one of our fields got."""
         raise NotImplementedError
 
@@ -72,17 +78,22 @@ class Algorithm(QgsProcessingAlgorithm):
         """For the output NON_MATCHING, given those of OUTPUT."""
         return [("No match", "", looks.GREY)]
 
-    def left_out(self, parameters: Any, context: Any, sources: "list[Any]") -> "set[str]":
+    def left_out(
+        self,
+        parameters: "dict[str, object]",
+        context: QgsProcessingContext,
+        sources: "list[QgsProcessingFeatureSource]",
+    ) -> "set[str]":
         """Fields of the second layer that the output is not to have."""
         return set()
 
-    def is_matched(self, feature: Any, added: Any) -> bool:
+    def is_matched(self, feature: QgsFeature, added: "Callable[[str], str]") -> bool:
         return True
 
-    def keeps_unmatched(self, parameters: Any, context: Any) -> bool:
+    def keeps_unmatched(self, parameters: "dict[str, object]", context: QgsProcessingContext) -> bool:
         return True
 
-    def initAlgorithm(self, config: Any = None) -> None:
+    def initAlgorithm(self, config: "dict[str, object] | None" = None) -> None:
         advanced = []
         for suffix, layer in zip(inputs.SUFFIXES, self.layers):  # noqa: B905 (QGIS may have Python 3.9)
             plain, others = inputs.parameters_of(layer, suffix)
@@ -124,13 +135,17 @@ class Algorithm(QgsProcessingAlgorithm):
         )
         self.addOutput(QgsProcessingOutputString("SUMMARY", "Summary"))
 
-    def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
+    def prepareAlgorithm(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
         can_ask = qgis.utils.iface is not None and QThread.currentThread() == QgsApplication.instance().thread()
         if can_ask:
             installing.ensure_engine(qgis.utils.iface.mainWindow())
         return True
 
-    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> "dict[str, Any]":
+    def processAlgorithm(
+        self, parameters: "dict[str, object]", context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> "dict[str, str]":
         if command.find() is None:
             raise QgsProcessingException(command.MISSING)
         folder = Path(tempfile.mkdtemp(prefix="quadsky-"))
@@ -145,12 +160,18 @@ class Algorithm(QgsProcessingAlgorithm):
                 results[key] = written
         return results
 
-    def postProcessAlgorithm(self, context: Any, feedback: Any) -> "dict[str, Any]":
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> "dict[str, str]":
         if self.to_review:
             last_runs.keep(self.to_review)
         return {}
 
-    def _run(self, parameters: Any, context: Any, feedback: Any, folder: Path) -> "dict[str, Any]":
+    def _run(
+        self,
+        parameters: "dict[str, object]",
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        folder: Path,
+    ) -> "dict[str, str]":
         sources = inputs.sources(self, parameters, context)
         names = inputs.source_names(sources)
         files = [folder / f"input{n}.gpkg" for n in range(len(sources))]
@@ -183,7 +204,7 @@ class Algorithm(QgsProcessingAlgorithm):
             self.to_review = last_runs.LastRun(self.id(), dict(parameters), json.loads(lists.read_text("utf-8")))
         return {**sinks.filled, "SUMMARY": " ".join(told["summary"])}
 
-    def _flags(self, parameters: Any, context: Any, names: "list[str]") -> "list[str]":
+    def _flags(self, parameters: "dict[str, object]", context: QgsProcessingContext, names: "list[str]") -> "list[str]":
         flags = self.flags_for(parameters, context, names) + steering.flags(self, parameters, context)
         flags += inputs.flags(self, parameters, context, names)
         if self.parameterAsBoolean(parameters, "INFER_TYPES", context):

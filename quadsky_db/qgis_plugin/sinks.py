@@ -1,20 +1,31 @@
 """Filling an algorithm's outputs from the files that the command wrote."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
-from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
 
 from . import looks
 from .exchange import Result
 
 
 class Sinks:
-    def __init__(self, algorithm: Any, parameters: Any, context: Any) -> None:
+    def __init__(
+        self, algorithm: QgsProcessingAlgorithm, parameters: "dict[str, object]", context: QgsProcessingContext
+    ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.filled: dict[str, str] = {}
 
-    def fill_rows(self, result: Result, sources: "list[Any]", names: "list[str]") -> None:
+    def fill_rows(self, result: Result, sources: "list[QgsProcessingFeatureSource]", names: "list[str]") -> None:
         algorithm, first = self.algorithm, sources[0]
         is_join = algorithm.command == "join"
         kind = _geometry_type(result, sources[:1] if is_join else sources)
@@ -22,7 +33,7 @@ class Sinks:
         if first.sourceCrs().isValid() and first.wkbType() != QgsWkbTypes.Type.NoGeometry:
             crs = first.sourceCrs()
 
-        def features(is_wanted: Callable[[bool], bool]) -> Iterable[Any]:
+        def features(is_wanted: Callable[[bool], bool]) -> Iterable[QgsFeature]:
             return (each for each in result.features(kind) if is_wanted(algorithm.is_matched(each, result.added)))
 
         rules = algorithm.rules(lambda name: looks.quoted(result.added(name)), names)
@@ -37,7 +48,15 @@ class Sinks:
         kind, rules = QgsWkbTypes.Type.LineString, looks.by_confidence(looks.quoted("probability"))
         self._fill("LINKS", lines.fields, kind, lines.layer.crs(), lines.features(kind), rules)
 
-    def _fill(self, key: str, fields: Any, kind: Any, crs: Any, features: Iterable[Any], rules: looks.Rules) -> None:
+    def _fill(
+        self,
+        key: str,
+        fields: QgsFields,
+        kind: "QgsWkbTypes.Type",
+        crs: QgsCoordinateReferenceSystem,
+        features: Iterable[QgsFeature],
+        rules: looks.Rules,
+    ) -> None:
         sink, destination = self.algorithm.parameterAsSink(
             self.parameters, key, self.context, fields, kind, crs, QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
         )
@@ -52,7 +71,7 @@ class Sinks:
             self.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styling)
 
 
-def _geometry_type(result: Result, sources: "list[Any]") -> Any:
+def _geometry_type(result: Result, sources: "list[QgsProcessingFeatureSource]") -> "QgsWkbTypes.Type":
     """A layer holds one type, so shapes of several become points."""
     if result.layer.wkbType() != QgsWkbTypes.Type.Unknown:
         return result.layer.wkbType()
@@ -60,7 +79,7 @@ def _geometry_type(result: Result, sources: "list[Any]") -> Any:
     return kinds.pop() if len(kinds) == 1 else QgsWkbTypes.Type.Point
 
 
-def _cut_to(fields: Any, feature: Any) -> Any:
+def _cut_to(fields: QgsFields, feature: QgsFeature) -> QgsFeature:
     cut = QgsFeature(fields)
     cut.setGeometry(feature.geometry())
     cut.setAttributes(feature.attributes()[: fields.count()])

@@ -1,8 +1,13 @@
 """The parameters that steer the matcher, which all the algorithms have, and their flags."""
 
-from typing import Any
-
-from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterNumber, QgsProcessingParameterString
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
 
 SEPARATOR = ";"  # between fields, as in QGIS's own lists
 FIELD_LISTS = {
@@ -12,17 +17,19 @@ FIELD_LISTS = {
 }
 
 
-def threshold() -> Any:
+def threshold() -> QgsProcessingParameterDefinition:
     number = QgsProcessingParameterNumber.Type.Double
     return QgsProcessingParameterNumber("THRESHOLD", "Link from this probability on", number, 0.5, True, 0.01, 0.999)
 
 
-def advanced() -> "list[Any]":
+def advanced() -> "list[QgsProcessingParameterDefinition]":
     lists = [QgsProcessingParameterString(key, text, optional=True) for key, text in FIELD_LISTS.items()]
     return [*lists, QgsProcessingParameterBoolean("ONE_TO_ONE", "No feature has two partners in one layer", False)]
 
 
-def flags(algorithm: Any, parameters: Any, context: Any) -> "list[str]":
+def flags(
+    algorithm: QgsProcessingAlgorithm, parameters: "dict[str, object]", context: QgsProcessingContext
+) -> "list[str]":
     found = []
     if probability := algorithm.parameterAsDouble(parameters, "THRESHOLD", context):
         found.append(f"--threshold={probability}")

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.languages import pooled
 from quadsky_db.readers import limits
 
@@ -49,6 +50,7 @@ class WholeDecimal(int):
     original: Decimal
 
 
+StandIn = Spelt | RoundedDecimal | WholeDecimal
 STAND_INS = frozenset([Spelt, RoundedDecimal, WholeDecimal])
 
 
@@ -71,8 +73,8 @@ def safe_text(text: str) -> str:
     return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 
-def json_value(value: Any, depth: int = 0) -> Any:
-    """Any library's value as one that jsonb accepts. Empty text and NaN become None."""
+def json_value(value: object, depth: int = 0) -> Any:
+    """A value of any library as one that jsonb accepts. Empty text and NaN become None."""
     if isinstance(value, str):
         return safe_text(value) or None
     if value is None or isinstance(value, int):
@@ -98,13 +100,13 @@ def json_value(value: Any, depth: int = 0) -> Any:
     return safe_text(str(value))
 
 
-class Altered(dict[str, Any]):
+class Altered(Attributes):
     """A row of JSON values, some of which stand for others: None for empty text, a list for a tuple of dates."""
 
-    as_given: dict[str, Any]
+    as_given: Attributes
 
 
-def json_row(values: Mapping[str, Any]) -> tuple[dict[str, Any], BadRow | None]:
+def json_row(values: Mapping[str, object]) -> tuple[Attributes, BadRow | None]:
     """A row's columns as JSON values, or nothing and the fault."""
     try:
         row = {column: json_value(value) for column, value in values.items()}
@@ -122,12 +124,12 @@ def json_row(values: Mapping[str, Any]) -> tuple[dict[str, Any], BadRow | None]:
     return altered, None
 
 
-def _is_nan(value: Any) -> bool:
+def _is_nan(value: object) -> bool:
     """It stands for a missing value, as in pandas."""
     return isinstance(value, float) and math.isnan(value)
 
 
-def as_given(value: Any) -> Any:
+def as_given(value: object) -> Any:
     """One of `Altered.as_given` in Python's own types."""
     if isinstance(value, str):
         return _SURROGATE.sub("\ufffd", value)
@@ -140,16 +142,16 @@ def as_given(value: Any) -> Any:
     return None if _is_nan(value) else plain_time(value)
 
 
-def plain_time(value: Any) -> Any:
+def plain_time(value: object) -> Any:
     """One of pandas as Python's own, unless that would lose nanoseconds."""
-    if hasattr(value, "to_pydatetime") and not value.nanosecond:
+    if hasattr(value, "to_pydatetime") and not getattr(value, "nanosecond", 0):
         return value.to_pydatetime()
-    if hasattr(value, "to_pytimedelta") and not value.nanoseconds:
+    if hasattr(value, "to_pytimedelta") and not getattr(value, "nanoseconds", 0):
         return value.to_pytimedelta()
     return value
 
 
-def as_typed(value: Any) -> str:
+def as_typed(value: object) -> str:
     """A value as a person would have typed it: a spreadsheet's 7.0 is "7"."""
     if isinstance(value, str):
         return value.strip()
@@ -175,7 +177,7 @@ def tidy(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """A value as messages quote it."""
     text = as_typed(value)
     return repr(text if len(text) <= 60 else text[:60] + "…")

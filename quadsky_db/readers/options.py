@@ -1,12 +1,12 @@
 """How the user wants an input read."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from quadsky_db.datatypes.arguments import Box, Columns
+from quadsky_db.datatypes.keywords import ReadKeywords
 from quadsky_db.errors import InputError
-
-Columns = Mapping[str, str | Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,13 @@ class ReadOptions:
     encoding: Any = None
     skip_bad_rows: bool = False
     skip_closed: bool = False
-    bbox: Any = None  # west, south, east and north, or text with commas
+    bbox: Box | None = None
     source: str = ""  # of one input among several, so that advice can name it
+
+    @staticmethod
+    def taken_from(keywords: dict[str, Any]) -> "ReadOptions":
+        """Those that are for readers, which leave `keywords`."""
+        return ReadOptions(**{name: keywords.pop(name) for name in ReadKeywords.__annotations__ if name in keywords})
 
     def of(self, source: str, sources: Collection[str]) -> "ReadOptions":
         """Those for one of several inputs. Its own outrank those for all."""
@@ -34,7 +39,7 @@ class ReadOptions:
             mapping = {field: columns for wanted in ("", source) for owner, field, columns in fields if owner == wanted}
         crs, layer, encoding = (_for_source(each, source, sources) for each in (self.crs, self.layer, self.encoding))
         return replace(
-            self, mapping=mapping, crs=crs, layer=layer, encoding=encoding, source=source * (len(sources) > 1)
+            self, mapping=mapping, crs=crs, layer=layer, encoding=encoding, source=source if len(sources) > 1 else ""
         )
 
 

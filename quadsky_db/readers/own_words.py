@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from quadsky_db.datatypes.arguments import File
 from quadsky_db.errors import InputError
 from quadsky_db.languages import form
 from quadsky_db.readers.formats.decoding import find_encoding, open_text
@@ -23,7 +24,7 @@ def _is_text(given: Any) -> bool:
     return isinstance(given, str) and (not given or "\n" in given)
 
 
-def _read(file: Any, warnings: list[str]) -> str:
+def _read(file: File, warnings: list[str]) -> str:
     if not isinstance(file, str | os.PathLike):
         raise InputError(f"words must be a file of words, or its text, and not {file!r}.")
     path, request = Path(file).expanduser(), Request(str(file), warnings=warnings)

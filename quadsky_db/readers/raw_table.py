@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from quadsky_db.datatypes.arguments import Crs
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.errors import InputError
 from quadsky_db.paths import temporary_home
 from quadsky_db.readers.cell_values import BadRow, safe_text
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 # A row's number, its columns as JSON values, and its own geometry (WKB or GeoJSON) or why it is unreadable.
-Row = tuple[int, dict[str, Any], bytes | dict[str, Any] | BadRow | None]
+Row = tuple[int, Attributes, bytes | dict[str, Any] | BadRow | None]
 
 
 @dataclass
@@ -73,10 +75,12 @@ class Table:
     columns: list[str]
     rows: Iterator[Row]
     geometry: str | None = None  # the name of the format's own geometry, which is not among `columns`
-    crs: Any = None  # as the input declares it
+    crs: Crs | None = None  # as the input declares it
     unit: str = "row"  # what the row numbers count
     defaults: dict[str, list[str]] = field(default_factory=dict)  # fields that the format itself settles
-    arrow_fields: dict[str, Any] = field(default_factory=dict)  # of each column, where the format has Arrow's types
+    arrow_fields: dict[str, pa.Field] = field(
+        default_factory=dict
+    )  # of each column, where the format has Arrow's types
     whole: Callable[[], WholeTable | None] | None = None  # another way to read a large one
 
 

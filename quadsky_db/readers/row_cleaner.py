@@ -3,9 +3,11 @@
 import hashlib
 import json
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.entities import Entity, Rejected
 from quadsky_db.readers import limits
 from quadsky_db.readers.cell_values import BadRow, as_typed, json_row, key, shown, tidy
@@ -19,6 +21,7 @@ from quadsky_db.readers.positions.points import Location, point
 from quadsky_db.readers.positions.position_headings import DEGREES, GRID
 from quadsky_db.readers.positions.projection import Projection
 
+ON_NULL_ISLAND = 1e-4  # degrees, about ten metres
 _DECIMAL = re.compile(r"-?\d+[.,]\d+")
 _TOTALS = listed("values", "totals")
 TOTALS_ROW = "a row of totals"
@@ -26,7 +29,7 @@ _NOT_CONTENT = frozenset([*ROW_COUNTERS, "bbox", *(axis for pair in DEGREES + GR
 
 
 def clean_row(
-    row_number: int, values: dict[str, Any], wkb: bytes | None, mapping: dict[str, list[str]]
+    row_number: int, values: Attributes, wkb: bytes | None, mapping: dict[str, list[str]]
 ) -> Entity | Rejected:
     """One row of a database table. `wkb` is in EPSG:4326; without it, the mapped columns give the position."""
     cleaner = _cleaner(tuple((field, tuple(columns)) for field, columns in mapping.items()))
@@ -52,12 +55,12 @@ class Cleaner:
         self.lon, self.lat, self.geometry, self.lat_lon, self.lon_lat = (
             next(iter(self.columns[f]), None) for f in LOCATION
         )
-        self.stand_in = 1e-4  # degrees from (0, 0) within which a point means "unknown"
+        self.stand_in = ON_NULL_ISLAND  # degrees from (0, 0) within which a point means "unknown"
         self._is_plain = system is None and self.geometry is None and len(self.columns["lon"]) == 1
         self.needs_id = True  # or else a row with none gets a digest
         self.paths: list[str] = []  # columns that repeat a part of another
 
-    def clean(self, number: int, values: dict[str, Any], geometry: Any) -> Entity | Rejected:
+    def clean(self, number: int, values: Attributes, geometry: Any) -> Entity | Rejected:
         """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
         location = (geometry is None and self._is_plain and self._plain_point(values)) or self.locate(values, geometry)
         unplaced = "" if location else "no coordinates"
@@ -104,7 +107,7 @@ class Cleaner:
             return self.reject(number, values, unplaced)  # nothing is left to link it by
         return entity
 
-    def text(self, field: str, values: dict[str, Any]) -> str | None:
+    def text(self, field: str, values: Attributes) -> str | None:
         """An address or a postcode, which may be in parts; or else a contact or a brand."""
         columns = self.columns[field]
         if field in ("phone", "website"):
@@ -113,7 +116,7 @@ class Cleaner:
             return fields.joined(values, columns, field)
         return fields.first(values, columns, field)
 
-    def reject(self, number: int, values: dict[str, Any], reason: str) -> Rejected:
+    def reject(self, number: int, values: Attributes, reason: str) -> Rejected:
         attributes = {column: value for column, value in values.items() if column != self.geometry}
         return Rejected(number, self.given_id(values)[: limits.ID_CHARACTERS] or None, reason, attributes)
 
@@ -127,7 +130,7 @@ class Cleaner:
             self._is_plain = type(values.get(self.lon)) is not float  # a format with typed numbers gains nothing here
             return None
 
-    def locate(self, values: dict[str, Any], geometry: Any) -> Location | None:
+    def locate(self, values: Attributes, geometry: Any) -> Location | None:
         if geometry is not None:
             if isinstance(geometry, BadRow):
                 raise geometry
@@ -146,14 +149,14 @@ class Cleaner:
             return None
         return point(coordinate(x, "longitude", self.projected), coordinate(y, "latitude", self.projected), self.system)
 
-    def given_id(self, values: dict[str, Any]) -> str:
+    def given_id(self, values: Attributes) -> str:
         columns = self.columns["id"]
         if len(columns) == 1:
             return as_typed(values.get(columns[0]))
         parts = [as_typed(values.get(column)) for column in columns]
         return "/".join(filter(None, parts))
 
-    def digest(self, values: dict[str, Any], location: Location | None) -> str:
+    def digest(self, values: Attributes, location: Location | None) -> str:
         """An id from the content, blind to the order of columns and to how a format spells numbers and positions."""
         parts = [
             prefix + text
@@ -172,7 +175,7 @@ class Cleaner:
         return hashlib.blake2b("\0".join(parts).encode(), digest_size=8).hexdigest()
 
 
-def says_total(values: dict[str, Any]) -> bool:
+def says_total(values: Mapping[str, object]) -> bool:
     """Whether the first cell that holds anything is a word for a total. Further on, it may be the brand of fuel."""
     first = next((value for value in values.values() if value is not None), None)
     return isinstance(first, str) and is_word_for_total(first)
@@ -188,7 +191,7 @@ def _digest_prefix(column: str) -> str:
     return "" if key(column) in _NOT_CONTENT else key(column[:10]) + "="
 
 
-def _canonical(value: Any) -> str:
+def _canonical(value: object) -> str:
     if isinstance(value, (list, dict)):
         return json.dumps(value, sort_keys=True)
     text = tidy(value) if isinstance(value, str) else as_typed(value)

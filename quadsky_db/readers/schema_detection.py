@@ -14,7 +14,10 @@ from quadsky_db.readers.columns.first_rows import Sample, first_rows
 from quadsky_db.readers.positions.projection import FRACTIONS, Projection, projection
 from quadsky_db.readers.positions.systems import Position, UnknownSystem, centre_of, fraction_of
 from quadsky_db.readers.raw_table import Request, Row, Table
-from quadsky_db.readers.row_cleaner import Cleaner
+from quadsky_db.readers.row_cleaner import ON_NULL_ISLAND, Cleaner
+
+FAR_FROM_NULL_ISLAND = 1  # degrees, as no made-up data is
+NEAR_NULL_ISLAND = 0.01  # where degrees land that were taken for the metres of a projection
 
 
 @dataclass
@@ -74,10 +77,18 @@ def detect_schema(table: Table, request: Request) -> DetectedSchema:
         table.columns += cleaner.paths
     degrees = [system(x, y) for x, y in positions] if system else positions
     degrees = [(x, y) for x, y in degrees if abs(x) <= 180 and abs(y) <= 90]
-    if degrees:  # made-up data may lie round (0, 0) as a whole
-        away = max(map(abs, centre_of(degrees)))
-        cleaner.stand_in = 0.01 if any(max(abs(x), abs(y)) > 1 for x, y in degrees) else 1e-4 * (away > 0.01)
+    if degrees:
+        cleaner.stand_in = null_island_tolerance(degrees)
     return DetectedSchema(mapping, cleaner, sample.examples(mapping), degrees)
+
+
+def null_island_tolerance(degrees: list[tuple[float, float]]) -> float:
+    """How near to (0, 0) a point must be to mean "unknown". Made-up data may lie round there as a whole."""
+    if any(max(abs(x), abs(y)) > FAR_FROM_NULL_ISLAND for x, y in degrees):
+        return NEAR_NULL_ISLAND
+    if max(map(abs, centre_of(degrees))) > NEAR_NULL_ISLAND:
+        return ON_NULL_ISLAND
+    return 0
 
 
 def _check_no_positions(request: Request, overrides: dict[str, list[str]]) -> None:
@@ -107,7 +118,8 @@ def _fractions(
     x, y = positions[0]
     doubts.warn(
         f"the coordinates were read as {FRACTIONS[fraction]}, so ({x:.0f}, {y:.0f}) is {system(x, y)}. "
-        f"If they are not, {'give --crs E7 for ten-millionths, or ' * (fraction == 'E6')}name their system with --crs."
+        f"If they are not, {'give --crs E7 for ten-millionths, or ' if fraction == 'E6' else ''}"
+        "name their system with --crs."
     )
     return system
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from importlib.util import find_spec
-from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError, QuadskyError
+from quadsky_db.server.plpy import Plpy
 from quadsky_db.store.database import Argument, Database, Row
 from quadsky_db.wording import dry_run_outcome, outcome
 
@@ -16,7 +16,7 @@ LIBRARIES = ("anyascii", "moocore", "nltk", "numpy", "orjson", "phonenumbers", "
 
 
 class Backend(Database):
-    def __init__(self, plpy: Any) -> None:
+    def __init__(self, plpy: Plpy) -> None:
         self.plpy = plpy
 
     def send(self, sql: str, arguments: Sequence[Argument]) -> list[Row]:
@@ -42,7 +42,7 @@ def version() -> str | None:
     return __version__ if all(map(find_spec, LIBRARIES)) else None
 
 
-def read_source(plpy: Any, source: str) -> None:
+def read_source(plpy: Plpy, source: str) -> None:
     from quadsky_db.store.sources.tables import refresh
 
     db = Backend(plpy)
@@ -54,7 +54,7 @@ def read_source(plpy: Any, source: str) -> None:
         plpy.warning(warning)
 
 
-def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | None, show_progress: bool) -> str:
+def link(plpy: Plpy, linkage: str, sources: list[str] | None, settings: str | None, show_progress: bool) -> str:
     from quadsky_db.pipeline import run
     from quadsky_db.pipeline.cancellation import NOTICE
     from quadsky_db.pipeline.plan import is_asked
@@ -75,7 +75,7 @@ def link(plpy: Any, linkage: str, sources: list[str] | None, settings: str | Non
 
 
 def paper_step(
-    plpy: Any, step: str, query: str | None, radius: float | None, density: float | None, cut: str | None
+    plpy: Plpy, step: str, query: str | None, radius: float | None, density: float | None, cut: str | None
 ) -> Iterator[list[str]]:
     from quadsky_db.pipeline.paper_steps import steps
 
@@ -88,7 +88,7 @@ def paper_step(
         return (steps.blocks if step == "quadflex" else steps.pairs)(db, query, radius, density)
 
 
-def match_record(plpy: Any, source: str | None, record: str | None, linkage: str | None, most: int | None) -> str:
+def match_record(plpy: Plpy, source: str | None, record: str | None, linkage: str | None, most: int | None) -> str:
     """As a JSON list."""
     from quadsky_db.pipeline.arrivals.record_matcher import match_record
 
@@ -109,14 +109,14 @@ class _Undo(Exception):
 
 
 @contextmanager
-def _undone(plpy: Any) -> Iterator[None]:
+def _undone(plpy: Plpy) -> Iterator[None]:
     with suppress(_Undo), plpy.subtransaction():
         yield
         raise _Undo
 
 
 @contextmanager
-def _as_sql_errors(plpy: Any) -> Iterator[None]:
+def _as_sql_errors(plpy: Plpy) -> Iterator[None]:
     try:
         yield
     except QuadskyError as error:

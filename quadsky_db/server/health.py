@@ -65,7 +65,7 @@ def _database(db: Connection) -> Iterator[Check]:
     in_server = db.value("has_python")
     if in_server:
         yield Check("ok", "PL/Python", "linkages are computed inside the server")
-    elif (schema.installed(db) or {})["plpython"]:
+    elif (installed := schema.installed(db)) and installed["plpython"]:
         mend = "There, run `quadsky db python FOLDER`, and start the server with PYTHONPATH=FOLDER."
         yield Check(
             "note", "PL/Python", f"The server cannot import quadsky-db {__version__}, so the client computes. {mend}"

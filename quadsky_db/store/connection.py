@@ -75,7 +75,7 @@ class Connection(Database):
                 cursor.adapters.register_loader(name, _or_as_text(loader))
             return cursor.execute(sql).fetchall()
 
-    def copy_rows(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
+    def copy_rows(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
         """Run COPY FROM STDIN with Python's values."""
         with _translated(), self.raw.cursor() as cursor, cursor.copy(sql) as stream:
             for row in rows:

@@ -3,6 +3,8 @@
 Queries are named and kept in queries/*.sql. Every argument travels as text or bytes, and the query casts it.
 """
 
+from __future__ import annotations
+
 import json
 import re
 from abc import ABC, abstractmethod
@@ -12,7 +14,10 @@ from functools import cache
 from hashlib import blake2b
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+if TYPE_CHECKING:
+    from quadsky_db.core.arrays import Array
 
 Row = dict[str, Any]
 Argument = str | bytes | None
@@ -39,18 +44,18 @@ class Database(ABC):
     def naming(self, subject: str) -> AbstractContextManager[None]:
         """An error of the database inside it begins with the subject."""
 
-    def execute(self, sql: str, *values: Any) -> list[Row]:
+    def execute(self, sql: str, *values: object) -> list[Row]:
         return self.send(sql, [_argument(value) for value in values])
 
-    def run(self, name: str, *values: Any) -> list[Row]:
+    def run(self, name: str, *values: object) -> list[Row]:
         return self.execute(query(name), *values)
 
-    def value(self, name: str, *values: Any) -> Any:
+    def value(self, name: str, *values: object) -> Any:
         """The first column of the first row, or None."""
         rows = self.run(name, *values)
         return next(iter(rows[0].values())) if rows else None
 
-    def stream(self, sql: str, *values: Any, size: int = 5000) -> Iterator[list[Row]]:
+    def stream(self, sql: str, *values: object, size: int = 5000) -> Iterator[list[Row]]:
         """Batches of rows from one snapshot."""
         cursor = f"quadsky_{next(_cursors)}"
         self.execute(f"DECLARE {cursor} NO SCROLL CURSOR FOR {sql}", *values)
@@ -68,7 +73,7 @@ def quoted(*names: str) -> str:
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
-def array_text(numbers: Any) -> str:
+def array_text(numbers: Array) -> str:
     """A NumPy array as PostgreSQL reads one."""
     import numpy as np
     import orjson
@@ -92,7 +97,12 @@ def _queries() -> dict[str, str]:
     return {name: re.sub(r"(?m)^--.*\n", "", sql).strip() for name, sql in zip(parts[::2], parts[1::2], strict=True)}
 
 
-def _argument(value: Any) -> Argument:
+def _is_array(value: object) -> TypeGuard[Array]:
+    """Without importing NumPy."""
+    return bool(getattr(value, "ndim", 0))
+
+
+def _argument(value: object) -> Argument:
     if value is None or isinstance(value, str | bytes):
         return value
     if isinstance(value, dict):
@@ -100,6 +110,6 @@ def _argument(value: Any) -> Argument:
     if isinstance(value, list | tuple):
         items = ("NULL" if v is None else '"' + str(v).replace("\\", "\\\\").replace('"', '\\"') + '"' for v in value)
         return "{" + ",".join(items) + "}"
-    if getattr(value, "ndim", 0):  # an array of numbers
+    if _is_array(value):
         return array_text(value)
     return str(value)

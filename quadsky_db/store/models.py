@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 from geoalchemy2 import Geometry, WKBElement
 from sqlalchemy import REAL, BigInteger, DateTime, Double, FetchedValue, ForeignKey, Index, MetaData, Text, text
 from sqlalchemy.dialects.postgresql import ARRAY, INTEGER, JSONB, SMALLINT
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy.orm import DeclarativeBase, Mapped, MappedColumn, mapped_column
 
 Key = Annotated[int, mapped_column(primary_key=True)]
 BigKey = Annotated[int, mapped_column(BigInteger, primary_key=True)]
@@ -17,7 +17,7 @@ Real = Annotated[float, mapped_column(REAL)]
 Json = dict[str, Any]
 
 
-def _geometry(kind: str, nullable: bool = False) -> Any:
+def _geometry(kind: str, nullable: bool = False) -> MappedColumn[WKBElement]:
     return mapped_column(Geometry(kind, 4326, spatial_index=False, nullable=nullable), nullable=nullable)
 
 

@@ -1,10 +1,12 @@
 """Installing and upgrading the schema. One script serves `quadsky db install` and the extension."""
 
+from __future__ import annotations
+
 import io
 import json
 import re
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
 
 from quadsky_db import __version__, resources
 from quadsky_db.errors import ServerError, WouldForget
@@ -12,16 +14,26 @@ from quadsky_db.packages import advice
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.database import query, quoted, text_digest
 
+if TYPE_CHECKING:
+    from quadsky_db.store.database import Row
+
 _PYTHON_BODY = re.compile(r"LANGUAGE plpython3u AS \$python\$.*?\$python\$", re.DOTALL)
 _NO_PYTHON_BODY = "LANGUAGE plpgsql AS $$ BEGIN PERFORM quadsky._needs_python(); END $$"
 
 
-def installed(db: Connection) -> dict[str, Any] | None:
+class Installed(TypedDict):
+    version: str
+    revision: str
+    digest: str
+    plpython: bool
+
+
+def installed(db: Connection) -> Installed | None:
     """Version, revision and digest of the schema in a database."""
     return json.loads(db.value("installed")) if db.value("is_installed") else None
 
 
-def is_current(found: dict[str, Any] | None) -> bool:
+def is_current(found: Installed | None) -> bool:
     return found is not None and found["digest"] == _digest()
 
 
@@ -34,7 +46,7 @@ def check(db: Connection) -> None:
         raise ServerError(f"The schema was made by an earlier build ({found['version']}). Run `quadsky db install`.")
 
 
-def install(db: Connection) -> dict[str, Any]:
+def install(db: Connection) -> Installed:
     """Bring the schema up to date in one transaction, with PL/Python and pg_cron where they are to be had."""
     with db.transaction():
         db.run("lock_install")
@@ -55,7 +67,8 @@ def install(db: Connection) -> dict[str, Any]:
                 db.script("CREATE SCHEMA quadsky")
             db.script(script(found["revision"] if found else None, python))
         db.run("mend_schedules", False)
-        return installed(db) or {}
+        made: Installed = json.loads(db.value("installed"))
+        return made
 
 
 def uninstall(db: Connection, forget_decisions: bool) -> None:
@@ -100,7 +113,7 @@ def _migrations(revision: str | None) -> tuple[str, str | None]:
     return text.getvalue(), ScriptDirectory.from_config(config).get_current_head()
 
 
-def _create_extensions(db: Connection, facts: dict[str, Any]) -> bool:
+def _create_extensions(db: Connection, facts: Row) -> bool:
     """Returns whether PL/Python functions can be made."""
     if "postgis" not in facts["created"]:
         if "postgis" not in facts["available"]:
@@ -119,7 +132,7 @@ def _create_extensions(db: Connection, facts: dict[str, Any]) -> bool:
     return "plpython3u" in wanted & set(facts["available"])
 
 
-def _refuse_newer(found: dict[str, Any]) -> None:
+def _refuse_newer(found: Installed) -> None:
     if [*map(int, re.findall(r"\d+", found["version"]))] > [*map(int, re.findall(r"\d+", __version__))]:
         raise ServerError(
             f"The schema is from quadsky-db {found['version']}, and this is {__version__}. Upgrade the package."

@@ -8,7 +8,7 @@ from quadsky_db.store.database import Database
 
 
 def in_given_order(db: Database, linkage: str, names: Iterable[str]) -> list[str]:
-    """Any that it was not given by name come last."""
+    """Those that it was not given by name come last."""
     order = db.value("source_order", linkage) or []
     return sorted(names, key=lambda name: order.index(name) if name in order else len(order))
 

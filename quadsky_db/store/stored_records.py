@@ -10,6 +10,8 @@ import numpy as np
 from quadsky_db.core.arrays import Array, find, in_batches, owners
 from quadsky_db.core.records import EarlierProfiles, Labels, Records
 from quadsky_db.core.space.locations import Locations
+from quadsky_db.core.text.bulk_profiles import FieldRow
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.store import fnn
 from quadsky_db.store.database import Database
 from quadsky_db.store.packed import unpacked
@@ -49,7 +51,7 @@ class StoredRecords(Records):
         found = unpacked(self.db.run("answers", labels_of), {"a": "i4", "b": "i4", "is_match": "u1"})
         return Labels.of_rows(self.rows(found["a"]), self.rows(found["b"]), found["is_match"])
 
-    def fields(self, rows: Array) -> Iterable[Sequence[Any]]:
+    def fields(self, rows: Array) -> Iterable[FieldRow]:
         return each(self.db, "record_fields", self.ids[rows])
 
     def shapes(self, rows: Array) -> Iterable[bytes]:
@@ -61,7 +63,7 @@ class StoredRecords(Records):
     def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:
         return None if blocker == "quadflex" else fnn.near(self.db, self.locations.take(rows), active, radius, blocker)
 
-    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[dict[str, Any]]:
+    def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[Attributes]:
         return each(self.db, "record_columns", self.ids[rows], only and list(only))
 
 
@@ -77,7 +79,7 @@ def records(db: Database, sources: Sequence[str], spellings: Mapping[str, Sequen
     )
 
 
-def each(db: Database, name: str, ids: Array, *values: Any, size: int = 20_000) -> Iterator[Any]:
+def each(db: Database, name: str, ids: Array, *values: object, size: int = 20_000) -> Iterator[Any]:
     """What one of the record_ queries gives for each id."""
     for part in in_batches(ids, size):
         yield from json.loads(db.value(name, part, *values))

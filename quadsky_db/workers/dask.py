@@ -1,23 +1,28 @@
 """The same tasks on a dask.distributed cluster, which does one again if its worker dies."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from quadsky_db import __version__
 from quadsky_db.errors import InputError, ServerError
 from quadsky_db.workers.remote_workers import RemoteWorkers
 from quadsky_db.workers.result_cache import performed, publish
 
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
 WAIT_SECONDS = 30
 
 
 class DaskWorkers(RemoteWorkers):
-    def __init__(self, client: Any, job: str) -> None:
+    def __init__(self, client: Client, job: str) -> None:
         super().__init__(sum(client.nthreads().values()), job)
-        self.client, self.futures = client, dict[Path, Any]()
+        self.client, self.futures = client, dict[Path, Future]()
 
     def region_size(self, records: int) -> int:
         return min(max(records // (4 * self.count), 500), super().region_size(records))

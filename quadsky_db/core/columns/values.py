@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ _MEANINGFUL_MARK = re.compile(r"(?<=\d)[-/.:](?=\d)|[-+]$")
 MONTHS = 12
 
 
-def cleaned(value: Any) -> str:
+def cleaned(value: object) -> str:
     """Without case, punctuation or leading zeros. Empty where the value says nothing."""
     if isinstance(value, list):
         return " ".join(sorted(filter(None, map(cleaned, value))))
@@ -46,7 +45,7 @@ def _cleaned_text(text: str) -> str:
     return "" if letters in _NOTHING else letters
 
 
-def strictly_cleaned(value: Any) -> str:
+def strictly_cleaned(value: object) -> str:
     """As `cleaned`, but 1-12 is not 11-2, A+ is not A-, and the 3rd of April is not the 4th of March."""
     loose, text = cleaned(value), str(value).strip()
     if not loose or isinstance(value, list) or _NUMBER.fullmatch(text):
@@ -75,7 +74,7 @@ class Column:
     field: str = ""  # where it holds phones, websites or postcodes, which have ways of their own to be written
     is_strict: bool = False  # for a rule, which must not take two values for one
 
-    def text(self, value: Any) -> str:
+    def text(self, value: object) -> str:
         """A cell as it is compared."""
         if self.field == "phone" and (number := phone_key(str(value))):
             return number

@@ -1,7 +1,7 @@
 """Calibrating two sources: how far apart they put one place, how well their names agree, and how many have a partner.
 
-The prior weights suit shops whose positions are good to about 60 m. Other sources differ, so three things are done with a
-sample of their pairs:
+The prior weights suit shops whose positions are good to about 60 m. Other sources differ, so three things are done with
+a sample of their pairs:
 
 1. `estimation` gives each pair a probability `p` of being a match, with no labels.
 2. Statistics of the matches, each pair counting by its `p`, give the scale of distances and the radius of the search.

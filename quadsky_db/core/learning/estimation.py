@@ -2,8 +2,8 @@
 
 A match weight is log(m / u): how often something is seen among matches, against how often among non-matches. Here the
 non-matches are a record's other neighbours. Each round counts m and u with every pair weighted by its probability `p`,
-and then gives each pair a new `p` from those weights. Every count starts with some made-up examples that follow the prior
-weights, so that a few pairs move it little.
+and then gives each pair a new `p` from those weights. Every count starts with some made-up examples that follow the
+prior weights, so that a few pairs move it little.
 """
 
 from dataclasses import dataclass, replace
@@ -91,7 +91,7 @@ def _share_with_partner(pairs: Sample, p: Array) -> float:
 
 
 def _distance_weights(pairs: Sample, p: Array, shows_distance: Array) -> list[float]:
-    """For each ring, the log of the matches' density per m². `learnt_weights` sets it against the neighbours' density."""
+    """For each ring, the log of the matches' density per m². `learnt_weights` sets it against the neighbours'."""
     ring = np.minimum(np.digitize(pairs.comparison.miss, RINGS[1:]), len(RING_AREAS) - 1)
     matches = np.bincount(ring, p * shows_distance, len(RING_AREAS))
     matches = np.convolve(np.concatenate([matches[:1], matches, [0]]), RING_SMOOTHING, "valid")

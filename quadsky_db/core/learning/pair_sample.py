@@ -140,7 +140,7 @@ class Sample:
 
 
 def rows_by_area(records: Records, source: int, size: int) -> Array:
-    """Some of a source's rows, from the same areas for every source. Any start of them is a fair sample.
+    """Some of a source's rows, from the same areas for every source. Each start of them is a fair sample.
 
     Where positions are missing, a record's likes are met only by chance, so many more rows are taken.
     """

@@ -148,7 +148,7 @@ def _judged(
     if agreeing < max(FEWEST_CODES, filled / 2):
         return None
     if holds_codes(pair, ours, theirs):
-        priority = CODE_PRIORITY + agreeing
+        priority = float(CODE_PRIORITY + agreeing)
         if ours.is_own_id or theirs.is_own_id:  # a column that repeats the id says the same, and has a heading
             priority -= 0.5
         is_reliable = agreeing >= RELIABLE * filled

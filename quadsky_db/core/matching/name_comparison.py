@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
 from operator import contains
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import Indel
@@ -119,7 +119,7 @@ class NamePairs:
         values = getattr(self.names, column)
         return values[self.x], values[self.y]
 
-    def texts_score(self, scorer: Any) -> Array:
+    def texts_score(self, scorer: Callable[..., float]) -> Array:
         return scores(scorer, *self.both("text"))
 
     @cached_property

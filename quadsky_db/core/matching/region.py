@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,9 @@ class Region:
     stale: Array  # the record's pairs must be compared
     surroundings: Surroundings
     shapes: dict[int, bytes] = field(default_factory=dict)
-    values: dict[str, Sequence[Any]] = field(default_factory=dict)  # of each attribute chosen for comparison
+    values: dict[str, Sequence[str | list[str] | None]] = field(
+        default_factory=dict
+    )  # of each attribute chosen for comparison
     columns: dict[tuple[int, Column], Array] = field(default_factory=dict)  # encoded, by source; NaN in other rows
     near: Array | None = None  # the pairs within the radius, where another blocker has found them
 
@@ -256,7 +257,9 @@ def _column_agreement(region: Region, a: Array, b: Array) -> ColumnAgreement:
     return found
 
 
-def similarities(method: str, values: Sequence[Any], a: Array, b: Array, lineages: Lineages) -> Array:
+def similarities(
+    method: str, values: Sequence[str | list[str] | None], a: Array, b: Array, lineages: Lineages
+) -> Array:
     """One comparison of one attribute, whose values are text, lists of text or None."""
     if method == "semantic":
         lists = [

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
@@ -21,7 +20,7 @@ def no_senses(keyword: str) -> Sequence[dict[int, tuple[int, int]]]:
     return ()
 
 
-def scores(scorer: Any, left: Array, right: Array) -> Array:
+def scores(scorer: Callable[..., float], left: Array, right: Array) -> Array:
     """A RapidFuzz scorer on each pair of texts."""
     if not len(left):
         return np.empty(0)

@@ -69,7 +69,7 @@ def succession(place: Array, old_id: Array, age: Array, old_ids: Array) -> Succe
 def homecoming(place: Array, old_id: Array, former_id: Array, old_ids: Array) -> Array:
     """`old_id`, with the id that a record had before it went missing or was moved, where it can have that back.
 
-    A record that has returned takes its former id unless that now belongs to another place. Any other takes it if its
+    A record that has returned takes its former id unless that now belongs to another place. Another takes it if its
     place of the last run has split, and all who have or had that id are together again.
     """
     had = np.flatnonzero(former_id)

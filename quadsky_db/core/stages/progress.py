@@ -1,11 +1,11 @@
 """Timing the stages, and telling whoever watches."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
-Watcher = Callable[[str, float], None]  # the stage, and the share of it that is done
+from quadsky_db.datatypes.arguments import Watcher
 
 
 class Progress:

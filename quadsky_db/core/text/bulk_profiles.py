@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from quadsky_db.core.text import contacts
 from quadsky_db.core.text.addresses import parse_address
@@ -14,6 +14,12 @@ from quadsky_db.core.text.packing import pack_address, pack_names, pack_profile
 from quadsky_db.core.text.profile import MAX_NAMES, cleaned_categories, cleaned_postcode, profile, sound_of
 
 _NO_ADDRESS = "\t\t\t", ""
+
+
+# The arguments of `profile`: name, other names, address, postcode, categories, phone, website and brand.
+FieldRow = tuple[str | None, Sequence[str], str | None, str | None, Sequence[str], str | None, str | None, str | None]
+Value = TypeVar("Value", bound=Hashable)
+Standard = TypeVar("Standard")
 
 
 class FieldColumns(NamedTuple):
@@ -28,11 +34,20 @@ class FieldColumns(NamedTuple):
     website: Sequence[str | None]
     brand: Sequence[str | None]
 
-    def row(self, number: int) -> list[Any]:
-        return [column[number] for column in self]
+    def row(self, n: int) -> FieldRow:
+        return (
+            self.name[n],
+            self.alt_names[n],
+            self.address[n],
+            self.postcode[n],
+            self.categories[n],
+            self.phone[n],
+            self.website[n],
+            self.brand[n],
+        )
 
     @staticmethod
-    def of_rows(rows: Sequence[Sequence[Any]]) -> "FieldColumns":
+    def of_rows(rows: Sequence[Sequence[object]]) -> "FieldColumns":
         return FieldColumns._make(zip(*rows, strict=True) if rows else [()] * len(FieldColumns._fields))
 
 
@@ -60,7 +75,7 @@ def profile_lines(fields: FieldColumns, boilerplate: Boilerplate | None, lexicon
     return lines
 
 
-def _once_each(standardise: Callable[[Any], Any], values: Sequence[Hashable]) -> list[Any]:
+def _once_each(standardise: Callable[[Value], Standard], values: Sequence[Value]) -> list[Standard]:
     distinct = dict.fromkeys(values)
     results = dict(zip(distinct, map(standardise, distinct), strict=True))
     return list(map(results.__getitem__, values))

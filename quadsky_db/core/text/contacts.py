@@ -50,6 +50,6 @@ def website_key(text: str | None) -> str:
     return (
         host.rstrip(".")
         + re.sub(r"/(index|default|home)\.\w+$", "", path).rstrip("/")
-        + "?" * bool(kept)
+        + ("?" if kept else "")
         + "&".join(kept)
     )

@@ -140,7 +140,7 @@ class Lexicon:
     def unit(self) -> re.Pattern[str]:
         """Its group is the number of a flat or shop. A floor is matched, and has none.
 
-        Any language's words count, since a number must follow them.
+        Every language's words count, since a number must follow them.
         """
         unit, floor = (words.any_of(self._texts("addresses", key)) for key in ("units", "floors"))
         return re.compile(rf"(?:#|\b{unit}\b\.?\s*#?)\s*([a-z]?\d[\w-]*|[a-z]\b)|\b{floor}\.? ?\d+")

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain, repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
@@ -94,7 +94,15 @@ class PackedProfiles(Sequence[Profile]):
     def __len__(self) -> int:
         return len(self.lines)
 
-    def __getitem__(self, row: Any) -> Any:
+    @overload
+    def __getitem__(self, row: int) -> Profile: ...
+
+    @overload
+    def __getitem__(self, row: slice) -> "PackedProfiles": ...
+
+    def __getitem__(self, row: int | slice) -> "Profile | PackedProfiles":
+        if isinstance(row, slice):
+            return PackedProfiles(self.lines[row])
         return unpack_profile(self.lines[row])
 
     def __reduce__(self) -> tuple[Callable[[str], "PackedProfiles"], tuple[str]]:

@@ -4,16 +4,15 @@ import datetime
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import chain, islice
-from typing import Any
 
 import pyarrow as pa
 
 from quadsky_db.outputs.formats.column_types import fits_a_float
-from quadsky_db.outputs.formats.table import Table, as_text, kind_of
+from quadsky_db.outputs.formats.table import Table, as_text, has_zone, kind_of
 
 EXACT_WHOLE = 2**53  # up to which a float holds every whole number
 UNFIT = (pa.ArrowException, OverflowError, TypeError, ValueError)
-Chooser = Callable[[str, list[Any]], pa.Field]  # a column's field, by its name and its first values
+Chooser = Callable[[str, list[object]], pa.Field]  # a column's field, by its name and its first values
 
 
 class Batches:
@@ -32,7 +31,7 @@ class Batches:
             arrays = [self._array(name, columns[name]) for name in self.fields]
             yield pa.RecordBatch.from_arrays([*arrays, pa.array(geometries, pa.binary())], schema=self.schema)
 
-    def _array(self, name: str, values: list[Any]) -> pa.Array:
+    def _array(self, name: str, values: list[object]) -> pa.Array:
         field = self.fields[name]
         if isinstance(values, pa.Array):
             return values
@@ -47,7 +46,7 @@ class Batches:
         return pa.array(values, field.type)
 
 
-def type_of(values: list[Any]) -> pa.DataType:
+def type_of(values: list[object]) -> pa.DataType:
     """The type that holds every value as it is. Failing that, text."""
     present = [value for value in values if value is not None]
     types = set(map(type, present))
@@ -56,8 +55,8 @@ def type_of(values: list[Any]) -> pa.DataType:
     if types == {str} or not types:
         return pa.string()
     if all(issubclass(kind, datetime.datetime) for kind in types):
-        return _type_of_times(present)
-    if len(types) > 1 or (types == {datetime.time} and any(value.tzinfo for value in present)):
+        return _type_of_times([each for each in present if isinstance(each, datetime.datetime)])
+    if len(types) > 1 or (types == {datetime.time} and any(map(has_zone, present))):
         return pa.string()
     try:
         return _exact_type(present)
@@ -65,11 +64,12 @@ def type_of(values: list[Any]) -> pa.DataType:
         return pa.string()
 
 
-def _exact_type(values: list[Any]) -> pa.DataType:
+def _exact_type(values: list[object]) -> pa.DataType:
     """Objects whose members vary, as tags do, are maps."""
-    if isinstance(values[0], dict) and any(each.keys() != values[0].keys() for each in values):
-        names = pa.array([name for each in values for name in each])
-        members = pa.array([member for each in values for member in each.values()])
+    mappings = [each for each in values if isinstance(each, dict)]
+    if any(each.keys() != mappings[0].keys() for each in mappings):
+        names = pa.array([name for each in mappings for name in each])
+        members = pa.array([member for each in mappings for member in each.values()])
         array = pa.array(values, pa.map_(names.type, members.type))
     else:
         array = pa.array(values)
@@ -80,12 +80,10 @@ def _exact_type(values: list[Any]) -> pa.DataType:
     return array.type
 
 
-def are_floats(numbers: list[Any]) -> bool:
-    return all(
-        isinstance(each, float) or (abs(each) <= EXACT_WHOLE if isinstance(each, int) else fits_a_float(each))
-        for each in numbers
-        if each is not None
-    )
+def are_floats(numbers: list[object]) -> bool:
+    """Whether floats hold them all exactly."""
+    wholes_fit = all(abs(each) <= EXACT_WHOLE for each in numbers if isinstance(each, int))
+    return wholes_fit and all(fits_a_float(each) for each in numbers if isinstance(each, Decimal))
 
 
 def _type_of_times(times: list[datetime.datetime]) -> pa.DataType:

@@ -17,7 +17,7 @@ _DATE_FORMS = "%d/%m/%Y", "%m/%d/%Y", "%Y/%m/%d", "%d.%m.%Y", "%d-%m-%Y", "%m-%d
 Converted = dict[str, Any]
 
 
-def typed(values: list[Any]) -> list[Any]:
+def typed(values: list[object]) -> list[object]:
     """The column with its text converted, if all of that can be. Blank text becomes None."""
     present = {value for value in values if isinstance(value, str) and value.strip()}
     if not present:
@@ -29,7 +29,7 @@ def typed(values: list[Any]) -> list[Any]:
     return values
 
 
-def with_times_of_day(values: list[Any]) -> list[Any]:
+def with_times_of_day(values: list[object]) -> list[object]:
     """Dates among times are midnights, which a spreadsheet does not tell from dates."""
     if set(map(type, values)) - {type(None)} != {datetime.date, datetime.datetime}:
         return values
@@ -77,7 +77,7 @@ def _local_dates(texts: Collection[str]) -> Converted | None:
     return readings[0] if readings and all(each == readings[0] for each in readings) else None
 
 
-def _all_read(texts: Collection[str], read: Callable[[str], Any]) -> Converted | None:
+def _all_read(texts: Collection[str], read: Callable[[str], object]) -> Converted | None:
     try:
         return {text: read(text) for text in texts}
     except ValueError:

@@ -1,13 +1,18 @@
 """Writing a table as CSV."""
 
+from __future__ import annotations
+
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from quadsky_db.outputs.formats.table import Table, as_text
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 ROWS_AT_A_TIME = 100_000
 _NEEDS_QUOTES = re.compile(b'[",\r\n]')
@@ -21,7 +26,7 @@ _ID_COLUMN = re.compile(r"(.*_)?id(_.*)?", re.IGNORECASE)
 
 def write(table: Table, path: Path) -> None:
     batches = table.flat_batches()
-    header = [column[0] for column in next(batches)]
+    header = [str(column[0]) for column in next(batches)]
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(_cell(name, False) for name in header)
@@ -34,12 +39,12 @@ def write(table: Table, path: Path) -> None:
                     file.buffer.write(lines)
 
 
-def _lines_by_arrow(table: Table, header: list[str], columns: list[Any]) -> Iterator[Any]:
+def _lines_by_arrow(table: Table, header: list[str], columns: Sequence[list[object] | pa.Array]) -> Iterator[pa.Buffer]:
     """The bytes that `csv.writer` would give, where some columns are Arrow's text."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    def cells(name: str, values: Any) -> pa.Array:
+    def cells(name: str, values: list[object] | pa.Array) -> pa.Array:
         if isinstance(values, list):
             values = pa.array(
                 [None if cell is None else str(cell) for cell in _column(table, name, values)], pa.string()
@@ -60,9 +65,11 @@ def _lines_by_arrow(table: Table, header: list[str], columns: list[Any]) -> Iter
         yield lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
 
 
-def _column(table: Table, name: str, values: list[Any]) -> list[Any]:
+def _column(table: Table, name: str, values: list[object]) -> list[object]:
     kinds = set(map(type, values)) - {type(None)}
-    if kinds <= {int, float} or (kinds == {str} and not _SUSPECT.search("\0" + "\0".join(filter(None, values)))):
+    if kinds <= {int, float} or (
+        kinds == {str} and not _SUSPECT.search("\0" + "\0".join(map(str, filter(None, values))))
+    ):
         return values
     is_id = bool(_ID_COLUMN.fullmatch(name))
     cells = [_cell(value, is_id) for value in values]
@@ -71,7 +78,7 @@ def _column(table: Table, name: str, values: list[Any]) -> list[Any]:
     return cells
 
 
-def _cell(value: Any, is_id: bool) -> Any:
+def _cell(value: object, is_id: bool) -> Any:
     """An apostrophe keeps a spreadsheet from reading text as a formula."""
     if type(value) is not str:
         return value if value is None or type(value) in (int, float) else as_text(value)

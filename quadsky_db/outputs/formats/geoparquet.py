@@ -31,7 +31,7 @@ def write(table: Table, path: Path) -> None:
             writer.write_batch(batch)
 
 
-def _field(table: Table, name: str, values: list[Any]) -> pa.Field:
+def _field(table: Table, name: str, values: list[object]) -> pa.Field:
     kind, given = table.kinds[name], table.arrow_fields.get(name)
     if given is not None:
         with suppress(*UNFIT):  # as where its text has become numbers

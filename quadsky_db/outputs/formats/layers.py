@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 import pyogrio
@@ -82,7 +81,7 @@ def _write(table: Table, path: Path, driver: str, label: str) -> None:
         raise failures[0]
 
 
-def _field(table: Table, driver: str, name: str, values: list[Any]) -> pa.Field:
+def _field(table: Table, driver: str, name: str, values: list[object]) -> pa.Field:
     kind = table.kinds[name]
     if isinstance(kind, Decimals):
         return pa.field(name, pa.float64() if kind.digits <= EXACT_DIGITS else pa.string())
@@ -99,18 +98,19 @@ def _field(table: Table, driver: str, name: str, values: list[Any]) -> pa.Field:
         return pa.field(name, pa.string(), metadata=_JSON)
     found = type_of(present)
     if pa.types.is_timestamp(found):
-        if any(each.microsecond % 1000 or getattr(each, "nanosecond", 0) for each in present):
+        times = [each for each in present if isinstance(each, datetime.datetime)]
+        if any(each.microsecond % 1000 or getattr(each, "nanosecond", 0) for each in times):
             table.note(name, "times are rounded to milliseconds")
-        return pa.field(name, pa.timestamp(found.unit, found.tz and _zone(present, driver)))
+        return pa.field(name, pa.timestamp(found.unit, found.tz and _zone(times, driver)))
     if pa.types.is_decimal(found):
         return pa.field(name, pa.float64() if are_floats(present) else pa.string())
     is_unfit = pa.types.is_time(found) or pa.types.is_duration(found) or isinstance(found, pa.BaseExtensionType)
     if driver == "GeoJSON":
-        is_unfit |= pa.types.is_binary(found) or (pa.types.is_floating(found) and not all(map(math.isfinite, present)))
+        is_unfit |= pa.types.is_binary(found) or (pa.types.is_floating(found) and not all(map(_is_json, present)))
     return pa.field(name, pa.string() if is_unfit else found)
 
 
-def _is_json(value: Any) -> bool:
+def _is_json(value: object) -> bool:
     if isinstance(value, dict):
         return all(isinstance(name, str) and _is_json(member) for name, member in value.items())
     if isinstance(value, list):

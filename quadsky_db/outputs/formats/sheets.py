@@ -4,9 +4,11 @@ import datetime
 import math
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TypeGuard
 
 import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from quadsky_db.errors import InputError
 from quadsky_db.outputs.formats.column_types import EXACT_DIGITS
@@ -57,7 +59,7 @@ def write(table: Table, path: Path) -> None:
                     _write_text(sheet, number, column, text, None if number else bold)
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: object) -> TypeGuard[int | float | Decimal]:
     if isinstance(value, Decimal):
         return value.is_finite() and len(value.normalize().as_tuple().digits) <= EXACT_DIGITS
     return (
@@ -65,13 +67,13 @@ def _is_number(value: Any) -> bool:
     )
 
 
-def _is_time(value: Any) -> bool:
+def _is_time(value: object) -> bool:
     if isinstance(value, datetime.date) and (value.year, value.month) < FIRST_DAY:
         return False
     return isinstance(value, datetime.date | datetime.time) and getattr(value, "tzinfo", None) is None
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+def _write_text(sheet: Worksheet, row: int, column: int, text: str, style: Format | None) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):  # the library would take it for its own markup
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
     else:

@@ -1,13 +1,21 @@
 """A table on its way to a file."""
 
+from __future__ import annotations
+
 import datetime
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-Batch = tuple[dict[str, list[Any]], list[bytes | None]]  # each column's values, and each row's geometry as WKB
+from quadsky_db.datatypes.arguments import Crs
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+# Each column's values, and each row's geometry as WKB. For CSV, a column may also be Arrow's text.
+Batch = tuple[Mapping[str, Any], list[bytes | None]]
 
 # What a sheet or a layer that we write may be called.
 TITLES = (
@@ -47,14 +55,14 @@ class Decimals(NamedTuple):
 @dataclass
 class Table:
     name: str
-    kinds: dict[str, Any]  # each column's Decimals or Arrow alias; None where the one batch's values tell
+    kinds: Mapping[str, Decimals | str | None]  # a text is Arrow's name of a type. With None, the values tell
     geometry_type: str | None  # None for a table with no geometry
     batches: Iterator[Batch]
-    crs: Any = None  # None for WGS 84
+    crs: Crs | None = None  # None for WGS 84
     wkt_column: str | None = None  # where a format with no geometry gets it
     count: int = 0
     sql_types: dict[str, str] = field(default_factory=dict)  # of the columns that came from a database
-    arrow_fields: dict[str, Any] = field(default_factory=dict)  # of those that came with Arrow's types
+    arrow_fields: dict[str, pa.Field] = field(default_factory=dict)  # of those that came with Arrow's types
     changes: dict[str, dict[str, None]] = field(default_factory=dict)  # what the format did, and to which columns
 
     def note(self, column: str, change: str) -> None:
@@ -68,7 +76,7 @@ class Table:
             self.count += len(geometries)
             yield columns, geometries
 
-    def flat_batches(self) -> Iterator[list[list[Any]]]:
+    def flat_batches(self) -> Iterator[list[list[object]]]:
         """For a format with no geometry: the columns of the header, and then those of each batch."""
         yield [[name] for name in (*self.kinds, *filter(None, [self.wkt_column]))]
         for columns, geometries in self.counted():
@@ -79,7 +87,7 @@ class Table:
                 extra = [shapely.to_wkt(shapely.from_wkb(geometries), rounding_precision=-1).tolist()]
             yield [*(columns[name] for name in self.kinds), *extra]
 
-    def flat_rows(self) -> Iterator[Iterable[Any]]:
+    def flat_rows(self) -> Iterator[Iterable[object]]:
         return (row for columns in self.flat_batches() for row in zip(*columns, strict=True))
 
 
@@ -91,7 +99,7 @@ def free_name(wanted: str, taken: Iterable[str]) -> str:
     )
 
 
-def as_text(value: Any) -> str:
+def as_text(value: object) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, bytes):
@@ -107,8 +115,12 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def kind_of(value: Any) -> str:
+def kind_of(value: object) -> str:
     """As a warning calls such values."""
     if isinstance(value, datetime.datetime):
         return "times with a zone" if value.tzinfo else "times"
     return next((name for kind, name in _KINDS.items() if isinstance(value, kind)), f"values of {type(value).__name__}")
+
+
+def has_zone(time: object) -> bool:
+    return getattr(time, "tzinfo", None) is not None

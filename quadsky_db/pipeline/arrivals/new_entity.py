@@ -2,8 +2,8 @@
 
 import json
 import re
-from typing import Any
 
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.entities import Entity
 from quadsky_db.errors import InputError
 from quadsky_db.readers.cell_values import BadRow, as_typed
@@ -41,7 +41,7 @@ def entity_of(db: Database, record: str | None, facts: Row) -> Entity:
     return found if has_id else found._replace(source_id=NO_ID)
 
 
-def _geometry(db: Database, values: dict[str, Any], mapping: dict[str, list[str]], crs: str | None) -> bytes | None:
+def _geometry(db: Database, values: Attributes, mapping: dict[str, list[str]], crs: str | None) -> bytes | None:
     """In degrees. None where columns of degrees give the position, or nothing does."""
     has_columns = any(field in mapping for field in LOCATION)
     for column in mapping.get("geometry", () if has_columns else _OWN_GEOMETRY):

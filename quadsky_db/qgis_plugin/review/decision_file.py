@@ -3,7 +3,6 @@
 import csv
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingException, QgsProject
 
@@ -17,7 +16,7 @@ _FORMULA = "=", "+", "-", "@"
 class DecisionFile:
     """Beside the project, or in the profile while that is unsaved. What it holds already is kept."""
 
-    def __init__(self, sources: Sequence[str], given: Sequence[Sequence[Any]]) -> None:
+    def __init__(self, sources: Sequence[str], given: Sequence[Sequence[object]]) -> None:
         """`given` are the rows of the decisions that the run had."""
         self.stem, self.given = "+".join(sources)[:LONGEST_STEM], given
         self._path: Path | None = None
@@ -60,7 +59,7 @@ class DecisionFile:
         draft.replace(self.path)
 
 
-def _cells(row: Sequence[Any]) -> "list[str]":
+def _cells(row: Sequence[object]) -> "list[str]":
     """An apostrophe keeps a spreadsheet from reading text as a formula. The command takes it off again."""
     marked = (f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value for value in row)
     return ["" if value is None else str(value) for value in marked]

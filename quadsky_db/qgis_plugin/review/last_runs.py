@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsTask,
 )
 
 from .decision_file import DecisionFile
@@ -26,7 +27,7 @@ def keep(run: "LastRun") -> None:
 
 
 class LastRun:
-    def __init__(self, algorithm: str, parameters: "dict[str, Any]", lists: "dict[str, Any]") -> None:
+    def __init__(self, algorithm: str, parameters: "dict[str, object]", lists: "dict[str, Any]") -> None:
         """`lists` are those of the review page."""
         self.algorithm, self.parameters, self.lists = algorithm, parameters, lists
         self.title: str = lists["about"]["title"]
@@ -51,7 +52,7 @@ class LastRun:
     def decide(self, a: Record, b: Record, is_match: "bool | None") -> "bool | None":
         return self.file.decide(a, b, is_match)
 
-    def run_again(self, on_end: Callable[[bool, str], None]) -> Any:
+    def run_again(self, on_end: Callable[[bool, str], None]) -> QgsTask:
         """Its result is a new temporary layer, so that no file of the user's is replaced unasked."""
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(self.algorithm)
         outputs = {each.name() for each in algorithm.destinationParameterDefinitions()}
@@ -62,7 +63,7 @@ class LastRun:
         context, feedback = QgsProcessingContext(), _Errors()
         context.setProject(QgsProject.instance())
 
-        def executed(is_done: bool, results: "dict[str, Any]") -> None:
+        def executed(is_done: bool, results: "dict[str, str]") -> None:
             if not is_done or not results:
                 on_end(False, " ".join(feedback.errors) or "Cancelled.")
                 return

@@ -6,12 +6,19 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCredentials, QgsDataSourceUri, QgsProcessingFeedback, QgsProject, QgsProviderRegistry
+from qgis.core import (
+    QgsCredentials,
+    QgsDataSourceUri,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
 
 from .. import command
 
 
-def project_layers() -> "list[Any]":
+def project_layers() -> "list[QgsVectorLayer]":
     layers = QgsProject.instance().mapLayers().values()
     return [
         each
@@ -30,7 +37,7 @@ def add_layers() -> None:
             QgsProject.instance().addMapLayer(layer.clone())
 
 
-def _literal(value: Any) -> str:
+def _literal(value: object) -> str:
     if isinstance(value, str):
         return "E'" + value.replace("\\", "\\\\").replace("'", "''") + "'"
     return "NULL" if value is None else str(bool(value))
@@ -39,7 +46,7 @@ def _literal(value: Any) -> str:
 class Database:
     """Its methods raise QgsProviderConnectionException."""
 
-    def __init__(self, layer: Any) -> None:
+    def __init__(self, layer: QgsVectorLayer) -> None:
         self.uri = QgsDataSourceUri(layer.source())
         self.connection = (
             QgsProviderRegistry.instance()
@@ -49,7 +56,7 @@ class Database:
         shown = re.fullmatch(r"""\s*"?linkage"?\s*=\s*'((?:[^']|'')*)'.*""", self.uri.sql())
         self.shown = shown and shown[1].replace("''", "'")  # the linkage to which the layer is filtered
 
-    def ask(self, sql: str, *values: Any) -> "list[dict[str, Any]]":
+    def ask(self, sql: str, *values: object) -> "list[dict[str, Any]]":
         rows = self.connection.executeSql(
             f"SELECT json_agg(found)::text FROM ({sql.format(*map(_literal, values))}) AS found"
         )

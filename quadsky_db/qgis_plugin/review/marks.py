@@ -1,7 +1,5 @@
 """The records under review, drawn on the map."""
 
-from typing import Any
-
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -10,7 +8,7 @@ from qgis.core import (
     QgsProject,
     QgsRectangle,
 )
-from qgis.gui import QgsRubberBand, QgsVertexMarker
+from qgis.gui import QgsMapCanvas, QgsMapCanvasItem, QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtGui import QColor
 
 from .card import COLOURS
@@ -20,8 +18,8 @@ MARGIN = 0.0005  # degrees, about 50 m
 
 
 class Marks:
-    def __init__(self, canvas: Any) -> None:
-        self.canvas, self.items = canvas, list[Any]()
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self.canvas, self.items = canvas, list[QgsMapCanvasItem]()
 
     def show(self, question: Question) -> None:
         """And zoom to it and its candidates."""

@@ -1,11 +1,20 @@
 """The panel in which doubtful pairs and unmatched records are answered, one key each."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from qgis.core import QgsCsException, QgsProcessingException, QgsProject, QgsProviderConnectionException, QgsVectorLayer
+from qgis.core import (
+    QgsCsException,
+    QgsProcessingException,
+    QgsProject,
+    QgsProviderConnectionException,
+    QgsTask,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtWidgets import (
@@ -26,12 +35,16 @@ from .marks import Marks
 from .questions import Entry, Question, Record, Review
 from .stored_review import StoredReview
 
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
 NOTHING_OPEN = (
     "<p>Run a join, or another of QuadSky's algorithms, and choose <i>Review matches</i> again.</p>"
     "<p>For a stored linkage, press “Add stored layers” for the one on this computer, or add a view from the schema "
     "quadsky of your own database.</p>"
 )
-Decision = tuple[Record, Record, Any]  # with True, False or None
+Buttons = dict[str, tuple[str, Callable[[], object]]]  # by name: its text, and what it does
+Decision = tuple[Record, Record, bool | None]
 
 
 class Step(NamedTuple):
@@ -42,7 +55,7 @@ class Step(NamedTuple):
 
 
 class Panel(QgsDockWidget):
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: QgisInterface) -> None:
         super().__init__("QuadSky review", iface.mainWindow())
         self.setObjectName("quadsky_review")
         self.marks = Marks(iface.mapCanvas())
@@ -51,8 +64,8 @@ class Panel(QgsDockWidget):
         self.at = self.waiting = 0
         self.question: Question | None = None
         self.steps: list[Step] = []
-        self.task: Any = None
-        self.buttons: dict[str, Any] = {}
+        self.task: QgsTask | None = None
+        self.buttons: dict[str, QPushButton] = {}
         self._build()
 
     def _build(self) -> None:
@@ -72,13 +85,13 @@ class Panel(QgsDockWidget):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
-        answers = {
+        answers: Buttons = {
             "y": ("Same (Y)", partial(self.answer, True)),
             "n": ("Different (N)", partial(self.answer, False)),
             "s": ("Skip (S)", self.skip),
             "u": ("Undo (U)", self.undo),
         }
-        others = {
+        others: Buttons = {
             "link": ("Link two selected", partial(self.decide_selected, True)),
             "part": ("Part two selected", partial(self.decide_selected, False)),
             "run": ("Run again", self.run_again),
@@ -94,7 +107,7 @@ class Panel(QgsDockWidget):
         column.addWidget(self.status)
         self.setWidget(body)
 
-    def _row(self, widgets: "list[Any]", actions: "dict[str, Any]") -> Any:
+    def _row(self, widgets: list[QWidget], actions: dict[str, tuple[str, Callable[[], object]]]) -> QHBoxLayout:
         row = QHBoxLayout()
         for widget in widgets:
             row.addWidget(widget, 1)
@@ -105,7 +118,7 @@ class Panel(QgsDockWidget):
             row.addWidget(button)
         return row
 
-    def event(self, event: Any) -> bool:
+    def event(self, event: QEvent) -> bool:
         """Our keys outrank QGIS's own, such as S for snapping. A key that is held down answers once."""
         if event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress) and not self.filter.hasFocus():
             key = chr(event.key()).lower() if event.key() < 128 else ""
@@ -123,7 +136,7 @@ class Panel(QgsDockWidget):
         else:
             self.buttons[key].click()
 
-    def closeEvent(self, event: Any) -> None:
+    def closeEvent(self, event: QEvent) -> None:
         self.marks.clear()
         super().closeEvent(event)
 
@@ -226,7 +239,7 @@ class Panel(QgsDockWidget):
         self.at = at
         self.show_question()
 
-    def _decide(self, decisions: Sequence[Decision], displaced: "str | None" = None) -> None:
+    def _decide(self, decisions: Sequence[Decision], displaced: str | None = None) -> None:
         self.steps.append(Step(self.at, [(a, b, self.review.decide(a, b, is_match)) for a, b, is_match in decisions]))
         a, b, is_match = decisions[0]
         said = f"Saved: {a} and {b} are {'one place' if is_match else 'different places'}. “Run again” applies it."

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from qgis.core import QgsTask
+
 Entry = dict[str, Any]  # a row of a list, from which its review makes a Question
 
 
@@ -61,7 +63,7 @@ class Review(Protocol):
     def decide(self, a: Record, b: Record, is_match: "bool | None") -> "bool | None":
         """Saves at once, and returns the earlier decision."""
 
-    def run_again(self, on_end: Callable[[bool, str], None]) -> Any:
+    def run_again(self, on_end: Callable[[bool, str], None]) -> QgsTask:
         """Returns the task. `on_end` is told whether it succeeded, and what to say."""
 
 

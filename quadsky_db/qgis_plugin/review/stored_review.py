@@ -92,13 +92,13 @@ class StoredReview:
         self.db.ask("SELECT quadsky.decide({}, {}, {}, {}, {})::text", *a[:2], *b[:2], is_match)
         return earlier[0]["is_match"] if earlier else None
 
-    def run_again(self, on_end: Callable[[bool, str], None], asks_password: bool = False) -> Any:
+    def run_again(self, on_end: Callable[[bool, str], None], asks_password: bool = False) -> QgsTask:
         variables = {"QUADSKY_DSN": self.db.dsn(asks_password)}
 
-        def work(task: Any) -> Any:
+        def work(task: QgsTask) -> object:
             return json.loads(command.run(["link", f"--name={self.name}", "--json"], task, variables=variables))
 
-        def finished(error: Any, run: Any = None) -> None:
+        def finished(error: "Exception | None", run: Any = None) -> None:
             if error and "password" in str(error) and not asks_password:
                 self.run_again(on_end, True)
             elif error:

@@ -1,1 +1,1 @@
-"""Large and tidy inputs, read and cleaned as Arrow's columns. Any other is left to the reader of rows."""
+"""Large and tidy inputs, read and cleaned as Arrow's columns. The others are left to the reader of rows."""

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from quadsky_db.core.arrays import Array, in_batches
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.readers import limits
 from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow
 from quadsky_db.readers.columnar.entity_columns import EntityColumns
@@ -22,6 +23,7 @@ from quadsky_db.readers.schema_detection import DetectedSchema
 
 # Printable ASCII with single spaces between its words, which is no list or object.
 _PLAIN = r"^[!-Z\\-z|-~][!-~]*( [!-~]+)*$"
+T = TypeVar("T")
 _WKB_POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
 
 
@@ -132,7 +134,7 @@ def _ids(found: EntityColumns, cleaner: Cleaner) -> pa.Array:
 
 
 def _text(
-    found: EntityColumns, names: list[str], of_row: Callable[[dict[str, Any]], str | None], is_name: bool = False
+    found: EntityColumns, names: list[str], of_row: Callable[[Attributes], str | None], is_name: bool = False
 ) -> pa.Array:
     """Plain values stay as they are, and only the others go to `of_row`. In a name or an id, N/A is plain too."""
     column = found.given[names[0]]
@@ -175,15 +177,15 @@ def _distinct_rows(found: EntityColumns, names: list[str]) -> tuple[Array, Array
     return rows, which
 
 
-def _of_rows(found: EntityColumns, names: list[str], rows: Array, of_row: Callable[[dict[str, Any]], Any]) -> list[Any]:
+def _of_rows(found: EntityColumns, names: list[str], rows: Array, of_row: Callable[[Attributes], T]) -> list[T]:
     return [of_row(values) for some in in_batches(rows) for values in found.attributes(some, names)]
 
 
-def _names(columns: dict[str, list[str]], values: dict[str, Any]) -> tuple[str | None, list[str]]:
+def _names(columns: dict[str, list[str]], values: Attributes) -> tuple[str | None, list[str]]:
     return fields.names(values, columns["name"], columns["alt_names"])
 
 
-def _only_name(columns: list[str], values: dict[str, Any]) -> str | None:
+def _only_name(columns: list[str], values: Attributes) -> str | None:
     name, others = fields.names(values, columns, [])
     _require(not others)
     return name

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from quadsky_db.core.arrays import Array, in_batches, or_none
 from quadsky_db.core.entity_tables import EntityTable
 from quadsky_db.core.space.locations import Locations
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.entities import Entity
 from quadsky_db.readers.cell_values import json_row
 from quadsky_db.readers.formats.arrow import python_values
@@ -55,7 +56,7 @@ class EntityColumns(EntityTable):
             return list((rows + self.first_number).tolist())
         return [[] if name in _LISTS else None] * len(rows)
 
-    def attributes(self, rows: Array, only: Sequence[str] | None = None) -> list[dict[str, Any]]:
+    def attributes(self, rows: Array, only: Sequence[str] | None = None) -> list[Attributes]:
         names = [name for name in self.given.schema.names if only is None or name in only]
         cells = zip(*(self.column(name, rows) for name in names), strict=True)
         found = [dict(zip(names, each, strict=True)) for each in cells] if names else [{} for _ in rows]

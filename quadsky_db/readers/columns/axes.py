@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any, NamedTuple
 
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.readers.cell_values import BadRow, key, shown
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
 from quadsky_db.readers.columns.field_headings import usual
@@ -140,7 +141,7 @@ def position_of(geometry: Any, column: str = "geometry") -> Position | None:
     return location and location[:2]
 
 
-def _position(row: dict[str, Any], mapping: dict[str, list[str]]) -> Position | None:
+def _position(row: Attributes, mapping: dict[str, list[str]]) -> Position | None:
     values = {field: from_parts(row, names) for field, names in mapping.items() if names}
     if "geometry" in values and (found := position_of(values["geometry"], mapping["geometry"][0])):
         return found

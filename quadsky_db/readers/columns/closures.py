@@ -4,7 +4,6 @@ import datetime
 import re
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 from quadsky_db.readers.cell_values import as_typed
 from quadsky_db.readers.columns.field_headings import usual
@@ -17,9 +16,9 @@ _YEAR = re.compile(r"(?<!\d)(19|20)\d\d")
 _ABOUT_CLOSURE = listed("headings", "closing date")
 
 
-def closure_tests(columns: list[str]) -> dict[str, Callable[[Any], bool]]:
+def closure_tests(columns: list[str]) -> dict[str, Callable[[object], bool]]:
     """The columns that can mark a place as closed, each with the test of its value."""
-    tests: dict[str, Callable[[Any], bool]] = {}
+    tests: dict[str, Callable[[object], bool]] = {}
     for column in columns:
         words = heading(column)
         if any(
@@ -40,7 +39,7 @@ def _says_closed(value: str) -> bool:
     return len(value) < 40 and fold(value) in _CLOSED
 
 
-def _is_true_or_past(value: Any) -> bool:
+def _is_true_or_past(value: object) -> bool:
     text = as_typed(value).lower()
     year = _YEAR.search(text[:40])
     return int(year[0]) <= datetime.date.today().year if year else fold(text) in _YES

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from quadsky_db.datatypes.arguments import Columns
 from quadsky_db.errors import InputError
 from quadsky_db.readers.cell_values import key
 from quadsky_db.readers.columns import axes, known_headings, name_column, other_fields
@@ -10,7 +11,6 @@ from quadsky_db.readers.columns import field_headings as words
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
 from quadsky_db.readers.columns.first_rows import Column, Sample
 from quadsky_db.readers.columns.unrecognised import possible_positions
-from quadsky_db.readers.options import Columns
 from quadsky_db.readers.positions.position_headings import GEOMETRY
 from quadsky_db.readers.raw_table import listing
 

@@ -17,4 +17,5 @@ class Doubts(NamedTuple):
     source: str = ""  # where the input is one of several
 
     def flag(self, field: str, column: str) -> str:
-        return "--map " + shlex.quote(f"{self.source}:" * bool(self.source) + f"{field}={column}")
+        owner = f"{self.source}:" if self.source else ""
+        return "--map " + shlex.quote(f"{owner}{field}={column}")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, TypeGuard
 
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.languages import pooled
 from quadsky_db.readers import limits
 from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, as_typed, shown, tidy
@@ -28,7 +29,7 @@ MEMBERS = {
 }
 
 
-def _is_plain(value: Any) -> TypeGuard[str]:
+def _is_plain(value: object) -> TypeGuard[str]:
     """Whether a value is ordinary text that needs no more than trimming. Nearly all are, so this is asked first."""
     return (
         type(value) is str
@@ -40,7 +41,7 @@ def _is_plain(value: Any) -> TypeGuard[str]:
     )
 
 
-def texts(value: Any, field: str) -> list[str]:
+def texts(value: object, field: str) -> list[str]:
     """The non-empty texts that a value holds for a field."""
     if value is None:
         return []
@@ -81,12 +82,12 @@ def _inside(value: list[Any] | dict[str, Any], field: str) -> Iterator[Any]:
         yield from (value[language] for language in sorted(value, key=lambda code: (code != "local", code)))
 
 
-def _is_entry(item: Any) -> bool:
+def _is_entry(item: object) -> bool:
     pair = list(item.values()) if isinstance(item, dict) and list(item) == ["key", "value"] else item
     return isinstance(pair, list) and len(pair) == 2 and isinstance(pair[0], str) and bool(_LANGUAGE.fullmatch(pair[0]))
 
 
-def names(values: dict[str, Any], columns: list[str], alt_columns: list[str]) -> tuple[str | None, list[str]]:
+def names(values: Attributes, columns: list[str], alt_columns: list[str]) -> tuple[str | None, list[str]]:
     """The name, joined from its columns, and the distinct other names."""
     if len(columns) == 1 and not alt_columns and _is_plain(value := values.get(columns[0])):
         return value.strip() or None, []
@@ -104,7 +105,7 @@ def names(values: dict[str, Any], columns: list[str], alt_columns: list[str]) ->
     return name, others
 
 
-def first(values: dict[str, Any], columns: list[str], field: str) -> str | None:
+def first(values: Attributes, columns: list[str], field: str) -> str | None:
     """The first text that is no placeholder."""
     for column in columns:
         value = values.get(column)
@@ -117,13 +118,13 @@ def first(values: dict[str, Any], columns: list[str], field: str) -> str | None:
     return None
 
 
-def contact(values: dict[str, Any], columns: list[str], field: str) -> str | None:
+def contact(values: Attributes, columns: list[str], field: str) -> str | None:
     """The first phone or website, where a value may list several."""
     text = first(values, columns, field)
     return text and (text.partition(";")[0].rstrip() or None)
 
 
-def joined(values: dict[str, Any], columns: list[str], field: str) -> str | None:
+def joined(values: Attributes, columns: list[str], field: str) -> str | None:
     """An address or postcode from its parts: a house number is set off by a space, and other parts by commas."""
     whole, after_number = "", False
     for column in columns:
@@ -141,7 +142,7 @@ def joined(values: dict[str, Any], columns: list[str], field: str) -> str | None
     return whole or None
 
 
-def categories(values: dict[str, Any], columns: list[str]) -> list[str]:
+def categories(values: Attributes, columns: list[str]) -> list[str]:
     found: list[str] = []
     for column in columns:
         value = values.get(column)

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, as_typed
 from quadsky_db.readers.columns import fields, nested_paths
 from quadsky_db.readers.columns.roles import Heading, fold, heading, listed
@@ -36,7 +37,7 @@ _STREET_MARKS = listed("values", "street marks")
 class Column:
     """A column, or a path into one. Shares are of the values that are there."""
 
-    def __init__(self, name: str, values: list[Any], depth: int = 0) -> None:
+    def __init__(self, name: str, values: list[object], depth: int = 0) -> None:
         self.name, self.values, self.depth = name, values, depth
 
     @property
@@ -79,7 +80,7 @@ class Column:
     def distinct(self) -> float:
         return len(set(self.plain)) / max(len(self.plain), 1)
 
-    def share(self, test: Callable[[str], Any]) -> float:
+    def share(self, test: Callable[[str], object]) -> float:
         return sum(bool(test(text)) for text in self.plain) / max(len(self.plain), 1)
 
     @cached_property
@@ -137,7 +138,7 @@ def _is_street_address(text: str) -> bool:
 class Sample:
     """With no rows, columns are judged by their headings alone."""
 
-    def __init__(self, names: Sequence[str], rows: Sequence[dict[str, Any]] = (), nested: bool = True) -> None:
+    def __init__(self, names: Sequence[str], rows: Sequence[Attributes] = (), nested: bool = True) -> None:
         self.names, self.rows, self.nested = list(names), rows, nested
         self.columns = {name: Column(name, [row.get(name) for row in rows]) for name in names}
         for column in list(self.columns.values()) if nested else ():

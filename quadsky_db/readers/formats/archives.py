@@ -5,11 +5,12 @@ import gzip
 import lzma
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
@@ -18,7 +19,7 @@ from quadsky_db.readers.formats.detection import DATA_SUFFIXES, GTFS_STOPS, SHAP
 from quadsky_db.readers.formats.part_choice import choose_part
 from quadsky_db.readers.raw_table import Request, Table
 
-_OPENERS: dict[bytes, Any] = {b"\x1f": gzip.open, b"B": bz2.open, b"\xfd": lzma.open}
+_OPENERS: dict[bytes, Callable[..., BufferedIOBase]] = {b"\x1f": gzip.open, b"B": bz2.open, b"\xfd": lzma.open}
 
 
 def open_compressed(path: Path, request: Request) -> Table:
@@ -107,7 +108,7 @@ def _plain_name(name: str) -> str:
     return "".join(c if c.isalnum() or c in "._-" else "_" for c in name).lstrip(".")[-60:] or "data"
 
 
-def _unpack(packed: Any, target: Path, packed_size: int, label: str) -> None:
+def _unpack(packed: IO[bytes] | BufferedIOBase, target: Path, packed_size: int, label: str) -> None:
     with target.open("wb") as file:
         while chunk := packed.read(2**20):
             file.write(chunk)

@@ -72,7 +72,7 @@ def python_values(array: pa.Array, field: pa.Field) -> list[Any]:
         with suppress(pa.ArrowInvalid):  # only pandas has nanoseconds, and it is slow to load
             array = array.cast(pa.timestamp("us", array.type.tz))
     try:
-        values: list[Any] = array.to_pylist(maps_as_pydicts="lossy") if _has_map(array.type) else array.to_pylist()
+        values: list[object] = array.to_pylist(maps_as_pydicts="lossy") if _has_map(array.type) else array.to_pylist()
     except OverflowError:  # a date beyond the year 9999
         return list(array.cast(pa.string()).to_pylist())
     if _is_json(field):
@@ -82,7 +82,7 @@ def python_values(array: pa.Array, field: pa.Field) -> list[Any]:
     return values
 
 
-def _read(parse: Callable[[str], Any], text: Any) -> Any:
+def _read(parse: Callable[[str], object], text: object) -> Any:
     try:
         return parse(text) if isinstance(text, str) else text
     except (ValueError, RecursionError):

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from quadsky_db.datatypes.arguments import ArrowStream
 from quadsky_db.errors import InputError
 from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows, fields_of
 from quadsky_db.readers.formats.parquet import GEOARROW, as_geojson, declared_crs
@@ -15,7 +16,7 @@ from quadsky_db.readers.raw_table import Request, Table, column_names
 _EXTENSION = "geoarrow."
 
 
-def open_stream(data: Any, request: Request) -> Table:
+def open_stream(data: ArrowStream, request: Request) -> Table:
     try:
         reader = pa.RecordBatchReader.from_stream(data)
     except (pa.ArrowException, OSError) as error:

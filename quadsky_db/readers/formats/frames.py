@@ -1,16 +1,21 @@
 """DataFrames and GeoDataFrames. pandas is the caller's: it is never imported here."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.cell_values import json_row
 from quadsky_db.readers.raw_table import Request, Row, Table, column_names
 
+if TYPE_CHECKING:
+    import pandas
+
 _SLICE_ROWS = 4096
 
 
-def open_frame(frame: Any, request: Request) -> Table:
+def open_frame(frame: pandas.DataFrame, request: Request) -> Table:
     if not all(hasattr(frame, member) for member in ("iloc", "columns", "index")):
         raise InputError(
             f"Places are read from a path, a DataFrame, a GeoDataFrame or an Arrow table, not {type(frame).__name__}."
@@ -38,11 +43,11 @@ def open_frame(frame: Any, request: Request) -> Table:
     return Table(list(columns), rows(), names[geometry], frame.iloc[:, geometry].array.crs)
 
 
-def _wkb(series: Any) -> list[bytes | None]:
+def _wkb(series: pandas.Series) -> list[bytes | None]:
     import shapely
 
     return list(shapely.to_wkb(series.to_numpy()))
 
 
-def _python_values(series: Any) -> list[Any]:
+def _python_values(series: pandas.Series) -> list[Any]:
     return [None if missing else value for value, missing in zip(series.tolist(), series.isna().tolist(), strict=True)]

@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"-?\d+[.,]\d+")
 Cells = tuple[int, list[Any] | BadRow]
 
 
-def find_header(rows: Sequence[Sequence[Any]], request: Request) -> tuple[tuple[int, int], int]:
+def find_header(rows: Sequence[Sequence[object]], request: Request) -> tuple[tuple[int, int], int]:
     """How sure the best header among these rows is, and its position."""
     filled = [[text for cell in row if (text := as_typed(cell))] for row in rows]
     mapped = {key(column): field for field, columns in request.mapping.items() for column in columns}
@@ -69,7 +69,7 @@ def _completes(header: list[str], below: list[str]) -> bool:
     return has_gap and is_text and bool(guess(below)["lon"]) and not guess(header)["lon"]
 
 
-def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> tuple[list[str], Iterator[Row]]:
+def with_header(header: Sequence[object], body: Iterable[Cells], request: Request) -> tuple[list[str], Iterator[Row]]:
     """The column names, and the rows under them that are not blank."""
     body = iter(body)
     for number, below in islice(body, 1):
@@ -119,13 +119,13 @@ def with_header(header: list[Any], body: Iterable[Cells], request: Request) -> t
     return names, rows()
 
 
-def _overflow(cell: Any, width: int) -> BadRow:
+def _overflow(cell: object, width: int) -> BadRow:
     return BadRow(
         "more values than columns",
         f"{shown(cell)} lies beyond the header's {width} columns. Put quotes around values that hold the separator",
     )
 
 
-def note_titles(above: Sequence[Sequence[Any]], number: int, unit: str, request: Request) -> None:
+def note_titles(above: Sequence[Sequence[object]], number: int, unit: str, request: Request) -> None:
     if any(as_typed(cell) for row in above for cell in row):
         request.warn(f"the header is on {unit} {number}; the text above it was left out.")

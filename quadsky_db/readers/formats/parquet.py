@@ -132,7 +132,7 @@ def declared_crs(about: dict[str, Any], request: Request) -> str | None:
     return crs_name(about.get("crs"))
 
 
-def crs_name(crs: Any) -> str | None:
+def crs_name(crs: str | dict[str, object] | None) -> str | None:
     if not isinstance(crs, dict):
         return crs
     code = crs.get("id")
@@ -141,7 +141,7 @@ def crs_name(crs: Any) -> str | None:
     return json.dumps(crs)
 
 
-def as_geojson(kind: str, value: Any) -> dict[str, Any]:
+def as_geojson(kind: str, value: object) -> dict[str, Any]:
     def positions(nest: Any) -> Any:
         if isinstance(nest, dict):
             return [nest.get(axis) for axis in ("xyz" if "z" in nest else "xy")]

@@ -23,7 +23,7 @@ from quadsky_db.readers.raw_table import Request, Table
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>/]*>')
 
 
-Sheets = dict[str, Callable[[], Iterable[Sequence[Any]]]]  # each one's rows, if it has any
+Sheets = dict[str, Callable[[], Iterable[Sequence[object]]]]  # each one's rows, if it has any
 
 
 def open_workbook(path: Path, request: Request) -> Table:
@@ -51,7 +51,7 @@ def _calamine_sheets(path: Path) -> Sheets:
     with path.open("rb") as file:
         book = calamine.CalamineWorkbook.from_filelike(file)
 
-    def rows(name: str) -> Iterable[Sequence[Any]]:
+    def rows(name: str) -> Iterable[Sequence[object]]:
         sheet = book.get_sheet_by_name(name)
         return sheet.iter_rows() if sheet.height else []
 
@@ -63,13 +63,13 @@ def _xlrd_sheets(path: Path, request: Request) -> Sheets | None:
     """Programs other than Excel write .xls files that break the format's rules, which xlrd forgives."""
     import xlrd
 
-    def value(cell: Any) -> Any:
+    def value(cell: xlrd.sheet.Cell) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < 2_900_000:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return moment.date() if cell.value.is_integer() else moment
         return {xlrd.XL_CELL_BOOLEAN: bool(cell.value), xlrd.XL_CELL_ERROR: None}.get(cell.ctype, cell.value)
 
-    def rows(sheet: Any) -> Iterable[Sequence[Any]]:
+    def rows(sheet: xlrd.sheet.Sheet) -> Iterable[Sequence[object]]:
         return ([value(cell) for cell in row] for row in sheet.get_rows())
 
     try:
@@ -102,7 +102,7 @@ def _open_sheets(sheets: Sheets, request: Request) -> Table:
     return opened(choose_part(names, "sheet", opened, request), request)
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> Any:
     if isinstance(value, float) and value.is_integer():
         return int(value)  # a workbook holds every number as a float
     return str(value) if isinstance(value, datetime.timedelta) else json_value(value)

@@ -58,12 +58,12 @@ def _add_nodes_and_ways(file: osmium.io.File, store: OsmStore, members: dict[str
     tagged = osmium.filter.EmptyTagFilter()
     tagged.enable_for(osmium.osm.NODE)
     objects = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations(index).with_filter(tagged)
-    item: Any
     for item in objects:
-        if item.is_node():
+        if isinstance(item, osmium.osm.Node):
             if store.wants("node", item.tags):
                 store.add_place({"type": "node", "id": item.id, "tags": dict(item.tags), **(_position(item) or {})})
             continue
+        assert isinstance(item, osmium.osm.Way)
         is_place = store.wants("way", item.tags)
         if is_place or item.id in members["way"]:
             store.add_way({"id": item.id, "geometry": [_position(node) for node in item.nodes]})
@@ -76,6 +76,6 @@ def _add_nodes_and_ways(file: osmium.io.File, store: OsmStore, members: dict[str
             store.add_node(number, location.lon, location.lat)
 
 
-def _position(node: Any) -> Element | None:
+def _position(node: osmium.osm.Node | osmium.osm.NodeRef) -> Element | None:
     location = node.location
     return {"lon": location.lon, "lat": location.lat} if location.valid() else None

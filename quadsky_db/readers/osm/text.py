@@ -46,7 +46,7 @@ def _collect(elements: Iterable[Any], store: OsmStore, request: Request) -> Tabl
     return store.table()
 
 
-def _warn_of_remark(remark: Any, request: Request) -> None:
+def _warn_of_remark(remark: object, request: Request) -> None:
     request.warn(f"Overpass says {str(remark).strip()[:200]!r}, so the data may be incomplete.")
 
 

@@ -86,17 +86,17 @@ def _degrees(angle: re.Match[str], value: str, axis: str) -> float:
     return -size if angle["sign"] == "-" or hemisphere in ("S", "W") else size
 
 
-def _unreadable(value: Any, axis: str) -> BadRow:
+def _unreadable(value: object, axis: str) -> BadRow:
     return BadRow("unreadable coordinate", f"{shown(value)} is not a {axis}. Write it as a number, such as 51.5074")
 
 
-def from_parts(values: Mapping[str, Any], columns: Sequence[str]) -> Any:
+def from_parts(values: Mapping[str, object], columns: Sequence[str]) -> Any:
     """A coordinate whose degrees, minutes, seconds and hemisphere may each have a column."""
     first = values.get(columns[0])
     return first if len(columns) == 1 or first is None else " ".join(as_typed(values.get(each)) for each in columns)
 
 
-def split_pair(value: Any) -> tuple[Any, Any]:
+def split_pair(value: object) -> tuple[Any, Any]:
     """The two coordinates that one value holds, in their order. It may be an address that ends with them."""
     if isinstance(value, list) and len(value) in (2, 3):
         return value[0], value[1]

@@ -20,7 +20,7 @@ _WKT_POINT = re.compile(r"POINT ?\( ?([-+.\de]+) ([-+.\de]+) ?\)", re.IGNORECASE
 _PAIR = re.compile(r"[(\[]? ?([-+]?\d+(?:\.\d+)?)(?: ?[,;] ?| )([-+]?\d+(?:\.\d+)?) ?[)\]]?")
 
 
-def locate(value: Any, system: Projection | None, column: str = "geometry") -> Location | None:
+def locate(value: object, system: Projection | None, column: str = "geometry") -> Location | None:
     """Read WKB, hexadecimal WKB, WKT, GeoJSON or a pair of numbers. None where there is no geometry."""
     if value is None:
         return None
@@ -75,7 +75,7 @@ def _from_object(value: dict[str, Any], system: Projection | None) -> Location |
     return _shape(value, system)
 
 
-def _from_pair(first: Any, second: Any, system: Projection | None, column: str) -> Location | None:
+def _from_pair(first: object, second: object, system: Projection | None, column: str) -> Location | None:
     if key(column) in words.LATITUDE_FIRST:
         return _from_numbers(second, first, system)
     if key(column) in words.LONGITUDE_FIRST:

@@ -1,7 +1,9 @@
 """Lines and polygons: flattened, projected, repaired, and cut at the antimeridian."""
 
+from __future__ import annotations
+
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from quadsky_db.readers.cell_values import BadRow
 from quadsky_db.readers.positions.coordinates import OffEarth
 from quadsky_db.readers.positions.points import Location, outside, point, unreadable
 from quadsky_db.readers.positions.projection import Projection
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 
 def locate_shape(value: bytes | str | dict[str, Any], system: Projection | None) -> Location | None:
@@ -22,7 +27,7 @@ def locate_shape(value: bytes | str | dict[str, Any], system: Projection | None)
         raise unreadable(value) from None
 
 
-def _parse(value: bytes | str | dict[str, Any]) -> Any:
+def _parse(value: bytes | str | dict[str, Any]) -> BaseGeometry:
     if isinstance(value, bytes):
         shape = shapely.from_wkb(value, on_invalid="fix")
     elif isinstance(value, str):
@@ -56,7 +61,7 @@ def _flat_and_closed(geometry: Any) -> Any:
     return {"type": kind, "coordinates": mend(geometry.get("coordinates"), kind in ("Polygon", "MultiPolygon"))}
 
 
-def _locate(shape: Any, system: Projection | None) -> Location | None:
+def _locate(shape: BaseGeometry, system: Projection | None) -> Location | None:
     count = shapely.get_num_coordinates(shape)
     if count > limits.VERTICES:
         raise BadRow(
@@ -93,7 +98,7 @@ def _in_degrees(vertices: np.ndarray, system: Projection | None) -> np.ndarray:
     return degrees
 
 
-def _leaps(shape: Any) -> bool:
+def _leaps(shape: BaseGeometry) -> bool:
     """Whether an edge spans over half the globe, and so means the short way across the antimeridian."""
     if hasattr(shape, "geoms"):
         return any(_leaps(part) for part in shape.geoms)
@@ -104,11 +109,11 @@ def _leaps(shape: Any) -> bool:
     return False
 
 
-def _valid(shape: Any) -> Any:
+def _valid(shape: BaseGeometry) -> BaseGeometry:
     return shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=True)
 
 
-def _cut_at_antimeridian(shape: Any) -> Any:
+def _cut_at_antimeridian(shape: BaseGeometry) -> BaseGeometry:
     pieces = [
         shapely.affinity.translate(shapely.intersection(shape, shapely.box(turn - 180, -90, turn + 180, 90)), -turn)
         for turn in (-360, 0, 360)

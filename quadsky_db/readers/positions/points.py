@@ -1,7 +1,5 @@
 """A checked position, and the faults of one that cannot be had."""
 
-from typing import Any
-
 from quadsky_db.readers.cell_values import BadRow, shown
 from quadsky_db.readers.positions.coordinates import OffEarth
 from quadsky_db.readers.positions.projection import Projection
@@ -27,7 +25,7 @@ def outside(x: float, y: float, system: Projection) -> BadRow:
     return BadRow("coordinate out of range", f"({x:.12g}, {y:.12g}) is outside {system.name}. Check it, and --crs")
 
 
-def unreadable(value: Any) -> BadRow:
+def unreadable(value: object) -> BadRow:
     return BadRow(
         "unreadable geometry",
         f"{shown(value.hex() if isinstance(value, bytes) else value)} is not a geometry in WKT, WKB or GeoJSON. "

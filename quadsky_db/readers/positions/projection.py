@@ -3,6 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
+from quadsky_db.datatypes.arguments import Crs
 from quadsky_db.errors import InputError
 
 _WGS84 = frozenset(
@@ -49,7 +50,7 @@ class Fractions(Projection):
         return x / self.scale, y / self.scale
 
 
-def projection(crs: Any) -> Projection | None:
+def projection(crs: Crs | None) -> Projection | None:
     """The projection of a code, WKT or pyproj CRS; None where coordinates need no change."""
     return None if crs is None else _cached(str(crs).strip())
 

@@ -21,12 +21,12 @@ class UnknownSystem(InputError):
     def __init__(self, label: str, centre: Position, source: str, swap: str) -> None:
         """`swap` holds the flags that would exchange the axes."""
         self.label, self.centre, self.swap = label, centre, swap
-        self.flag = "--crs " + f"{source}:" * bool(source)
+        self.flag = f"--crs {source}:" if source else "--crs "
         self.cause = f"{label}: its coordinates, round ({centre[0]:.12g}, {centre[1]:.12g}), are not degrees."
         whole = all(each.is_integer() for each in centre) and min(map(abs, centre)) >= 1e5 and _fit(centre, "E6")
         super().__init__(
             f"{self.cause} Name their system with {self.flag}EPSG:CODE; the publisher's notes should give the code."
-            + f" If they are {FRACTIONS['E6']}: {self.flag}E6." * whole
+            + (f" If they are {FRACTIONS['E6']}: {self.flag}E6." if whole else "")
         )
 
     def beside(self, source: str, positions: Sequence[Position]) -> InputError:
@@ -35,7 +35,7 @@ class UnknownSystem(InputError):
         if not found:
             return self
         offers = "; ".join(
-            f"{self.flag}{code}{f' {self.swap}' * swapped} ({name})" for _, swapped, _, code, name in found
+            f"{self.flag}{code}{' ' + self.swap if swapped else ''} ({name})" for _, swapped, _, code, name in found
         )
         return InputError(
             f"{self.cause} These would put them where {source} is: {offers}. The publisher's notes should say which."

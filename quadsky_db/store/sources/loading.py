@@ -16,6 +16,7 @@ import numpy as np
 from quadsky_db.core.arrays import Array, locate
 from quadsky_db.core.learning.column_sample import names_a_part
 from quadsky_db.core.places.identity import Former
+from quadsky_db.datatypes.summaries import LoadSummary
 from quadsky_db.entities import Entity, Reading, Rejected
 from quadsky_db.errors import InputError
 from quadsky_db.store.database import Database, Row, query, text_digest
@@ -46,6 +47,20 @@ class Loaded:
     mapping: dict[str, list[str]] = field(default_factory=dict)
     examples: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    def summary(self) -> LoadSummary:
+        return LoadSummary(
+            source=self.source,
+            entities=self.entities,
+            added=self.added,
+            changed=self.changed,
+            removed=self.removed,
+            set_aside=self.set_aside,
+            reasons=self.reasons,
+            mapping=self.mapping,
+            examples=self.examples,
+            warnings=self.warnings,
+        )
 
 
 def load(

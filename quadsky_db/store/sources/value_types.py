@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
-from typing import Any
 
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.entities import Entity
 
 # By the names that PostgreSQL gives them.
@@ -37,7 +37,7 @@ class SeenTypes:
         return {column: kind for column, kind in self._first.items() if kind}
 
 
-def restored(attributes: dict[str, Any], types: Mapping[str, str]) -> dict[str, Any]:
+def restored(attributes: Attributes, types: Mapping[str, str]) -> Attributes:
     """A value that is not of its column's type, such as a remark among dates, stays as it is."""
     for column, kind in types.items():
         value = attributes.get(column)

@@ -9,7 +9,7 @@ from quadsky_db.store.database import Database, Row, quoted
 from quadsky_db.store.sources.tables import SPATIAL
 from quadsky_db.table_names import TableName
 
-# Python has these types too. Any other is read as text, from which the database makes the same value again.
+# Python has these types too. The others are read as text, from which the database makes the same value again.
 NATIVE = frozenset(
     ("bool", "int2", "int4", "int8", "float4", "float8", "numeric", "date", "time", "timestamp", "timestamptz", "bytea",
      "_text", "_varchar")
@@ -39,7 +39,7 @@ def fetch(db: Connection, table: TableName, wanted_geometry: Sequence[str]) -> F
         key = [column["name"] for column in plain if column["is_key"]]
 
         shape = f"{quoted('t', geometry)}::geometry" if geometry else None
-        cells = [quoted("t", each["name"]) + "::text" * (each["base_type"] not in NATIVE) for each in plain]
+        cells = [quoted("t", each["name"]) + ("" if each["base_type"] in NATIVE else "::text") for each in plain]
         selected = ", ".join([f"ST_AsBinary({shape})" if shape else "NULL", *cells])
         order = f" ORDER BY {', '.join(quoted('t', name) for name in key)}" if key else ""
         rows = db.tuples(f"SELECT {selected} FROM {relation} AS t{order}")

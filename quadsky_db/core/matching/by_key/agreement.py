@@ -28,7 +28,7 @@ UNKNOWN = len(DETAIL_EDGES) + 1
 DETAIL_LEVELS = UNKNOWN + 1
 AGREEING = 5  # the level of one address, or of one phone
 SIBLINGS, SAME_CODE = -12.0, 6.0  # match weights
-# Points of the details. Any other agreement or difference has 1.
+# Points of the details. Each other agreement or difference has 1.
 SAME_HOUSE, SAME_STREET, SAME_STREET_OTHER_HOUSE, SAME_NUMBER = 4, 2, 0.5, 1
 SAME_PHONE, SAME_WEBSITE, CODE, OTHER_UNIT = 4.0, 2.0, 6.0, 1.5
 BEYOND_ANY = 100  # match weight of names

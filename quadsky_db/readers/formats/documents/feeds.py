@@ -1,4 +1,4 @@
-"""Any XML that lists places: a feed of records, GeoRSS, or GML."""
+"""XML that lists places: a feed of records, GeoRSS, or GML."""
 
 import re
 from collections import Counter

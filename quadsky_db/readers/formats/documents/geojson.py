@@ -45,7 +45,7 @@ def open_json(path: Path, request: Request) -> Table:
         )
         return map(linked_data, found) if is_linked_data else found
 
-    # Any record may bring a new property, so a first pass collects them.
+    # Each record may bring a new property, so a first pass collects them.
     keys: dict[str, Any] = {}
     has_features = has_ids = False
     for record in records():

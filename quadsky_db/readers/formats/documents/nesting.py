@@ -90,7 +90,7 @@ def _is_within(inner: Found, outer: Found) -> bool:
     )
 
 
-def _lists(steps: Steps, values: list[Any], around: dict[str, Any]) -> Iterator[Found]:
+def _lists(steps: Steps, values: list[object], around: dict[str, Any]) -> Iterator[Found]:
     records = _objects(values, 0)[:_MOST_RECORDS]
     if not records or len(steps) > _DEEPEST:
         return
@@ -105,7 +105,7 @@ def _lists(steps: Steps, values: list[Any], around: dict[str, Any]) -> Iterator[
         yield from _lists((*steps, name), [record.get(name) for record in records], records[0])
 
 
-def _objects(values: list[Any], depth: int) -> list[dict[str, Any]]:
+def _objects(values: list[object], depth: int) -> list[dict[str, Any]]:
     found = []
     for value in values:
         if isinstance(value, list) and depth < _DEEPEST:

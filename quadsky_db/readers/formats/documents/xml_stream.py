@@ -83,7 +83,7 @@ def elements(path: Path, encoding: str, label: str, is_wanted: Callable[[str, li
         if builder is None:
             held = 0
 
-    def entity(*_: Any) -> None:
+    def entity(*_: object) -> None:
         raise refuse("it declares entities, which are not read. Save it again without its DOCTYPE")
 
     parser.buffer_text = True

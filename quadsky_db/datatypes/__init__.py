@@ -1,0 +1,1 @@
+"""The types of what goes in and comes out. They import nothing heavy."""
