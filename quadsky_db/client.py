@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from quadsky_db.datatypes.arguments import Columns, Data, File, Inputs, Watcher
 from quadsky_db.datatypes.keywords import ExportKeywords, LinkKeywords, ReadKeywords, SettingKeywords
 from quadsky_db.datatypes.signatures import with_keywords
-from quadsky_db.datatypes.summaries import Evaluation, LoadSummary, RunSummary
+from quadsky_db.datatypes.summaries import Evaluation, LoadSummary, RunSummary, SideBySide
 from quadsky_db.errors import InputError, WouldForget
 from quadsky_db.outputs import files
 from quadsky_db.server.private import private_cluster
@@ -64,7 +64,9 @@ class Client:
     """
 
     def __init__(self, db: Connection, warnings: Sequence[str] = ()) -> None:
-        self.db, self.url, self.warnings = db, db.dsn, list(warnings)
+        self.db = db
+        self.url = db.dsn
+        self.warnings = list(warnings)
 
     def __enter__(self) -> Client:
         return self
@@ -240,7 +242,7 @@ class Client:
         plots: File | None = None,
         radii: Sequence[float] = (),
         densities: Sequence[float] = (),
-    ) -> dict[str, Any]:
+    ) -> dict[str, object]:
         """Score the paper's cuts and baselines on a finished linkage.
 
         truth, judged: As for `evaluate`.
@@ -294,11 +296,10 @@ class Client:
         return str(self._ask("explain", source_a, id_a, source_b, id_b, name)[0]["explain"])
 
     @with_keywords()
-    def side_by_side(
-        self, source_a: str, id_a: str, source_b: str, id_b: str, name: str | None = None
-    ) -> dict[str, Any]:
+    def side_by_side(self, source_a: str, id_a: str, source_b: str, id_b: str, name: str | None = None) -> SideBySide:
         """Two records' `fields`, `points`, `rivals` and `reasons`."""
-        return dict(json.loads(self._ask("side_by_side", source_a, id_a, source_b, id_b, name)[0]["found"]))
+        found: SideBySide = json.loads(self._ask("side_by_side", source_a, id_a, source_b, id_b, name)[0]["found"])
+        return found
 
     @with_keywords()
     def decide(self, source_a: str, id_a: str, source_b: str, id_b: str, is_match: bool | None) -> None:

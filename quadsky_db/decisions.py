@@ -45,7 +45,8 @@ def _seen(row: Mapping[str, str], side: str) -> Sighting | None:
     if name and row.get(f"lon_{side}") == row.get(f"lat_{side}") == "":
         return Sighting(name, None, None)
     try:
-        lon, lat = float(row[f"lon_{side}"]), float(row[f"lat_{side}"])
+        lon = float(row[f"lon_{side}"])
+        lat = float(row[f"lat_{side}"])
     except (KeyError, ValueError):
         return None
     return Sighting(name, lon, lat) if abs(lon) <= 180 and abs(lat) <= 90 else None

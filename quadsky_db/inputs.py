@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import TypeGuard
 
 from quadsky_db import readers
 from quadsky_db.datatypes.arguments import File
@@ -12,9 +12,9 @@ from quadsky_db.settings import checked_name
 from quadsky_db.table_names import table_name
 
 
-def named(inputs: Iterable[Any], loaded: list[str] | None) -> dict[str, Any]:
+def named(inputs: Iterable[object], loaded: list[str] | None) -> dict[str, object]:
     """Each source's name, with its data, or with None where it is loaded already. With no server, nothing is."""
-    found: dict[str, Any] = {}
+    found: dict[str, object] = {}
     for given in inputs:
         if isinstance(given, Mapping):
             entries = {name: table_name(data) or data for name, data in given.items()}
@@ -31,7 +31,7 @@ def named(inputs: Iterable[Any], loaded: list[str] | None) -> dict[str, Any]:
     return found
 
 
-def source_name(data: Any) -> str:
+def source_name(data: object) -> str:
     if not is_path(data):
         raise InputError('A data frame needs a source name, as in load(frame, "shops") or link({"shops": frame}).')
     return readers.source_name(data)
@@ -41,14 +41,14 @@ def is_path(data: object) -> TypeGuard[File]:
     return isinstance(data, str | os.PathLike)
 
 
-def origin(data: Any) -> str:
+def origin(data: object) -> str:
     """How a source remembers where it came from."""
     if not is_path(data):
         return type(data).__name__
     return os.fsencode(os.path.realpath(Path(data).expanduser())).decode(errors="replace")
 
 
-def _one(given: Any, loaded: list[str] | None) -> tuple[str, Any]:
+def _one(given: object, loaded: list[str] | None) -> tuple[str, object]:
     if table := table_name(given):
         return table.name, table
     if not isinstance(given, str) or os.path.isfile(given):

@@ -141,7 +141,9 @@ class Job:
 
     def __init__(self, kind: str, data: Sequence[Inputs], choices: dict[str, Any], options: Mapping[str, Any]) -> None:
         options = {key: value for key, value in options.items() if value is not None}
-        self.kind, self.choices, self.data = kind, choices, _named(data, kind)
+        self.kind = kind
+        self.choices = choices
+        self.data = _named(data, kind)
         self.reading = ReadOptions.taken_from(options)
         self.delivery = asked = Delivery(**_taken(options, Delivery.__dataclass_fields__))
         self.settings = options
@@ -168,7 +170,8 @@ class Job:
 
     def run(self) -> Answer:
         data, (out, links, candidates) = self._reached()
-        asked, is_reviewed = self.delivery, bool(self.report or self.panel_data)
+        asked = self.delivery
+        is_reviewed = bool(self.report or self.panel_data)
         with_candidates = bool(asked.explain or candidates or (is_reviewed and len(data) == 2))
         linked = link_inputs(data, self.reading, self.settings, asked.decisions, asked.progress, with_candidates)
         answer: Answer = ANSWERS[self.kind](linked, **self.choices)
@@ -188,9 +191,10 @@ class Job:
             page.write_for_panel(answer, self.panel_data, explanation)
         return answer
 
-    def _reached(self) -> tuple[dict[str, Any], list[Destination | None]]:
+    def _reached(self) -> tuple[dict[str, object], list[Destination | None]]:
         """The inputs with their tables fetched, and the outputs with theirs checked."""
-        data, outputs = dict(self.data), [self.out, self.links, self.candidates]
+        data = dict(self.data)
+        outputs = [self.out, self.links, self.candidates]
         if not any(isinstance(each, TableName) for each in (*data.values(), *outputs)):
             return data, [each if isinstance(each, Path) else None for each in outputs]
         from quadsky_db.outputs.database_table import DatabaseTable

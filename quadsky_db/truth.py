@@ -49,7 +49,8 @@ def labelled_rows(path: str | PathLike[str], warnings: list[str] | None) -> Iter
             if says_total(raw):
                 continue
             raise InputError(f"{path}, pair {number}: {empty[0]} is empty. Fill it in, or remove the row.")
-        answer, key = _answer(row["match"]), pair(*(row[name] for name in COLUMNS[:4]))
+        answer = _answer(row["match"])
+        key = pair(*(row[name] for name in COLUMNS[:4]))
         if answer is None:
             raise InputError(f"{path}, pair {number}: match is {row['match']!r}. Write 1 or 0.")
         if key not in seen:

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from quadsky_db.errors import ServerError
 from quadsky_db.packages import advice
@@ -58,7 +58,8 @@ def lineages(keyword: str) -> Sequence[dict[int, tuple[int, int]]]:
 @lru_cache(maxsize=1 << 16)
 def _lineage(sense: Synset) -> dict[int, tuple[int, int]]:
     found: dict[int, tuple[int, int]] = {}
-    generation, steps = [sense], 0
+    generation = [sense]
+    steps = 0
     while generation:
         for synset in generation:
             found.setdefault(synset.offset(), (synset.max_depth(), steps))
@@ -86,7 +87,7 @@ def _reader() -> WordNetCorpusReader:
     class Nouns(WordNetCorpusReader):
         """Reads the noun index alone, and does without the files that Debian's package lacks."""
 
-        def open(self, file: str) -> Any:
+        def open(self, file: str) -> object:
             if file == "lexnames":
                 return io.StringIO("".join(f"{n} file{n} 0\n" for n in range(LEXICOGRAPHER_FILES)))
             if file in ("index.adj", "index.adv", "index.verb"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -39,7 +39,7 @@ class Change(NamedTuple):
     """What differs between a left row and its right row."""
 
     row: int  # of the left input
-    columns: list[tuple[str, Any, Any]]  # each one's name, old value and new value
+    columns: list[tuple[str, object, object]]  # each one's name, old value and new value
 
 
 @dataclass
@@ -141,7 +141,7 @@ class Answer:
         return typed(values) if self.infers_types and not stays_text else values
 
 
-def spread(size: int, at: Array, values: Sequence[Any] | Array) -> list[object]:
+def spread(size: int, at: Array, values: Sequence[object] | Array) -> list[object]:
     """The values at their positions, and None elsewhere."""
     found = np.full(size, None, object)
     found[at] = values.tolist() if isinstance(values, np.ndarray) else values

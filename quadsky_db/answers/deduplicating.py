@@ -11,11 +11,14 @@ from quadsky_db.wording import counted
 
 def dedupe(linked: Linked, drop: bool = False, which: int = 0) -> Answer:
     """A place keeps its fullest row, or else its first. A row that could not be linked is always kept."""
-    own, place = linked.inputs[which], linked.places_of(which)
+    own = linked.inputs[which]
+    place = linked.places_of(which)
     every = np.arange(len(own))
     keeper = np.where(place == 0, every, best_of(place, own.fullness())[np.unique(place, return_inverse=True)[1]])
-    keep, probability = keeper == every, _duplicate_probability(linked, which, keeper)
-    rows, names = np.flatnonzero(keep | (not drop)), own.row_names()
+    keep = keeper == every
+    probability = _duplicate_probability(linked, which, keeper)
+    rows = np.flatnonzero(keep | (not drop))
+    names = own.row_names()
 
     answer = Answer("deduplicated", linked, which, np.full(len(rows), which), rows)
     answer.add_own(own, rows)
@@ -39,8 +42,10 @@ def _duplicate_probability(linked: Linked, which: int, keeper: Array) -> Array:
 
     A keeper has that of its surest duplicate, and a row that is alone in its place has NaN.
     """
-    links, own = linked.links, slice(linked.starts[which], linked.starts[which + 1])
-    start, end = np.concatenate([links.a, links.b]), np.concatenate([links.b, links.a])
+    links = linked.links
+    own = slice(linked.starts[which], linked.starts[which + 1])
+    start = np.concatenate([links.a, links.b])
+    end = np.concatenate([links.b, links.a])
     strength = np.tile(links.probability, 2)
     reached = np.zeros(max(linked.starts[-1], start.max(initial=0) + 1))
     reached[own][keeper] = 1
@@ -62,7 +67,8 @@ def _summary(linked: Linked, own: Rows, dropped: Array, drop: bool) -> str:
         found += f"; {counted(outcome['to_review'], 'pair')} to review"
     sentences = [found]
     if len(dropped) and not (outcome and outcome["wrong_links"] is None):
-        wrong, go = round(float((1 - dropped).sum())), "went" if drop else "would go"
+        wrong = round(float((1 - dropped).sum()))
+        go = "went" if drop else "would go"
         sentences.append(
             f"About {wrong:,} of the rows that {go} may be places of their own"
             if wrong

@@ -35,14 +35,16 @@ _NUMBERS = {
 
 
 def to_file(answer: Answer, path: Destination) -> int:
-    base, is_flat = answer.position_layout, ending(path) in (".csv", ".xlsx")
+    base = answer.position_layout
+    is_flat = ending(path) in (".csv", ".xlsx")
     if ending(path) == ".xlsx":
         answer = replace(answer, infers_types=True)
     columns: dict[str, list[object] | pa.Array] = {}
     kinds: dict[str, str | None] = {}
     for name in answer.columns:
         if ending(path) in _TAKE_ARROW and (text := answer.arrow_text(name)) is not None:
-            columns[name], kinds[name] = text, "string"
+            columns[name] = text
+            kinds[name] = "string"
         else:
             columns[name] = with_times_of_day(answer.values(name))
             kinds[name] = None if any(each is not None for each in columns[name]) else _NUMBERS.get(name)
@@ -52,7 +54,8 @@ def to_file(answer: Answer, path: Destination) -> int:
         import shapely
 
         found = geometries(answer)
-        shapes, table.wkt_column = shapely.to_wkb(found, flavor="iso").tolist(), free_name("geometry", columns)
+        shapes = shapely.to_wkb(found, flavor="iso").tolist()
+        table.wkt_column = free_name("geometry", columns)
         types = {f"{each.geom_type} Z" if each.has_z else each.geom_type for each in _one_of_each_type(found)}
         table.geometry_type = types.pop() if len(types) == 1 else "Unknown"
     table.batches = iter([(columns, shapes)])
@@ -64,7 +67,9 @@ def to_file(answer: Answer, path: Destination) -> int:
 
 def links_to_file(answer: Answer, path: Destination) -> int:
     """A row for each link, with a line where both records have a position."""
-    links, columns, ends = answer.links, dict[str, Sequence[object]](), []
+    links = answer.links
+    columns = dict[str, Sequence[object]]()
+    ends = []
     for side, rows in (("a", links.a), ("b", links.b)):
         records = answer.linked.records(rows)
         ends.append([entity for own, row in records if (entity := own.entities[row])])

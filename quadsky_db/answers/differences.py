@@ -31,7 +31,9 @@ def checked_tolerance(tolerance: object) -> float:
 
 def diff(linked: Linked, first: int = 0, second: int = 1, tolerance: float | None = None) -> Answer:
     """Moves of up to `tolerance` metres are no change."""
-    left, right, allowed_move = linked.inputs[first], linked.inputs[second], checked_tolerance(tolerance)
+    left = linked.inputs[first]
+    right = linked.inputs[second]
+    allowed_move = checked_tolerance(tolerance)
     alignment = list(aligned([left, right]).values())
     shared = [(own[0], own[1], field_of(left, own[0])) for own in alignment if len(own) == 2]
     ignored = {name.casefold() for name in linked.ignored}
@@ -66,7 +68,8 @@ def diff(linked: Linked, first: int = 0, second: int = 1, tolerance: float | Non
     answer.pairs = linked.numbered(pairs.take(~np.isnan(pairs.probability)), first, second)
     answer.changes = [each for each in changes if each.columns]
 
-    count, columns = Counter(status.tolist()), Counter(name for names in differing for name in names)
+    count = Counter(status.tolist())
+    columns = Counter(name for names in differing for name in names)
     most = ", ".join(f"{column} in {times:,}" for column, times in columns.most_common(4))
     in_columns = f" ({most})" if most else ""
     answer.summary.append(
@@ -141,7 +144,8 @@ def _equal_rows(
 def _paired_repeats(linked: Linked, first: int, second: int, found: list[Pair]) -> list[Pair]:
     """Rows that are left over in one place. Two repeats are linked only by way of the rows that they repeat."""
     left, right = linked.inputs[first], linked.inputs[second]
-    ours, theirs = linked.places_of(first).tolist(), linked.places_of(second).tolist()
+    ours = linked.places_of(first).tolist()
+    theirs = linked.places_of(second).tolist()
     probability = {ours[i]: p for i, j, p, _ in found if ours[i] and ours[i] == theirs[j]}  # by place
     waiting: dict[int, list[int]] = {}
     for j in sorted(set(range(len(right))) - {j for _, j, *_ in found}, reverse=True):

@@ -35,7 +35,8 @@ class Explanation:
 
     def __init__(self, linked: Linked, weighed: Weighed) -> None:
         self.left, self.right = linked.inputs
-        best, pairs = linked.best(0, 1), weighed.pairs
+        best = linked.best(0, 1)
+        pairs = weighed.pairs
         is_best = np.isin(pack(pairs.a, pairs.b), pack(best.a, best.b))
         order = np.lexsort((pairs.b, pairs.distance, -pairs.probability, ~pairs.is_linked, ~is_best, pairs.a))
         self.pairs = pairs.take(order)
@@ -49,7 +50,8 @@ class Explanation:
         return dict(zip(self.pairs.a[starts].tolist(), starts.tolist(), strict=True))
 
     def add_to(self, answer: Answer) -> None:
-        reasons, runners_up = [], []
+        reasons = []
+        runners_up = []
         for owner, row in zip(answer.owner.tolist(), answer.row.tolist(), strict=True):
             is_left = owner == 0
             reasons.append(self.left_reason(row) if is_left else self._right_reason(row))
@@ -95,7 +97,8 @@ class Explanation:
         return n if is_own and self.pairs.probability[n] > 0 else None
 
     def left_reason(self, row: int) -> str:
-        entity, n = self.left.entities[row], self._first.get(row)
+        entity = self.left.entities[row]
+        n = self._first.get(row)
         if entity is None:
             return f"Not compared: {self.left.reasons[row]}."
         if n is None:
@@ -115,7 +118,8 @@ class Explanation:
         return f"No row of {self.left.name} has this as its best match."
 
     def _introduced(self, n: int) -> str:
-        entity, probability = self.right.entities[self.pairs.b[n]], self.pairs.probability[n]
+        entity = self.right.entities[self.pairs.b[n]]
+        probability = self.pairs.probability[n]
         name = f"“{entity.name}”" if entity and entity.name else "a row with no name"
         chance = f"at {probability:.0%}" if probability >= 0.01 else "under 1%"
         return f"The best candidate is {', '.join([name, *self._how_far(n, 'away'), chance])}"
@@ -127,7 +131,8 @@ class Explanation:
     def _why_not(self, n: int) -> list[str]:
         if self.pairs.decided[n] == 0:
             return ["a person decided against it"]
-        threshold, probability = self.weighed.threshold, self.pairs.probability[n]
+        threshold = self.weighed.threshold
+        probability = self.pairs.probability[n]
         reasons = self.weighed.chiefly(n, False)
         holder = self.holder.get(int(self.pairs.b[n]))
         if holder is not None and probability > 0:

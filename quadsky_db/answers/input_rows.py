@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -119,26 +119,29 @@ def is_empty(value: object) -> bool:
     return value is None or value == [] or (isinstance(value, str) and not value.strip())
 
 
-def read_rows(name: str, data: Any, options: ReadOptions, warnings: list[str]) -> Rows:
+def read_rows(name: str, data: object, options: ReadOptions, warnings: list[str]) -> Rows:
     originals: list[Row] = []
     reading = readers.read(data, replace(options, skip_bad_rows=True), originals)
     rows = Rows(
         name, [], reading.mapping, crs=reading.crs, examples=reading.examples, arrow_fields=reading.arrow_fields
     )
     if (in_columns := reading.in_columns()) is not None:
-        rows.columns, rows.in_columns, rows.reasons = reading.all_columns, in_columns, [None] * len(in_columns)
+        rows.columns = reading.all_columns
+        rows.in_columns = in_columns
+        rows.reasons = [None] * len(in_columns)
         rows.geometries = None if reading.geometry is None else [None] * len(rows)  # the entities' points serve
         warnings += reading.warnings
         return rows
     cleaned = list(reading.rows)
-    rows.columns, rows.values = list(reading.all_columns), [values for _, values, _ in originals]
+    rows.columns = list(reading.all_columns)
+    rows.values = [values for _, values, _ in originals]
     rows.entities = [row if isinstance(row, Entity) else None for row in cleaned]
     rows.reasons = [None if isinstance(row, Entity) else row.reason for row in cleaned]
     rows.altered = {column for row in rows.values if isinstance(row, Altered) for column in row.as_given}
     rows.sql_types = data.sql_types if isinstance(data, Fetched) else {}
-    rows.frame = data if hasattr(data, "iloc") else None
-    if rows.frame is not None and len(rows.frame) > len(originals):  # cut by a box
-        rows.frame = rows.frame.iloc[[number - 1 for number, _, _ in originals]]
+    if hasattr(data, "iloc") and hasattr(data, "index"):  # a DataFrame
+        is_cut_by_box = len(data.index) > len(originals)
+        rows.frame = data.iloc[[number - 1 for number, _, _ in originals]] if is_cut_by_box else data
     if reading.geometry is not None:
         rows.geometries = [own if isinstance(own, bytes | dict) else None for _, _, own in originals]
     warnings += reading.warnings

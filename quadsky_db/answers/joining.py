@@ -21,7 +21,9 @@ def checked_how(how: str) -> str:
 
 
 def join(linked: Linked, how: str = "left", first: int = 0, second: int = 1) -> Answer:
-    left, right, best = linked.inputs[first], linked.inputs[second], linked.best(first, second)
+    left = linked.inputs[first]
+    right = linked.inputs[second]
+    best = linked.best(first, second)
     every = np.arange(len(left))
     rows = {"inner": best.a, "anti": np.setdiff1d(every, best.a)}.get(checked_how(how), every)
     if how == "anti":
@@ -71,7 +73,8 @@ def side_by_side(title: str, linked: Linked, first: int, second: int, pairs: Lin
     if not left.placed().any() and right.placed().any():
         shown = np.concatenate([partner[rows], alone])
         answer.borrowed = Positions(second, np.where(shown >= 0, second, -1), shown)
-    at, known = np.searchsorted(rows, pairs.a), ~np.isnan(pairs.distance)
+    at = np.searchsorted(rows, pairs.a)
+    known = ~np.isnan(pairs.distance)
     scored = ~np.isnan(pairs.probability)
     answer.add("match_probability", spread(len(answer), at[scored], pairs.probability[scored]))
     answer.add("match_distance", spread(len(answer), at[known], pairs.distance[known].round(1)))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -108,16 +108,17 @@ class Linked:
         """Each row's likeliest link, then its nearest, then the one with the lowest id: as in the view `matches`."""
         found = self.between(first, second)
         rivals = np.flatnonzero(np.bincount(found.a)[found.a] > 1)
-        ids, by_id = self.inputs[second].ids(found.b[rivals].tolist()), np.zeros(len(found.a))
+        ids = self.inputs[second].ids(found.b[rivals].tolist())
+        by_id = np.zeros(len(found.a))
         by_id[rivals[sorted(range(len(ids)), key=lambda n: ids[n] or "")]] = np.arange(len(ids))
         return found.take(best_of(found.a, found.probability, -found.distance, -by_id))
 
 
 @without_collection()
 def link_inputs(
-    data: Mapping[str, Any],
+    data: Mapping[str, object],
     options: ReadOptions,
-    given: Mapping[str, Any],
+    given: Mapping[str, object],
     decided: File | None,
     watcher: Watcher | None,
     with_candidates: bool = False,
@@ -146,8 +147,10 @@ def link_inputs(
     meanings = reasons_of(evidence.sentences(found.model.columns))
     by_doubt = np.argsort(-shown.doubt, kind="stable")[: (shown.doubt > 0).sum()]
     linked.doubtful = Doubtful(every, shown.reasons, meanings).take(by_doubt)
-    linked.matched, linked.learnt = summary.matched(found, shown, settings), summary.learnt(found.model)
-    linked.decided, linked.ignored = answers, settings.ignore
+    linked.matched = summary.matched(found, shown, settings)
+    linked.learnt = summary.learnt(found.model)
+    linked.decided = answers
+    linked.ignored = settings.ignore
     linked.rules = Rules(asked.must_agree, _refused(known, records))
     if candidates:
         own_rows = candidates._replace(a=row[candidates.a], b=row[candidates.b] - len(inputs[0]))
@@ -156,12 +159,13 @@ def link_inputs(
     return linked
 
 
-def _likely_rows(data: Any) -> int:
-    is_text = isinstance(data, str | os.PathLike) and os.fspath(data).lower().endswith(".csv") and os.path.isfile(data)
-    return os.path.getsize(data) // BYTES_A_ROW if is_text else 0
+def _likely_rows(data: object) -> int:
+    if isinstance(data, str | os.PathLike) and os.fspath(data).lower().endswith(".csv") and os.path.isfile(data):
+        return os.path.getsize(data) // BYTES_A_ROW
+    return 0
 
 
-def _read(data: Mapping[str, Any], options: ReadOptions, stage: Progress, warnings: list[str]) -> list[Rows]:
+def _read(data: Mapping[str, object], options: ReadOptions, stage: Progress, warnings: list[str]) -> list[Rows]:
     """Large texts are read side by side, since Arrow leaves the interpreter free meanwhile."""
     told: dict[str, list[str]] = {name: [] for name in data}
 
@@ -182,7 +186,8 @@ def _read(data: Mapping[str, Any], options: ReadOptions, stage: Progress, warnin
 
 
 def _check(settings: Settings, inputs: list[Rows]) -> None:
-    names, columns = [rows.name for rows in inputs], sorted({column for rows in inputs for column in rows.columns})
+    names = [rows.name for rows in inputs]
+    columns = sorted({column for rows in inputs for column in rows.columns})
     if missing := sorted(set(settings.no_duplicates) - set(names)):
         raise InputError(f"no_duplicates names {missing[0]!r}, which is not among the inputs: {', '.join(names)}.")
     check_ignored(settings, columns)

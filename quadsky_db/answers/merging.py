@@ -29,10 +29,12 @@ def merge(linked: Linked, prefer: Preferences = None, newest: str | None = None,
     With `newest`, the latest date in that column counts before the order of the sources, but not before a source that
     is preferred for one column. `provenance` adds where each value came from, and in which columns the sources differ.
     """
-    inputs, columns = linked.inputs, aligned(linked.inputs)
+    inputs = linked.inputs
+    columns = aligned(linked.inputs)
     general, by_column = _preferences(prefer, inputs, columns)
     owner = owners(np.array([len(rows) for rows in inputs]))
-    row, fullness = np.arange(len(owner)) - linked.starts[owner], np.concatenate([rows.fullness() for rows in inputs])
+    row = np.arange(len(owner)) - linked.starts[owner]
+    fullness = np.concatenate([rows.fullness() for rows in inputs])
     moment = np.zeros(len(row)) if newest is None else moments(inputs, columns, newest, linked.warnings)
     place_id = _settled_by_ids(linked)
     # A row that could not be linked is a place of its own. Places are in the order of their first rows.
@@ -59,10 +61,12 @@ def merge(linked: Linked, prefer: Preferences = None, newest: str | None = None,
         values = objects(
             [v for n, rows in enumerate(inputs) for v in rows.column(own.get(n, ""), np.arange(len(rows)))]
         )
-        merged, origin = np.full(len(first), None, object), np.full(len(first), -1)
+        merged = np.full(len(first), None, object)
+        origin = np.full(len(first), -1)
         for wanted in (is_empty, _says_nothing):  # "N/A" stays only where no source knows better
             best = chosen(name, np.flatnonzero([not wanted(value) for value in values]))
-            merged[place[best]], origin[place[best]] = values[best], owner[best]
+            merged[place[best]] = values[best]
+            origin[place[best]] = owner[best]
         answer.columns[name] = merged.tolist()
         if any(inputs[n].is_label(column) for n, column in own.items()):
             answer.text_columns.add(name)
@@ -91,7 +95,9 @@ def _settled_by_ids(linked: Linked) -> Array:
     """Each row's place, once two places that have no input in common are joined for sharing an id."""
     place, starts = linked.place.copy(), linked.starts.tolist()
     for first, second in combinations(range(len(linked.inputs)), 2):
-        left, right, links = linked.inputs[first], linked.inputs[second], linked.between(first, second)
+        left = linked.inputs[first]
+        right = linked.inputs[second]
+        links = linked.between(first, second)
         shared = shared_ids(left, right, list(zip(links.a.tolist(), links.b.tolist(), strict=True)))
         apart = [
             (starts[first] + i, starts[second] + j)

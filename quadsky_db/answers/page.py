@@ -60,7 +60,9 @@ def write_for_panel(answer: Answer, path: Path, explanation: Explanation | None)
 def _as_json(
     answer: Answer, decisions_file: File | None, explanation: Explanation | None, room: Mapping[str, int]
 ) -> str:
-    linked, links, doubtful = answer.linked, answer.links, answer.linked.doubtful
+    linked = answer.linked
+    links = answer.links
+    doubtful = answer.linked.doubtful
     assert doubtful is not None
     if answer.pairs is not None:  # duplicates inside one input are not this answer's question
         doubtful = doubtful.take(linked.owner(doubtful.pairs.a) != linked.owner(doubtful.pairs.b))
@@ -162,9 +164,12 @@ def _paths(wkb: bytes) -> list[list[list[float]]]:
 
 
 def _unmatched_row(rows: Rows, row: int, explanation: Explanation | None) -> dict[str, object]:
-    reason, choices = rows.reasons[row] and f"Not linked: {rows.reasons[row]}", []
+    reason = rows.reasons[row] and f"Not linked: {rows.reasons[row]}"
+    choices = []
     if explanation and rows is explanation.left and not reason:
-        reason, pairs, right = explanation.left_reason(row)[: 3 * LONGEST], explanation.pairs, explanation.right
+        reason = explanation.left_reason(row)[: 3 * LONGEST]
+        pairs = explanation.pairs
+        right = explanation.right
         for n in explanation.candidates_of(row)[:MOST_CHOICES]:
             other = int(pairs.b[n])
             holder = explanation.holder.get(other)
@@ -243,7 +248,8 @@ def _whole(metres: float) -> int | None:
 
 def _fields(rows: Rows, row: int) -> dict[str, str]:
     """Its fields, and then the columns that give none."""
-    entity, used = rows.entities[row], {column for columns in rows.mapping.values() for column in columns}
+    entity = rows.entities[row]
+    used = {column for columns in rows.mapping.values() for column in columns}
     found = {field: getattr(entity, field) for field in FIELDS}
     found["categories"] = "; ".join(found["categories"])
     found = {name: value for name, value in found.items() if value}

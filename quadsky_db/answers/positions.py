@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 def geometries(answer: Answer) -> Array:
     """Shapely's, and None for a row with no position."""
-    found, positions = np.full(len(answer), None, object), answer.positions
+    found = np.full(len(answer), None, object)
+    positions = answer.positions
     for n, rows in enumerate(answer.linked.inputs):
         at = np.flatnonzero(positions.owner == n)
         found[at] = _in_system(rows, positions.row[at], answer.position_layout.crs)
@@ -32,8 +33,12 @@ def coordinates(answer: Answer) -> dict[str, list[object]]:
     """One input's columns of position, filled for rows of any input. Its own rows keep theirs as typed."""
     import shapely
 
-    base, shapes, positions = answer.position_layout, geometries(answer), answer.positions
-    points, found, scale = shapely.point_on_surface(shapes), {}, _scale(base)
+    base = answer.position_layout
+    shapes = geometries(answer)
+    positions = answer.positions
+    points = shapely.point_on_surface(shapes)
+    found = {}
+    scale = _scale(base)
     x, y = (
         [None if np.isnan(n) else n if scale == 1 else round(n) for n in (get(points) * scale).tolist()]
         for get in (shapely.get_x, shapely.get_y)
@@ -89,7 +94,8 @@ def _in_system(rows: Rows, at: Array, crs: Crs | None) -> Array:
         usable = [n for n, entity in enumerate(entities) if entity and entity.point]
         x, y = (rows.column(rows.mapping[axis][0], at[usable]) for axis in ("lon", "lat"))
         projected = _is_projected(crs)
-        x, y = [coordinate(v, "longitude", projected) for v in x], [coordinate(v, "latitude", projected) for v in y]
+        x = [coordinate(v, "longitude", projected) for v in x]
+        y = [coordinate(v, "latitude", projected) for v in y]
         found[usable] = shapely.points(np.array(x, float), np.array(y, float))
 
     rest = [(n, entity) for n, entity in enumerate(entities) if entity and entity.point and found[n] is None]
@@ -104,7 +110,7 @@ def _in_system(rows: Rows, at: Array, crs: Crs | None) -> Array:
     return found
 
 
-def _from_geojson(geometry: dict[str, Any]) -> BaseGeometry:
+def _from_geojson(geometry: dict[str, object]) -> BaseGeometry:
     import shapely
 
     return shapely.from_geojson(json.dumps(geometry), on_invalid="ignore")

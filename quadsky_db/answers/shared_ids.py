@@ -50,8 +50,10 @@ class SharedIds(NamedTuple):
 
 def shared_ids(left: Rows, right: Rows, known: Collection[tuple[int, int]]) -> SharedIds:
     """There are no pairs where those `known` to match show that each input has ids of its own."""
-    ours, theirs = left.ids(range(len(left))), right.ids(range(len(right)))
-    agreeing, partnered = len({i for i, j in known if ours[i] == theirs[j]}), len({i for i, _ in known})
+    ours = left.ids(range(len(left)))
+    theirs = right.ids(range(len(right)))
+    agreeing = len({i for i, j in known if ours[i] == theirs[j]})
+    partnered = len({i for i, _ in known})
     if not agreeing or agreeing < AGREEING * partnered:
         return SharedIds([], Trust.LITTLE)
     row_of = {key: j for j, key in enumerate(theirs) if key and key not in right.repeated_ids}

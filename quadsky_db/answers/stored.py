@@ -57,7 +57,8 @@ def _linked(db: Database, run: RunSummary, names: list[str], by_way_of_others: b
     other_records = count(len(places))
     found = []
     for link in chain.from_iterable(db.stream(query("links_in_places"), run["linkage"])):
-        a, b = (link["source_a"], link["id_a"]), (link["source_b"], link["id_b"])
+        a = (link["source_a"], link["id_a"])
+        b = (link["source_b"], link["id_b"])
         if by_way_of_others:
             row |= {key: next(other_records) for key in (a, b) if key not in row}
         if a in row and b in row:
@@ -92,7 +93,8 @@ def weighed(db: Database, run: RunSummary, linked: Linked) -> Weighed:
         decided=column("decided", float),
         reasons=np.column_stack([column("findings", np.int64), column("more_findings", np.int64)]),
     )
-    sentences, settings = json.loads(db.value("stored_sentences", run["linkage"]) or "[]"), run["settings"]
+    sentences = json.loads(db.value("stored_sentences", run["linkage"]) or "[]")
+    settings = run["settings"]
     threshold = settings.get("threshold", DEFAULT_THRESHOLD) if settings.get("cut", "auto") == "auto" else None
     return Weighed(candidates, reasons_of(sentences), threshold)
 
@@ -114,7 +116,8 @@ def _rows(db: Database, linkage: str, source: str, places: list[int]) -> Rows:
     types = json.loads(facts[0]["column_types"] or "{}")
     for batch in db.stream(query("source_rows"), source, linkage):
         for row in batch:
-            values, entity = restored(json.loads(row["attributes"]), types), None
+            values = restored(json.loads(row["attributes"]), types)
+            entity = None
             if row["fields"]:
                 name, alt_names, address, postcode, categories, phone, website = json.loads(row["fields"])
                 fields = name, alt_names, address, postcode, categories, phone, website

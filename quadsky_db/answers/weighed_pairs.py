@@ -80,14 +80,17 @@ def _of_part(part: Part, source: Array, left: int) -> Candidates:
 
 
 def _nearest(found: Linkage, asking: Array, left: int) -> Candidates:
-    prepared, repeats = found.dataset, found.members.repeats
+    prepared = found.dataset
+    repeats = found.members.repeats
     compared = prepared.records
     near = nearest(
         compared.locations, repeats.position[asking], np.flatnonzero(compared.source != left), NEAREST_WITHIN
     )
     distance = compared.distances(near.asking, near.found)
     best = best_of(near.asking, -distance)
-    a, b, distance = near.asking[best], near.found[best], distance[best]
+    a = near.asking[best]
+    b = near.found[best]
+    distance = distance[best]
 
     reasons = np.zeros((len(a), evidence.REASON_WORDS), np.int64)
     if len(a):
@@ -95,7 +98,9 @@ def _nearest(found: Linkage, asking: Array, left: int) -> Candidates:
         ends = np.sort(np.searchsorted(rows, [a, b]), axis=0)
         for batch, comparison in comparisons(prepared.detailed_region(rows), ends[0], ends[1], distance):
             reasons[batch] = evidence.reasons(comparison)
-    hopeless, unlinked, undecided = np.zeros(len(a)), np.zeros(len(a), bool), np.full(len(a), np.nan)
+    hopeless = np.zeros(len(a))
+    unlinked = np.zeros(len(a), bool)
+    undecided = np.full(len(a), np.nan)
     return Candidates(repeats.rows[a], repeats.rows[b], hopeless, distance, unlinked, undecided, reasons)
 
 

@@ -15,7 +15,8 @@ LARGEST = 4000  # pairs, for the methods that need all their distances
 
 
 def results(problem: Problem) -> Iterator[Result]:
-    table, pairs = problem.similarities.astype(float), problem.pairs
+    table = problem.similarities.astype(float)
+    pairs = problem.pairs
     if len(np.unique(table, axis=0)) < 2:
         problem.warnings.append("Clustering was left out: it needs two different pairs.")
         return
@@ -35,12 +36,14 @@ def results(problem: Problem) -> Iterator[Result]:
 def k_medoids(points: Array) -> Array:
     """Two clusters by PAM: the most central point and its best partner, swapped while the total distance falls."""
     distance = cdist(points, points)
-    medoids, cost = [0, int(distance.sum(axis=1).argmin())], np.inf
+    medoids = [0, int(distance.sum(axis=1).argmin())]
+    cost = np.inf
     while True:
         costs = np.minimum(distance, distance[medoids[1]]).sum(axis=1)
         if costs.min() >= cost - 1e-9:
             return distance[medoids].argmin(axis=0)
-        medoids, cost = [medoids[1], int(costs.argmin())], costs.min()
+        medoids = [medoids[1], int(costs.argmin())]
+        cost = costs.min()
 
 
 def _in_two(table: Array, cluster: Callable[[Array], Array]) -> Answer:

@@ -45,11 +45,14 @@ def results(problem: Problem) -> Iterator[Result]:
 
 
 def cross_validated(learner: BaseEstimator, table: Array, labels: Array) -> Answer:
-    known, is_match, sampled = np.flatnonzero(~np.isnan(labels)), np.zeros(len(labels), bool), False
+    known = np.flatnonzero(~np.isnan(labels))
+    is_match = np.zeros(len(labels), bool)
+    sampled = False
     for train, test in StratifiedKFold(FOLDS, shuffle=True, random_state=0).split(known, labels[known]):
         rows = known[train]
         if learner is SVC and len(rows) > LARGEST_SVM:
-            rows, sampled = _sample(rows, labels, LARGEST_SVM), True
+            rows = _sample(rows, labels, LARGEST_SVM)
+            sampled = True
         is_match[known[test]] = _predict(learner, table, labels, rows, known[test])
     return Answer(is_match, f"trained on {LARGEST_SVM:,} pairs a fold" if sampled else "", sampled)
 
@@ -63,7 +66,8 @@ def from_sample(learner: BaseEstimator, table: Array, labels: Array) -> Answer:
 
 def _sample(rows: Array, labels: Array, size: int) -> Array:
     """Each class in its share, and never less than two of it."""
-    random, classes = np.random.default_rng(0), [rows[labels[rows] == label] for label in (0, 1)]
+    random = np.random.default_rng(0)
+    classes = [rows[labels[rows] == label] for label in (0, 1)]
     return np.concatenate([random.permutation(each)[: max(round(size * len(each) / len(rows)), 2)] for each in classes])
 
 

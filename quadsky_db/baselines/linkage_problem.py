@@ -47,7 +47,8 @@ def problem(
 ) -> Problem:
     warnings: list[str] = []
     listed, found = located(db, run, truth, warnings)
-    result, settings = finished(db, run["linkage"]), parse(run["settings"])
+    result = finished(db, run["linkage"])
+    settings = parse(run["settings"])
 
     def labelled(a: Array, b: Array) -> Pairs:
         labels = result.labels(found, list(listed.values()), judged, a, b)
@@ -55,17 +56,16 @@ def problem(
 
     texts = {row["entity_id"]: row for row in db.run("finished_texts", run["linkage"])}
     records = [texts[number] for number in result.ids.tolist()]
-    locations, (profiles, tokens) = (
-        Locations(result.lon, result.lat, result.lon * 0),
-        result.profiles(db, run["linkage"]),
-    )
+    locations = Locations(result.lon, result.lat, result.lon * 0)
+    profiles, tokens = result.profiles(db, run["linkage"])
     kept = db.run("kept_model", run["linkage"], [])
     model = Model.from_json(json.loads(kept[0]["parameters"])) if kept else None
     whole = Region.whole(
         locations, run["sources"], result.source, profiles, tokens, model and replace(model, taught=(0, 0, 0, 0))
     )
     near = partial(Near, locations, records, labelled)
-    pairs, published = labelled(result.pairs.a, result.pairs.b), near(settings.word_radius if settings.compare else 100)
+    pairs = labelled(result.pairs.a, result.pairs.b)
+    published = near(settings.word_radius if settings.compare else 100)
 
     def extra() -> Iterator[Result]:
         yield pairs.result("Automatic cut", "skyline", False, partial(_automatic, result, settings, whole))
@@ -84,7 +84,8 @@ def problem(
 
 def _automatic(result: Finished, settings: Settings, whole: Region) -> Answer:
     """Without the labels and decisions that the run itself may have had."""
-    settings, nothing = replace(settings, cut="auto", level=None), np.full(len(result.pairs.a), np.nan)
+    settings = replace(settings, cut="auto", level=None)
+    nothing = np.full(len(result.pairs.a), np.nan)
     log_odds = pair_log_odds(result.pairs, whole.sources, result.source, nothing, whole.model, {})
     ranking = rank_pairs(result.pairs, result.source, log_odds, whole.model, settings)
     cut = choose_cut(ranking, nothing, settings)
@@ -129,8 +130,10 @@ class Near:
             placed = np.flatnonzero(self.locations.placed)
             tree = quadflex(self.locations.lon[placed], self.locations.lat[placed], radius, density)
             keep[keep] = tree.share_leaf(*np.searchsorted(placed, [self.a[keep], self.b[keep]]))
-        labels, matches = self.pairs.labels[keep], np.nansum(self.pairs.labels) + self.pairs.missed
-        pairs, sky = Pairs(labels, matches - np.nansum(labels)), skylines(self._paper[keep])
+        labels = self.pairs.labels[keep]
+        matches = np.nansum(self.pairs.labels) + self.pairs.missed
+        pairs = Pairs(labels, matches - np.nansum(labels))
+        sky = skylines(self._paper[keep])
         best = skyex.cut_by_f1(sky.levels, labels)
         return {
             "radius": float(radius),
@@ -159,10 +162,8 @@ class Near:
         # Pairs that are not scored would take up places in the top k.
         keep = scores.share_word([record["name"] for record in self.records], self.categories, self.a, self.b)
         keep &= ~np.isnan(self.pairs.labels)
-        category, near = (
-            scores.resnik(self.categories, self.a[keep], self.b[keep], wordnet.lineages),
-            scores.closeness(self.distance, self.radius),
-        )
+        category = scores.resnik(self.categories, self.a[keep], self.b[keep], wordnet.lineages)
+        near = scores.closeness(self.distance, self.radius)
         rank = np.full(len(keep), np.inf)
         rank[keep] = scores.top_rank(
             self.a[keep],
@@ -173,9 +174,7 @@ class Near:
 
     def _karam(self) -> Answer:
         known = np.array([bool(each) for each in self.categories], bool)
-        both, category = (
-            known[self.a] & known[self.b] & (self.distance <= scores.KARAM_METRES),
-            np.full(len(self.a), np.nan),
-        )
+        both = known[self.a] & known[self.b] & (self.distance <= scores.KARAM_METRES)
+        category = np.full(len(self.a), np.nan)
         category[both] = similarity.semantic_similarity(self.categories, self.a[both], self.b[both], wordnet.lineages)
         return Answer(scores.karam(self.distance, self.text("name"), category), "within 5 m")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from os import PathLike
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from quadsky_db import readers, truth
 from quadsky_db.core.arrays import Array
 from quadsky_db.errors import InputError
 
-Result = dict[str, Any]
+Result = dict[str, object]
 
 
 class Answer(NamedTuple):
@@ -80,7 +80,8 @@ def from_table(path: str | PathLike[str]) -> Problem:
     ]
     if "match" not in rows[0] or not names:
         raise InputError(f"{path} needs a column match, and either source_a, id_a, source_b and id_b, or similarities.")
-    table, labels = np.empty((len(rows), len(names))), np.empty(len(rows))
+    table = np.empty((len(rows), len(names)))
+    labels = np.empty(len(rows))
     for n, row in enumerate(rows):
         try:
             table[n] = [float(row[name].replace(",", ".") or 0) for name in names]

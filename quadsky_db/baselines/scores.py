@@ -61,7 +61,8 @@ def resnik(categories: Sequence[Sequence[str]], a: Array, b: Array, lineages: Li
         return frozenset(phrases).union(*senses)
 
     sets = [ancestors(tuple(keywords)) for keywords in categories]
-    count, total = Counter(ancestor for each in sets for ancestor in each), max(sum(map(bool, sets)), 2)
+    count = Counter(ancestor for each in sets for ancestor in each)
+    total = max(sum(map(bool, sets)), 2)
 
     @cache
     def content(x: frozenset[int | str], y: frozenset[int | str]) -> float:
@@ -73,15 +74,16 @@ def resnik(categories: Sequence[Sequence[str]], a: Array, b: Array, lineages: Li
 
 def belief(*similarities: Array) -> tuple[Array, Array]:
     """The belief in a match and in a non-match, by Dempster's rule. A missing value commits nothing."""
-    match, other, unknown = (
-        np.zeros_like(similarities[0]),
-        np.zeros_like(similarities[0]),
-        np.ones_like(similarities[0]),
-    )
+    match = np.zeros_like(similarities[0])
+    other = np.zeros_like(similarities[0])
+    unknown = np.ones_like(similarities[0])
     for similarity in similarities:
-        yes, no = np.nan_to_num(RELIABILITY * similarity), np.nan_to_num(RELIABILITY * (1 - similarity))
-        rest, agreement = 1 - yes - no, 1 - match * no - other * yes
-        match, other = (match * (1 - no) + unknown * yes) / agreement, (other * (1 - yes) + unknown * no) / agreement
+        yes = np.nan_to_num(RELIABILITY * similarity)
+        no = np.nan_to_num(RELIABILITY * (1 - similarity))
+        rest = 1 - yes - no
+        agreement = 1 - match * no - other * yes
+        match = (match * (1 - no) + unknown * yes) / agreement
+        other = (other * (1 - yes) + unknown * no) / agreement
         unknown = unknown * rest / agreement
     return match, other
 

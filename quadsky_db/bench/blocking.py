@@ -65,7 +65,8 @@ def race(db: Database, lon: Array, lat: Array, radius: float, density: float | N
             seconds, count = timed(lambda: db.value("bench_quadflex_pairs", radius, density))
             runs["QuadFlex in SQL"].append((seconds, count, None))
     db.run("bench_drop")
-    reference, ours = runs["FNN GiST, fetched"][0][2], median(seconds for seconds, _, _ in runs["QuadFlex"])
+    reference = runs["FNN GiST, fetched"][0][2]
+    ours = median(seconds for seconds, _, _ in runs["QuadFlex"])
     assert reference is not None
     return [
         {

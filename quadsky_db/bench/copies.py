@@ -28,7 +28,8 @@ TextRow = dict[str, str]
 
 class Copy:
     def __init__(self, number: int, common_words: Collection[str]) -> None:
-        self.number, self.common_words = number, common_words
+        self.number = number
+        self.common_words = common_words
         self.rows_north, self.columns_east = divmod(number, IN_A_ROW)
         random = np.random.default_rng(number)
         self.letters: dict[int, str] = {}

@@ -48,7 +48,8 @@ def fit(sets: Sequence[Labelled]) -> Weights:
 
 def _examples(each: Labelled) -> Iterator[tuple[dict[str, Array], Array]]:
     """The weights are the prior, so they are fitted on evidence that nothing learnt has moved."""
-    records, settings = each.records, parse(None)
+    records = each.records
+    settings = parse(None)
     vocabulary = learn_vocabulary(records, settings)
     profile_of = partial(profile, lexicon=lexicon_of(vocabulary))
     profiles = PackedProfiles.of(profile_of(*fields) for fields in records.fields(np.arange(len(records))))

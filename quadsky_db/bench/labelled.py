@@ -51,8 +51,10 @@ class Labelled:
 
     def labels(self, a: Array, b: Array) -> Array:
         """1 or 0 for each pair that the score counts, else NaN."""
-        listed, source = self.records.labels(self.truth), self.records.source
-        keys, wanted = pack(listed.a, listed.b), pack(a, b)
+        listed = self.records.labels(self.truth)
+        source = self.records.source
+        keys = pack(listed.a, listed.b)
+        wanted = pack(a, b)
         counted = np.isin(wanted, keys) if self.judged else source[a] != source[b]
         if self.scoring == "known":
             matched = np.concatenate([listed.a, listed.b])[np.tile(listed.is_match == 1, 2)]
@@ -71,6 +73,7 @@ class Labelled:
         return score(links, self.truth, self.judged, self.scoring == "known")
 
     def links(self, weights: Weights) -> set[Pair]:
-        found, keys = self.linked(weights), self.records.keys()
+        found = self.linked(weights)
+        keys = self.records.keys()
         links = found.whole.pairs.take(found.whole.classes.is_match)
         return {(keys[a], keys[b]) for a, b in zip(links.a, links.b, strict=True)}

@@ -44,7 +44,8 @@ def scaling(dsn: str, files: Mapping[int, Sequence[Path]], repeats: int) -> list
     found: list[Figures] = []
     previous = None
     for size, costs in runs.items():
-        seconds, serial = median(cost.seconds for cost in costs), [cost.serial for cost in costs if cost.serial]
+        seconds = median(cost.seconds for cost in costs)
+        serial = [cost.serial for cost in costs if cost.serial]
         row: Figures = {"seconds": round(seconds, 2), "peak_mb": max(cost.peak_mb for cost in costs)}
         row["times_previous"] = round(seconds / previous, 2) if previous else None
         previous = seconds
@@ -77,7 +78,8 @@ def incremental(dsn: str, size: int, repeats: int) -> Figures:
 
 def against_peers(dsn: str, folder: Path, peers: Sequence[str], repeats: int) -> list[Figures]:
     """A first stored run, and with two files a join, against each peer."""
-    files, times = Labelled(folder).files, defaultdict[str, list[float]](list)
+    files = Labelled(folder).files
+    times = defaultdict[str, list[float]](list)
     with tempfile.TemporaryDirectory() as work:
         for _ in range(repeats):
             with scratch(dsn) as client:
@@ -88,7 +90,8 @@ def against_peers(dsn: str, folder: Path, peers: Sequence[str], repeats: int) ->
                 times[peer].append(timed(partial(run_peer, peer, folder, Path(work, "theirs.csv")))[0])
     rows = []
     for peer in peers:
-        ours, theirs = median(times["link"]), median(times[peer])
+        ours = median(times["link"])
+        theirs = median(times[peer])
         row = {
             "data": folder.name,
             "seconds": round(ours, 2),
@@ -114,7 +117,8 @@ def _join_cost(files: Sequence[Path], out: Path) -> dict[str, float]:
 def _match_record_ms(client: Client, file: Path) -> float:
     """For the file's first rows, as if each came again under a new id."""
     rows = [row | {"id": "new"} for row in islice(readers.text_rows(file), ARRIVALS)]
-    source, in_server = readers.source_name(file), client.db.value("has_python")
+    source = readers.source_name(file)
+    in_server = client.db.value("has_python")
 
     def match(row: dict[str, str]) -> object:
         return client.db.run("bench_match_record", source, row) if in_server else client.match_record(source, row)

@@ -37,7 +37,8 @@ def measured(client: Client | None, *arguments: object, with_memory: bool = True
         if process.wait():
             errors.seek(0)
             raise ServerError(f"The measured run failed: {errors.read().decode()[-300:]}")
-    seconds, cores = perf_counter() - start, os.cpu_count() or 1
+    seconds = perf_counter() - start
+    cores = os.cpu_count() or 1
     used = (_busy_seconds() - busy) / seconds
     return Cost(seconds, peak // 1024, min((cores - used) / (cores - 1), 1) if cores > 1 and used else None)
 

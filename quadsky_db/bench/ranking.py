@@ -7,14 +7,13 @@ from quadsky_db.bench.timing import Figures, medians
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.paper.skyex import skyex_d
 
-PAPER_PAIRS = 777_452
-
 
 def similarities(size: int, seed: int = 0) -> Array:
     """Pairs like the paper's: edit ratios, three address values, and Wu-Palmer's fractions. One in 30 is a match."""
     random = np.random.default_rng(seed)
     match = random.random(size) < 1 / 30
-    length, depth = random.integers(4, 44, size), random.integers(8, 30, size)
+    length = random.integers(4, 44, size)
+    depth = random.integers(8, 30, size)
     name = random.binomial(length, np.where(match, random.beta(5, 1.2, size), random.beta(2, 7, size))) / length
     address = np.where(random.random(size) < np.where(match, 0.7, 0.12), random.choice([0.9, 1.0], size), 0)
     category = random.binomial(depth, np.where(match, 0.8, random.beta(3, 4, size))) / depth
@@ -28,7 +27,8 @@ def race(size: int, repeats: int) -> Figures:
         vectors, inverse = np.unique(table, axis=0, return_inverse=True)
         return moocore.pareto_rank(-vectors)[inverse]
 
-    seconds, cut = medians({"ours": lambda: skyex_d(table), "peer": peer}, repeats), skyex_d(table)
+    seconds = medians({"ours": lambda: skyex_d(table), "peer": peer}, repeats)
+    cut = skyex_d(table)
     return {
         "pairs": size,
         "distinct_vectors": len(np.unique(table, axis=0)),

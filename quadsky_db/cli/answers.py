@@ -1,6 +1,6 @@
 """quadsky join, dedupe, merge and diff"""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -119,7 +119,7 @@ def _answer(kind: str, data: list[str], choices: Keywords, given: Keywords) -> N
     for rows in linked.inputs:
         common.note(f"{rows.name}: {len(rows):,} rows; {common.described(rows.mapping, rows.examples)}")
     common.warn(linked.warnings)
-    told: dict[str, Any] = {"rows": len(answer), "summary": answer.summary, "matched": linked.matched}
+    told: dict[str, object] = {"rows": len(answer), "summary": answer.summary, "matched": linked.matched}
     if as_json:
         common.say_json(told | {"learnt": linked.learnt, "warnings": linked.warnings})
         return

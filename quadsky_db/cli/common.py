@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, confirm
 
@@ -82,7 +82,7 @@ def printable(text: object) -> str:
     return re.sub("[\0-\x08\x0b-\x1f\x7f-\x9f]", "?", str(text))
 
 
-def say(text: Any = "") -> None:
+def say(text: object = "") -> None:
     print(printable(text), flush=True)
 
 

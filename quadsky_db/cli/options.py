@@ -18,7 +18,7 @@ def taking(**groups: Callable[..., Keywords]) -> Callable[[Callable[..., None]],
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @wraps(command)
-        def gathered(**given: Any) -> None:
+        def gathered(**given: object) -> None:
             for name, group in groups.items():
                 given[name] = group(**{key: given.pop(key) for key in members[name]})
             command(**given)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from quadsky_db.cli import common
+from quadsky_db.datatypes.summaries import SideBySide
 from quadsky_db.errors import InputError
 from quadsky_db.wording import apart
 
@@ -65,11 +66,12 @@ def review(
         common.say(f"\n{len(answered)} answers saved. Apply them with: quadsky link{option}")
 
 
-def _ask(pair: Row, found: dict[str, Any], number: int, total: int) -> str:
+def _ask(pair: Row, found: SideBySide, number: int, total: int) -> str:
     state = "linked" if pair["linked"] else "not linked"
     common.say(f"\n{number} of {total}: {apart(pair['distance'])}, probability {pair['probability']:.0%}, now {state}")
     heads = {side: f"{pair[f'source_{side}']} {pair[f'id_{side}']}" for side in "ab"}
-    rows = [[" ".join((cell or "").split()) for cell in row] for row in [["", *heads.values()], *found["fields"]]]
+    rows = [["", *heads.values()], *([cell or "" for cell in row] for row in found["fields"])]
+    rows = [[" ".join(cell.split()) for cell in row] for row in rows]
     widths = [min(max(len(row[n]) for row in rows), most) for n, most in enumerate((20, 45))]
     for field, ours, theirs in rows:
         common.say(f"  {field:<{widths[0]}}  {ours[:90]:<{widths[1]}}  {theirs[:90]}".rstrip())

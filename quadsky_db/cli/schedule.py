@@ -61,7 +61,9 @@ class Turn(Thread):
 
     def __init__(self, dsn: str | None, linkage: str) -> None:
         super().__init__(daemon=True)
-        self.dsn, self.linkage, self.has_failed = dsn, linkage, False
+        self.dsn = dsn
+        self.linkage = linkage
+        self.has_failed = False
 
     def run(self) -> None:
         try:

@@ -47,7 +47,8 @@ class CodeLists:
 
     def position(self, rows: Array, codes: Array) -> Array:
         """Where each row has each code, or -1."""
-        (keys, order), found = self._index, np.full(len(rows), -1)
+        keys, order = self._index
+        found = np.full(len(rows), -1)
         maybe = np.flatnonzero(self._bits[rows] & _bit(codes))
         found[maybe] = order[locate(keys, pack(rows[maybe], codes[maybe]))]
         return found

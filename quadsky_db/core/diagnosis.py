@@ -95,5 +95,6 @@ def _shares_filled(records: Records, rows: Array) -> Array:
 
 
 def _least_gap(records: Records, ours: Array, theirs: Array) -> float:
-    x, y = records.locations.take(ours).xyz, records.locations.take(theirs).xyz
+    x = records.locations.take(ours).xyz
+    y = records.locations.take(theirs).xyz
     return float(np.nanmin(np.linalg.norm(x[:, :, None] - y[:, None], axis=0)))

@@ -22,7 +22,7 @@ class EntityTable(ABC):
     def locations(self, rows: Array) -> Locations: ...
 
     @abstractmethod
-    def field(self, name: str, rows: Array) -> list[Any]:
+    def field(self, name: str, rows: Array) -> list[object]:
         """One of `Entity`'s."""
 
     @abstractmethod

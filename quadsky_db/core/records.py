@@ -85,7 +85,7 @@ class Records(ABC):
         """The WKB of rows that are lines or polygons."""
 
     @abstractmethod
-    def values(self, rows: Array, attribute: str) -> Iterable[Any]:
+    def values(self, rows: Array, attribute: str) -> Iterable[object]:
         """A field, or else the user's own column of that name in any case, as JSON values."""
 
     @abstractmethod
@@ -195,7 +195,8 @@ class RecordLists(Records):
 
     def _from_tables(self, rows: Array, read: Callable[[EntityTable, Array], list[Any]]) -> list[Any]:
         """The rows may be of several sources, in any order."""
-        source, found = self.source[rows], np.empty(len(rows), object)
+        source = self.source[rows]
+        found = np.empty(len(rows), object)
         for number in distinct(source).tolist():
             is_own = source == number
             values = read(self.tables[number], self.row_in_source[rows[is_own]])

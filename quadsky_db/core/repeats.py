@@ -6,7 +6,6 @@ So they neither compete for their one partner nor make its name look common, and
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -47,7 +46,8 @@ class Repeats:
 
 def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Labels, settings: Settings) -> Repeats:
     """A row that a person has parted from another stands for itself."""
-    original, locations = np.arange(len(records)), records.locations
+    original = np.arange(len(records))
+    locations = records.locations
     _, spot, count = np.unique(
         digest(records.source, locations.lon, locations.lat, locations.extent), False, True, True
     )
@@ -79,8 +79,12 @@ class Originals(Records):
     """The records that are compared, as rows of their own."""
 
     def __init__(self, whole: Records, rows: Array) -> None:
-        self.whole, self.rows, self.sources = whole, rows, whole.sources
-        self.source, self.locations, self.digest = whole.source[rows], whole.locations.take(rows), whole.digest[rows]
+        self.whole = whole
+        self.rows = rows
+        self.sources = whole.sources
+        self.source = whole.source[rows]
+        self.locations = whole.locations.take(rows)
+        self.digest = whole.digest[rows]
 
     def earlier_profiles(self, rows: Array) -> EarlierProfiles | None:
         return self.whole.earlier_profiles(self.rows[rows])
@@ -94,7 +98,7 @@ class Originals(Records):
     def shapes(self, rows: Array) -> Iterable[bytes]:
         return self.whole.shapes(self.rows[rows])
 
-    def values(self, rows: Array, attribute: str) -> Iterable[Any]:
+    def values(self, rows: Array, attribute: str) -> Iterable[object]:
         return self.whole.values(self.rows[rows], attribute)
 
     def columns(self, rows: Array, only: Sequence[str] | None = None) -> Iterable[Attributes]:

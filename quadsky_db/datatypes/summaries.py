@@ -92,3 +92,25 @@ class Evaluation(TypedDict):
     links: int
     true_matches: int
     warnings: list[str]
+
+
+class Rival(TypedDict):
+    """Another candidate of one record of a pair."""
+
+    rival_for: str  # a or b
+    source: str
+    id: str
+    name: str | None
+    address: str | None
+    distance: float | None
+    probability: float
+    linked: bool
+    lon: float | None
+    lat: float | None
+
+
+class SideBySide(TypedDict):
+    fields: list[list[str | None]]  # each a name, and the two records' values
+    points: dict[str, list[float | None]]  # of a and of b
+    rivals: list[Rival]
+    reasons: str

@@ -80,14 +80,16 @@ class Language:
 def parse(text: str, label: str) -> Language:
     """A section or a key that comes again adds to the earlier one, so files can simply be joined."""
     sections: dict[str, dict[str, list[str]]] = {}
-    section, words = "", None
+    section = ""
+    words = None
     for number, line in enumerate(text.splitlines(), 1):
         content = line.strip()
         if not content or content[0] in "#;":
             continue
         try:
             if content[0] == "[" and content[-1] == "]":
-                section, words = _checked(content[1:-1].strip().casefold(), FORM, "section"), None
+                section = _checked(content[1:-1].strip().casefold(), FORM, "section")
+                words = None
                 continue
             if "=" in content and section:
                 key, _, content = content.partition("=")

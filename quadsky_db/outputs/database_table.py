@@ -6,7 +6,6 @@ from contextlib import closing
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain, islice
-from typing import Any
 
 from psycopg.sql import Literal
 
@@ -72,7 +71,8 @@ def write(table: Table, target: DatabaseTable) -> None:
     }
     relation = quoted(target.name.schema, target.name.name)
     with closing(Connection(target.dsn)) as db, db.transaction(), db.naming(f"Writing {target.name}"):
-        columns, srid = dict(zip(_names(table), types.values(), strict=True)), None
+        columns = dict(zip(_names(table), types.values(), strict=True))
+        srid = None
         if table.geometry_type:
             srid = _srid(db, table, target.name)
             shape = "Geometry" if table.geometry_type == "Unknown" else table.geometry_type.replace(" ", "")
@@ -84,7 +84,8 @@ def write(table: Table, target: DatabaseTable) -> None:
 
 def _make_room(db: Connection, target: DatabaseTable, columns: dict[str, str]) -> None:
     """A table with the same columns is emptied, so that the user's views, indexes and grants on it stay."""
-    relation, old = quoted(target.name.schema, target.name.name), target.check(db)
+    relation = quoted(target.name.schema, target.name.name)
+    old = target.check(db)
     if old is not None:
         db.script(f"LOCK TABLE {relation} IN EXCLUSIVE MODE")  # against another writer; readers go on
         if [(each["name"], each["sql_type"]) for each in db.run("relation_columns", old)] == list(columns.items()):
@@ -98,7 +99,8 @@ def _make_room(db: Connection, target: DatabaseTable, columns: dict[str, str]) -
 def _names(table: Table) -> list[str]:
     """Cut to PostgreSQL's length, and numbered where they then repeat or are those of its own hidden columns."""
     names = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"]
-    hidden, room_for_number = len(names), 4
+    hidden = len(names)
+    room_for_number = 4
     for name in table.kinds:
         if len(name.encode()) > LONGEST_NAME or name in names:
             name = free_name(name.encode()[: LONGEST_NAME - room_for_number].decode(errors="ignore"), names)
@@ -140,7 +142,9 @@ def _has_heights(shapes: list[bytes | None]) -> bool:
     return bool(shapely.has_z(shapely.from_wkb(shapes)).any())
 
 
-def _rows(table: Table, batches: Iterator[Batch], types: dict[str, str], srid: int | None) -> Iterator[tuple[Any, ...]]:
+def _rows(
+    table: Table, batches: Iterator[Batch], types: dict[str, str], srid: int | None
+) -> Iterator[tuple[object, ...]]:
     for columns, shapes in batches:
         cells = [
             [None if value is None else _cell(table, name, value, kind) for value in columns[name]]
@@ -151,7 +155,7 @@ def _rows(table: Table, batches: Iterator[Batch], types: dict[str, str], srid: i
         yield from zip(*cells, strict=True)
 
 
-def _cell(table: Table, name: str, value: object, kind: str) -> Any:
+def _cell(table: Table, name: str, value: object, kind: str) -> object:
     if kind not in ("text", "jsonb"):
         return value
     if kind == "text" and not isinstance(value, str):

@@ -26,7 +26,8 @@ def write(db: Connection, run: RunSummary, path: Path) -> None:
     _crs(add(canvas, "destinationsrs"), 3857)
     _crs(add(add(project, "ProjectViewSettings"), "DefaultViewExtent", None, **extent), 3857)
 
-    tree, layers = add(project, "layer-tree-group"), add(project, "projectlayers")
+    tree = add(project, "layer-tree-group")
+    layers = add(project, "projectlayers")
     only = f"linkage = {db.value('literal', run['linkage'])}"
     for view, (title, geometry) in LAYERS.items():
         key = f"quadsky_{view}_layer"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from jinja2 import Environment, StrictUndefined
@@ -36,7 +36,8 @@ CLOSE_UP = 400.0  # metres from its middle to an edge
 
 
 def write(db: Database, run: RunSummary, path: Path, truth_file: File | None) -> None:
-    linkage, overlap = run["linkage"], db.run("overlap", run["linkage"])
+    linkage = run["linkage"]
+    overlap = db.run("overlap", run["linkage"])
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["n"] = "{:,}".format
     page = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8")).render(
@@ -76,14 +77,16 @@ def _maps(db: Database, run: RunSummary) -> dict[str, str] | None:
         digest(np.round(lon * 120), np.round(lat * 160)), return_inverse=True, return_counts=True
     )
     busiest = cell == np.argmax(np.bincount(cell, linked) + count / 1e6)
-    x, y = float(np.median(lon[busiest])), float(np.median(lat[busiest]))
+    x = float(np.median(lon[busiest]))
+    y = float(np.median(lat[busiest]))
     degree = earth.SHORTEST_DEGREE * np.array([max(np.cos(np.radians(y)), 0.01), 1])
 
     def metres(points: Array | Sequence[Sequence[float]]) -> Array:
         away = np.array(points, float).reshape(-1, 2) - (x, y)
         return np.column_stack([(away[:, 0] + 180) % 360 - 180, away[:, 1]]) * degree
 
-    places, window = metres(np.column_stack([lon, lat])), CLOSE_UP * np.array([[-1, -0.85], [1, 0.85]])
+    places = metres(np.column_stack([lon, lat]))
+    window = CLOSE_UP * np.array([[-1, -0.85], [1, 0.85]])
     box = (np.array([x, y]) + 1.2 * window / degree).ravel().tolist()
     entities, links = (db.run(name, run["linkage"], *box) for name in ("entities_in_box", "links_in_box"))
     return {
@@ -99,11 +102,13 @@ def _maps(db: Database, run: RunSummary) -> dict[str, str] | None:
     }
 
 
-def _ranking_plots(db: Database, run: RunSummary, truth_file: File | None) -> dict[str, Any] | None:
+def _ranking_plots(db: Database, run: RunSummary, truth_file: File | None) -> dict[str, object] | None:
     if not run["pairs"]:
         return None
-    result, settings = finished(db, run["linkage"]), parse(run["settings"])
-    sky, labels = skylines(result.pairs.similarities), _labels(db, run, result, truth_file)
+    result = finished(db, run["linkage"])
+    settings = parse(run["settings"])
+    sky = skylines(result.pairs.similarities)
+    labels = _labels(db, run, result, truth_file)
     spread = sky.vectors.std(axis=0)
     axes = max(combinations(range(len(spread)), 2), key=lambda two: spread[list(two)].sum(), default=(0, 0))
     names = [settings.dimensions[n] for n in dict.fromkeys(axes)]

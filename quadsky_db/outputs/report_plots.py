@@ -46,8 +46,10 @@ def skyline(sky: Skylines, k: int, axes_at: tuple[int, int], names: list[str]) -
     shown = np.arange(len(sky.vectors))
     if len(shown) > MOST_DOTS:
         shown = np.random.default_rng(0).choice(shown, MOST_DOTS, replace=False)
-    x, y = sky.vectors[shown, axes_at[0]], sky.vectors[shown, axes_at[1]]
-    level, size = sky.vector_levels[shown], 5 + 110 * np.sqrt(sky.counts[shown] / sky.counts.max())
+    x = sky.vectors[shown, axes_at[0]]
+    y = sky.vectors[shown, axes_at[1]]
+    level = sky.vector_levels[shown]
+    size = 5 + 110 * np.sqrt(sky.counts[shown] / sky.counts.max())
     titles = [AXES.get(name, f"Similarity {n + 1}") for n, name in enumerate([*names, "level"])]
     made, axes = figure(titles[0], titles[1])
     y = y if axes_at[0] != axes_at[1] else level
@@ -94,10 +96,12 @@ def _map() -> tuple[Figure, Axes]:
 
 def _framed(made: Figure, axes: Axes, corners: Array) -> str:
     """Show the corners, with a scale bar."""
-    middle, half = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0) * 0.54
+    middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    half = np.ptp(corners, axis=0) * 0.54
     half = max(half[0] / 5.4, half[1] / 4.6) * np.array([5.4, 4.6])
     axes.set(xlim=middle[0] + half[0] * np.array([-1, 1]), ylim=middle[1] + half[1] * np.array([-1, 1]), aspect="equal")
-    metres, start = 10 ** np.floor(np.log10(half[0] / 1.5)), middle - half * 0.94
+    metres = 10 ** np.floor(np.log10(half[0] / 1.5))
+    start = middle - half * 0.94
     axes.plot([start[0], start[0] + metres], [start[1]] * 2, color=INK, linewidth=2, zorder=5)
     axes.annotate(
         f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m", start, (0, 5), textcoords="offset points"

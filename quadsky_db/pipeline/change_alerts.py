@@ -58,7 +58,9 @@ class ChangeMonitor:
     """Made once the sources are read. It raises where the setting `max_change` forbids a change."""
 
     def __init__(self, db: Database, plan: Plan, records: StoredRecords, members: Stored) -> None:
-        self.db, self.plan, self.records = db, plan, records
+        self.db = db
+        self.plan = plan
+        self.records = records
         good = _last_good(db, plan.linkage)
         self.accepts_earlier_change = bool(plan.accept_change and good and not good.is_last_run)
         self.good = None if plan.accept_change else good
@@ -93,7 +95,8 @@ class ChangeMonitor:
 
     def finish(self, links: int, share_lost: float) -> None:
         """`share_lost` is of the last run's links."""
-        method, good = _method(self.plan), self.good
+        method = _method(self.plan)
+        good = self.good
         if good and self.follows_bad_run:
             share_lost = max(1 - links / max(good.links, 1), 0)
         if not self.plan.accept_change:

@@ -37,7 +37,7 @@ class Request:
     data: dict[str, Any]  # each source's input, or None where it is loaded already
     options: ReadOptions
     replace: bool
-    settings: dict[str, Any] | None  # None keeps the stored settings and labels
+    settings: dict[str, object] | None  # None keeps the stored settings and labels
     labels: Truth
     decisions: tuple[str, list[Decision]] | None  # a file of them, and its content
     once: dict[str, bool]  # the settings for this run alone
@@ -81,7 +81,7 @@ def launch(db: Connection, request: Request) -> RunSummary:
 def load(
     db: Connection,
     source: str,
-    data: Any,
+    data: object,
     options: ReadOptions,
     replace: bool,
     watcher: Watcher | None,
@@ -92,12 +92,14 @@ def load(
             watcher(f"load {source}", rows / (rows + HALF_WAY_ROWS))
 
     opened = readers.read(data, options)
-    former, origin = db.value("source_file", source), inputs.origin(data)
+    former = db.value("source_file", source)
+    origin = inputs.origin(data)
     if not db.value("add_file_source", source, origin, replace):
         raise InputError(
             f"The source {source!r} is a table of the database. Give the file another name, or add --replace."
         )
-    former, is_cut = former if former != origin else None, options.bbox is not None
+    former = former if former != origin else None
+    is_cut = options.bbox is not None
     may_hold_whole = os.path.isfile(origin) and os.path.getsize(origin) <= WHOLE_BYTES
     loaded = loading.load(db, source, opened, replace, former, leaving, is_cut, may_hold_whole, advance)
     if watcher:
@@ -109,7 +111,8 @@ def _load(db: Connection, request: Request) -> tuple[list[LoadSummary], float]:
     # The linkage and then its sources by name: the order in which every run takes its locks.
     db.run("show_as_running", request.linkage)
     leaving = set(db.run("open_linkage", request.linkage, None, None)[0]["sources"] or ()) - set(request.data)
-    start, loaded = time.perf_counter(), []
+    start = time.perf_counter()
+    loaded = []
     if registered := [name for name, data in request.data.items() if data is None]:
         await_tables(db, registered)
     for name in request.sources or ():
@@ -150,7 +153,9 @@ def _compute(db: Connection, request: Request, in_server: bool) -> RunSummary:
 
 
 def _run(db: Connection, request: Request, in_server: bool) -> RunSummary:
-    linkage, settings, watcher = request.linkage, request.settings, request.watcher
+    linkage = request.linkage
+    settings = request.settings
+    watcher = request.watcher
     if settings is not None:
         db.run("open_linkage", linkage, None, settings)
         db.run("clear_labels", linkage)

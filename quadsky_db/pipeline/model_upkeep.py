@@ -18,8 +18,11 @@ class Relearning:
 
     def __init__(self, db: Database, plan: Plan, records: int, returning: int, monitor: ChangeMonitor) -> None:
         """`returning` records are back after an absence. They do not count as new."""
-        self.returning, self.monitor = returning, monitor
-        self.db, self.plan, self.records = db, plan, records
+        self.returning = returning
+        self.monitor = monitor
+        self.db = db
+        self.plan = plan
+        self.records = records
         self.row = next(iter(db.run("kept_model", plan.linkage, plan.names)), None)
         self.why: str | None = None
 

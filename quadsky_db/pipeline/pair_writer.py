@@ -24,12 +24,16 @@ def write_blocks(db: Database, plan: Plan, records: StoredRecords, radius: float
     placed = np.flatnonzero(records.locations.placed)
     tree = quadflex(records.locations.lon[placed], records.locations.lat[placed], radius, plan.settings.density)
     for leaves, bounds in tree.strips(STRIP_RECORDS):
-        ids, starts, cell = records.ids[placed[leaves.members]], offsets(leaves.size), digest(*bounds)
+        ids = records.ids[placed[leaves.members]]
+        starts = offsets(leaves.size)
+        cell = digest(*bounds)
         content = sum_by(owners(leaves.size), digest(ids), len(cell))
-        rows, fid = old.outdated(cell, content), old.at("fid", cell)
+        rows = old.outdated(cell, content)
+        fid = old.at("fid", cell)
         for part in batches(leaves.size[rows] + 10, 200_000):
             n = rows[part]
-            size, members = leaves.size[n], ids[runs(starts[n], leaves.size[n])]
+            size = leaves.size[n]
+            members = ids[runs(starts[n], leaves.size[n])]
             db.run(
                 "write_block",
                 plan.linkage,
@@ -47,7 +51,8 @@ def write_blocks(db: Database, plan: Plan, records: StoredRecords, radius: float
 
 def write_keys(db: Database, linkage: str, records: StoredRecords, found: Linkage) -> None:
     """For matching one record as it arrives. A repeated row is found by way of its original."""
-    dataset, ids = found.dataset, records.ids[found.members.repeats.rows]
+    dataset = found.dataset
+    ids = records.ids[found.members.repeats.rows]
     every = np.concatenate(
         [
             postings(dataset.frequencies.of(region).tokens, dataset.profiles.of(region), ids[rows])
@@ -69,8 +74,10 @@ def write_pairs(
     stages: Progress,
 ) -> float:
     """Every pair, and the lines of the links and the doubtful pairs. Returns the share of the old links that went."""
-    lines, done = Stored(db, "pair_line", plan.linkage), 0
-    links, lost = int(lines["is_match"].sum()), 0
+    lines = Stored(db, "pair_line", plan.linkage)
+    done = 0
+    links = int(lines["is_match"].sum())
+    lost = 0
     for part in found.parts():
         _write_pairs(db, plan, records.ids[part.rows], found.members.fingerprint[part.rows], part, old)
         lost += _write_lines(db, plan.linkage, run_id, records, part, places, lines)
@@ -84,12 +91,19 @@ def write_pairs(
 
 
 def _write_pairs(db: Database, plan: Plan, ids: Array, fingerprint: Array, part: Part, old: Stored) -> None:
-    pairs, ranking, classes = part.pairs, part.ranking, part.classes
-    a, b, table = ids[pairs.a], ids[pairs.b], ranking.similarities
-    level, probability, is_match = classes.cut.levels, part.probability, classes.is_match
+    pairs = part.pairs
+    ranking = part.ranking
+    classes = part.classes
+    a = ids[pairs.a]
+    b = ids[pairs.b]
+    table = ranking.similarities
+    level = classes.cut.levels
+    probability = part.probability
+    is_match = classes.is_match
     what, where = pairs.what.round(2), pairs.where.round(2)
     weights = np.column_stack([pairs.weights, in_hundredths(ranking.log_odds - what - where)])
-    method, ends = np.full(len(a), plan.method_digest), (fingerprint[pairs.a], fingerprint[pairs.b])
+    method = np.full(len(a), plan.method_digest)
+    ends = (fingerprint[pairs.a], fingerprint[pairs.b])
     content = digest(method, *ends, *pairs.reasons.T, *weights.T, level, probability, is_match, *table.T)
     rows = old.outdated(pack(a, b), content)
     for n in in_batches(rows[np.argsort(pack(a, b)[rows])], 50_000):
@@ -114,8 +128,10 @@ def _write_lines(
         doubt,
         places.place_id[a] * together,
     ]
-    key, content = pack(*columns[:2]), digest(records.digest[a], records.digest[b], *columns)
-    fid, was_link = old.at("fid", key), old.at("is_match", key) > 0
+    key = pack(*columns[:2])
+    content = digest(records.digest[a], records.digest[b], *columns)
+    fid = old.at("fid", key)
+    was_link = old.at("is_match", key) > 0
     # To whoever copies the links, one under new ids is another.
     goes_on = was_link & is_link & ~places.has_new_id[a] & ~places.has_new_id[b]
     _note_dropped(db, linkage, run_id, fid[was_link & ~goes_on])

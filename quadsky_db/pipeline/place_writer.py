@@ -33,8 +33,12 @@ class PlaceWriter:
     """With no past, each part is written as soon as it is settled. Otherwise ids can be handed on only when all are."""
 
     def __init__(self, db: Database, linkage: str, run_id: int, records: StoredRecords, members: Stored) -> None:
-        self.db, self.linkage, self.run_id, self.records = db, linkage, run_id, records
-        self.members, self.places = members, Stored(db, "place", linkage)
+        self.db = db
+        self.linkage = linkage
+        self.run_id = run_id
+        self.records = records
+        self.members = members
+        self.places = Stored(db, "place", linkage)
         db.run("forget_former_places", linkage, WAITING_DAYS)
         types = {"entity_id": "i4", "place_id": "i4", "members": "i8", "run_id": "i8"}
         self.former = FormerPlaces(**unpacked(db.run("former_places", linkage), types))
@@ -66,14 +70,16 @@ class PlaceWriter:
     def _inherit(self, place: Array) -> None:
         """Merges, splits, removals and returns are recorded, and the members that they outdate deleted."""
         records, members = self.records, self.members
-        had, old_ids = members.at("place_id", records.ids), distinct(members["place_id"])
+        had = members.at("place_id", records.ids)
+        old_ids = distinct(members["place_id"])
         together = member_digests(place, records.ids)
         reunion = reunions(place, together, had, self.former)
         claimed = np.where(reunion >= 0, np.append(self.former.place_id, 0)[reunion], had)
         last_id = np.where(reunion >= 0, 0, self._last_other_ids(had))
         in_use = distinct(claimed[claimed > 0])
         heirs = succession(place, homecoming(place, claimed, last_id, in_use), records.ids, old_ids)
-        ids, new = heirs.inherited, heirs.inherited == 0
+        ids = heirs.inherited
+        new = heirs.inherited == 0
         restored = np.sort(ids[~new & (locate(old_ids, ids) < 0)])
         ids[new] = self._new_ids(int(new.sum()))
         self.place_id = has = ids[place].astype(np.int32)
@@ -97,7 +103,8 @@ class PlaceWriter:
 
     def _last_other_ids(self, had: Array) -> Array:
         """The id that each record had before it went missing, or before it got the one that it has; or 0."""
-        former, found = self.former, np.zeros(len(had), np.int32)
+        former = self.former
+        found = np.zeros(len(had), np.int32)
         row = self.records.rows(former.entity_id)
         at = np.flatnonzero((row >= 0) & (former.place_id != np.append(had, 0)[row]))
         latest = at[best_of(row[at], former.run_id[at])]
@@ -122,7 +129,8 @@ class PlaceWriter:
     def _note_changes(self, had: Array, row: Array, ids: Array, old_ids: Array) -> None:
         has, members = self.place_id, self.members
         moved = np.flatnonzero((had > 0) & (had != has))
-        made, lives_on = np.flatnonzero(locate(old_ids, has) < 0), np.isin(had[moved], ids)
+        made = np.flatnonzero(locate(old_ids, has) < 0)
+        lives_on = np.isin(had[moved], ids)
         self._note("made", made, has[made])
         for change, some in (("merged", moved[~lives_on]), ("split", moved[lives_on])):
             self._note(change, some, had[some], has[some])
@@ -143,9 +151,12 @@ class PlaceWriter:
         self._write_places(rows)
 
     def _write_members(self, linked: Members, rows: Array) -> None:
-        ids, place_id, fingerprint = self.records.ids[rows], self.place_id[rows], linked.fingerprint[rows]
+        ids = self.records.ids[rows]
+        place_id = self.place_id[rows]
+        fingerprint = linked.fingerprint[rows]
         lines = linked.profile_lines(rows)
-        content, fid = digest(fingerprint, place_id, text_codes(lines)), self.members.at("fid", ids)
+        content = digest(fingerprint, place_id, text_codes(lines))
+        fid = self.members.at("fid", ids)
         for n in in_batches(self.members.outdated(ids, content), 50_000):
             tokens = linked.tokens(rows[n])
             texts = "\n".join([lines[row] for row in n.tolist()]), tokens.codes.astype("<u4").tobytes()
@@ -169,7 +180,8 @@ class PlaceWriter:
             self.place_id[rows], return_index=True, return_inverse=True, return_counts=True
         )
         content = sum_by(place, digest(records.ids[rows], records.digest[rows]), len(ids))
-        changed, best = self.places.outdated(ids, content), np.tile(rows[first], (3, 1))
+        changed = self.places.outdated(ids, content)
+        best = np.tile(rows[first], (3, 1))
         shared = changed[size[changed] > 1]
         if len(shared):
             at = np.flatnonzero(np.isin(place, shared))
@@ -194,7 +206,8 @@ def _source_lists(names: list[str], source: Array, place: Array) -> tuple[list[s
     place, source = unpack(distinct(pack(place, source)))
     counts = np.bincount(place)
     _, example, kind = np.unique(sum_by(place, digest(source), len(counts)), return_index=True, return_inverse=True)
-    listed, ends = source[runs(offsets(counts)[example], counts[example])], offsets(counts[example])
+    listed = source[runs(offsets(counts)[example], counts[example])]
+    ends = offsets(counts[example])
     return [names[n] for n in listed.tolist()], np.stack([ends[kind] + 1, ends[kind + 1]])
 
 

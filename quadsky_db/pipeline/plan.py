@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.core.columns.asked import AskedColumns, asked_columns
@@ -76,7 +75,7 @@ class Plan:
         return found
 
 
-def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: Mapping[str, Any] | None) -> Plan:
+def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: Mapping[str, object] | None) -> Plan:
     """None keeps the stored sources or settings."""
     once = [is_asked(given, key) for key in FOR_ONE_RUN]
     if isinstance(given, Mapping) and not given.keys().isdisjoint(FOR_ONE_RUN):
@@ -90,7 +89,8 @@ def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: 
     if given_order is not None and list(given_order) != sources:
         db.run("set_source_order", linkage, list(given_order))
     full, accept_change, dry_run = once
-    settings, locked = parse(json.loads(last["settings"])), lock_sources(db, last["sources"])
+    settings = parse(json.loads(last["settings"]))
+    locked = lock_sources(db, last["sources"])
     plan = Plan(linkage, settings, locked, last, full, accept_change, dry_run, [])
     if missing := sorted(set(last["sources"] or ()) - set(plan.names), key=str):
         known = ", ".join(row["source"] for row in db.run("sources")) or "none"
@@ -106,7 +106,7 @@ def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: 
     return plan
 
 
-def is_asked(given: Mapping[str, Any] | None, key: str) -> bool:
+def is_asked(given: Mapping[str, object] | None, key: str) -> bool:
     """One of FOR_ONE_RUN."""
     value = given.get(key) if isinstance(given, Mapping) else None
     if isinstance(value, str):

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -40,7 +39,7 @@ def link(
     db: Database,
     linkage: str,
     sources: Sequence[str] | None,
-    settings: Mapping[str, Any] | None,
+    settings: Mapping[str, object] | None,
     watcher: Watcher | None = None,
     scheduler: str | None = None,
 ) -> RunSummary:
@@ -48,11 +47,13 @@ def link(
 
     A dry run also counts its `changes`. It is for the caller to undo it.
     """
-    plan, stages = open_plan(db, linkage, sources, settings), Cancellable(db, watcher)
+    plan = open_plan(db, linkage, sources, settings)
+    stages = Cancellable(db, watcher)
     with stages("read"):
         plan.warnings += read_tables(db, plan.sources)
         plan.sources = db.run("lock_sources", plan.names)
-        inputs, run_id = plan.input_digest(db), db.value("new_run_id")
+        inputs = plan.input_digest(db)
+        run_id = db.value("new_run_id")
     is_forced = plan.full or plan.accept_change
     last = db.value("last_run", linkage) if inputs == plan.last["input_digest"] and not is_forced else None
     job = db.value("job_name", linkage)
@@ -76,21 +77,18 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
     settings, linkage = plan.settings, plan.linkage
     workers.expect(sum(source["entities"] for source in plan.sources))  # they start while the records are read
     with stages("read"):
-        records, members, old_pairs = (
-            stored_records.records(db, plan.names, plan.spellings()),
-            Stored(db, "member", linkage),
-            Stored(db, "pair", linkage),
-        )
-        monitor, earlier = ChangeMonitor(db, plan, records, members), None
+        records = stored_records.records(db, plan.names, plan.spellings())
+        members = Stored(db, "member", linkage)
+        old_pairs = Stored(db, "pair", linkage)
+        monitor = ChangeMonitor(db, plan, records, members)
+        earlier = None
         if not plan.full and plan.last["version"] == __version__:
             records.members = members
         if not plan.full and plan.last["method_digest"] == plan.method_digest:
             earlier = Earlier(members.at("fingerprint", records.ids), old_pairs.pairs(records.ids))
         plan.warnings += decision_transfer.orphans(db, plan.names, db.value("last_sources", linkage) or ())
-        answers, places = (
-            (records.labels(), records.labels(linkage)),
-            PlaceWriter(db, linkage, run_id, records, members),
-        )
+        answers = (records.labels(), records.labels(linkage))
+        places = PlaceWriter(db, linkage, run_id, records, members)
         indexes = PutOff(db, len(records))
     relearning = Relearning(db, plan, len(records), places.returning, monitor)
     model = relearning.kept()
@@ -105,7 +103,8 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
         progress=stages,
         each_part=places.take,
     )
-    radius, stale = found.model.radius(settings), found.members.stale
+    radius = found.model.radius(settings)
+    stale = found.members.stale
     with stages("block"):
         pair_writer.write_blocks(db, plan, records, radius)
     with stages("write"):

@@ -136,7 +136,8 @@ class Diff(Algorithm):
     )
 
     def add_choices(self) -> None:
-        text, number = "Moves of up to this many metres are no change", QgsProcessingParameterNumber.Type.Double
+        text = "Moves of up to this many metres are no change"
+        number = QgsProcessingParameterNumber.Type.Double
         self.addParameter(QgsProcessingParameterNumber("TOLERANCE", text, number, 2, minValue=0))
 
     def flags_for(

@@ -31,14 +31,16 @@ def export(
     source: QgsProcessingFeatureSource, file: Path, context: QgsProcessingContext, feedback: QgsProcessingFeedback
 ) -> None:
     """A layer or a selection, in its own reference system. The command repairs invalid shapes itself."""
-    options, fields = QgsVectorFileWriter.SaveVectorOptions(), QgsFields()
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    fields = QgsFields()
     nested = [n for n, field in enumerate(source.fields()) if field.type() in _NESTED]
     for n, field in enumerate(source.fields()):
         fields.append(QgsField(field.name(), QVariant.String) if n in nested else field)
     if nested:
         names = ", ".join(fields.at(n).name() for n in nested)
         feedback.pushWarning(f"{source.sourceName()}: lists and maps come back as JSON text, in the fields {names}.")
-    options.driverName, options.fileEncoding = "GPKG", "UTF-8"
+    options.driverName = "GPKG"
+    options.fileEncoding = "UTF-8"
     options.layerOptions = [
         f"FID={'fid' if fields.lookupField(KEY) >= 0 else KEY}",
         "GEOMETRY_NAME=quadsky_geometry",
@@ -103,7 +105,8 @@ class Result:
                 if number == 1 and field.name() in left_out:
                     unwanted.add(name)
 
-        keys, found = self.layer.primaryKeyAttributes(), self.layer.fields()
+        keys = self.layer.primaryKeyAttributes()
+        found = self.layer.fields()
         self.kept = [n for n in range(found.count()) if n not in keys and found.at(n).name() not in unwanted]
         self.fields = QgsFields()
         for written in map(found.at, self.kept):
@@ -127,7 +130,9 @@ class Result:
         """Each with a geometry of that type."""
         are_mixed = kind == QgsWkbTypes.Type.Point and self.layer.wkbType() != kind
         for found in self.layer.getFeatures():
-            feature, values, shape = QgsFeature(self.fields), found.attributes(), found.geometry()
+            feature = QgsFeature(self.fields)
+            values = found.attributes()
+            shape = found.geometry()
             if QgsWkbTypes.isMultiType(kind):
                 shape.convertToMultiType()
             feature.setGeometry(shape.pointOnSurface() if are_mixed else shape)

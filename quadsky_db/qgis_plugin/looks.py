@@ -35,7 +35,8 @@ class Styling(QgsProcessingLayerPostProcessorInterface):
 
     def __init__(self, rules: Rules, fields: Sequence[str]) -> None:
         super().__init__()
-        self.rules, self.fields = rules, fields
+        self.rules = rules
+        self.fields = fields
         self.waiting.append(self)
 
     def postProcessLayer(

@@ -41,7 +41,8 @@ class Provider(QgsProcessingProvider):
 
 class Plugin:
     def __init__(self, iface: QgisInterface) -> None:
-        self.iface, self.actions = iface, list[QAction]()
+        self.iface = iface
+        self.actions = list[QAction]()
         self.provider: Provider | None = None
         self.panel: Panel | None = None
 

@@ -175,7 +175,9 @@ class Algorithm(QgsProcessingAlgorithm):
         sources = inputs.sources(self, parameters, context)
         names = inputs.source_names(sources)
         files = [folder / f"input{n}.gpkg" for n in range(len(sources))]
-        out, links, lists = folder / "out.gpkg", folder / "links.gpkg", folder / "lists.json"
+        out = folder / "out.gpkg"
+        links = folder / "links.gpkg"
+        lists = folder / "lists.json"
         arguments = [self.command, f"--out={out}", f"--links={links}", "--json"]
         arguments += self._flags(parameters, context, names)
         if qgis.utils.iface is not None:

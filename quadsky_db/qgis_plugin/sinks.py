@@ -22,11 +22,14 @@ class Sinks:
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, parameters: "dict[str, object]", context: QgsProcessingContext
     ) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.context = context
         self.filled: dict[str, str] = {}
 
     def fill_rows(self, result: Result, sources: "list[QgsProcessingFeatureSource]", names: "list[str]") -> None:
-        algorithm, first = self.algorithm, sources[0]
+        algorithm = self.algorithm
+        first = sources[0]
         is_join = algorithm.command == "join"
         kind = _geometry_type(result, sources[:1] if is_join else sources)
         crs = result.layer.crs() if result.layer.crs().isValid() else first.sourceCrs()
@@ -45,7 +48,8 @@ class Sinks:
             self._fill("NON_MATCHING", fields, kind, crs, unmatched, algorithm.unmatched_rules(rules))
 
     def fill_links(self, lines: Result) -> None:
-        kind, rules = QgsWkbTypes.Type.LineString, looks.by_confidence(looks.quoted("probability"))
+        kind = QgsWkbTypes.Type.LineString
+        rules = looks.by_confidence(looks.quoted("probability"))
         self._fill("LINKS", lines.fields, kind, lines.layer.crs(), lines.features(kind), rules)
 
     def _fill(

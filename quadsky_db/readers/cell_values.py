@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.languages import pooled
@@ -29,10 +28,10 @@ class BadRow(Exception):
 class Spelt(str):
     """A date or bytes as text, for JSON. `original` is the value itself, for whoever gives the row back."""
 
-    original: Any
+    original: object
 
     @staticmethod
-    def of(text: str, original: Any) -> "Spelt":
+    def of(text: str, original: object) -> "Spelt":
         spelt = Spelt(text)
         spelt.original = original
         return spelt
@@ -73,7 +72,7 @@ def safe_text(text: str) -> str:
     return text if text.isascii() else _SURROGATE.sub("\ufffd", text)
 
 
-def json_value(value: object, depth: int = 0) -> Any:
+def json_value(value: object, depth: int = 0) -> object:
     """A value of any library as one that jsonb accepts. Empty text and NaN become None."""
     if isinstance(value, str):
         return safe_text(value) or None
@@ -129,7 +128,7 @@ def _is_nan(value: object) -> bool:
     return isinstance(value, float) and math.isnan(value)
 
 
-def as_given(value: object) -> Any:
+def as_given(value: object) -> object:
     """One of `Altered.as_given` in Python's own types."""
     if isinstance(value, str):
         return _SURROGATE.sub("\ufffd", value)
@@ -142,7 +141,7 @@ def as_given(value: object) -> Any:
     return None if _is_nan(value) else plain_time(value)
 
 
-def plain_time(value: object) -> Any:
+def plain_time(value: object) -> object:
     """One of pandas as Python's own, unless that would lose nanoseconds."""
     if hasattr(value, "to_pydatetime") and not getattr(value, "nanosecond", 0):
         return value.to_pydatetime()

@@ -15,9 +15,14 @@ def inspect(path: str, **options: Any) -> dict[str, Any]:
     source = source_name(path)
     reading = read(path, replace(ReadOptions(**options), skip_bad_rows=True).of(source, [source]))
     compared = [field for field in reading.mapping if field not in ("id", *LOCATION)]
-    filled, reasons, places = Counter[str](), Counter[str](), 0
+    filled = Counter[str]()
+    reasons = Counter[str]()
+    places = 0
     placed = 0
-    west, south, east, north = 180.0, 90.0, -180.0, -90.0
+    west = 180.0
+    south = 90.0
+    east = -180.0
+    north = -90.0
     for row in reading.rows:
         if isinstance(row, Entity):
             places += 1

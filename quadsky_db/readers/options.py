@@ -47,7 +47,7 @@ AS_IT_IS = ReadOptions()
 
 
 def _for_source(given: Any, source: str, sources: Collection[str]) -> Any:
-    chosen: dict[str, Any] = {}
+    chosen: dict[str, object] = {}
     for value in given if isinstance(given, list | tuple) else [given]:
         owner = max(
             (name for name in sources if isinstance(value, str) and value.startswith(f"{name}:")), key=len, default=""

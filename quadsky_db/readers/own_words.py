@@ -1,10 +1,9 @@
 """A user's own files of words, as the text that the setting `words` holds."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from quadsky_db.datatypes.arguments import File
 from quadsky_db.errors import InputError
 from quadsky_db.languages import form
 from quadsky_db.readers.formats.decoding import find_encoding, open_text
@@ -14,20 +13,21 @@ from quadsky_db.settings import MAX_WORDS_TEXT
 MOST_BYTES = 4 * MAX_WORDS_TEXT
 
 
-def own_words(given: Any, warnings: list[str]) -> str:
+def own_words(given: object, warnings: list[str]) -> str:
     """`given` is a file, the text of one, or a list of either."""
-    every = given if isinstance(given, list | tuple) else [given]
-    return "\n".join(each if _is_text(each) else _read(each, warnings) for each in every)
+    every: Sequence[object] = given if isinstance(given, list | tuple) else [given]
+    return "\n".join(str(each) if _is_text(each) else _read(each, warnings) for each in every)
 
 
-def _is_text(given: Any) -> bool:
+def _is_text(given: object) -> bool:
     return isinstance(given, str) and (not given or "\n" in given)
 
 
-def _read(file: File, warnings: list[str]) -> str:
+def _read(file: object, warnings: list[str]) -> str:
     if not isinstance(file, str | os.PathLike):
         raise InputError(f"words must be a file of words, or its text, and not {file!r}.")
-    path, request = Path(file).expanduser(), Request(str(file), warnings=warnings)
+    path = Path(file).expanduser()
+    request = Request(str(file), warnings=warnings)
     if not path.is_file():
         raise InputError(f"There is no file of words {str(file)!r}. Check the path.")
     if path.stat().st_size > MOST_BYTES:

@@ -1,5 +1,7 @@
 """What every format is reduced to before its rows are cleaned."""
 
+from __future__ import annotations
+
 import shutil
 import tempfile
 from collections import Counter
@@ -7,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from quadsky_db.datatypes.arguments import Crs
 from quadsky_db.datatypes.cells import Attributes
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 # A row's number, its columns as JSON values, and its own geometry (WKB or GeoJSON) or why it is unreadable.
-Row = tuple[int, Attributes, bytes | dict[str, Any] | BadRow | None]
+Row = tuple[int, Attributes, bytes | dict[str, object] | BadRow | None]
 
 
 @dataclass
@@ -64,8 +66,8 @@ class Request:
 class WholeTable(NamedTuple):
     """All of a table's rows, as Arrow has them."""
 
-    given: "pa.RecordBatch"  # under the table's `columns`
-    geometry: "pa.Array | None"  # as WKB
+    given: pa.RecordBatch  # under the table's `columns`
+    geometry: pa.Array | None  # as WKB
     first_number: int  # that of the first row
     is_text: bool
 
@@ -89,12 +91,13 @@ def listing(names: Sequence[str], most: int = 40) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
-def column_names(cells: Iterable[Any], request: Request) -> list[str]:
+def column_names(cells: Iterable[object], request: Request) -> list[str]:
     """Trimmed, distinct names for a header: blank ones go by position, and repeated ones are numbered."""
     names: dict[str, None] = {}
     for position, cell in enumerate(cells, 1):
         given = " ".join(safe_text("" if cell is None else str(cell)).split()) or f"column_{position}"
-        name, copy = given, 1
+        name = given
+        copy = 1
         while name in names:
             copy += 1
             name = f"{given}_{copy}"

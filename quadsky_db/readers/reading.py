@@ -66,7 +66,9 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
         table.rows = within(box, table.rows, detected.cleaner, request)
     if originals is not None:
         table.rows = _copied(table.rows, originals)
-    chosen, cleaner, system = detected.mapping, detected.cleaner, detected.cleaner.system
+    chosen = detected.mapping
+    cleaner = detected.cleaner
+    system = detected.cleaner.system
     hidden = chosen.get("geometry", [])
     columns = [column for column in table.columns if column not in hidden]
     faults: dict[str, str] = {}
@@ -77,11 +79,15 @@ def read(data: Any, options: ReadOptions = AS_IT_IS, originals: list[Row] | None
         columns[:] = [column for column in table.columns if column not in hidden]
 
     reading = Reading(label, rows(), chosen, columns, "id" not in chosen or not cleaner.needs_id, request.warnings)
-    reading.all_columns, reading.faults, reading.format = table.columns, faults, request.format
-    reading.examples, reading.positions = detected.examples, detected.positions
+    reading.all_columns = table.columns
+    reading.faults = faults
+    reading.format = request.format
+    reading.examples = detected.examples
+    reading.positions = detected.positions
     reading.arrow_fields = table.arrow_fields
     if system is not None:
-        reading.crs, reading.system = system.definition if system.scale == 1 else None, system.name
+        reading.crs = system.definition if system.scale == 1 else None
+        reading.system = system.name
     reading.geometry = None if any(field in chosen for field in LOCATION) else table.geometry
     if table.whole:
         reading.in_columns = partial(_in_columns, table, detected, request)
@@ -116,7 +122,7 @@ def text_rows(path: str | os.PathLike[str], warnings: list[str] | None = None) -
             yield {column: as_typed(values.get(column)) for column in table.columns}
 
 
-def explained(error: UnknownSystem, data: Mapping[str, Any], options: ReadOptions) -> InputError:
+def explained(error: UnknownSystem, data: Mapping[str, object], options: ReadOptions) -> InputError:
     """The error with the systems that fit the first of some other inputs that shows where it lies."""
     for name, each in data.items():
         with suppress(InputError):

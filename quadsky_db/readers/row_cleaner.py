@@ -60,14 +60,15 @@ class Cleaner:
         self.needs_id = True  # or else a row with none gets a digest
         self.paths: list[str] = []  # columns that repeat a part of another
 
-    def clean(self, number: int, values: Attributes, geometry: Any) -> Entity | Rejected:
+    def clean(self, number: int, values: Attributes, geometry: object) -> Entity | Rejected:
         """Raises BadRow for a row that is wrong, and rejects one that is only incomplete. Keeps `values`."""
         location = (geometry is None and self._is_plain and self._plain_point(values)) or self.locate(values, geometry)
         unplaced = "" if location else "no coordinates"
         if location and abs(location[0]) <= self.stand_in >= abs(location[1]) and not location[2]:
             if location[0] or location[1]:  # not a missing position, but one that a wrong system has shrunk
                 return self.reject(number, values, "coordinates are (0, 0)")
-            location, unplaced = None, "coordinates are (0, 0)"
+            location = None
+            unplaced = "coordinates are (0, 0)"
         lon, lat, shape = location or (None, None, None)
         if self.geometry is not None:
             values.pop(self.geometry, None)
@@ -130,7 +131,7 @@ class Cleaner:
             self._is_plain = type(values.get(self.lon)) is not float  # a format with typed numbers gains nothing here
             return None
 
-    def locate(self, values: Attributes, geometry: Any) -> Location | None:
+    def locate(self, values: Attributes, geometry: object) -> Location | None:
         if geometry is not None:
             if isinstance(geometry, BadRow):
                 raise geometry
@@ -140,7 +141,8 @@ class Cleaner:
             if location is not None or self.projected:  # columns beside a projected geometry may be in degrees
                 return location
         if self.lon is not None and self.lat is not None:
-            x, y = from_parts(values, self.columns["lon"]), from_parts(values, self.columns["lat"])
+            x = from_parts(values, self.columns["lon"])
+            y = from_parts(values, self.columns["lat"])
         elif self.lat_lon is not None:
             y, x = split_pair(values.get(self.lat_lon))
         elif self.lon_lat is not None:

@@ -32,9 +32,16 @@ def clean(
     if cleaner.projected and cleaner.lon and cleaner.lat:
         rows = _watch_for_degrees(rows, cleaner.lon, cleaner.lat, request)
     west, east, south, north = mirrored(detected.positions)
-    closures, swapped, closed = closure_tests(table.columns).items(), _Tally(), _Tally()
+    closures = closure_tests(table.columns).items()
+    swapped = _Tally()
+    closed = _Tally()
     unplaced = 0
-    clean, nameless, named, lons, lats, count = cleaner.clean, False, False, 0.0, 0.0, 0
+    clean = cleaner.clean
+    nameless = False
+    named = False
+    lons = 0.0
+    lats = 0.0
+    count = 0
 
     for number, values, geometry in rows:
         unnamed = needed and not any(as_typed(values.get(name)) for name in needed)
@@ -78,9 +85,12 @@ def clean(
                 continue
             if west < lon < east and south < lat < north:
                 swapped.add(f"{table.unit} {number}")
-            lons, lats, count = lons + lon, lats + lat, count + 1
+            lons = lons + lon
+            lats = lats + lat
+            count = count + 1
             if not named:
-                nameless, named = True, row.name is not None
+                nameless = True
+                named = row.name is not None
         yield row
 
     if nameless and not named and cleaner.columns["name"]:

@@ -30,7 +30,8 @@ class DetectedSchema:
 
 def detect_schema(table: Table, request: Request) -> DetectedSchema:
     """The table gains a column for each path that a field is read from."""
-    head, crs = first_rows(table), request.options.crs
+    head = first_rows(table)
+    crs = request.options.crs
     sample = Sample(table.columns, [values for _, values, own in head if not isinstance(own, BadRow)])
     doubts = Doubts(request.label, request.warn, request.options.source)
     overrides = {**table.defaults, **request.mapping}

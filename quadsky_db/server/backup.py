@@ -65,14 +65,16 @@ def connect_or_create(dsn: str) -> Connection:
 
 def restore(db: Connection, file: Path, is_private: bool) -> list[str]:
     """Into a database with no linkage of its own, in one transaction. Returns warnings."""
-    facts, file = db.run("server_facts")[0], file.resolve()
+    facts = db.run("server_facts")[0]
+    file = file.resolve()
     written_by = re.search(rb"\0(\d\d)\.\d+[^\0]*\0+(\d\d)\.\d", _head(file))
     program = client_program("pg_restore", max(facts["version"] // 10000, int(written_by[2]) if written_by else 0))
     entries = _run(program, None, "--list", str(file)).splitlines()
     if not any(re.search(r" (FUNCTION quadsky _installed\(|EXTENSION - quadsky)", entry) for entry in entries):
         raise InputError(f"{file} holds no quadsky schema. Restore it with pg_restore.")
     definitions = _run(program, None, "--schema-only", "--file=-", str(file))
-    wanted, here = _POSTGIS.search(definitions), db.run("restore_facts")[0]["postgis_schema"]
+    wanted = _POSTGIS.search(definitions)
+    here = db.run("restore_facts")[0]["postgis_schema"]
     moves_postgis = bool(wanted and here and wanted[1] != here)
     if wanted and moves_postgis and not is_private:
         raise InputError(
@@ -105,7 +107,9 @@ def restore(db: Connection, file: Path, is_private: bool) -> list[str]:
 
 def _restore_entries(db: Connection, file: Path, program: Path, entries: list[str], definitions: str) -> list[str]:
     facts = db.run("server_facts")[0] | db.run("restore_facts")[0]  # as they are after uninstalling
-    unwanted, warnings, flags = _unwanted(facts), [], ["--single-transaction", "--no-tablespaces"]
+    unwanted = _unwanted(facts)
+    warnings = []
+    flags = ["--single-transaction", "--no-tablespaces"]
     if facts["superuser"]:
         named = _ROLE.findall(definitions)
         roles = {name[1:-1].replace('""', '"') if name[0] == '"' else name for name in named} - {
@@ -163,7 +167,8 @@ def _is_backup(file: Path) -> bool:
 
 def _run(program: Path, dsn: str | None, *arguments: str) -> str:
     """A password goes in the environment, where other users cannot see it."""
-    parts, variables = conninfo_to_dict(dsn or ""), dict(os.environ)
+    parts = conninfo_to_dict(dsn or "")
+    variables = dict(os.environ)
     if password := parts.pop("password", None):
         variables["PGPASSWORD"] = str(password)
     target = ["--dbname", make_conninfo("", **parts)] * bool(dsn)

@@ -72,7 +72,8 @@ def client_program(name: str, major: int = 15) -> Path:
 
 
 def _with_program(name: str) -> list[Binaries]:
-    own, on_path = os.environ.get("QUADSKY_PG_BIN"), shutil.which(name)
+    own = os.environ.get("QUADSKY_PG_BIN")
+    on_path = shutil.which(name)
     folders = [own] if own else [folder for pattern in PLACES for folder in glob.glob(pattern)]
     folders += [os.path.dirname(os.path.realpath(on_path))] if on_path and not own else []
     return [

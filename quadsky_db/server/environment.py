@@ -66,7 +66,8 @@ def _copy_libraries(libraries: list[metadata.Distribution], folder: Path) -> Non
         if library.files is None:
             raise ServerError(f"{library.name} lists no files to copy. Install quadsky-db in a virtual environment.")
         for file in dict.fromkeys(library.files):  # some list a file twice
-            original, copy = str(file.locate()), folder / file
+            original = str(file.locate())
+            copy = folder / file
             if ".." in file.parts or "tests" in file.parts or not os.path.exists(original):
                 continue
             copy.parent.mkdir(parents=True, exist_ok=True)
@@ -105,7 +106,8 @@ def _has_pip() -> bool:
 
 def _copy_package(folder: Path, python: str) -> None:
     with tempfile.TemporaryDirectory(dir=folder) as work:
-        new, target = Path(work, "new"), folder / "quadsky_db"
+        new = Path(work, "new")
+        target = folder / "quadsky_db"
         # All of it, since a `quadsky` command that inherits the server's PYTHONPATH imports this copy.
         for name, file in resources.package_files().items():
             copy = new / name

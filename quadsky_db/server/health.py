@@ -40,7 +40,8 @@ def checks(dsn: str | None) -> Iterator[Check]:
 def _database(db: Connection) -> Iterator[Check]:
     with db.transaction():
         facts = db.run("server_facts")[0]
-    major, created = facts["version"] // 10000, facts["created"]
+    major = facts["version"] // 10000
+    created = facts["created"]
 
     def cure(extension: str) -> str:
         command = advice(extension, major=major, system=facts["build"])
@@ -126,7 +127,8 @@ def style_checks(db: Connection) -> Iterator[Check]:
 
 def _schedules(db: Connection) -> Iterator[Check]:
     with db.transaction():
-        schedules, doubt = db.run("schedules"), db.value("cron_login_doubt")
+        schedules = db.run("schedules")
+        doubt = db.value("cron_login_doubt")
         alerts = db.run("alerts")
     yield from (Check("note", "data", f"{row['linkage']!r}: {' '.join(row['alerts'])}") for row in alerts)
     if doubt and any(row["runner"] == "pg_cron" for row in schedules):

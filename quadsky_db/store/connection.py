@@ -68,7 +68,7 @@ class Connection(Database):
                 stream.write(text.encode())
             return cursor.rowcount
 
-    def tuples(self, sql: str) -> list[tuple[Any, ...]]:
+    def tuples(self, sql: str) -> list[tuple[object, ...]]:
         """The rows of a query with no arguments. They travel as text, so that a `real` of 0.1 stays 0.1."""
         with _translated(), self.raw.cursor() as cursor:
             for name, loader in TIME_LOADERS.items():
@@ -109,7 +109,7 @@ def _or_as_text(loader: Any) -> Any:
     """A loader that gives as text what Python's dates cannot hold, such as infinity."""
 
     class Forgiving(loader):
-        def load(self, data: Buffer) -> Any:
+        def load(self, data: Buffer) -> object:
             try:
                 return super().load(data)
             except psycopg.DataError:
@@ -129,7 +129,8 @@ def _translated() -> Iterator[None]:
 
 
 def _own(error: psycopg.Error) -> QuadskyError:
-    code, message = error.sqlstate or "", (error.diag.message_primary or _first_line(error))
+    code = error.sqlstate or ""
+    message = error.diag.message_primary or _first_line(error)
     is_ours = message.startswith("plpy.Error: ") and code == "55000"
     message = re.sub(r"^(spiexceptions|plpy)\.\w+: ", "", message)
     if is_ours or code in ("22023", "0A000"):

@@ -9,7 +9,8 @@ class PutOff:
     """Only for a database's first result. Its views have no row yet, and their readers wait until it is there."""
 
     def __init__(self, db: Database, records: int) -> None:
-        self.db, self.definitions = db, list[str]()
+        self.db = db
+        self.definitions = list[str]()
         if records >= WORTH_IT and db.value("lock_empty_results"):
             for index in db.run("result_indexes"):
                 db.execute(query("drop_index").format(name=index["name"]))

@@ -26,7 +26,8 @@ class Stored:
     """The rows that a linkage has in one table, by their `key`. Each has a `digest` of all the rest."""
 
     def __init__(self, db: Database, table: str, linkage: str) -> None:
-        self.db, self.table = db, quoted("quadsky", table)
+        self.db = db
+        self.table = quoted("quadsky", table)
         types = {"position": "i8", "digest": "i8", "key": "i8", **TYPES[table]}
         parts = [_compact(unpacked([row], types)) for row in self._scan(table, linkage)] or [
             _compact(unpacked([], types))
@@ -37,7 +38,8 @@ class Stored:
         self._deleted = np.zeros(len(order), bool)
 
     def _scan(self, table: str, linkage: str) -> Iterator[Row]:
-        size, columns = self.db.value("result_size", linkage), query(f"scan_{table}")
+        size = self.db.value("result_size", linkage)
+        columns = query(f"scan_{table}")
         if size is not None and size <= FEW:
             yield self.db.execute(
                 query("scan").format(table=self.table, columns=columns, rows="linkage = $1"), linkage
@@ -89,7 +91,8 @@ class Stored:
         """The profile line and tokens of each entity, empty for one that is no member."""
         position = self.at("position", ids)
         rows = [self.db.run("member_profiles", _as_tids(part))[0] for part in in_batches(position[position > 0])]
-        lines, counts = np.full(len(ids), "", object), np.zeros(len(ids), np.int64)
+        lines = np.full(len(ids), "", object)
+        counts = np.zeros(len(ids), np.int64)
         lines[position > 0] = objects([line for row in rows for line in row["profiles"].split("\n")])
         counts[position > 0] = unpacked(rows, {"token_bytes": "i4"})["token_bytes"] // 4
         return lines.tolist(), CodeLists(counts, np.frombuffer(b"".join(row["tokens"] for row in rows), "<u4"))

@@ -50,7 +50,8 @@ def install(db: Connection) -> Installed:
     """Bring the schema up to date in one transaction, with PL/Python and pg_cron where they are to be had."""
     with db.transaction():
         db.run("lock_install")
-        facts, found = db.run("server_facts")[0], installed(db)
+        facts = db.run("server_facts")[0]
+        found = installed(db)
         if facts["version"] < 150000 or facts["encoding"] != "UTF8":
             raise ServerError("quadsky-db needs PostgreSQL 15 or later, and a database with the encoding UTF8.")
         if found:

@@ -57,7 +57,7 @@ class StoredRecords(Records):
     def shapes(self, rows: Array) -> Iterable[bytes]:
         return map(bytes.fromhex, each(self.db, "record_shapes", self.ids[rows], size=500))
 
-    def values(self, rows: Array, attribute: str) -> Iterable[Any]:
+    def values(self, rows: Array, attribute: str) -> Iterable[object]:
         return each(self.db, "record_values", self.ids[rows], attribute, list(self.spellings[attribute]))
 
     def near_pairs(self, rows: Array, active: Array, radius: float, blocker: str) -> Array | None:

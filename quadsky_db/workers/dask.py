@@ -22,7 +22,8 @@ WAIT_SECONDS = 30
 class DaskWorkers(RemoteWorkers):
     def __init__(self, client: Client, job: str) -> None:
         super().__init__(sum(client.nthreads().values()), job)
-        self.client, self.futures = client, dict[Path, Future]()
+        self.client = client
+        self.futures: dict[Path, Future] = {}
 
     def region_size(self, records: int) -> int:
         return min(max(records // (4 * self.count), 500), super().region_size(records))

@@ -26,7 +26,8 @@ class RemoteWorkers(Workers, ABC):
 
     def __init__(self, count: int, job: str | None) -> None:
         super().__init__(wordnet.lineages)
-        self.count, self.job = count, job
+        self.count = count
+        self.job = job
         self.resumed = 0  # tasks whose results an earlier run had left
 
     @abstractmethod
@@ -72,7 +73,8 @@ class RemoteWorkers(Workers, ABC):
         return partial(self.cache.load, result)
 
     def map(self, tasks: Iterable[Task[T]], count: int, progress: Progress) -> Iterator[Kept[T]]:
-        waiting, sent = enumerate(tasks), deque[Path]()
+        waiting = enumerate(tasks)
+        sent = deque[Path]()
         for done in range(count):
             for number, task in islice(waiting, 2 * self.count + 1 - len(sent)):
                 sent.append(self.submit(task, number))

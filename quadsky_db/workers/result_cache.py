@@ -13,7 +13,6 @@ from contextlib import ExitStack, suppress
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
 from quadsky_db import __version__
 from quadsky_db.core.stages.progress import without_collection
@@ -28,7 +27,8 @@ class ResultCache:
         """With a `job`, it takes over the folder that an interrupted run of that name has left."""
         self._held = ExitStack()
         kept = self._claim(job) if job else None
-        self.is_kept, self.folder = kept is not None, kept or Path(tempfile.mkdtemp(prefix="quadsky-"))
+        self.is_kept = kept is not None
+        self.folder = kept or Path(tempfile.mkdtemp(prefix="quadsky-"))
         self.load = lru_cache(maxsize=2)(self._load)
 
     def _claim(self, job: str) -> Path | None:
@@ -56,7 +56,7 @@ class ResultCache:
     def place_of(self, number: int, task: bytes) -> Path:
         return self.folder / sha256(f"{__version__} {number}".encode() + task).hexdigest()[:32]
 
-    def _load(self, file: Path) -> Any:
+    def _load(self, file: Path) -> object:
         content = file.read_bytes()
         if content.startswith(_FAILED):
             raise pickle.loads(content[1:])

@@ -54,7 +54,8 @@ def asked_columns(settings: Settings, sources: Sequence[Headings]) -> AskedColum
 
 
 def _as_rule(pair: ColumnPair) -> ColumnPair:
-    ours, theirs = replace(pair.ours, is_strict=True), replace(pair.theirs, is_strict=True)
+    ours = replace(pair.ours, is_strict=True)
+    theirs = replace(pair.theirs, is_strict=True)
     return replace(pair, ours=ours, theirs=theirs, must_agree=True)
 
 

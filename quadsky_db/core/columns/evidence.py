@@ -56,7 +56,8 @@ class ColumnAgreement(NamedTuple):
 
     def add(self, pair: ColumnPair, slot: int | None, at: Array, agreement: Array) -> None:
         """In place, for the pairs at some positions. `slot` is the column pair's place in `counted`."""
-        agree, differ = agreement > 0, agreement < 0
+        agree = agreement > 0
+        differ = agreement < 0
         if pair.is_code:
             differ &= pair.differ_weight < 0
             self.code[at] = np.select([agree | (self.code[at] > 0), differ], [1, -1], self.code[at])

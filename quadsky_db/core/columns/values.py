@@ -47,7 +47,8 @@ def _cleaned_text(text: str) -> str:
 
 def strictly_cleaned(value: object) -> str:
     """As `cleaned`, but 1-12 is not 11-2, A+ is not A-, and the 3rd of April is not the 4th of March."""
-    loose, text = cleaned(value), str(value).strip()
+    loose = cleaned(value)
+    text = str(value).strip()
     if not loose or isinstance(value, list) or _NUMBER.fullmatch(text):
         return loose
     if date := _DATE.fullmatch(text):

@@ -39,7 +39,8 @@ def weigh_asked(
 
 
 def _weighed(records: Records, pair: ColumnPair, matches: Matches) -> ColumnPair:
-    ours, theirs = _sampled(records, pair.source, pair.ours), _sampled(records, pair.other, pair.theirs)
+    ours = _sampled(records, pair.source, pair.ours)
+    theirs = _sampled(records, pair.other, pair.theirs)
     if not (ours.present and theirs.present):
         return pair
     pair = _with_reading(pair, ours, theirs)

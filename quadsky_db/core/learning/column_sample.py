@@ -145,7 +145,8 @@ def _mostly(tests: Collection[object]) -> bool:
 
 def _follows_position(column: SampledColumn, records: Records, rows: Array) -> bool:
     """As coordinates do, in any system."""
-    lon, lat = records.locations.lon[rows], records.locations.lat[rows]
+    lon = records.locations.lon[rows]
+    lat = records.locations.lat[rows]
     known = ~np.isnan(column.numbers + lon)
     if known.sum() < FEWEST_FOR_PLANE or len(set(column.numbers[known])) < 2:
         return False

@@ -91,7 +91,8 @@ def prior(source: str, other: str, size: int, other_size: int, beyond: float) ->
 
 def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, Array]:
     """Also gives each pair's probability."""
-    pairs, one_source = sample.pairs, start.source == start.other
+    pairs = sample.pairs
+    one_source = start.source == start.other
     is_far = ~(pairs.distance <= start.beyond)
     rivalry = Rivalry.of(pairs)
     # Two views of chance that need no matches to be known. Each can only overstate it, so the lower one is taken.
@@ -104,7 +105,8 @@ def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, 
     )
     p = np.full(len(is_far), -1.0)
     for _ in range(ROUNDS):
-        log_odds, before = evidence_odds(learnt, pairs, sample.suspect).total, p
+        log_odds = evidence_odds(learnt, pairs, sample.suspect).total
+        before = p
         if one_source:
             p = _duplicates(sigmoid(log_odds + np.log(learnt.share)), is_far, pairs)
         else:
@@ -238,8 +240,11 @@ def _detail_u(sample: KeySample, p: Array, one_source: bool) -> list[list[float]
 
 def _ring_weights(sample: KeySample, p: Array) -> list[list[float]]:
     """How much more often matches lie in each ring than namesakes do, for sound positions and for suspect ones."""
-    pairs, decoys, rings = sample.pairs, sample.decoys, len(FAR_RINGS) - 1
-    placed, ring = ~np.isnan(pairs.distance), ring_of(pairs.distance)
+    pairs = sample.pairs
+    decoys = sample.decoys
+    rings = len(FAR_RINGS) - 1
+    placed = ~np.isnan(pairs.distance)
+    ring = ring_of(pairs.distance)
 
     def are_namesakes(some: Agreement) -> Array:
         return ~np.isnan(some.distance) & (some.name_level >= ALIKE) & (some.name_level != NAMELESS)
@@ -254,7 +259,8 @@ def _ring_weights(sample: KeySample, p: Array) -> list[list[float]]:
     u = _smoothed(strangers, strangers.sum(), sample.random_rings + LEAST_IN_RING, MADE_UP_STRANGERS)
     u = np.maximum(u, sample.random_rings / 2)  # few strangers are seen, and a ring may have had none by chance
 
-    found, usual = [], np.full(rings, PRIOR_STRAYS)
+    found = []
+    usual = np.full(rings, PRIOR_STRAYS)
     for is_suspect in (False, True):
         count = totals(ring, p * placed * (sample.suspect == is_suspect), rings)
         total = count.sum() + sample.near_partner[sample.record_suspect == is_suspect].sum()

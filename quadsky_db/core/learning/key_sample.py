@@ -40,7 +40,8 @@ def calibrate_keys(
     Inside one source, records with positions are searched only if it `is_pasted` together.
     """
     records = search.records
-    in_first, in_second = records.source == first, records.source == second
+    in_first = records.source == first
+    in_second = records.source == second
     names = records.sources[first], records.sources[second]
     start = key_estimation.prior(*names, int(in_first.sum()), int(in_second.sum()), _core(near.scale))
     rows = _sampled(records, in_first, near.rows, size)
@@ -75,8 +76,10 @@ def _sampled(records: Records, in_source: Array, placed_rows: Array, size: int) 
 
 
 def _key_sample(search: Search, rows: Array, first: int, second: int, near: Matches, is_wide: bool) -> KeySample:
-    records, targets = search.records, sorted({first, second})
-    asking, target = np.tile(rows, len(targets)), np.repeat(targets, len(rows))
+    records = search.records
+    targets = sorted({first, second})
+    asking = np.tile(rows, len(targets))
+    target = np.repeat(targets, len(rows))
     found = search.candidates(asking, target, np.full(len(asking), is_wide))
     in_other = records.source[found.found] == second
     pairs = found.take(in_other)

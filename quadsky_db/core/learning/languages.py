@@ -35,7 +35,8 @@ def learn_vocabulary(records: Records, settings: Settings) -> Vocabulary:
 def source_languages(names_and_addresses: Iterable[Sequence[str]]) -> dict[str, float]:
     """The fewest languages that explain the rows, each with the share of the rows that it explains."""
     shown = [_shown_by(name, address) for name, address in names_and_addresses]
-    left, found = list(filter(None, shown)), {}
+    left = list(filter(None, shown))
+    found = {}
     while left:
         votes = Counter(code for codes in left for code in codes)
         best = max(languages.shipped(), key=lambda code: votes[code])

@@ -39,7 +39,8 @@ def learn_model(
     two_sources = list(combinations(smallest_first, 2))
     size = int(np.clip(ALL_SAMPLES // max(len(two_sources), 1), SMALLEST_SAMPLE, SAMPLE))
     calibrations: list[Calibration] = []
-    keyed, columns = [], list(model.columns)
+    keyed = []
+    columns = list(model.columns)
     for first, second in two_sources:
         by_position, near = _by_position(counted, first, second, size, settings, weights)
         by_key, far = calibrate_keys(search, first, second, size, near)
@@ -60,7 +61,8 @@ def learn_model(
 def _by_position(
     counted: CountedRecords, first: int, second: int, size: int, settings: Settings, weights: Weights
 ) -> tuple[Calibration | None, Matches]:
-    records, radius = counted.records, settings.radius or MAX_RADIUS
+    records = counted.records
+    radius = settings.radius or MAX_RADIUS
     rows = sampled_rows(records, first, size)
     ratio = float((records.source == first).sum() / max((records.source == second).sum(), 1))
     learnt = Calibration(records.sources[first], records.sources[second], size_ratio=round(ratio, 3))

@@ -144,7 +144,8 @@ def rows_by_area(records: Records, source: int, size: int) -> Array:
 
     Where positions are missing, a record's likes are met only by chance, so many more rows are taken.
     """
-    locations, rows = records.locations, np.flatnonzero(records.source == source)
+    locations = records.locations
+    rows = np.flatnonzero(records.source == source)
     area = digest(np.floor(locations.lon[rows] / AREA), np.floor(locations.lat[rows] / AREA))
     is_placed = locations.placed[rows]
     smallest_source = np.bincount(records.source, minlength=1).min()
@@ -171,13 +172,15 @@ def sample_pairs(
     counted: CountedRecords, rows: Array, known: Calibration, radius: float, weights: Weights
 ) -> Sample | None:
     """Compared under what is `known` so far. None where the two sources have nothing near each other."""
-    records, source = counted.records, counted.records.source
+    records = counted.records
+    source = counted.records.source
     second = records.sources.index(known.other)
     near = nearest(records.locations.moved(rows, known.shift), rows, np.flatnonzero(source == second), radius)
 
     alike = counted.named_alike(rows)
     needed = distinct(np.concatenate([rows, near.found, alike[source[alike] == second]]))
-    region, active = counted.detailed_region(needed), np.isin(needed, rows)
+    region = counted.detailed_region(needed)
+    active = np.isin(needed, rows)
     region.model = replace(region.model, calibrations=[known])
     x, y = unpack(namesakes(region.locations, region.frequencies, min(radius, NAMESAKE_RADIUS), active))
     x, y = np.concatenate([x, y]), np.concatenate([y, x])

@@ -58,7 +58,8 @@ def paired_columns(
     asking, which = np.unique(matches.asking, return_inverse=True)
     likely = asking[totals(which, matches.p, len(asking)) > 0.5]
     at = np.isin(matches.asking, likely[np.argsort(digest(likely), kind="stable")[:MOST_LOOKED_AT]])
-    our_rows, their_rows = distinct(matches.asking[at]), distinct(matches.found[at])
+    our_rows = distinct(matches.asking[at])
+    their_rows = distinct(matches.found[at])
     if len(our_rows) < FEWEST_CODES:
         return []
     examples = Examples(
@@ -156,8 +157,10 @@ def _judged(
     if ours.is_own_id or theirs.is_own_id:
         return None
 
-    p, known = examples.p, agreement != 0
-    matches, strangers = p[known].sum(), (1 - p)[known].sum()
+    p = examples.p
+    known = agreement != 0
+    matches = p[known].sum()
+    strangers = (1 - p)[known].sum()
     m = (p[agreement > 0].sum() + 0.5) / (matches + 1)
     u = ((1 - p)[agreement > 0].sum() + 2 * ours.by_chance) / (strangers + 2)
     is_marker = not pair.ours.translation and (marks == 2 or (marks == 1 and agreeing >= MARKER_AGREES * filled))

@@ -67,7 +67,9 @@ class Namesakes(NamedTuple):
 
 def learn_traits(records: Records, ignored: Collection[str], lexicon: Lexicon) -> tuple[list[Traits], list[ColumnPair]]:
     """Each source's traits, and the columns that are compared inside it."""
-    traits, compared, samples = [], [], []
+    traits = []
+    compared = []
+    samples = []
     for number, source in enumerate(records.sources):
         rows = np.sort(rows_by_area(records, number, SAMPLE))
         fields = FieldColumns.of_rows(list(records.fields(rows)))
@@ -125,7 +127,9 @@ def _namesakes(records: Records, rows: Array, names: list[str], addresses: list[
     metres = locations.between_points(a, b)
     at_one_address = np.isnan(metres) & (address_start[a] == address_start[b]) & (address_start[a] > 0)
     is_close = at_one_address | (metres <= np.where(is_wide[a] & is_wide[b], CLOSE_IF_WIDE, CLOSE))
-    a, b, metres = a[is_close], b[is_close], metres[is_close]
+    a = a[is_close]
+    b = b[is_close]
+    metres = metres[is_close]
 
     number = text_codes(found[0] if (found := _NUMBER.search(each)) else "" for each in addresses)
     both_numbered = (number[a] > 0) & (number[b] > 0)
@@ -192,7 +196,8 @@ def _own_column(
     read = Column(column.name, tolerance=_tolerance(column, pairs.a, pairs.b))
     encoded = read.encoded(column.texts)
     agreement = read.agreement(encoded[pairs.a], encoded[pairs.b])
-    agree, differ = int((agreement > 0).sum()), int((agreement < 0).sum())
+    agree = int((agreement > 0).sum())
+    differ = int((agreement < 0).sum())
     pair = ColumnPair(traits.source, traits.source, read, read)
     marker = replace(
         pair,

@@ -43,7 +43,8 @@ def namesakes(locations: Locations, frequencies: TermFrequencies, radius: float,
 
 def candidates(locations: Locations, frequencies: TermFrequencies, radius: float, active: Array) -> tuple[Array, Array]:
     """Packed pairs of which at least one is active, and for each how much of their names they share."""
-    owner, role = frequencies.tokens.owner, role_of(frequencies.tokens.codes)
+    owner = frequencies.tokens.owner
+    role = role_of(frequencies.tokens.codes)
     key = key_of(frequencies.tokens.codes)
     weight = np.where(role == WORD, frequencies.overall, RAREST).astype(float)
     slot = key & (SLOTS - 1)  # keys that share one are only followed in vain
@@ -54,7 +55,8 @@ def candidates(locations: Locations, frequencies: TermFrequencies, radius: float
         found = tokens[locations.take(owner[tokens]).pairs(metres, active[owner[tokens]], None, key[tokens])]
         return found[owner[found[:, 0]] != owner[found[:, 1]]]
 
-    close, far = sharing(np.flatnonzero(wanted), min(CLOSE, radius)), np.empty((0, 2), np.int64)
+    close = sharing(np.flatnonzero(wanted), min(CLOSE, radius))
+    far = np.empty((0, 2), np.int64)
     if radius > CLOSE:
         # Two hints are no reason to compare, unless they are close: initials coincide often.
         followed = wanted & (frequencies.nearby < CROWDED)
@@ -63,11 +65,13 @@ def candidates(locations: Locations, frequencies: TermFrequencies, radius: float
         far = far[(role[far[:, 0]] != HINT) | (role[far[:, 1]] != HINT)]
         far = far[locations.gaps(*owner[far].T) > CLOSE]
     total = np.bincount(owner, weight * (role == WORD), len(active))
-    kept, overlaps = [], []
+    kept = []
+    overlaps = []
     for found, enough in ((close, ENOUGH_CLOSE), (far, ENOUGH_FAR)):
         pairs, which = np.unique(pack(*owner[found].T), return_inverse=True)
         a, b = unpack(pairs)
-        shorter, longer = np.minimum(total[a], total[b]), np.maximum(total[a], total[b])
+        shorter = np.minimum(total[a], total[b])
+        longer = np.maximum(total[a], total[b])
         shared = np.bincount(which, np.minimum(*weight[found].T), len(pairs))
         has_more_than_words = np.bincount(which, (role[found[:, 0]] != WORD) | (role[found[:, 1]] != WORD), len(pairs))
         is_kept = shared >= np.minimum(enough * shorter, 2 * RAREST)

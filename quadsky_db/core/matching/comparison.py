@@ -50,9 +50,12 @@ class Fields(NameFields):
         lexicon: Lexicon,
     ) -> None:
         super().__init__(columns := profiles.columns(), frequencies, lexicon)
-        self.source, self.locations, self.extent = source, locations, locations.extent
+        self.source = source
+        self.locations = locations
+        self.extent = locations.extent
         self.source_code = text_codes(sources)[source]
-        self.street, self.street_text = WordLists(columns.street).codes, objects(columns.street)
+        self.street = WordLists(columns.street).codes
+        self.street_text = objects(columns.street)
 
         written = WordLists(columns.numbers)
         without_letter = text_codes(number.rstrip(ascii_lowercase) for number in written.spelling)[written.word]
@@ -160,7 +163,8 @@ class Comparison(NameComparison):
 
     @cached_property
     def streets_differ(self) -> Array:
-        at, text = np.flatnonzero(self.both_streets & (self.street_share == 0)), self.fields.street_text
+        at = np.flatnonzero(self.both_streets & (self.street_share == 0))
+        text = self.fields.street_text
         differ = np.zeros(len(self.a), bool)
         differ[at] = scores(Indel.normalized_similarity, text[self.a[at]], text[self.b[at]]) < MISSPELT_STREET
         return differ
@@ -222,7 +226,8 @@ class Comparison(NameComparison):
     @cached_property
     def brand_share(self) -> Array:
         """How much of one brand's name the other has. NaN where one has no brand."""
-        names, share = self.fields.names, np.full(len(self.a), np.nan)
+        names = self.fields.names
+        share = np.full(len(self.a), np.nan)
         last = np.cumsum(names.forms) - 1
         has_brand = (names.forms > 0) & (np.append(names.role, "")[last] == "brand")
         both = np.flatnonzero(has_brand[self.a] & has_brand[self.b])
@@ -232,16 +237,19 @@ class Comparison(NameComparison):
         return share
 
     def agree(self, name: str) -> Array:
-        x, y = self.fields.codes[name][self.a], self.fields.codes[name][self.b]
+        x = self.fields.codes[name][self.a]
+        y = self.fields.codes[name][self.b]
         return (x > 0) & (x == y)
 
     def differ(self, name: str) -> Array:
-        x, y = self.fields.codes[name][self.a], self.fields.codes[name][self.b]
+        x = self.fields.codes[name][self.a]
+        y = self.fields.codes[name][self.b]
         return (x > 0) & (y > 0) & (x != y)
 
     def shared_contact(self, name: str) -> Array:
         """From 0 to 1: less for a phone or website that many records have."""
-        same, fields = self.agree(name), self.fields
+        same = self.agree(name)
+        fields = self.fields
         if name == "phone":
             ends = zip(self.a[same].tolist(), self.b[same].tolist(), strict=True)
             same[same] = [same_phone(fields.columns.phone[i], fields.columns.phone[j]) for i, j in ends]

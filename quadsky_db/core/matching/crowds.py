@@ -20,7 +20,8 @@ SPOTS_NAMED = 3
 
 def crowd_sizes(lon: Array, lat: Array) -> Array:
     """About how many records are close to each; 0 where they are no crowd."""
-    near, placed = np.zeros(len(lon), np.int64), np.flatnonzero(~np.isnan(lon))
+    near = np.zeros(len(lon), np.int64)
+    placed = np.flatnonzero(~np.isnan(lon))
     if len(placed) > CROWD:
         near[placed] = Sweep(lon[placed], lat[placed], CLOSE).work(np.ones(len(placed), bool))
     return near * (near > CROWD)
@@ -28,7 +29,8 @@ def crowd_sizes(lon: Array, lat: Array) -> Array:
 
 def thronged(lists: CodeLists, lon: Array, lat: Array) -> Array:
     """Which tokens too many records at their spot have."""
-    size, found = crowd_sizes(lon, lat), np.zeros(len(lists.codes), bool)
+    size = crowd_sizes(lon, lat)
+    found = np.zeros(len(lists.codes), bool)
     at = np.flatnonzero(size[lists.owner])
     if len(at):
         owner = lists.owner[at]

@@ -23,7 +23,8 @@ class Initials:
     """Of some names, whose words lie end to end. `name` is the one that each word is in."""
 
     def __init__(self, said: WordLists, name: Array, names: int) -> None:
-        codes, length = _codes(said) * said.each(str.isalpha), said.each(len, np.int64)
+        codes = _codes(said) * said.each(str.isalpha)
+        length = said.each(len, np.int64)
         first = np.where(length > 2, codes & _FIRST_LETTER, 0)
         self.short = np.where(np.isin(length, LENGTHS), codes, 0)
         self.runs = {}  # by length: the initials of the run of words that starts at each word, or 0

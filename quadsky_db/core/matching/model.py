@@ -122,7 +122,7 @@ class Model:
         text = json.dumps([learnt[key] for key in ("calibrations", "boilerplate", "traits", "columns", "vocabulary")])
         return crc32(_NEGATIVE_ZERO.sub("0.0", text).encode())
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, object]:
         return {
             "terms": self.terms.as_json(),
             "calibrations": [asdict(each) for each in self.calibrations],

@@ -136,9 +136,13 @@ class Names:
     """Every name of some records, as arrays: some for each name, and some for each word of each name."""
 
     def __init__(self, forms: NameForms, frequencies: TermFrequencies, context: Context, lexicon: Lexicon) -> None:
-        self.forms, self.record, self.context = forms.counts, owners(forms.counts), context
-        self.role, self.core_count = forms.roles, forms.core_counts
-        self.core_text, self.initials = objects(forms.core_texts), text_codes(forms.initials)
+        self.forms = forms.counts
+        self.record = owners(forms.counts)
+        self.context = context
+        self.role = forms.roles
+        self.core_count = forms.core_counts
+        self.core_text = objects(forms.core_texts)
+        self.initials = text_codes(forms.initials)
         self.text = self.core_text.copy()
         qualified = np.flatnonzero(forms.words.counts > self.core_count).tolist()
         self.text[qualified] = objects(
@@ -150,15 +154,20 @@ class Names:
         self._weigh_words(frequencies, lexicon)
 
     def _read_words(self, said: WordLists, lexicon: Lexicon) -> None:
-        self.word, self.spelling, self.lists, self.stem = said.word, objects(said.spelling), said.codes, said.stems
-        name, size = self.lists.owner, len(self.role)
+        self.word = said.word
+        self.spelling = objects(said.spelling)
+        self.lists = said.codes
+        self.stem = said.stems
+        name = self.lists.owner
+        size = len(self.role)
         self.nth = np.arange(len(name)) - self.lists.starts[name]
         self.core = self.nth < self.core_count[name]
         self.length = said.each(len, np.int64)
         self.any_order = sum_by(name, digest(self.word), size)  # equal for names with the same words
         self.part_initials = Initials(said, name, size)
 
-        is_plain, is_number = said.of_distinct(str.isalpha), said.each(str.isdigit)
+        is_plain = said.of_distinct(str.isalpha)
+        is_number = said.each(str.isdigit)
         others = np.flatnonzero(~is_plain).tolist()
         is_unspaced, has_digit = np.zeros((2, len(is_plain)), bool)
         is_unspaced[others] = [said.spelling[n][-1] == "~" for n in others]
@@ -204,13 +213,17 @@ class Names:
         np.bitwise_or.at(self.kinds, name, self.kind * self.core)
         self.all_kinds = self.kinds | self.context.category_kinds[self.record]
         at = frequencies.tokens.position(self.record, as_token(text_codes(self.core_text), NAME))
-        self.namesakes, self.namesakes_nearby = frequencies.overall[at], frequencies.nearby[at]
+        self.namesakes = frequencies.overall[at]
+        self.namesakes_nearby = frequencies.nearby[at]
 
     def compare(self, a: Array, b: Array) -> "NamePairs":
         """For each pair of records that both have a name, the two names that agree best."""
-        count, at = self.forms[a] * self.forms[b], offsets(self.forms)
-        pair, nth = owners(count), runs(np.zeros(len(a), np.int64), count)
-        x, y = at[a][pair] + nth // self.forms[b][pair], at[b][pair] + nth % self.forms[b][pair]
+        count = self.forms[a] * self.forms[b]
+        at = offsets(self.forms)
+        pair = owners(count)
+        nth = runs(np.zeros(len(a), np.int64), count)
+        x = at[a][pair] + nth // self.forms[b][pair]
+        y = at[b][pair] + nth % self.forms[b][pair]
         as_written = np.isin(self.role, AS_WRITTEN)
         wanted = (as_written[x] | as_written[y]) & self.is_compared[x] & self.is_compared[y]
         return self.compare_forms(pair[wanted], x[wanted], y[wanted])
@@ -218,10 +231,8 @@ class Names:
     def compare_forms(self, pair: Array, x: Array, y: Array) -> "NamePairs":
         """Of the names x and y that each pair has, those that agree best."""
         same_core = self.core_text[x] == self.core_text[y]
-        ours, theirs = (
-            self._side(x, y, same_core, self.abbreviates(y, x)),
-            self._side(y, x, same_core, self.abbreviates(x, y)),
-        )
+        ours = self._side(x, y, same_core, self.abbreviates(y, x))
+        theirs = self._side(y, x, same_core, self.abbreviates(x, y))
         spelling = scores(Indel.normalized_similarity, self.core_text[x], self.core_text[y])
         turned = (self.role[x] == "turned") | (self.role[y] == "turned")
         best = best_of(pair, ours.share + theirs.share - TURNED_PENALTY * turned, spelling)
@@ -231,11 +242,14 @@ class Names:
         """The kinds that each word states, alone or in a phrase, and whether it is a general word."""
         spelling = self.spelling.tolist()
         found = np.fromiter(map(known.of_word.get, spelling, repeat(0)), np.int64, len(spelling))[self.word]
-        codes, ends, free = self.lists.codes, self.lists.starts[1:][self.lists.owner], 0
+        codes = self.lists.codes
+        ends = self.lists.starts[1:][self.lists.owner]
+        free = 0
         for at in np.flatnonzero(locate(known.phrase_starts, pack(codes[:-1] >> 1, codes[1:])) >= 0).tolist():
             if at >= free:
                 length, kind = known.table.at(self.spelling[self.word[at : ends[at]]].tolist(), 0)
-                found[at : at + length], free = kind or 0, at + length
+                found[at : at + length] = kind or 0
+                free = at + length
         endings = np.zeros(len(spelling), np.int64)
         long_words = distinct(self.word[self.length >= SHORTEST_COMPOUND])
         endings[long_words] = list(map(known.of_compound, self.spelling[long_words]))
@@ -250,7 +264,9 @@ class Names:
 
     def _side(self, x: Array, y: Array, same_core: Array, abbreviated: Array) -> Side:
         pair, at = self.lists.spread(x)
-        other, core, weight = y[pair], self.core[at], self.weight[at]
+        other = y[pair]
+        core = self.core[at]
+        weight = self.weight[at]
         match = (self.lists.position(other, self.lists.codes[at]) >= 0) | (same_core[pair] & core)
         found = np.maximum(
             match, INITIALS * ((abbreviated[pair] & core) | (self.lists.codes[at] == self.initials[other]))
@@ -268,7 +284,8 @@ class Names:
         placed, is_own_category = np.zeros((2, len(at)), bool)
         placed[missing], is_own_category[missing] = self._explained(at[missing], other[missing])
         is_specific_extra = missing & core & ~placed & self.specific[at]
-        extra, start = weight * (missing & core & ~placed), offsets(self.lists.counts[x])[:-1]
+        extra = weight * (missing & core & ~placed)
+        start = offsets(self.lists.counts[x])[:-1]
         added, contrasts = np.zeros((2, len(x)), np.int64)
         for bits, of_words in ((added, self.kind[at] * (missing & core)), (contrasts, self.contrast[at] * missing)):
             some = np.flatnonzero(of_words)
@@ -301,12 +318,15 @@ class Names:
 
     def _explained(self, at: Array, other: Array) -> tuple[Array, Array]:
         """Whether each word is in either record's address, and whether it is in its own record's category alone."""
-        ours, theirs, stem = self.record[self.lists.owner[at]], self.record[other], self.stem[at]
+        ours = self.record[self.lists.owner[at]]
+        theirs = self.record[other]
+        stem = self.stem[at]
 
         def has(lists: CodeLists, records: Array) -> Array:
             return lists.position(records, stem) >= 0 if len(lists.codes) else np.zeros(len(at), bool)
 
-        locality, categories = self.context.locality, self.context.category_stems
+        locality = self.context.locality
+        categories = self.context.category_stems
         return has(locality, ours) | has(locality, theirs), has(categories, ours) & ~has(categories, theirs)
 
     def _loose_match(self, at: Array, other: Array) -> Array:

@@ -23,7 +23,8 @@ class NameFields:
     """Some records' names as arrays, with the fields that may explain their words."""
 
     def __init__(self, columns: ProfileColumns, frequencies: TermFrequencies, lexicon: Lexicon) -> None:
-        self.columns, self.frequencies = columns, frequencies
+        self.columns = columns
+        self.frequencies = frequencies
         self.address_words = WordLists(columns.words).codes
         numbers = dict(zip(dict.fromkeys(columns.categories), count()))
         category_list = np.fromiter(map(numbers.__getitem__, columns.categories), np.int64, len(columns.categories))
@@ -73,7 +74,8 @@ class NameComparison:
     @cached_property
     def sound_likeness(self) -> Array:
         """Of two names of which only one is in Latin letters, else 0. Short ones count less."""
-        has_sound, likeness = self.fields.has_sound, np.zeros(len(self.a))
+        has_sound = self.fields.has_sound
+        likeness = np.zeros(len(self.a))
         at = np.flatnonzero(has_sound[self.a] != has_sound[self.b])
         if len(at):
             ours, theirs = (self.fields.skeletons(rows[at]) for rows in (self.a, self.b))

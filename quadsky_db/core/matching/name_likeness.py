@@ -57,7 +57,8 @@ def _paired_profiles(ours: Sequence[str | None], theirs: Sequence[str | None]) -
 
 def lookup_scores(name: str, stored: Sequence[str], lexicon: Lexicon) -> list[float]:
     """Of one name and each of some records, given as the first fields of their packed profiles."""
-    asked, scores = profile(name[:LONGEST_NAME], lexicon=lexicon), np.zeros(len(stored))
+    asked = profile(name[:LONGEST_NAME], lexicon=lexicon)
+    scores = np.zeros(len(stored))
     candidates = _worth_comparing(asked, stored)
     known = [Profile(unpack_names(stored[n]), Address(), "", "", ()) for n in candidates]
     scores[candidates] = likeness([*known, asked], np.full(len(known), len(known)), np.arange(len(known)), lexicon)

@@ -52,13 +52,17 @@ def pair_log_odds(
 def _near_log_odds(
     pairs: Pairs, sources: Sequence[str], source: Array, decisions: Array, model: Model, weights: Weights
 ) -> Array:
-    a, b, what, where = pairs.a, pairs.b, pairs.what, pairs.where
+    a = pairs.a
+    b = pairs.b
+    what = pairs.what
+    where = pairs.where
     log_odds = among_rivals(a, b, source, what, where, weights)
     for first, second, learnt in model.between(sources):
         if learnt.second_partner is not None:
             at = of_sources(source, a, b, first, second)
             at = at[~has_reason(pairs.reasons[at], "lines_alongside")]  # two surveys cut one line into other pieces
-            own, word = (what + where)[at], decisions[at]
+            own = (what + where)[at]
+            word = decisions[at]
             asking = np.where(source[a[at]] == first, a[at], b[at])
             # A decided pair takes its records, or frees them, and keeps its own weight.
             claims = np.where(np.isnan(word), own, np.where(word == 1, DECIDED, -DECIDED))

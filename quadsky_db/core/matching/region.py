@@ -85,11 +85,9 @@ class Region:
         model: Model,
     ) -> "Region":
         """Some records, all its own and to be compared."""
-        rows, every, nothing = (
-            np.arange(len(source)),
-            np.ones(len(source), bool),
-            Surroundings(np.empty(0, np.int64), {}),
-        )
+        rows = np.arange(len(source))
+        every = np.ones(len(source), bool)
+        nothing = Surroundings(np.empty(0, np.int64), {})
         return Region(locations, sources, source, frequencies, profiles, rows, model, every, every, nothing)
 
     def take(self, rows: Array) -> "Region":
@@ -119,7 +117,8 @@ def compare_region(region: Region, settings: Settings, lineages: Lineages, weigh
             b[part],
             comparison,
         )
-        scored.weights[part], scored.reasons[part] = in_hundredths(table), evidence.reasons(comparison)
+        scored.weights[part] = in_hundredths(table)
+        scored.reasons[part] = evidence.reasons(comparison)
     if not settings.compare:
         # Namesakes close by are kept however hopeless, since people will ask why they are not linked.
         obvious = scored.weights[:, NAME] + scored.weights[:, DISTANCE] > 0
@@ -128,7 +127,8 @@ def compare_region(region: Region, settings: Settings, lineages: Lineages, weigh
     a, b, distance = blocked(region, settings, *_all_near(region, settings).T)
     every = Pairs.unscored(a, b, distance, len(settings.compare))
     at = locate(pack(scored.a, scored.b), pack(a, b))
-    every.reasons[at >= 0], every.weights[at >= 0] = scored.reasons[at[at >= 0]], scored.weights[at[at >= 0]]
+    every.reasons[at >= 0] = scored.reasons[at[at >= 0]]
+    every.weights[at >= 0] = scored.weights[at[at >= 0]]
     for column, (attribute, method) in enumerate(settings.compare):
         every.similarities[:, column] = similarities(method, region.values[attribute], a, b, lineages)
     return every
@@ -136,7 +136,9 @@ def compare_region(region: Region, settings: Settings, lineages: Lineages, weigh
 
 def candidate_pairs(region: Region, settings: Settings) -> tuple[Array, Array]:
     """Records with words or a code in common, nearest neighbours, shapes that meet, and some far namesakes."""
-    locations, active, radius = region.locations, region.active, region.model.radius(settings)
+    locations = region.locations
+    active = region.active
+    radius = region.model.radius(settings)
     found = [_by_words(region, settings), region.surroundings.pairs]
     if region.shapes and not settings.compare:
         shift = max((each.shift_length for each in region.model.calibrations), default=0)
@@ -166,7 +168,8 @@ def _by_words(region: Region, settings: Settings) -> Array:
 
 def _may_lie_far(region: Region) -> Array:
     """Which records are towns, lakes, power plants or the like, by their categories."""
-    texts, kinds_of = region.profiles.take(region.rows).categories(), lexicon_of(region.model.vocabulary).category_kinds
+    texts = region.profiles.take(region.rows).categories()
+    kinds_of = lexicon_of(region.model.vocabulary).category_kinds
     are_such = {text: bool(text and kinds_of.of(tuple(text.split("|"))) & (WIDE | LARGE_SITE)) for text in set(texts)}
     return np.fromiter(map(are_such.__getitem__, texts), bool, len(texts))
 
@@ -185,7 +188,8 @@ def comparisons(
     """Each batch of the pairs, as a slice, with its evidence measured."""
     rows = distinct(np.concatenate([a, b]))
     fields = _fields(region, rows)
-    learnt, columns = _source_traits(region, a, b, by_key), _column_agreement(region, a, b)
+    learnt = _source_traits(region, a, b, by_key)
+    columns = _column_agreement(region, a, b)
     calibrations = [each for *_, each in region.model.between(region.sources)]
     together = np.array([pair for each in calibrations for pair in each.together], np.int64)
     apart = np.array([pair for each in calibrations for pair in each.apart], np.int64)
@@ -236,10 +240,12 @@ def _source_traits(region: Region, a: Array, b: Array, by_key: bool) -> SourceTr
     )
     for first, second, learnt in region.model.between(region.sources):
         at = of_sources(region.source, a, b, first, second)
-        found.scale[at], found.size_gap[at] = learnt.scale, learnt.size_gap
+        found.scale[at] = learnt.scale
+        found.size_gap[at] = learnt.size_gap
     for number, traits in enumerate(map(region.model.traits_of, region.sources)):
         at = of_sources(region.source, a, b, number, number)
-        found.scale[at], found.has_siblings[at] = traits.scale, traits.has_siblings
+        found.scale[at] = traits.scale
+        found.has_siblings[at] = traits.has_siblings
         found.mixes_decimals[at] = traits.mixes_decimals
         # A pair by key is weighed against the duplicates that its source is known to have.
         found.one_source[at] = 0 if by_key else 1 - traits.duplication
@@ -281,7 +287,9 @@ def blocked(region: Region, settings: Settings, a: Array, b: Array) -> tuple[Arr
     keep &= ~(declared[region.source[a]] & (region.source[a] == region.source[b]))
     if region.near is not None:
         keep &= locate(np.sort(pack(*region.near.T)), pack(a, b)) >= 0
-    a, b, locations = a[keep], b[keep], region.locations
+    a = a[keep]
+    b = b[keep]
+    locations = region.locations
     distance = locations.distances(a, b, region.shapes)
     radius = np.full(len(a), settings.word_radius)
     for first, second, learnt in region.model.between(region.sources):

@@ -62,7 +62,8 @@ def with_far_rivals(a: Array, b: Array, source: Array, log_odds: Array, by_key: 
     is_decided = ~np.isnan(decisions)
     claims = np.where(is_decided, np.where(decisions == 1, DECIDED, -DECIDED), log_odds)
 
-    near, far = slot[:, ~by_key], slot[:, by_key]
+    near = slot[:, ~by_key]
+    far = slot[:, by_key]
     near_claim = np.bincount(near.ravel(), np.tile(np.exp(np.clip(claims[~by_key], LOWEST, DECIDED)), 2), slots)
     odds = np.exp(np.clip(claims[by_key], LOWEST, DECIDED))
     free = np.ones(far.shape)
@@ -89,14 +90,18 @@ def rival_evidence(a: Array, b: Array, source: Array, what: Array, where: Array)
     own = what + where
     found = {"rivals_base": np.ones(len(own)), "own": own}
     live = np.flatnonzero(own >= HOPELESS)
-    a, b, own, what = a[live], b[live], own[live], what[live]
+    a = a[live]
+    b = b[live]
+    own = own[live]
+    what = what[live]
     sources = int(source.max(initial=0)) + 1
     group = np.unique(np.concatenate([a * sources + source[b], b * sources + source[a]]), return_inverse=True)[1]
     rival = _best_other(group, np.tile(own, 2), HOPELESS).reshape(2, -1)
     better_name = (
         _best_other(group, np.tile(np.where(own > SERIOUS_RIVAL, what, NO_CHANCE), 2), NO_CHANCE).reshape(2, -1) - what
     )
-    behind, chance = np.clip(rival - own, 0, MOST_BEHIND), np.tile(sigmoid(own), 2)
+    behind = np.clip(rival - own, 0, MOST_BEHIND)
+    chance = np.tile(sigmoid(own), 2)
     others = np.maximum(np.bincount(group, chance)[group] - chance, 0).reshape(2, -1)
     for name, values in {
         "behind_rival": behind.max(axis=0),

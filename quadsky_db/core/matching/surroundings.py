@@ -36,7 +36,8 @@ class Neighbours(NamedTuple):
 
     def among(self, rows: Array) -> Surroundings:
         """`rows` are the records' own, in order."""
-        a, b = self.rows.owner, locate(rows, self.rows.codes)
+        a = self.rows.owner
+        b = locate(rows, self.rows.codes)
         return Surroundings(distinct(pack(np.minimum(a, b), np.maximum(a, b))[b >= 0]), self.density)
 
     def fingerprints(self, content: Array) -> Array:
@@ -66,7 +67,8 @@ def neighbours(
     settings: Settings,
 ) -> Neighbours:
     """Of a region's `own` records. `rows` gives the linkage's row of each record in and round it."""
-    found, position = [np.empty(0, np.int64)], np.cumsum(own) - 1
+    found = [np.empty(0, np.int64)]
+    position = np.cumsum(own) - 1
     density: dict[int, Array] = {}
 
     def search(asking: Array, among: Array, radius: float, shift: Sequence[float] = (0, 0)) -> Array:

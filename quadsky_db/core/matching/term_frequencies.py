@@ -43,7 +43,8 @@ def tokens_of(profiles: PackedProfiles) -> CodeLists:
     """Each record's stems, whole names and contacts, and hints that catch joined words and acronyms."""
     columns = profiles.columns()
     forms = NameForms(columns.names)
-    record, joined = owners(forms.counts), list(map(str.encode, forms.core_texts))
+    record = owners(forms.counts)
+    joined = list(map(str.encode, forms.core_texts))
     found = [
         _tokens(record.repeat(forms.words.counts), forms.words.stems, WORD),
         _tokens(record, _codes(map(crc32, joined)), NAME),
@@ -81,7 +82,8 @@ def _hints(forms: NameForms, joined: list[bytes], sounds: list[str]) -> Iterator
     yield has_initials, text_codes(each[:STEM_LETTERS] for each in compress(forms.initials, has_initials.tolist()))
 
     # By these, names in two scripts meet.
-    named, first = np.flatnonzero(forms.counts).tolist(), offsets(forms.counts)[:-1][forms.counts > 0]
+    named = np.flatnonzero(forms.counts).tolist()
+    first = offsets(forms.counts)[:-1][forms.counts > 0]
     spoken = [sounds[row].encode() or joined[name] for row, name in zip(named, first.tolist(), strict=True)]
     yield first, _codes(map(crc32, map(first_consonants, spoken), repeat(_SOUND)))
 
@@ -153,7 +155,8 @@ def corpus_rows(lon: Array, lat: Array) -> Array:
 
 def count_terms(sample: CodeLists) -> TermCounts:
     codes, total = np.unique(sample.codes[role_of(sample.codes) != HINT], return_counts=True)
-    corpus, steps = np.floor(np.log2(max(len(sample.counts), SMALLEST_CORPUS))), _doublings(total)
+    corpus = np.floor(np.log2(max(len(sample.counts), SMALLEST_CORPUS)))
+    steps = _doublings(total)
     overall = np.where(
         role_of(codes) == WORD, np.clip(corpus - steps - COMMONEST_SHARE_STEPS, 1, RAREST), np.minimum(steps, COMMON)
     )
@@ -163,7 +166,8 @@ def count_terms(sample: CodeLists) -> TermCounts:
 
 def term_frequencies(lists: CodeLists, lon: Array, lat: Array, counts: TermCounts) -> TermFrequencies:
     codes, owner = lists.codes, lists.owner
-    overall, nearby = _when_rare(codes), np.zeros(len(codes), np.int8)
+    overall = _when_rare(codes)
+    nearby = np.zeros(len(codes), np.int8)
     at = np.flatnonzero(role_of(codes) != HINT)
     seen, kind, total = np.unique(codes[at], return_inverse=True, return_counts=True)
     listed = locate(counts.codes, seen)[kind]

@@ -59,8 +59,10 @@ def calibrate(
             at = at[(ours == 0) | (theirs == 0) | ((ours | theirs) & learnt.kinds > 0)]
             at = at[comparison.fit.dimensions[0, at] != LINE]  # neighbours and their density say little of lines
             at = at[table[at][:, RULES].sum(axis=1) > RULED_OUT]
-            asking, cells = np.where(source[a[at]] == first, a[at], b[at]), (at[:, None], [NAME, DISTANCE, SHARE])
-            nameless, metres = comparison["name_missing"][at] > 0, comparison.miss[at]
+            asking = np.where(source[a[at]] == first, a[at], b[at])
+            cells = (at[:, None], [NAME, DISTANCE, SHARE])
+            nameless = comparison["name_missing"][at] > 0
+            metres = comparison.miss[at]
             new = learnt_weights(learnt, table[at, NAME], nameless, metres, density[second][asking].astype(float))
             table[cells] += learnt.trust * (new - table[cells])
         if learnt.namesakes_differ:

@@ -55,18 +55,22 @@ def date_key(text: str | None) -> Hashable:
 def hours_key(text: str | None) -> Hashable:
     """The minutes of the week that opening hours cover, as the bits of a number."""
     plain = (text or "").lower().replace("24/7", "0-24")
-    open_on, days, timed = [0] * 7, list(range(7)), True
+    open_on = [0] * 7
+    days = list(range(7))
+    timed = True
     for first, last, h1, m1, half1, h2, m2, half2, closed in _HOURS.findall(plain):
         if first:
             start = DAYS.index(first)
             named = [(start + n) % 7 for n in range((DAYS.index(last or first) - start) % 7 + 1)]
-            days, timed = named if timed else days + named, False
+            days = named if timed else days + named
+            timed = False
             for day in named:  # a later rule replaces an earlier one
                 open_on[day] = 0
             continue
         timed = True
         if not closed:
-            opens, closes = _minute(h1, m1, half1), _minute(h2, m2, half2)
+            opens = _minute(h1, m1, half1)
+            closes = _minute(h2, m2, half2)
             for day in days:
                 open_on[day] |= ((1 << ((closes - opens) % 1440 or 1440)) - 1) << opens
     week = 0

@@ -19,21 +19,27 @@ def level_distances(sky: Skylines, exact: bool | None = None) -> Iterator[Array]
     of levels, and replaces what lies deeper by the weight, centre and spread of each cell of a grid.
     """
     order = np.argsort(sky.vector_levels, kind="stable")
-    points, weight, level = sky.vectors[order], sky.counts[order].astype(float), sky.vector_levels[order] - 1
+    points = sky.vectors[order]
+    weight = sky.counts[order].astype(float)
+    level = sky.vector_levels[order] - 1
     points = points - points.mean(axis=0) if len(points) else points
-    vectors, pairs = np.bincount(level), np.bincount(level, weight)
-    at, deeper = offsets(vectors), weight.sum() - np.cumsum(pairs)
+    vectors = np.bincount(level)
+    pairs = np.bincount(level, weight)
+    at = offsets(vectors)
+    deeper = weight.sum() - np.cumsum(pairs)
     if exact is None:
         exact = len(points) <= EXACT_VECTORS
     cell = None if exact else _cells(points)
     for block in batches(vectors[:-1], BLOCK):
-        here, rest = slice(at[block.start], at[block.stop]), slice(at[block.stop], None)
+        here = slice(at[block.start], at[block.stop])
+        rest = slice(at[block.stop], None)
         if cell is None:
             total = _distance_sums(points[here], points[rest], weight[rest], 0.0)
         else:
             total = _distance_sums(points[here], *_summary(points[rest], weight[rest], cell[rest]))
         for j in range(block.start, block.stop - 1):
-            own, below = slice(at[j], at[j + 1]), slice(at[j + 1], here.stop)
+            own = slice(at[j], at[j + 1])
+            below = slice(at[j + 1], here.stop)
             total[at[j] - here.start : at[j + 1] - here.start] += _distance_sums(
                 points[own], points[below], weight[below], 0.0
             )

@@ -47,7 +47,8 @@ def _plain_text(text: str | None) -> str:
 
 def address_score(left: str | None, right: str | None) -> float:
     """`address_similarity` of one pair."""
-    ours, theirs = plain_words(left or ""), plain_words(right or "")
+    ours = plain_words(left or "")
+    theirs = plain_words(right or "")
     if not ours or not theirs:
         return 0.0
     return 1.0 if ours == theirs else 0.9 * ({*ours} <= {*theirs} or {*theirs} <= {*ours})
@@ -62,9 +63,12 @@ def semantic_score(left: Sequence[str | None] | None, right: Sequence[str | None
 def address_similarity(addresses: Sequence[str | None], a: Array, b: Array) -> Array:
     """After cleaning: 1 for equal, 0.9 where one's words are all in the other, else 0."""
     clean = [plain_words(address or "") for address in addresses]
-    words, known = objects([frozenset(each) for each in clean]), np.array([bool(each) for each in clean], bool)
+    words = objects([frozenset(each) for each in clean])
+    known = np.array([bool(each) for each in clean], bool)
     both = np.flatnonzero(known[a] & known[b])
-    left, right, text = words[a[both]], words[b[both]], objects([" ".join(each) for each in clean])
+    left = words[a[both]]
+    right = words[b[both]]
+    text = objects([" ".join(each) for each in clean])
     result = np.zeros(len(a))
     result[both] = np.where(text[a[both]] == text[b[both]], 1.0, 0.9 * ((left <= right) | (right <= left)))
     return result
@@ -85,10 +89,13 @@ def semantic_similarity(keywords: Sequence[Sequence[str]], a: Array, b: Array, l
         [vocabulary.setdefault(" ".join(plain_words(k or "")), len(vocabulary)) for k in each] for each in keywords
     ]
     count = np.array([len(each) for each in lists], np.int64)
-    flat, at = np.array([k for each in lists for k in each], np.int64), offsets(count)
+    flat = np.array([k for each in lists for k in each], np.int64)
+    at = offsets(count)
     combinations = count[a] * count[b]
-    pair, nth = owners(combinations), runs(np.zeros(len(a), np.int64), combinations)
-    left, right = flat[at[a][pair] + nth // count[b][pair]], flat[at[b][pair] + nth % count[b][pair]]
+    pair = owners(combinations)
+    nth = runs(np.zeros(len(a), np.int64), combinations)
+    left = flat[at[a][pair] + nth // count[b][pair]]
+    right = flat[at[b][pair] + nth % count[b][pair]]
     key = pack(np.minimum(left, right), np.maximum(left, right))
     unique, words = distinct(key), list(vocabulary)
     score = np.array([wu_palmer(words[i], words[j], lineages) for i, j in zip(*unpack(unique), strict=True)])
@@ -102,7 +109,8 @@ def wu_palmer(left: str, right: str, lineages: Lineages) -> float:
     """The best score over all senses, counting one root above WordNet's top as the paper does."""
     if left == right:
         return float(bool(left))
-    ours, theirs = _ancestors(left, lineages), _ancestors(right, lineages)
+    ours = _ancestors(left, lineages)
+    theirs = _ancestors(right, lineages)
     best = 0.0
     for ancestor in ours.keys() & theirs.keys():
         depth, steps = ours[ancestor]

@@ -75,7 +75,8 @@ def cut_by_f1(levels: Array, labels: Array, stop: str | None = None, counts: Arr
 
     With `counts`, each element stands for that many pairs, and its label is their sum.
     """
-    known, depth = ~np.isnan(labels), int(levels.max(initial=0))
+    known = ~np.isnan(labels)
+    depth = int(levels.max(initial=0))
     right = np.cumsum(np.bincount(levels[known] - 1, labels[known], depth))
     taken = np.cumsum(np.bincount(levels[known] - 1, None if counts is None else counts[known], depth))
     matches = right[-1] if depth else 0
@@ -87,7 +88,8 @@ def cut_by_f1(levels: Array, labels: Array, stop: str | None = None, counts: Arr
     else:
         ends = (np.diff(f1, prepend=0) < 0) & (stop == "first-drop")
     seen = slice(int(np.argmax(ends)) + 1 if ends.any() else depth)
-    precision, recall = right / np.maximum(taken, 1), right / matches
+    precision = right / np.maximum(taken, 1)
+    recall = right / matches
     return LabelledCut(int(np.argmax(f1[seen])) + 1, levels, f1[seen], precision[seen], recall[seen])
 
 

@@ -33,12 +33,15 @@ class Skylines:
 def skylines(similarities: ArrayLike) -> Skylines:
     """Rank the distinct vectors only: real pairs repeat few."""
     table = _checked(similarities)
-    code, room = np.zeros(len(table), np.int64), 1
+    code = np.zeros(len(table), np.int64)
+    room = 1
     for column in table.T:
         values = distinct(column)
         if room * len(values) >= 1 << 62:
-            code, room = np.unique(code, return_inverse=True)[1], len(table)
-        code, room = code * len(values) + np.searchsorted(values, column), room * len(values)
+            code = np.unique(code, return_inverse=True)[1]
+            room = len(table)
+        code = code * len(values) + np.searchsorted(values, column)
+        room = room * len(values)
     _, inverse, counts = np.unique(code, return_inverse=True, return_counts=True)
     example = np.empty(len(counts), np.int64)
     example[inverse] = np.arange(len(table))

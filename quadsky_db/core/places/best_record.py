@@ -10,7 +10,8 @@ from quadsky_db.core.text.words import squash
 def best_records(records: Records, rows: Array, place: Array) -> Array:
     """For each place of these rows, numbered from 0: the rows of its point, name and address, with shape (3, n)."""
     names, addresses = zip(*records.names_and_addresses(rows), strict=True)
-    name_merits, address_merits = np.array([*map(name_merit, names)]), np.array([*map(address_merit, addresses)])
+    name_merits = np.array([*map(name_merit, names)])
+    address_merits = np.array([*map(address_merit, addresses)])
     # A surveyed outline is trusted before a point, and a record with an address before one without.
     point_merits = 2.0 * (records.locations.extent[rows] > 0) + (address_merits > 0)
     voting = (np.bincount(place)[place] > 2).tolist()  # of two records, neither outvotes the other

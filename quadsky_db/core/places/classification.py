@@ -46,8 +46,10 @@ def classify(
     settings: Settings,
 ) -> Classification:
     """Label the pairs and cluster the records. A person's word outranks everything."""
-    source, duplicate_free = records.source, np.isin(records.sources, settings.no_duplicates)[records.source]
-    probability, automatic = ranking.probability, settings.cut == "auto" and settings.level is None
+    source = records.source
+    duplicate_free = np.isin(records.sources, settings.no_duplicates)[records.source]
+    probability = ranking.probability
+    automatic = settings.cut == "auto" and settings.level is None
     must_agree = ruled_values(records)
     is_ruled_out = disagree(must_agree, pairs)
     if settings.one_to_one and len(records.sources) > 1:

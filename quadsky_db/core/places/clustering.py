@@ -15,7 +15,8 @@ def components(size: int, a: Array, b: Array) -> Array:
     """For each row, the lowest row that a chain of pairs joins it to."""
     root = np.arange(size)
     while len(a):
-        low, high = np.minimum(root[a], root[b]), np.maximum(root[a], root[b])
+        low = np.minimum(root[a], root[b])
+        high = np.maximum(root[a], root[b])
         np.minimum.at(root, high, low)
         while not np.array_equal(above := root[root], root):
             root = above
@@ -43,7 +44,8 @@ def cluster(
     """
     size = len(source)
     root = components(size, *links.T)
-    members, linked = np.bincount(root, minlength=size), np.bincount(root[links[:, 0]], minlength=size)
+    members = np.bincount(root, minlength=size)
+    linked = np.bincount(root[links[:, 0]], minlength=size)
     # Most components have a link for every pair and nothing that forbids one: those are places as they stand.
     doubtful = linked < members * (members - 1) // 2
     apart = apart[root[apart[:, 0]] == root[apart[:, 1]]]

@@ -63,7 +63,8 @@ def identify(formers: Sequence[Former], arrivals: Sequence[Arrival], source: Sou
 
 class _Pairing:
     def __init__(self, formers: Sequence[Former], arrivals: Sequence[Arrival]) -> None:
-        self.formers, self.arrivals = formers, arrivals
+        self.formers = formers
+        self.arrivals = arrivals
         self.found = np.full(len(arrivals), -1)
         self._taken: set[int] = set()  # records
 
@@ -142,7 +143,8 @@ def _metres(formers: Sequence[Former], arrivals: Sequence[Arrival]) -> Array:
 
 def _still_fit(formers: list[Former], arrivals: list[Arrival], shared_names: Container[str | None]) -> Array:
     """Under its own id, a record may have been edited a little and moved down the road at once."""
-    old, new = [each.seen for each in formers], [each.seen for each in arrivals]
+    old = [each.seen for each in formers]
+    new = [each.seen for each in arrivals]
     farthest = np.array([_farthest_move(then, now, shared_names) for then, now in zip(old, new, strict=True)])
     is_near = np.nan_to_num(_metres(formers, arrivals)) <= farthest
     return is_near & (fit(old, new, np.zeros(len(old))) > 0)
@@ -165,7 +167,8 @@ def _may_be_damaged(formers: list[Former], arrivals: list[Arrival], source_size:
 
     may_be = np.array([each.was_there for each in formers], bool) & ~each_pair(Sighting.is_other_part)
     same_name = (name_likeness(*names) == 1) | each_pair(lambda then, now: then.name == now.name)
-    same_house, metres = each_pair(_have_one_house), _metres(formers, arrivals)
+    same_house = each_pair(_have_one_house)
+    metres = _metres(formers, arrivals)
     has_stayed = (metres <= SAME_SPOT) | (np.isnan(metres) & same_house)
     all_have_moved = (may_be & same_name & ~has_stayed).sum() >= max(MANY_MOVED * source_size, FEWEST_MOVED)
 

@@ -61,8 +61,10 @@ def succession(place: Array, old_id: Array, age: Array, old_ids: Array) -> Succe
     inherited = np.zeros(int(place.max(initial=-1)) + 1, np.int64)
     inherited[now[keepers]] = former[keepers]
     fate = np.zeros(len(moves), np.int8)
-    fate[heirs], fate[keepers] = 1, 2
-    table, old_ids = np.column_stack([former, now]), distinct(old_ids)
+    fate[heirs] = 1
+    fate[keepers] = 2
+    table = np.column_stack([former, now])
+    old_ids = distinct(old_ids)
     return Succession(inherited, table[fate == 1], table[fate == 0], old_ids[locate(former, old_ids) < 0])
 
 

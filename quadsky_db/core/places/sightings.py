@@ -86,7 +86,8 @@ def _by_position(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
         twins = waiting.get(_exactly(each), [])
         if twins and not each.has_other_door(new[twins[-1]]):
             found[n] = twins.pop()
-    asking, among = np.flatnonzero(found < 0), len(old) + np.setdiff1d(np.arange(len(new)), found)
+    asking = np.flatnonzero(found < 0)
+    among = len(old) + np.setdiff1d(np.arange(len(new)), found)
     if not len(asking) or not len(among):
         return found
 
@@ -104,7 +105,9 @@ def _by_position(old: Sequence[Sighting], new: Sequence[Sighting]) -> Array:
     a, b = np.array(ends, np.int64).reshape(-1, 2).T
     metres = locations.between_points(a, b)
     score = fit([every[i] for i, _ in ends], [every[j] for _, j in ends], metres)
-    a, b, score = a[score > 0], b[score > 0], score[score > 0]
+    a = a[score > 0]
+    b = b[score > 0]
+    score = score[score > 0]
     clear = _clear_best(a, score) & _clear_best(b, score)
     found[a[clear]] = b[clear] - len(old)
     return found

@@ -100,7 +100,8 @@ class Locations:
 
     def distances(self, a: Array, b: Array, shapes: Mapping[int, bytes]) -> Array:
         """Ground metres between records, to the nearest part of any shape. `shapes` holds WKB by row."""
-        result, shaped = earth.chord(self.xyz, a, b), self.with_shapes(a, b)
+        result = earth.chord(self.xyz, a, b)
+        shaped = self.with_shapes(a, b)
         if len(shaped):
             from quadsky_db.geos import shapely
 
@@ -114,8 +115,10 @@ class Locations:
         from quadsky_db.geos import shapely
 
         a_is_smaller = self.extent[a] <= self.extent[b]
-        origin, smaller = np.where(a_is_smaller, b, a), np.where(a_is_smaller, a, b)
-        large, small = self._flat(origin, origin, shapes), self._flat(smaller, origin, shapes)
+        origin = np.where(a_is_smaller, b, a)
+        smaller = np.where(a_is_smaller, a, b)
+        large = self._flat(origin, origin, shapes)
+        small = self._flat(smaller, origin, shapes)
         if shift is not None and shift.any():
             corners, pair = shapely.get_coordinates(small, return_index=True)
             step = np.where(a_is_smaller[:, None], shift, -shift)

@@ -28,13 +28,16 @@ def nearest(locations: Locations, asking: Array, among: Array, radius: float) ->
     So ties are left out together, and the answer depends on nothing farther away than the radius.
     """
     density = np.full(len(asking), 1 / (np.pi * radius**2))
-    waiting, among = np.flatnonzero(~np.isnan(locations.lon[asking])), among[~np.isnan(locations.lon[among])]
-    parts, reach = [np.empty((2, 0), np.int64)], min(FIRST_RADIUS, radius)
+    waiting = np.flatnonzero(~np.isnan(locations.lon[asking]))
+    among = among[~np.isnan(locations.lon[among])]
+    parts = [np.empty((2, 0), np.int64)]
+    reach = min(FIRST_RADIUS, radius)
     while len(waiting):
         rows = asking[waiting]
         lon, lat = locations.lon[rows], locations.lat[rows]
         near = _roughly_near(locations, among, lon, lat, reach) if len(among) > 50 * len(rows) + 20_000 else among
-        sweep, xyz = Sweep(locations.lon[near], locations.lat[near], reach), earth.cartesian(lon, lat)
+        sweep = Sweep(locations.lon[near], locations.lat[near], reach)
+        xyz = earth.cartesian(lon, lat)
         point, start, count = sweep.around(lon, lat)
         total = np.bincount(point, count, len(rows))
         settled = (total > THRONG) | (reach >= radius)
@@ -44,24 +47,27 @@ def nearest(locations: Locations, asking: Array, among: Array, radius: float) ->
         bounds = np.searchsorted(point[worth], np.arange(len(rows) + 1))
         for part in batches(total * (total <= THRONG), 1 << 20):
             some = worth[bounds[part.start] : bounds[part.stop]]
-            own, at = point[some].repeat(count[some]), runs(start[some], count[some])
-            other, metres = (
-                near[sweep.order[at]],
-                np.sqrt(sum((x[own] - y[at]) ** 2 for x, y in zip(xyz, sweep.xyz, strict=True))),
-            )
+            own = point[some].repeat(count[some])
+            at = runs(start[some], count[some])
+            other = near[sweep.order[at]]
+            metres = np.sqrt(sum((x[own] - y[at]) ** 2 for x, y in zip(xyz, sweep.xyz, strict=True)))
             order = np.flatnonzero(metres <= reach)
             order = order[np.lexsort((metres[order], own[order]))]
-            own, other, metres = own[order], other[order], metres[order]
+            own = own[order]
+            other = other[order]
+            metres = metres[order]
             first = np.flatnonzero(firsts(own))
             within = np.diff(first, append=len(own))
-            full, who = within > NEIGHBOURS, own[first]
+            full = within > NEIGHBOURS
+            who = own[first]
             edge = np.where(full, metres[first + NEIGHBOURS * full], np.inf)
             area = np.maximum(np.pi * np.minimum(edge, reach) ** 2, SMALLEST_AREA)
             density[waiting[who]] = np.minimum(within, NEIGHBOURS) / area
             settled[who[full]] = True
             keep = settled[own] & (metres < edge.repeat(within))
             parts.append(np.stack([rows[own[keep]], other[keep]]))
-        waiting, reach = waiting[~settled], min(reach * GROWTH, radius)
+        waiting = waiting[~settled]
+        reach = min(reach * GROWTH, radius)
     pairs = np.concatenate(parts, axis=1)
     return Nearest(pairs[0], pairs[1], density)
 

@@ -50,14 +50,18 @@ class QuadFlex:
     """Spatial blocks over points; see `quadflex`."""
 
     def __init__(self, lon: Array, lat: Array, radius: float, density: float | None) -> None:
-        self.lon, self.lat, self.radius, self.density = lon, lat, radius, density
+        self.lon = lon
+        self.lat = lat
+        self.radius = radius
+        self.density = density
         self._height = max(radius, 0.1) * 1.0001 / earth.SHORTEST_DEGREE
 
     def pairs(self) -> Array:
         """The (n, 2) row numbers, i < j, of points that share a leaf and lie within the radius."""
         if self.density is None:
             return Sweep(self.lon, self.lat, self.radius).pairs()
-        leaves, xyz = self.leaves, earth.cartesian(self.lon, self.lat)
+        leaves = self.leaves
+        xyz = earth.cartesian(self.lon, self.lat)
         position = np.arange(len(leaves.members))
         later = np.repeat(offsets(leaves.size)[1:], leaves.size) - position - 1
         found = [np.empty(0, np.int64)]
@@ -101,16 +105,24 @@ class QuadFlex:
     @cached_property
     def leaves(self) -> Leaves:
         point = np.arange(len(self.lon))
-        found, crowded, depth = [], None, 0
+        found = []
+        crowded = None
+        depth = 0
         while True:
             point, row, column = self._cells(point, depth)
             if crowded is not None:
                 inside = np.isin(digest(row >> 1, column >> 1), crowded)
-                point, row, column = point[inside], row[inside], column[inside]
+                point = point[inside]
+                row = row[inside]
+                column = column[inside]
             order = np.argsort(digest(row, column))
-            point, row, column = point[order], row[order], column[order]
+            point = point[order]
+            row = row[order]
+            column = column[order]
             start = np.flatnonzero(firsts(row) | firsts(column))
-            size, row, column = np.diff(start, append=len(point)), row[start], column[start]
+            size = np.diff(start, append=len(point))
+            row = row[start]
+            column = column[start]
             side = self.radius / 2**depth
             split = np.zeros(len(size), bool)
             if self.density is not None and side / 2 >= SMALLEST_SIDE:
@@ -119,14 +131,17 @@ class QuadFlex:
             found.append((np.full(keep.sum(), depth), row[keep], column[keep], size[keep], point[keep.repeat(size)]))
             if not split.any():
                 return Leaves(*(np.concatenate(part) for part in zip(*found, strict=True)))
-            point, crowded, depth = distinct(point[split.repeat(size)]), digest(row[split], column[split]), depth + 1
+            point = distinct(point[split.repeat(size)])
+            crowded = digest(row[split], column[split])
+            depth = depth + 1
 
     def bounds(self) -> Array:
         """West, south, east and north of each leaf's own area, with shape (4, n)."""
         leaves = self.leaves
         height = self._height / 2.0**leaves.depth
         width = 360 / (self._columns(leaves.row >> leaves.depth) << leaves.depth)
-        west, south = leaves.column * width - 180, leaves.row * height - 90
+        west = leaves.column * width - 180
+        south = leaves.row * height - 90
         return np.stack([west, np.clip(south, -90, 90), west + width, np.clip(south + height, -90, 90)])
 
     def _columns(self, row: Array) -> Array:
@@ -138,7 +153,8 @@ class QuadFlex:
     def _cells(self, point: Array, depth: int) -> tuple[Array, Array, Array]:
         """The two rows by two columns of cells whose widened areas hold each point."""
         below = np.floor((self.lat[point] + 90) / self._height * 2**depth - 0.5).astype(np.int64)
-        point, row = np.tile(point, 2), np.concatenate([below, below + 1])
+        point = np.tile(point, 2)
+        row = np.concatenate([below, below + 1])
         columns = self._columns(row >> depth) << depth
         left = np.floor((self.lon[point] + 180) / 360 * columns - 0.5).astype(np.int64)
         return np.tile(point, 2), np.tile(row, 2), np.concatenate([left % columns, (left + 1) % columns])

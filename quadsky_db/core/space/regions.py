@@ -17,7 +17,8 @@ class Regions:
     """
 
     def __init__(self, locations: Locations, size: int, narrowest: float) -> None:
-        self.locations, self.home = locations, np.zeros(len(locations.lon), np.int32)
+        self.locations = locations
+        self.home = np.zeros(len(locations.lon), np.int32)
         self.own: list[Array] = []  # each region's rows, in order
         placed = np.flatnonzero(locations.placed).astype(np.int32)
         unplaced = np.flatnonzero(~locations.placed).astype(np.int32)
@@ -27,7 +28,8 @@ class Regions:
             parts = -(-len(rows) // size)
             if parts > 1:
                 lon, lat = locations.lon[rows], locations.lat[rows]
-                width, height = np.ptp(lon) * np.cos(np.radians(np.abs(lat).min())), np.ptp(lat)
+                width = np.ptp(lon) * np.cos(np.radians(np.abs(lat).min()))
+                height = np.ptp(lat)
                 if max(width, height) * earth.SHORTEST_DEGREE > narrowest:
                     half = len(rows) * (parts // 2) // parts
                     order = np.argpartition(lon if width > height else lat, half)
@@ -75,5 +77,8 @@ def _box(own: Locations) -> tuple[float, ...]:
     """Its middle, half its width and height, and its largest shape."""
     if not len(own.lon):
         return (0,) * 5
-    west, east, south, north = own.lon.min(), own.lon.max(), own.lat.min(), own.lat.max()
+    west = own.lon.min()
+    east = own.lon.max()
+    south = own.lat.min()
+    north = own.lat.max()
     return (west + east) / 2, (south + north) / 2, (east - west) / 2, (north - south) / 2, own.extent.max()

@@ -36,7 +36,8 @@ class Fit(NamedTuple):
 
 def fit(locations: Locations, shapes: Mapping[int, bytes], a: Array, b: Array, distance: Array, shift: Array) -> Fit:
     """`shift` has shape (n, 2): the metres east and north by which each b is moved back first."""
-    gap, shifted = distance.astype(float), np.flatnonzero(shift.any(axis=1))
+    gap = distance.astype(float)
+    shifted = np.flatnonzero(shift.any(axis=1))
     gap[shifted] = np.hypot(*(locations.displacements(a[shifted], b[shifted]) - shift[shifted]).T)
     found = Fit(np.zeros((2, len(a)), np.int8), gap, gap.copy(), np.zeros(len(a)), np.zeros(len(a)))
     at = locations.with_shapes(a, b)
@@ -49,7 +50,8 @@ def fit(locations: Locations, shapes: Mapping[int, bytes], a: Array, b: Array, d
 
 def middle_displacements(locations: Locations, shapes: Mapping[int, bytes], a: Array, b: Array) -> Array:
     """Metres east and north from the middle of each a to that of its b, with shape (n, 2). NaN for a line."""
-    found, at = locations.displacements(a, b), locations.with_shapes(a, b)
+    found = locations.displacements(a, b)
+    at = locations.with_shapes(a, b)
     if len(at):
         from quadsky_db.geos import shapely
 
@@ -93,7 +95,8 @@ def _alongside(ours: Array, theirs: Array) -> tuple[Array, Array]:
 
     ours, theirs = (_as_lines(each) for each in (ours, theirs))
     ours_is_shorter = shapely.length(ours) <= shapely.length(theirs)
-    shorter, longer = np.where(ours_is_shorter, ours, theirs)[:, None], np.where(ours_is_shorter, theirs, ours)[:, None]
+    shorter = np.where(ours_is_shorter, ours, theirs)[:, None]
+    longer = np.where(ours_is_shorter, theirs, ours)[:, None]
     length = shapely.length(shorter)
     stations = shapely.line_interpolate_point(shorter, STATIONS, normalized=True)
     away = shapely.distance(stations, longer)
@@ -123,7 +126,8 @@ def meeting(locations: Locations, shapes: Mapping[int, bytes], asking: Array, sl
     # The index is in degrees. Each shape's reach covers the slack at its own latitude, whatever the others are.
     reach = np.maximum(earth.longitude_span(locations.lat[rows], slack), slack / earth.SHORTEST_DEGREE)
     i, j = shapely.STRtree(geometries).query(geometries, "dwithin", np.minimum(reach, 1))
-    dimension, area = shapely.get_dimensions(geometries), shapely.area(geometries)
+    dimension = shapely.get_dimensions(geometries)
+    area = shapely.area(geometries)
     # Two areas of which one is far larger cannot overlap much.
     alike = (dimension[i] == dimension[j]) & (np.minimum(area[i], area[j]) * 4 >= np.maximum(area[i], area[j]))
     a, b = np.sort([rows[i], rows[j]], axis=0)[:, alike & (i != j)]

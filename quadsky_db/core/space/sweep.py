@@ -29,7 +29,9 @@ class Sweep:
     """An index of points, for one radius in metres."""
 
     def __init__(self, lon: Array, lat: Array, radius: float, keys: Array | None = None) -> None:
-        self.lon, self.lat, self.radius = lon, lat, radius
+        self.lon = lon
+        self.lat = lat
+        self.radius = radius
         row, turn = self._cell(lon, lat)
         if keys is not None:
             row += keys.astype(np.int64) << 31
@@ -38,7 +40,8 @@ class Sweep:
         self.rows = row[by_row[new]]
         place = ((np.cumsum(new) - 1) << 32) | turn[by_row]
         by_place = np.argsort(place)
-        self.order, self.place = by_row[by_place].astype(np.int32), place[by_place]
+        self.order = by_row[by_place].astype(np.int32)
+        self.place = place[by_place]
         self.span = self._span(lat[self.order])
 
     @cached_property
@@ -47,7 +50,8 @@ class Sweep:
 
     def around(self, lon: Array, lat: Array) -> tuple[Array, Array, Array]:
         """The stretches round points that are not in the index: the point, and a start and count in `order`."""
-        (row, turn), span = self._cell(lon, lat), self._span(lat)
+        row, turn = self._cell(lon, lat)
+        span = self._span(lat)
         parts: list[tuple[Array, Array, Array]] = []
         by_place = np.argsort((row << 32) | turn)  # searching is faster in order
         for step in (-1, 0, 1):
@@ -74,7 +78,8 @@ class Sweep:
             row = self.order[(start + count // 2)[np.argmax(count)]]
             raise crowded(self.lon[row], self.lat[row], crowd)
         # The pairs are written once, into room for every candidate. Memory that stays untouched costs nothing.
-        found, filled = np.empty((min(int(count.sum()), ROOM), 2), np.int64), 0
+        found = np.empty((min(int(count.sum()), ROOM), 2), np.int64)
+        filled = 0
         for part in batches(count, BATCH):
             i, j = self._check(point[part], start[part], count[part], active)
             if filled + len(i) > len(found):
@@ -113,7 +118,8 @@ class Sweep:
 
     def _windows(self, point: Array, row: Array, turn: Array, span: Array) -> Iterator[tuple[Array, Array, Array]]:
         """Each point's stretch of a row, and then the parts that lie across the antimeridian."""
-        west, east = turn - span, turn + span
+        west = turn - span
+        east = turn + span
         for which, shift in ((slice(None), 0), (west < 0, TURN), (east > TURN, -TURN)):
             start, stop = (
                 np.searchsorted(self.place, row[which] + np.clip(edge[which] + shift, 0, TURN)) for edge in (west, east)

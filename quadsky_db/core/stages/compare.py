@@ -86,8 +86,10 @@ def _margin(dataset: Dataset, settings: Settings) -> float:
 
 
 def _region(rows: Array, own: Array, stale: Array, dataset: Dataset, settings: Settings) -> Region:
-    records, region = dataset.records, dataset.detailed_region(rows)
-    region.own, region.stale = own, stale
+    records = dataset.records
+    region = dataset.detailed_region(rows)
+    region.own = own
+    region.stale = stale
     if dataset.neighbours:
         region.surroundings = dataset.neighbours.take(rows).among(rows)
     region.near = records.near_pairs(rows, region.active, region.model.radius(settings), settings.blocker)

@@ -25,7 +25,8 @@ def pair_labels(
     warnings: list[str],
 ) -> Array:
     """The given labels, or else the paper's automatic ones where the cut needs some. Decisions outrank both."""
-    needed, some = settings.cut in ("skyex-f", "skyex-fes"), len(given.a) > 0
+    needed = settings.cut in ("skyex-f", "skyex-fes")
+    some = len(given.a) > 0
     if given.unknown and not some:
         raise InputError(
             f"No label names two records of the sources {', '.join(records.sources)}. Check its source names and ids."

@@ -115,7 +115,8 @@ def _region_pairs(
     distance = dataset.records.distances(decisions.a, decisions.b)
     decided = Pairs.unscored(decisions.a, decisions.b, distance, width, BY_DECISION)
     far = far if len(far.a) else Pairs.none(width)
-    far_in, decided_in = dataset.regions.touching(far.a, far.b), dataset.regions.touching(decided.a, decided.b)
+    far_in = dataset.regions.touching(far.a, far.b)
+    decided_in = dataset.regions.touching(decided.a, decided.b)
     for number, kept in enumerate(near):
         found = _stronger(kept(), far.take(far_in(number)))
         unmet = decided.take(decided_in(number))

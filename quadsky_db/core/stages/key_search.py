@@ -44,7 +44,10 @@ class KeySearch:
     """The records' keys are made once, and serve both learning and linking."""
 
     def __init__(self, dataset: Dataset, weights: Weights, workers: Workers) -> None:
-        self.dataset, self.records, self.weights, self.workers = dataset, dataset.records, weights, workers
+        self.dataset = dataset
+        self.records = dataset.records
+        self.weights = weights
+        self.workers = workers
         self._keys: dict[bool, Keys] = {}  # by whether they are for wide searches
         self._codes: list[Keys] = []  # once the model knows which columns hold codes
 
@@ -81,7 +84,8 @@ class KeySearch:
 
     def _found(self, searches: Searches) -> tuple[Array, Array]:
         """Rows that ask, in order, each with a candidate."""
-        ours, theirs = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+        ours = [np.empty(0, np.int64)]
+        theirs = [np.empty(0, np.int64)]
         if not len(searches.asking):
             return ours[0], theirs[0]
         hits = self._hits(searches)
@@ -98,7 +102,8 @@ class KeySearch:
 
     def _hits(self, searches: Searches) -> Hits:
         """A narrow search meets only strong keys, even where the others are at hand for some wide one."""
-        wide, narrow = np.flatnonzero(searches.is_wide), np.flatnonzero(~searches.is_wide)
+        wide = np.flatnonzero(searches.is_wide)
+        narrow = np.flatnonzero(~searches.is_wide)
         found = []
         for is_wide, chosen in ((True, wide), (False, narrow)):
             if len(chosen):
@@ -118,7 +123,8 @@ class KeySearch:
 
     def _keys_of(self, is_wide: bool) -> Keys:
         if is_wide not in self._keys:
-            dataset, regions = self.dataset, self.dataset.regions
+            dataset = self.dataset
+            regions = self.dataset.regions
             numbers = range(len(regions))
             if is_wide:
                 tasks = (partial(all_keys, dataset.frequencies.of(n), dataset.profiles.of(n)) for n in numbers)
@@ -131,7 +137,8 @@ class KeySearch:
 
 
 def _code_keys(dataset: Dataset) -> list[Keys]:
-    codes, found = [pair for pair in dataset.model.columns if pair.is_code], []
+    codes = [pair for pair in dataset.model.columns if pair.is_code]
+    found = []
     for rows in dataset.regions.own if codes else ():
         for values in encoded_columns(dataset.records, rows, codes).values():
             has_one = ~np.isnan(values)
@@ -141,7 +148,8 @@ def _code_keys(dataset: Dataset) -> list[Keys]:
 
 def _searches(dataset: Dataset, settings: Settings, partnered: Array) -> Searches:
     """A record with no position searches every source. One with a position searches those that are no smaller."""
-    records, parts = dataset.records, [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, bool))]
+    records = dataset.records
+    parts = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, bool))]
     placed = records.locations.placed
     for first, second, learnt in dataset.model.keyed_between(records.sources):
         if settings.compare or (first == second and learnt.source in settings.no_duplicates):

@@ -28,7 +28,8 @@ def of_originals(earlier: Earlier | None, repeats: Repeats) -> Earlier | None:
     pairs = earlier.pairs.take(earlier.pairs.reasons[:, 0] & REPEATED == 0)
     if not repeats:
         return Earlier(earlier.fingerprint, pairs)
-    a, b = locate(repeats.rows, pairs.a), locate(repeats.rows, pairs.b)
+    a = locate(repeats.rows, pairs.a)
+    b = locate(repeats.rows, pairs.b)
     return Earlier(earlier.fingerprint[repeats.rows], pairs._replace(a=a, b=b).take((a >= 0) & (b >= 0)))
 
 
@@ -70,16 +71,22 @@ class Members:
         if not self.repeats:
             return part
         listed, starts = self._by_original
-        start, size = starts[part.rows], np.diff(starts)[part.rows]
-        members, owner = listed[runs(start, size)], np.arange(len(size)).repeat(size)
-        originals, is_repeat = listed[start], members != listed[start][owner]
-        pairs, classes, source = part.pairs, part.classes, self.records.source[originals]
+        start = starts[part.rows]
+        size = np.diff(starts)[part.rows]
+        members = listed[runs(start, size)]
+        owner = np.arange(len(size)).repeat(size)
+        originals = listed[start]
+        is_repeat = members != listed[start][owner]
+        pairs = part.pairs
+        classes = part.classes
+        source = self.records.source[originals]
 
         # Each new pair is a copy of one of the part's, or of the last: that of a row and its repeat.
         linked = np.flatnonzero((classes.is_match | (part.decided == 1)) & (source[pairs.a] != source[pairs.b]))
         if self.one_to_one:
             linked = linked[:0]
-        copy_of, ends = [np.arange(len(pairs.a))], [(originals[pairs.a], originals[pairs.b])]
+        copy_of = [np.arange(len(pairs.a))]
+        ends = [(originals[pairs.a], originals[pairs.b])]
         for ours, theirs in ((pairs.a[linked], pairs.b[linked]), (pairs.b[linked], pairs.a[linked])):
             copy_of.append(linked.repeat(size[ours] - 1))
             ends.append((listed[runs(start[ours] + 1, size[ours] - 1)], originals[theirs].repeat(size[ours] - 1)))
@@ -87,7 +94,8 @@ class Members:
         ends.append((members[is_repeat], originals[owner[is_repeat]]))
         a, b = np.sort([np.concatenate(side) for side in zip(*ends, strict=True)], axis=0)
         order = np.argsort(pack(a, b))
-        at, rows = np.concatenate(copy_of)[order], np.sort(members)
+        at = np.concatenate(copy_of)[order]
+        rows = np.sort(members)
 
         every = Pairs(*(np.concatenate(columns)[at] for columns in zip(pairs, _same_row(), strict=True)))
         every = every._replace(a=a[order], b=b[order])

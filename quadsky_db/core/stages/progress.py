@@ -16,7 +16,8 @@ class Progress:
 
     @contextmanager
     def __call__(self, stage: str) -> Iterator[None]:
-        self._current, start = stage, perf_counter()
+        self._current = stage
+        start = perf_counter()
         self.advance(0)
         yield
         self.advance(1)

@@ -36,7 +36,9 @@ class Shown(NamedTuple):
     def of(part: Part) -> "Shown":
         pairs, classes = part.pairs, part.classes
         at = classes.is_match | (classes.doubt > 0)
-        a, b, rows = pairs.a[at], pairs.b[at], part.rows.astype(np.int32)
+        a = pairs.a[at]
+        b = pairs.b[at]
+        rows = part.rows.astype(np.int32)
         return Shown(
             a=rows[a],
             b=rows[b],
@@ -54,14 +56,24 @@ class Linkage:
 
     def __init__(self, members: Members, kept: Sequence[Kept[Part]]) -> None:
         dataset = members.dataset
-        self.members, self.records, self.dataset = members, members.records, dataset
-        self.model, self._kept = dataset.model, kept
-        self.warnings, self.pair_count, self.link_count = list(dataset.warnings), 0, 0
+        self.members = members
+        self.records = members.records
+        self.dataset = dataset
+        self.model = dataset.model
+        self._kept = kept
+        self.warnings = list(dataset.warnings)
+        self.pair_count = 0
+        self.link_count = 0
         sources = len(dataset.records.sources)
         self.unlinked = np.zeros((sources, sources))  # by two sources: the summed probabilities of pairs left apart
-        vectors, counts, expected, contradicted, any_likely = [], [], [], 0, False
+        vectors = []
+        counts = []
+        expected = []
+        contradicted = 0
+        any_likely = False
         for part in (each() for each in kept):
-            sky, classes = part.ranking.sky, part.classes
+            sky = part.ranking.sky
+            classes = part.classes
             vectors.append(sky.vectors)
             counts.append(sky.counts)
             expected.append(np.bincount(sky.inverse, np.round(part.probability * THOUSANDTHS), len(sky.counts)))
@@ -71,20 +83,24 @@ class Linkage:
             self.pair_count += len(part.decided)
             self.link_count += int(classes.is_match.sum())
             self.warnings += part.warnings
-            self.cut, self.depth = classes.cut, sky.depth
+            self.cut = classes.cut
+            self.depth = sky.depth
         self._levels: list[Array] = []  # of each part's vectors, where there are several parts
         if len(kept) > 1:
             sky = skylines(np.concatenate(vectors))
             self._levels = np.split(sky.levels, offsets(np.array(list(map(len, vectors))))[1:-1])
             likely = np.concatenate(expected) / THOUSANDTHS * any_likely
-            self.cut, self.depth = skyex.cut_by_f1(sky.levels, likely, counts=np.concatenate(counts)), sky.depth
+            self.cut = skyex.cut_by_f1(sky.levels, likely, counts=np.concatenate(counts))
+            self.depth = sky.depth
         if contradicted:
             self.warnings.append(
                 f"{contradicted:,} decisions for a match contradict decisions against, which were followed."
             )
 
     def _add_unlinked(self, part: Part) -> None:
-        pairs, place, source = part.pairs, part.classes.place, self.records.source[part.rows]
+        pairs = part.pairs
+        place = part.classes.place
+        source = self.records.source[part.rows]
         apart = np.flatnonzero(place[pairs.a] != place[pairs.b])
         np.add.at(self.unlinked, (source[pairs.a[apart]], source[pairs.b[apart]]), part.probability[apart])
 
@@ -120,7 +136,8 @@ class Linkage:
             (p.decided, p.ranking.similarities, p.ranking.log_odds, p.classes.is_match, p.classes.doubt) for p in parts
         )
         decided, table, log_odds, is_match, doubt = (np.concatenate(each)[order] for each in zip(*columns, strict=True))
-        ranking, place = Ranking(table, log_odds, skylines(table)), self.places()
+        ranking = Ranking(table, log_odds, skylines(table))
+        place = self.places()
         classes = Classification(replace(self.cut, levels=ranking.sky.levels), is_match, doubt, place)
         return Part(np.arange(len(place)), Pairs.join(pairs), decided, ranking, classes, self.warnings)
 

@@ -57,7 +57,9 @@ class Standardising:
 
     @staticmethod
     def _beside_earlier(made: PackedProfiles, earlier: EarlierProfiles) -> Made:
-        lines, outdated, new = list(earlier.lines), np.flatnonzero(earlier.outdated), 0
+        lines = list(earlier.lines)
+        outdated = np.flatnonzero(earlier.outdated)
+        new = 0
         for row, line in zip(outdated.tolist(), made.lines, strict=True):
             new += line != lines[row]
             lines[row] = line
@@ -85,7 +87,8 @@ def standardise(
         fields = [records.portable_fields(outdated[records.source[outdated] == n]) for n in range(len(by_source))]
         return Standardising(fields, earlier, by_source, vocabulary)
 
-    kept, new = [], 0
+    kept = []
+    new = 0
     for result in workers.map(map(task, regions.own), len(regions), progress):
         kept.append(result)
         new += result().new

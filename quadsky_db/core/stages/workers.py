@@ -55,7 +55,9 @@ class ByRegion(Generic[T]):
     def __init__(
         self, regions: Regions, tables: Sequence[Kept[Any]], part: Callable[[Any], T] = lambda whole: whole
     ) -> None:
-        self.regions, self.tables, self.part = regions, tables, part
+        self.regions = regions
+        self.tables = tables
+        self.part = part
 
     def of(self, region: int) -> T:
         return self.part(self.tables[region]())
@@ -67,6 +69,7 @@ class ByRegion(Generic[T]):
         pieces: list[Any] = []
         for some in np.split(rows[order], np.flatnonzero(firsts(home[order]))[1:]):
             region = int(self.regions.home[some[0]]) if len(some) else 0
-            own, table = self.regions.own[region], self.of(region)
+            own = self.regions.own[region]
+            table = self.of(region)
             pieces.append(table if len(some) == len(own) else table.take(np.searchsorted(own, some)))  # type: ignore[attr-defined]
         return pieces[0] if len(pieces) == 1 else type(pieces[0]).join(pieces).take(np.argsort(order))

@@ -37,7 +37,8 @@ class Part(NamedTuple):
 def parse_address(address: str, lexicon: Lexicon) -> Address:
     """The parts may come in any order."""
     whole, unit = _without_unit(_HOUSE_LETTER.sub("", words.fold(address)), lexicon)
-    street, is_typed = None, False
+    street = None
+    is_typed = False
     locality: tuple[str, ...] = ()
     numbers: list[str] = []
     postcode = ""
@@ -68,7 +69,9 @@ def _parse_part(text: str, lexicon: Lexicon) -> Part:
     said = words.split(text)[:MAX_WORDS]
     rules = lexicon.rules_for(list(map(words.plain_form, said)))
     names: list[str] = []
-    numbers, street_length, filler = [], 0, ""
+    numbers = []
+    street_length = 0
+    filler = ""
     for word in said:
         role, usual = _address_word(word, rules)
         if role == "name":

@@ -1,10 +1,10 @@
 """Boilerplate: what a source writes before or after its names, such as its publisher or a district."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from quadsky_db.core.text import words
 
@@ -81,8 +81,8 @@ class Boilerplate:
     tail: Edge = Edge()
 
     @staticmethod
-    def from_json(kept: Mapping[str, Any]) -> "Boilerplate":
-        lead, tail = (Edge(tuple(kept[end]["phrases"]), kept[end]["word_count"]) for end in ("lead", "tail"))
+    def from_json(kept: "BoilerplateJson") -> "Boilerplate":
+        lead, tail = (Edge(tuple(end["phrases"]), end["word_count"]) for end in (kept["lead"], kept["tail"]))
         return Boilerplate(kept["source"], lead, tail)
 
     def split(self, name: str) -> tuple[str, str]:
@@ -97,3 +97,14 @@ class Boilerplate:
         stop = rest.spans[-tail][0] if tail else len(name)
         own = name[start:stop].lstrip(_CLOSING if lead else "").rstrip(_OPENING if tail else "")
         return own, f"{name[:start]} {name[stop:]}".strip()
+
+
+class EdgeJson(TypedDict):
+    phrases: list[str]
+    word_count: int
+
+
+class BoilerplateJson(TypedDict):
+    source: str
+    lead: EdgeJson
+    tail: EdgeJson

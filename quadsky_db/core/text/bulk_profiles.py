@@ -60,7 +60,8 @@ def profile_lines(fields: FieldColumns, boilerplate: Boilerplate | None, lexicon
     names = _once_each(partial(_names, lexicon), fields.name)
     addresses = _once_each(partial(_address, lexicon), fields.address)
     postcodes = _once_each(lambda text: cleaned_postcode(text) if text else None, fields.postcode)
-    phones, websites = _once_each(contacts.first_phone, fields.phone), _once_each(contacts.website_key, fields.website)
+    phones = _once_each(contacts.first_phone, fields.phone)
+    websites = _once_each(contacts.website_key, fields.website)
     categories = _once_each(partial(_categories, lexicon), list(map(tuple, fields.categories)))
     lines = [
         f"{forms}\t{address}\t{own_code if code is None else code}\t{phone}\t{website}\t{kinds}\t{sound}"

@@ -16,7 +16,8 @@ _SIGN_AND_NUMBER = re.compile(r"([a-z]+)0*(\d\w*)")
 
 def part_street_endings(said: list[str], rules: Rules) -> list[str]:
     """So that "Amselbergerstraße" is "Amselberger Str."."""
-    endings, found = rules.street_ending_texts, []
+    endings = rules.street_ending_texts
+    found = []
     for word in said:
         if word.endswith(endings):
             ending = max(filter(word.endswith, endings), key=len)

@@ -107,7 +107,10 @@ class CategoryKinds:
 
     def _of_segment(self, said: Phrase) -> int:
         """A vague word counts only among known ones: a radio station is no station."""
-        at, sure, vague, is_known = 0, 0, 0, True
+        at = 0
+        sure = 0
+        vague = 0
+        is_known = True
         while at < len(said):
             length, kind = self._kinds.table.at(said, at)
             kind = kind or self._kinds.of_compound(said[at])
@@ -115,5 +118,6 @@ class CategoryKinds:
                 vague |= kind
             else:
                 sure |= kind
-            at, is_known = at + length, is_known and kind > 0
+            at = at + length
+            is_known = is_known and kind > 0
         return (sure | (vague if is_known else 0)) & ~GENERAL_WORD

@@ -6,10 +6,10 @@ words of other languages count only where they can hardly be a coincidence.
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 from zlib import crc32
 
 from quadsky_db import languages
@@ -35,8 +35,14 @@ class Vocabulary:
     has_numbers: bool = False
 
     @staticmethod
-    def from_json(kept: Mapping[str, Any]) -> "Vocabulary":
+    def from_json(kept: "VocabularyJson") -> "Vocabulary":
         return Vocabulary(tuple(kept["languages"]), kept["own_words"], kept["has_numbers"])
+
+
+class VocabularyJson(TypedDict):
+    languages: list[str]
+    own_words: str
+    has_numbers: bool
 
 
 class Opposite(NamedTuple):
@@ -72,13 +78,15 @@ def languages_shown(known: Sequence[str]) -> set[str]:
 
 class Lexicon:
     def __init__(self, vocabulary: Vocabulary) -> None:
-        every, own = shipped_phrases(), Phrases(parse(vocabulary.own_words, "words"))
+        every = shipped_phrases()
+        own = Phrases(parse(vocabulary.own_words, "words"))
         self._spoken = [Voice(own, frozenset(), True), Voice(every[languages.ANY], own.listed, True)]
         overruled, familiar = own.listed, own.words
         for code in vocabulary.languages:
             if code in every:  # a stored model may be older than the files
                 self._spoken.append(Voice(every[code], overruled, True, vocabulary.has_numbers))
-                overruled, familiar = overruled | every[code].listed, familiar | every[code].words
+                overruled = overruled | every[code].listed
+                familiar = familiar | every[code].words
         others = [code for code in every if code not in (languages.ANY, *vocabulary.languages)]
         self._foreign = {code: Voice(every[code], overruled, False) for code in others}
         self._foreign_words = languages_by_word().keys() - familiar

@@ -73,7 +73,8 @@ def part_scripts(name: Reading, rules: Rules, lexicon: Lexicon) -> list[Reading]
     if name.text.isascii():
         return [name]
     parts = words.UNSPACED_RUN.split(name.text)
-    latin, unspaced = " ".join(parts[::2]), " ".join(parts[1::2])
+    latin = " ".join(parts[::2])
+    unspaced = " ".join(parts[1::2])
     if len(unspaced) >= SHORTEST_UNSPACED_PART and len(words.squash(latin)) >= SHORTEST_LATIN_PART:
         return [name, Reading(latin, "script"), Reading(unspaced, "script")]
     return [Reading(lexicon.unspaced_branch.sub(" - ", name.text))]

@@ -57,7 +57,9 @@ class NameForms:
         slashes = np.fromiter(map(str.count, fields, repeat("/")), np.int64, len(fields))
         self.counts = slashes // 2  # for each record
         parts = "/".join([*filter(None, fields), ""]).replace("|", "/").split("/")[:-1]
-        self.letters, self.cores, self.qualifiers = parts[0::3], parts[1::3], parts[2::3]
+        self.letters = parts[0::3]
+        self.cores = parts[1::3]
+        self.qualifiers = parts[2::3]
 
     @cached_property
     def roles(self) -> Array:

@@ -93,7 +93,8 @@ class Phrases:
 def _spelt_numbers(locale: str) -> list[Number]:
     from unicode_rbnf import FormatPurpose, RbnfEngine
 
-    engine, found = RbnfEngine.for_language(locale), []
+    engine = RbnfEngine.for_language(locale)
+    found = []
     # The word for one is an article in most languages.
     for purpose, least in ((FormatPurpose.CARDINAL, 2), (FormatPurpose.ORDINAL, 1)):
         for value in range(least, LARGEST_SPELT + 1):

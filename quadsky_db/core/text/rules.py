@@ -31,7 +31,8 @@ class Voice(NamedTuple):
 class Rules:
     def __init__(self, voices: Sequence[Voice], street_endings: dict[str, str]) -> None:
         """`street_endings` gives the shortest form of each."""
-        self.voices, self.street_endings = voices, street_endings
+        self.voices = voices
+        self.street_endings = street_endings
         self.street_ending_texts = tuple(street_endings)
         self.fillers = self._words("names", "fillers")
         self.number_signs = self._words("names", "number signs")
@@ -107,7 +108,8 @@ class Rules:
     @cached_property
     def host(self) -> re.Pattern[str]:
         """What comes before the name of a place that this one is in, or beside."""
-        inside, beside = self._any("names", "inside"), self._any("names", "beside")
+        inside = self._any("names", "inside")
+        beside = self._any("names", "beside")
         return re.compile(rf"(?:[(,\[-]\s*(?:{inside}|{beside})|\s{inside})\s")
 
     @cached_property

@@ -107,14 +107,8 @@ def plain_form(word: str) -> str:
     return word.lstrip("0") or "0" if word.isdigit() else word
 
 
-def run_together(said: Sequence[str]) -> str:
-    """Without spaces, except between two numbers: "1-2" is not "12"."""
-    joined = "".join(said)
-    return joined if joined.isalpha() else _NUMBER_GAP.sub("-", " ".join(said)).replace(" ", "")
-
-
 def all_run_together(texts: Sequence[str]) -> list[str]:
-    """`run_together` for many, each given with spaces between its words."""
+    """Each without its spaces, except between two numbers: "1 2" is not "12"."""
     return _NUMBER_GAP.sub("-", "\n".join([*texts, ""])).replace(" ", "").split("\n")[:-1]
 
 
@@ -127,7 +121,8 @@ def _as_digits(found: re.Match[str]) -> str:
     values = [int(unicodedata.numeric(numeral)) for numeral in found[0]]
     if 10 not in values:
         return "".join(map(str, values))
-    tens, ones = values[: values.index(10)], values[values.index(10) + 1 :]
+    tens = values[: values.index(10)]
+    ones = values[values.index(10) + 1 :]
     return str(10 * (sum(tens) or 1) + sum(ones))
 
 

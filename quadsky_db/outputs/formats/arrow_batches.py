@@ -20,7 +20,8 @@ class Batches:
 
     def __init__(self, table: Table, choose: Chooser, names: list[str]) -> None:
         """`names` are those that the columns and the geometry get."""
-        self.table, self._batches = table, table.counted()
+        self.table = table
+        self._batches = table.counted()
         self._first = list(islice(self._batches, 1))
         self.fields = {name: choose(name, self._first[0][0][name] if self._first else []) for name in table.kinds}
         fields = [*self.fields.values(), pa.field("", pa.binary())]

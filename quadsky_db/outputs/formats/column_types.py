@@ -4,7 +4,6 @@ import datetime
 import re
 from collections.abc import Callable, Collection
 from decimal import Decimal
-from typing import Any
 
 EXACT_DIGITS = 15  # as many as a float, and so a spreadsheet, keeps of any number
 _WHOLE = re.compile(r"0|-?[1-9][0-9]*")  # with a leading zero or a plus it is a code or a phone
@@ -14,7 +13,7 @@ _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _ISO_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2})?)?")
 # Of those that read every value, all must give the same dates. With points the day always comes first.
 _DATE_FORMS = "%d/%m/%Y", "%m/%d/%Y", "%Y/%m/%d", "%d.%m.%Y", "%d-%m-%Y", "%m-%d-%Y"
-Converted = dict[str, Any]
+Converted = dict[str, object]
 
 
 def typed(values: list[object]) -> list[object]:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from quadsky_db.outputs.formats.table import Table, as_text
 
@@ -78,7 +78,7 @@ def _column(table: Table, name: str, values: list[object]) -> list[object]:
     return cells
 
 
-def _cell(value: object, is_id: bool) -> Any:
+def _cell(value: object, is_id: bool) -> object:
     """An apostrophe keeps a spreadsheet from reading text as a formula."""
     if type(value) is not str:
         return value if value is None or type(value) in (int, float) else as_text(value)

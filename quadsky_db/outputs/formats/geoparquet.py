@@ -4,7 +4,6 @@ import json
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 from pyarrow import parquet
@@ -32,7 +31,8 @@ def write(table: Table, path: Path) -> None:
 
 
 def _field(table: Table, name: str, values: list[object]) -> pa.Field:
-    kind, given = table.kinds[name], table.arrow_fields.get(name)
+    kind = table.kinds[name]
+    given = table.arrow_fields.get(name)
     if given is not None:
         with suppress(*UNFIT):  # as where its text has become numbers
             pa.array(values, given.type)
@@ -42,9 +42,9 @@ def _field(table: Table, name: str, values: list[object]) -> pa.Field:
     return pa.field(name, pa.type_for_alias(kind) if kind else type_of(values))
 
 
-def _described(table: Table) -> dict[str, Any]:
+def _described(table: Table) -> dict[str, object]:
     is_known = table.geometry_type not in ("Unknown", None)
-    column: dict[str, Any] = {"encoding": "WKB", "geometry_types": [table.geometry_type] if is_known else []}
+    column: dict[str, object] = {"encoding": "WKB", "geometry_types": [table.geometry_type] if is_known else []}
     if table.crs is not None:
         from pyproj import CRS
 

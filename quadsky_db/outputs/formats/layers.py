@@ -25,7 +25,8 @@ _JSON = {"ARROW:extension:name": "arrow.json"}
 
 def write(table: Table, draft: Path, destination: Path) -> None:
     """GDAL gets a file with a plain name, which then becomes the draft."""
-    driver, real = DRIVERS[draft.suffix.lower()], destination.resolve()
+    driver = DRIVERS[draft.suffix.lower()]
+    real = destination.resolve()
     if driver == "GeoJSON" and table.crs is not None:
         _to_a_named_system(table)
     with tempfile.TemporaryDirectory(dir=draft.parent if suits_gdal(draft.parent) else temporary_home()) as folder:
@@ -145,5 +146,6 @@ def _to_a_named_system(table: Table) -> None:
             shapes[these] = shapely.transform(shapes[these], to_degrees, with_heights, interleaved=False)
         return batch[0], shapely.to_wkb(shapes, flavor="iso").tolist()
 
-    table.batches, table.crs = map(transformed, table.batches), None
+    table.batches = map(transformed, table.batches)
+    table.crs = None
     table.note("geometry", "coordinates are WGS 84, since GeoJSON cannot name a system with no EPSG code")

@@ -30,7 +30,8 @@ class _AllDigits(float):
 def write(table: Table, path: Path) -> None:
     options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
     with xlsxwriter.Workbook(str(path), options) as book:
-        sheet, bold = book.add_worksheet(table.name), book.add_format({"bold": True})
+        sheet = book.add_worksheet(table.name)
+        bold = book.add_format({"bold": True})
         formats = {kind: book.add_format({"num_format": code}) for kind, code in _TIME_FORMATS.items()}
         sheet.freeze_panes(1, 0)
         sheet.set_column(0, min(len(table.kinds), SHEET_COLUMNS - 1), COLUMN_WIDTH)

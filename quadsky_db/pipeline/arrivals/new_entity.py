@@ -21,7 +21,8 @@ _OWN_GEOMETRY = "geometry", "geom"  # for a source whose format had one, under n
 
 def entity_of(db: Database, record: str | None, facts: Row) -> Entity:
     """`facts` are from the query arrival_facts."""
-    values, mapping = json.loads(record or "null"), json.loads(facts["mapping"])
+    values = json.loads(record or "null")
+    mapping = json.loads(facts["mapping"])
     if not isinstance(values, dict):
         raise InputError("""The record must be a JSON object, such as '{"name": "Heron Bakery"}' or to_jsonb(NEW).""")
     values |= {path: nested_paths.follow(values, path) for columns in mapping.values() for path in columns}

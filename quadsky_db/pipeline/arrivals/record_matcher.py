@@ -49,7 +49,9 @@ def match_record(
         raise InputError(f"max_results must be 1 or more, not {most}.")
     facts = _facts(db, source, linkage)
     assert source is not None
-    settings, model, new = parse(json.loads(facts["settings"])), _model(db, facts), entity_of(db, record, facts)
+    settings = parse(json.loads(facts["settings"]))
+    model = _model(db, facts)
+    new = entity_of(db, record, facts)
     if settings.cut != "auto" or settings.compare:
         raise InputError(
             f"The links of {facts['linkage']!r} follow from the levels of all its pairs, so one record cannot be "
@@ -98,7 +100,8 @@ def _stored(db: Database, linkage: str, ids: Array) -> tuple[dict[Key, Entity], 
     """The records, and the place of each."""
     entities, place_ids = {}, {}
     for row in json.loads(db.value("members_with_their_places", linkage, ids) or "[]"):
-        key, shape = (row["source"], row["fields"][0]), row["shape"] and bytes.fromhex(row["shape"])
+        key = (row["source"], row["fields"][0])
+        shape = row["shape"] and bytes.fromhex(row["shape"])
         entities[key] = Entity._make([row["entity_id"], *row["fields"], shape, row["brand"]])
         place_ids[key] = row["place_id"]
     return entities, place_ids
@@ -106,13 +109,17 @@ def _stored(db: Database, linkage: str, ids: Array) -> tuple[dict[Key, Entity], 
 
 def _matches(whole: Part, new: int, keys: list[Key], place_ids: dict[Key, int], model: Model) -> list[Match]:
     """The record's own place comes first."""
-    pairs, place, probability = whole.pairs, whole.classes.place, whole.probability
+    pairs = whole.pairs
+    place = whole.classes.place
+    probability = whole.probability
     own = np.flatnonzero((pairs.a == new) | (pairs.b == new))
     other = pairs.a[own] + pairs.b[own] - new
     is_match = place[other] == place[new]
-    meanings, found = reasons_of(evidence.sentences(model.columns)), dict[int, Match]()
+    meanings = reasons_of(evidence.sentences(model.columns))
+    found = dict[int, Match]()
     for n in np.lexsort((pairs.distance[own], -probability[own], ~is_match)).tolist():
-        pair, key = own[n], keys[other[n]]
+        pair = own[n]
+        key = keys[other[n]]
         metres = None if np.isnan(pairs.distance[pair]) else round(float(pairs.distance[pair]), 1)
         reasons = in_words(pairs.reasons[pair], meanings) or NO_REASON
         match = Match(place_ids[key], float(probability[pair]), bool(is_match[n]), metres, key[0], key[1], reasons)

@@ -31,7 +31,8 @@ def blocks(db: Database, sql: str | None, radius: float | None, density: float |
     """A batch is one leaf: its ids, and its bounds."""
     points = user_query.points(db, sql)
     tree = _tree(points, radius, density)
-    ids, ends = points.ids[tree.leaves.members], pairwise(offsets(tree.leaves.size).tolist())
+    ids = points.ids[tree.leaves.members]
+    ends = pairwise(offsets(tree.leaves.size).tolist())
     return (
         [array_text(np.sort(ids[start:end])), array_text(bounds)]
         for (start, end), bounds in zip(ends, tree.bounds().T, strict=True)
@@ -40,7 +41,8 @@ def blocks(db: Database, sql: str | None, radius: float | None, density: float |
 
 def pairs(db: Database, sql: str | None, radius: float | None, density: float | None) -> Iterator[Batch]:
     points = user_query.points(db, sql)
-    tree, xyz = _tree(points, radius, density), earth.cartesian(points.lon, points.lat)
+    tree = _tree(points, radius, density)
+    xyz = earth.cartesian(points.lon, points.lat)
     if density is not None and (tree.leaves.size.astype(float) ** 2).sum() / 2 > MOST_IN_LEAVES:
         raise InputError(f"The leaves hold over {MOST_IN_LEAVES:,} pairs, the limit. Lower the density or the radius.")
 

@@ -12,7 +12,6 @@ from quadsky_db.store.packed import unpacked
 
 WHOLE = "int2", "int4", "int8"
 NUMBERS = *WHOLE, "float4", "float8", "numeric"
-UNLABELLED = -1
 
 
 class Wanted(NamedTuple):
@@ -38,7 +37,7 @@ class Compared(NamedTuple):
     id_a: Array
     id_b: Array
     similarities: Array
-    labels: Array  # 1, 0 or UNLABELLED
+    labels: Array  # 1 or 0; -1 where there is none
 
 
 def points(db: Database, sql: str | None) -> Points:

@@ -18,7 +18,8 @@ class DecisionFile:
 
     def __init__(self, sources: Sequence[str], given: Sequence[Sequence[object]]) -> None:
         """`given` are the rows of the decisions that the run had."""
-        self.stem, self.given = "+".join(sources)[:LONGEST_STEM], given
+        self.stem = "+".join(sources)[:LONGEST_STEM]
+        self.given = given
         self._path: Path | None = None
 
     @property

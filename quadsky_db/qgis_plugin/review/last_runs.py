@@ -29,7 +29,9 @@ def keep(run: "LastRun") -> None:
 class LastRun:
     def __init__(self, algorithm: str, parameters: "dict[str, object]", lists: "dict[str, Any]") -> None:
         """`lists` are those of the review page."""
-        self.algorithm, self.parameters, self.lists = algorithm, parameters, lists
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.lists = lists
         self.title: str = lists["about"]["title"]
         self.file = DecisionFile(lists["about"]["sources"], lists["decisions"]["rows"])
 

@@ -30,7 +30,8 @@ def project_layers() -> "list[QgsVectorLayer]":
 def add_layers() -> None:
     """Those of the command's own database: the private cluster, or QUADSKY_DSN."""
     with tempfile.TemporaryDirectory() as folder:
-        file, other = str(Path(folder, "linkage.qgs")), QgsProject()
+        file = str(Path(folder, "linkage.qgs"))
+        other = QgsProject()
         command.run(["qgis", file], QgsProcessingFeedback())
         other.read(file)
         for layer in other.layerTreeRoot().layerOrder()[::-1]:

@@ -19,7 +19,8 @@ MARGIN = 0.0005  # degrees, about 50 m
 
 class Marks:
     def __init__(self, canvas: QgsMapCanvas) -> None:
-        self.canvas, self.items = canvas, list[QgsMapCanvasItem]()
+        self.canvas = canvas
+        self.items = list[QgsMapCanvasItem]()
 
     def show(self, question: Question) -> None:
         """And zoom to it and its candidates."""

@@ -69,8 +69,12 @@ class Panel(QgsDockWidget):
         self._build()
 
     def _build(self) -> None:
-        self.choice, self.kind, self.filter = QComboBox(), QComboBox(), QLineEdit()
-        self.heading, self.text, self.status = QLabel(), QTextBrowser(), QLabel()
+        self.choice = QComboBox()
+        self.kind = QComboBox()
+        self.filter = QLineEdit()
+        self.heading = QLabel()
+        self.text = QTextBrowser()
+        self.status = QLabel()
         self.kind.addItems(["Doubtful pairs", "Unmatched"])
         self.filter.setPlaceholderText("Filter, then Enter")
         for signal in self.choice.activated, self.kind.activated, self.filter.returnPressed:
@@ -185,7 +189,10 @@ class Panel(QgsDockWidget):
         self._list_reviews()
 
     def start(self) -> None:
-        self.queue, self.at, self.steps, self.question = [], 0, [], None
+        self.queue = []
+        self.at = 0
+        self.steps = []
+        self.question = None
         if self.reviews:
             self.queue, self.waiting = self.review.entries(self.kind.currentIndex() == 1, self.filter.text().strip())
             self.show_question()

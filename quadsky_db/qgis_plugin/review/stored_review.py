@@ -44,7 +44,9 @@ _EARLIER = """
 
 class StoredReview:
     def __init__(self, db: linkage.Database, name: str) -> None:
-        self.db, self.name, self.title = db, name, f"Stored linkage: {name}"
+        self.db = db
+        self.name = name
+        self.title = f"Stored linkage: {name}"
 
     def entries(self, unmatched: bool, wanted: str) -> "tuple[list[Entry], int]":
         rows = self.db.ask(_UNMATCHED if unmatched else _DOUBTFUL, self.name, wanted)
@@ -67,7 +69,8 @@ class StoredReview:
         )
 
     def _of_unmatched(self, entry: Entry) -> Question:
-        own, number = (entry["source"], entry["source_id"]), str(entry["entity_id"])
+        own = (entry["source"], entry["source_id"])
+        number = str(entry["entity_id"])
         candidates = [_candidate(0, row) for row in self.db.ask(_CANDIDATES, self.name, number, entry["source"])]
         reasons = ["No record of another source lies near and is at all alike."]
         if candidates:

@@ -65,7 +65,8 @@ def _positions(whole: WholeTable, cleaner: Cleaner) -> tuple[Array, Array]:
         return lon, lat
     lon, lat = np.full((2, whole.given.num_rows), np.nan)
     if whole.geometry is not None:
-        is_placed, wkb = whole.geometry.is_valid().to_numpy(False), whole.geometry.drop_null()
+        is_placed = whole.geometry.is_valid().to_numpy(False)
+        wkb = whole.geometry.drop_null()
         packed = wkb.cast(pa.binary(_WKB_POINT.itemsize))
         points = np.frombuffer(packed.buffers()[1] or b"", _WKB_POINT, len(packed), packed.offset * _WKB_POINT.itemsize)
         _require((points["order"] == 1).all() and (points["kind"] == 1).all())
@@ -97,7 +98,8 @@ def _check_not_closed(found: EntityColumns, columns: list[str]) -> None:
 
 
 def _add_fields(found: EntityColumns, cleaner: Cleaner) -> None:
-    columns, every = cleaner.columns, np.arange(len(found))
+    columns = cleaner.columns
+    every = np.arange(len(found))
     found.fields["source_id"] = _ids(found, cleaner)
     in_order = found.fields["source_id"].take(found.by_id())
     _require(not pc.any(pc.equal(in_order[1:], in_order[:-1])).as_py())
@@ -117,7 +119,8 @@ def _add_fields(found: EntityColumns, cleaner: Cleaner) -> None:
 
 
 def _ids(found: EntityColumns, cleaner: Cleaner) -> pa.Array:
-    names, every = cleaner.columns["id"], np.arange(len(found))
+    names = cleaner.columns["id"]
+    every = np.arange(len(found))
     if not names:
         digests: list[str] = []
         for rows in in_batches(every):
@@ -169,7 +172,8 @@ def _is_text(column: pa.Array) -> bool:
 
 def _distinct_rows(found: EntityColumns, names: list[str]) -> tuple[Array, Array]:
     """A row for each distinct value of a single column, and which of those every row is like."""
-    column, every = found.given[names[0]], np.arange(len(found))
+    column = found.given[names[0]]
+    every = np.arange(len(found))
     if len(names) > 1 or pa.types.is_nested(column.type):
         return every, every
     codes = column.dictionary_encode().indices.fill_null(-1).to_numpy()
@@ -194,7 +198,8 @@ def _only_name(columns: list[str], values: Attributes) -> str | None:
 def _check_rows_with_little(found: EntityColumns, columns: list[str]) -> None:
     """One with no name or no position may be blank, the header again, or a row of totals."""
     _require("name" in found.fields and found.fields["name"].null_count < len(found))
-    is_nameless, is_unplaced = found.fields["name"].is_null().to_numpy(False), np.isnan(found.lon)
+    is_nameless = found.fields["name"].is_null().to_numpy(False)
+    is_unplaced = np.isnan(found.lon)
     _require(not (is_nameless & is_unplaced).any())
     for field, rows in ("source_id", is_nameless), ("name", is_unplaced):
         _require(not any(map(is_word_for_total, found.field(field, np.flatnonzero(rows)))))

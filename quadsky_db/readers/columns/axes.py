@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from statistics import median
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.readers.cell_values import BadRow, key, shown
@@ -130,7 +130,7 @@ def _with_parts(mapping: dict[str, list[str]], columns: list[Column]) -> dict[st
     return found
 
 
-def position_of(geometry: Any, column: str = "geometry") -> Position | None:
+def position_of(geometry: object, column: str = "geometry") -> Position | None:
     """Its numbers as they stand, on Earth or not."""
     try:
         location = locate(geometry, None, column)
@@ -153,7 +153,8 @@ def _position(row: Attributes, mapping: dict[str, list[str]]) -> Position | None
         return None
     for projected in (False, True):
         try:
-            lon, lat = coordinate(x, "longitude", projected), coordinate(y, "latitude", projected)
+            lon = coordinate(x, "longitude", projected)
+            lat = coordinate(y, "latitude", projected)
         except BadRow:
             continue
         return None if lon is None or lat is None else (lon, lat)
@@ -190,7 +191,8 @@ def _single_columns(sample: Sample, columns: list[Column], doubts: Doubts) -> It
     for column in columns:
         if not column.present or column.heading.has("bounds") or column.context.has("bounds"):
             continue
-        value, words = column.present[0], column.heading
+        value = column.present[0]
+        words = column.heading
         if (isinstance(value, dict) and "coordinates" in value and "type" in value) or (
             isinstance(value, str) and _GEOMETRY.match(value)
         ):

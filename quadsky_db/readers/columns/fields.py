@@ -91,7 +91,8 @@ def names(values: Attributes, columns: list[str], alt_columns: list[str]) -> tup
     """The name, joined from its columns, and the distinct other names."""
     if len(columns) == 1 and not alt_columns and _is_plain(value := values.get(columns[0])):
         return value.strip() or None, []
-    parts, others = [], []
+    parts = []
+    others = []
     for column in columns:
         if found := texts(values.get(column), "name"):
             parts.append(found[0])
@@ -126,7 +127,8 @@ def contact(values: Attributes, columns: list[str], field: str) -> str | None:
 
 def joined(values: Attributes, columns: list[str], field: str) -> str | None:
     """An address or postcode from its parts: a house number is set off by a space, and other parts by commas."""
-    whole, after_number = "", False
+    whole = ""
+    after_number = False
     for column in columns:
         part = first(values, [column], field)
         if part is None:

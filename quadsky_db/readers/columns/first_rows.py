@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
-from typing import Any
 
 from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, as_typed
@@ -38,7 +37,9 @@ class Column:
     """A column, or a path into one. Shares are of the values that are there."""
 
     def __init__(self, name: str, values: list[object], depth: int = 0) -> None:
-        self.name, self.values, self.depth = name, values, depth
+        self.name = name
+        self.values = values
+        self.depth = depth
 
     @property
     def heading(self) -> Heading:
@@ -51,7 +52,7 @@ class Column:
         return heading(self.name.rpartition(".")[0] if self.depth else "")
 
     @cached_property
-    def present(self) -> list[Any]:
+    def present(self) -> list[object]:
         return [
             value
             for value in self.values
@@ -139,7 +140,9 @@ class Sample:
     """With no rows, columns are judged by their headings alone."""
 
     def __init__(self, names: Sequence[str], rows: Sequence[Attributes] = (), nested: bool = True) -> None:
-        self.names, self.rows, self.nested = list(names), rows, nested
+        self.names = list(names)
+        self.rows = rows
+        self.nested = nested
         self.columns = {name: Column(name, [row.get(name) for row in rows]) for name in names}
         for column in list(self.columns.values()) if nested else ():
             self._add_paths(column)
@@ -147,7 +150,7 @@ class Sample:
     def _add_paths(self, column: Column) -> None:
         if not any(map(nested_paths.members, column.present[:_PATH_ROWS])):
             return
-        found: dict[str, list[Any]] = {}
+        found: dict[str, list[object]] = {}
         for n, value in enumerate(column.values):
             for path, member in nested_paths.inside(column.name, value):
                 if path not in found and len(self.columns) + len(found) < len(self.names) + _PATHS:
@@ -187,7 +190,8 @@ class Sample:
 
 def first_rows(table: Table) -> list[Row]:
     """The table keeps them too."""
-    head, size = [], 0
+    head = []
+    size = 0
     for row in table.rows:
         head.append(row)
         size += len(str(row[1])) + len(row[2] if isinstance(row[2], bytes) else str(row[2]))

@@ -67,7 +67,9 @@ class _Finder:
             (match[1], c) for word, c in self.by_key.items() if (match := words.ADDRESS_LINE.fullmatch(word))
         )
         lines = [column for _, column in numbered]
-        whole, street, number = self.first(words.ADDRESS), self.first(words.STREET), self.first(words.HOUSE_NUMBER)
+        whole = self.first(words.ADDRESS)
+        street = self.first(words.STREET)
+        number = self.first(words.HOUSE_NUMBER)
         if (whole or (lines and not street)) and "addrstreet" not in self.by_key:
             return ([] if street else number) + whole + lines
         if street and not number:

@@ -1,7 +1,6 @@
 """Dotted paths to the values inside a column, such as geometry.location.lat."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.readers.cell_values import BadRow
@@ -10,7 +9,7 @@ from quadsky_db.readers.columns import structs
 _DEEPEST = 12  # of the paths that are found unasked
 
 
-def members(value: object) -> dict[str, Any]:
+def members(value: object) -> dict[str, object]:
     """Those of an object, also of one that is saved as text, or is alone in a list."""
     if isinstance(value, str):
         if value[:1] in "{[":
@@ -25,7 +24,7 @@ def members(value: object) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def inside(path: str, value: object, depth: int = 0) -> Iterator[tuple[str, Any]]:
+def inside(path: str, value: object, depth: int = 0) -> Iterator[tuple[str, object]]:
     """Every path below a value, with what it leads to. A geometry is not taken apart."""
     found = members(value) if depth < _DEEPEST else {}
     if not ("type" in found and "coordinates" in found):
@@ -34,7 +33,7 @@ def inside(path: str, value: object, depth: int = 0) -> Iterator[tuple[str, Any]
             yield from inside(f"{path}.{name}", member, depth + 1)
 
 
-def follow(values: Attributes, path: str) -> Any:
+def follow(values: Attributes, path: str) -> object:
     """Names may hold dots themselves. In a list, a number picks an item, and a name looks in the first."""
     if path in values:
         return values[path]

@@ -92,7 +92,9 @@ def _split(token: str) -> list[str]:
     unspaced = not token.isascii() and bool(re.match(_UNSPACED, token))
     for size in range(min(len(token) - 1, 18), 0, -1):
         for start in range(len(token) - size, -1, -1):
-            word, before, after = token[start : start + size], token[:start], token[start + size :]
+            word = token[start : start + size]
+            before = token[:start]
+            after = token[start + size :]
             if word in _ROLES and _stands_out(word, before, after, unspaced):
                 # A letter or two beside a stem is an ending or a joint, as the s of "Betriebsname".
                 rests = [

@@ -28,7 +28,7 @@ _TAG = re.compile(r"<(/?)([a-zA-Z][a-zA-Z0-9]*)[^<>]*>")
 _LABELLED = re.compile(r"\s*([^:=\n]{1,60}?)\s*[:=]\s+(.*)", re.DOTALL)
 
 
-def parse(text: str, bare_lists: bool = False) -> Any:
+def parse(text: str, bare_lists: bool = False) -> object:
     """The list or object, or None for plain text. `bare_lists` also takes [a, b], which in a name is plain text."""
     text = text.rstrip()
     is_struct = bool(_STRUCT.match(text))
@@ -50,9 +50,11 @@ def parse(text: str, bare_lists: bool = False) -> Any:
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.text, self.at, self.values = text, 0, 0
+        self.text = text
+        self.at = 0
+        self.values = 0
 
-    def whole(self) -> Any:
+    def whole(self) -> object:
         value = self._nested(0)
         if self._next():
             raise ValueError("text after the end")
@@ -89,7 +91,8 @@ class _Parser:
 
     def _value(self, closing: str, depth: int) -> Any:
         self.values += 1
-        start, first = self.at, self._next()
+        start = self.at
+        first = self._next()
         if not first or self.values > _MOST_VALUES:
             raise ValueError("no end")
         try:
@@ -130,10 +133,12 @@ def _unescaped(quoted: re.Match[str]) -> str:
 def html_attributes(text: str) -> dict[str, str]:
     """What a KML description holds: a table's rows of two cells, or lines of "label: value"."""
     rows: list[list[str]] = [[""]]
-    at, is_table = 0, "<tr" in text or "<TR" in text
+    at = 0
+    is_table = "<tr" in text or "<TR" in text
     for tag in _TAG.finditer(text[:_MOST_CHARACTERS]):
         rows[-1][-1] += text[at : tag.start()]
-        at, name = tag.end(), tag[2].lower()
+        at = tag.end()
+        name = tag[2].lower()
         if name == "tr" or (not is_table and name in ("br", "li", "p", "div")):
             rows.append([""])
         elif name in ("td", "th") and not tag[1]:

@@ -46,6 +46,7 @@ def _is_on_a_grid(column: Column) -> bool:
     if column.heading.has(*_OTHER_MEANINGS) or column.distinct < 0.8 or column.share(_GRID_NUMBER.fullmatch) < 0.9:
         return False
     sizes = sorted(abs(float(text.replace(",", "."))) for text in column.plain if _GRID_NUMBER.fullmatch(text))
-    low, high = sizes[len(sizes) // 10], sizes[-1 - len(sizes) // 10]
+    low = sizes[len(sizes) // 10]
+    high = sizes[-1 - len(sizes) // 10]
     counts_the_rows = len(sizes) > 2 and high - low < 2 * len(column.values)
     return high < _GRID_SPREAD * low and not counts_the_rows

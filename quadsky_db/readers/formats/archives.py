@@ -87,7 +87,8 @@ def _extract(archive: zipfile.ZipFile, member: str, request: Request) -> Path:
 
     Its folders are dropped, so none leads outside.
     """
-    folder, source = request.scratch(), PurePosixPath(member)
+    folder = request.scratch()
+    source = PurePosixPath(member)
     target = folder / _plain_name(source.name)
     wanted = {member: target}
     if parts := [name for name in archive.namelist() if name != member == _geodatabase_or_file(name)]:

@@ -35,7 +35,9 @@ def batch_rows(
             yield number, values, fault or (decode(shape) if decode and shape is not None else shape)
 
 
-def fields_of(schema: pa.Schema, columns: dict[str, int], geometries: dict[str, dict[str, Any]]) -> dict[str, pa.Field]:
+def fields_of(
+    schema: pa.Schema, columns: dict[str, int], geometries: dict[str, dict[str, object]]
+) -> dict[str, pa.Field]:
     """By the columns' names. One that is a further geometry carries what GeoParquet says of it."""
     found = {}
     for name, position in columns.items():
@@ -63,7 +65,7 @@ def as_one_batch(table: pa.Table) -> pa.RecordBatch | None:
     return batches[0] if len(batches) == 1 else None
 
 
-def python_values(array: pa.Array, field: pa.Field) -> list[Any]:
+def python_values(array: pa.Array, field: pa.Field) -> list[object]:
     if isinstance(array, pa.ExtensionArray) and "geoarrow" in array.type.extension_name:
         array = array.storage
     if pa.types.is_float32(array.type):  # by way of text, 0.1 stays 0.1
@@ -82,7 +84,7 @@ def python_values(array: pa.Array, field: pa.Field) -> list[Any]:
     return values
 
 
-def _read(parse: Callable[[str], object], text: object) -> Any:
+def _read(parse: Callable[[str], object], text: object) -> object:
     try:
         return parse(text) if isinstance(text, str) else text
     except (ValueError, RecursionError):

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import pyarrow as pa
 
@@ -21,7 +20,8 @@ def open_stream(data: ArrowStream, request: Request) -> Table:
         reader = pa.RecordBatchReader.from_stream(data)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{request.label} is no table of rows and columns ({error}).") from None
-    names, described = column_names(reader.schema.names, request), _geometry_columns(reader.schema)
+    names = column_names(reader.schema.names, request)
+    described = _geometry_columns(reader.schema)
     spatial = [position for position, name in enumerate(reader.schema.names) if name in described]
     wanted = [position for position in spatial if names[position] in request.mapping.get("geometry", [])]
     geometry = next(iter(wanted + spatial), None)
@@ -40,14 +40,16 @@ def open_stream(data: ArrowStream, request: Request) -> Table:
     return Table(list(columns), rows, names[geometry], declared_crs(about, request), arrow_fields=fields)
 
 
-def _geometry_columns(schema: pa.Schema) -> dict[str, dict[str, Any]]:
+def _geometry_columns(schema: pa.Schema) -> dict[str, dict[str, object]]:
     """The encoding and reference system of each, as GeoParquet's metadata or GeoArrow's types give them."""
     described = json.loads((schema.metadata or {}).get(b"geo", "{}")).get("columns", {})
     for field in schema:
         marks = field.metadata or {}
-        kind, details = marks.get(b"ARROW:extension:name", b"").decode(), marks.get(b"ARROW:extension:metadata")
+        kind = marks.get(b"ARROW:extension:name", b"").decode()
+        details = marks.get(b"ARROW:extension:metadata")
         if isinstance(field.type, pa.ExtensionType):
-            kind, details = field.type.extension_name, field.type.__arrow_ext_serialize__()
+            kind = field.type.extension_name
+            details = field.type.__arrow_ext_serialize__()
         if kind.startswith(_EXTENSION) and kind != f"{_EXTENSION}wkt":  # which is recognised by its values
             described[field.name] = json.loads(details or "{}") | {"encoding": kind.removeprefix(_EXTENSION)}
     return dict(described)

@@ -58,7 +58,8 @@ def open_delimited(path: Path, request: Request) -> Table:
     if unusual := _unusual_delimiter(head, delimiter, request):
         delimiter = unusual if len(unusual) == 1 else _STAND_IN
         if delimiter != unusual:
-            head, lines = [line.replace(unusual, delimiter) for line in head], _replaced(lines, unusual)
+            head = [line.replace(unusual, delimiter) for line in head]
+            lines = _replaced(lines, unusual)
 
     records = _records(chain(head, lines), delimiter, request)
     top = list(islice(records, SEARCHED_ROWS))
@@ -115,7 +116,8 @@ def _replaced(lines: Iterator[str], run: str) -> Iterator[str]:
 def _blocks(path: Path, encoding: str, label: str) -> Generator[list[str], None, None]:
     """The file's lines, many at a time, since a block is checked as quickly as one line."""
     with open_text(path, encoding) as file:
-        number, limit = 0, limits.RECORD_CHARACTERS
+        number = 0
+        limit = limits.RECORD_CHARACTERS
         while block := file.read(_BLOCK) + file.readline(limit + 1):
             lines = io.StringIO(block, newline="").readlines()
             number += len(lines)
@@ -139,7 +141,9 @@ def _records(lines: Iterator[str], delimiter: str, request: Request) -> Iterator
             taken.append(line)
             yield line
 
-    number, width, warned = 1, 0, False
+    number = 1
+    width = 0
+    warned = False
     while True:
         try:
             for cells in csv.reader(feed(), delimiter=delimiter, strict=True, skipinitialspace=True):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.cell_values import json_row
@@ -49,5 +49,5 @@ def _wkb(series: pandas.Series) -> list[bytes | None]:
     return list(shapely.to_wkb(series.to_numpy()))
 
 
-def _python_values(series: pandas.Series) -> list[Any]:
+def _python_values(series: pandas.Series) -> list[object]:
     return [None if missing else value for value, missing in zip(series.tolist(), series.isna().tolist(), strict=True)]

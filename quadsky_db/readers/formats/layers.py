@@ -12,7 +12,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 import pyogrio
@@ -127,7 +126,7 @@ def _link(source: Path, target: Path) -> Path:
     return target
 
 
-def _open_layer(path: Path, request: Request, **options: Any) -> Table:
+def _open_layer(path: Path, request: Request, **options: object) -> Table:
     with _gdal(request):
         info = pyogrio.read_info(path, **options)
         # A GeoPackage's key is one of the user's columns where they have named it.

@@ -38,7 +38,8 @@ def open_parquet(path: Path, request: Request) -> Table:
 
     def rows() -> Generator[Row, None, None]:
         with _opened(path, request.label) as file:
-            position, decode = names.index(geometry) if geometry else None, partial(as_geojson, kind) if kind else None
+            position = names.index(geometry) if geometry else None
+            decode = partial(as_geojson, kind) if kind else None
             for batch, numbers in _batches(file, _bounds(file, about, request), request):
                 for number, (_, values, shape) in zip(
                     numbers, batch_rows([batch], columns, position, decode), strict=True
@@ -88,11 +89,13 @@ def _batches(
     file: pq.ParquetFile, bounds: list[str], request: Request
 ) -> Iterator[tuple[pa.RecordBatch, Sequence[int]]]:
     """Each with its rows' numbers. Row groups and rows that lie outside --bbox are counted, and never decoded."""
-    box, first = area(request.options.bbox) if bounds else None, 1
+    box = area(request.options.bbox) if bounds else None
+    first = 1
     at = {column.path: n for n, column in enumerate(file.schema)}
     for number in range(file.num_row_groups):
         group = file.metadata.row_group(number)
-        start, first = first, first + group.num_rows
+        start = first
+        first = first + group.num_rows
         if box:
             known = [group.column(at[path]).statistics for path in bounds]
             if all(each and each.has_min_max for each in known) and not box.meets(
@@ -101,16 +104,18 @@ def _batches(
                 request.left_out["outside --bbox"] += group.num_rows
                 continue
         for batch in file.iter_batches(BATCH_ROWS, [number], use_threads=False):
-            numbers, start = np.arange(start, start + batch.num_rows), start + batch.num_rows
+            numbers = np.arange(start, start + batch.num_rows)
+            start = start + batch.num_rows
             if box:
                 flat = pa.Table.from_batches([batch]).flatten()
                 inside = box.meets(*(flat[path].to_numpy() for path in bounds))
-                request.left_out["outside --bbox"] += int((~inside).sum())
-                batch, numbers = batch.filter(inside), numbers[inside]
+                request.left_out["outside --bbox"] += batch.num_rows - int(np.count_nonzero(inside))
+                batch = batch.filter(inside)
+                numbers = numbers[inside]
             yield batch, numbers.tolist()
 
 
-def _geometry_columns(file: pq.ParquetFile) -> tuple[dict[str, dict[str, Any]], str | None]:
+def _geometry_columns(file: pq.ParquetFile) -> tuple[dict[str, dict[str, object]], str | None]:
     """What GeoParquet's metadata, or Parquet's own geometry type, says of each such column; and the main one."""
     metadata = file.metadata.metadata or {}
     if b"geo" in metadata:
@@ -142,7 +147,7 @@ def crs_name(crs: str | dict[str, object] | None) -> str | None:
 
 
 def as_geojson(kind: str, value: object) -> dict[str, Any]:
-    def positions(nest: Any) -> Any:
+    def positions(nest: object) -> object:
         if isinstance(nest, dict):
             return [nest.get(axis) for axis in ("xyz" if "z" in nest else "xy")]
         return [positions(item) for item in nest] if isinstance(nest, list) else nest

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 import python_calamine as calamine
 
@@ -63,7 +62,7 @@ def _xlrd_sheets(path: Path, request: Request) -> Sheets | None:
     """Programs other than Excel write .xls files that break the format's rules, which xlrd forgives."""
     import xlrd
 
-    def value(cell: xlrd.sheet.Cell) -> Any:
+    def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < 2_900_000:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return moment.date() if cell.value.is_integer() else moment
@@ -102,7 +101,7 @@ def _open_sheets(sheets: Sheets, request: Request) -> Table:
     return opened(choose_part(names, "sheet", opened, request), request)
 
 
-def _cell(value: object) -> Any:
+def _cell(value: object) -> object:
     if isinstance(value, float) and value.is_integer():
         return int(value)  # a workbook holds every number as a float
     return str(value) if isinstance(value, datetime.timedelta) else json_value(value)
@@ -128,7 +127,9 @@ def _check_size(path: Path, label: str) -> None:
 
 
 def _extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
-    columns, height, tail = set(), 0, b""
+    columns = set()
+    height = 0
+    tail = b""
     with archive.open(name) as sheet:
         while chunk := sheet.read(2**20):
             if cells := _FILLED_CELL.findall(tail + chunk):

@@ -27,7 +27,7 @@ def open_pbf(path: Path, request: Request) -> Table:
     return store.table()
 
 
-def _opened(path: Path) -> Any:
+def _opened(path: Path) -> osmium.io.File | osmium.io.FileBuffer:
     """On Windows the library opens only names in the system's code page, so any other file is read into memory."""
     if os.name == "nt" and not str(path).isascii():
         return osmium.io.FileBuffer(path.read_bytes(), "pbf")
@@ -40,7 +40,7 @@ def _index(request: Request) -> str:
     return "sparse_file_array" if os.name == "nt" or "," in file else f"sparse_file_array,{file}"
 
 
-def _add_relations(file: osmium.io.File, store: OsmStore) -> dict[str, set[int]]:
+def _add_relations(file: osmium.io.File | osmium.io.FileBuffer, store: OsmStore) -> dict[str, set[int]]:
     """Store the relations that are places, and return the ids of their members."""
     wanted: dict[str, set[int]] = {kind: set() for kind in _MEMBER_KINDS.values()}
     relation: Any
@@ -53,7 +53,9 @@ def _add_relations(file: osmium.io.File, store: OsmStore) -> dict[str, set[int]]
     return wanted
 
 
-def _add_nodes_and_ways(file: osmium.io.File, store: OsmStore, members: dict[str, set[int]], index: str) -> None:
+def _add_nodes_and_ways(
+    file: osmium.io.File | osmium.io.FileBuffer, store: OsmStore, members: dict[str, set[int]], index: str
+) -> None:
     # Untagged nodes, the bulk of a file, go straight to an index on disk and never reach Python.
     tagged = osmium.filter.EmptyTagFilter()
     tagged.enable_for(osmium.osm.NODE)

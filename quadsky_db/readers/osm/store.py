@@ -39,7 +39,8 @@ _SCHEMA = """
 class OsmStore:
     def __init__(self, request: Request, is_answer: bool = False) -> None:
         """The answer to a query holds what was asked for, so its objects with no name may be places too."""
-        self.request, self.is_answer = request, is_answer
+        self.request = request
+        self.is_answer = is_answer
         self.name_keys = request.mapping.get("name") or ["name", "brand"]
         self.keys = dict.fromkeys(["osm_type", "osm_id", "name"])
         self.unnamed = self.no_places = self.incomplete = 0
@@ -60,7 +61,8 @@ class OsmStore:
 
     def add(self, element: Element) -> None:
         """Keep an element as a possible part of others, and as a place if it is one."""
-        kind, tags = element["type"], element.get("tags")
+        kind = element["type"]
+        tags = element.get("tags")
         if kind == "node" and "lon" in element:
             self.add_node(element["id"], element["lon"], element["lat"])
         elif kind == "way" and ("nodes" in element or "geometry" in element):

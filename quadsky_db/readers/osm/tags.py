@@ -1,7 +1,6 @@
 """Which named OpenStreetMap objects are places."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from quadsky_db.readers.columns.field_headings import OSM_KINDS
 
@@ -35,7 +34,7 @@ def is_place(kind: str, tags: Mapping[str, str]) -> bool:
     return any(key in tags for key in OSM_KINDS)
 
 
-def may_go_unnamed(tags: Mapping[str, Any]) -> bool:
+def may_go_unnamed(tags: Mapping[str, object]) -> bool:
     """Whether an object that a query has picked is worth linking with no name, as a pharmacy is and a bench is not."""
     kinds = [tags[key] for key in (*OSM_KINDS, "public_transport") if tags.get(key)]
     return tags.get("highway") == "bus_stop" or any(kind not in _FURNITURE for kind in kinds)

@@ -12,7 +12,7 @@ from quadsky_db.readers.osm.store import KINDS, MALFORMED, Element, OsmStore
 from quadsky_db.readers.raw_table import Request, Table, listing
 
 
-def open_overpass(elements: Iterable[Any], envelope: dict[str, Any], request: Request) -> Table:
+def open_overpass(elements: Iterable[object], envelope: dict[str, object], request: Request) -> Table:
     if remark := envelope.get("remark"):
         _warn_of_remark(remark, request)
     return _collect(elements, OsmStore(request, is_answer=True), request)
@@ -26,7 +26,8 @@ def open_xml(path: Path, request: Request) -> Table:
 
 
 def _collect(elements: Iterable[Any], store: OsmStore, request: Request) -> Table:
-    count, others = 0, Counter[str]()
+    count = 0
+    others = Counter[str]()
     try:
         for element in elements:
             if element["type"] in KINDS:

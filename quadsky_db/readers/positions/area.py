@@ -1,8 +1,14 @@
 """The box that --bbox cuts from an input."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
 
+from typing import TYPE_CHECKING, NamedTuple
+
+from quadsky_db.datatypes.arguments import Box
 from quadsky_db.errors import InputError
+
+if TYPE_CHECKING:
+    from quadsky_db.core.arrays import Array
 
 
 class Area(NamedTuple):
@@ -13,9 +19,12 @@ class Area(NamedTuple):
     east: float
     north: float
 
-    def meets(self, west: Any, south: Any, east: Any, north: Any) -> Any:
+    def meets(
+        self, west: float | Array, south: float | Array, east: float | Array, north: float | Array
+    ) -> bool | Array:
         """For a box, or for arrays of them."""
-        after, before = east >= self.west, west <= self.east
+        after = east >= self.west
+        before = west <= self.east
         return (
             (north >= self.south)
             & (south <= self.north)
@@ -23,7 +32,7 @@ class Area(NamedTuple):
         )
 
 
-def area(given: Any) -> Area | None:
+def area(given: Box | None) -> Area | None:
     if given is None:
         return None
     try:

@@ -90,13 +90,13 @@ def _unreadable(value: object, axis: str) -> BadRow:
     return BadRow("unreadable coordinate", f"{shown(value)} is not a {axis}. Write it as a number, such as 51.5074")
 
 
-def from_parts(values: Mapping[str, object], columns: Sequence[str]) -> Any:
+def from_parts(values: Mapping[str, object], columns: Sequence[str]) -> object:
     """A coordinate whose degrees, minutes, seconds and hemisphere may each have a column."""
     first = values.get(columns[0])
     return first if len(columns) == 1 or first is None else " ".join(as_typed(values.get(each)) for each in columns)
 
 
-def split_pair(value: object) -> tuple[Any, Any]:
+def split_pair(value: object) -> tuple[object, object]:
     """The two coordinates that one value holds, in their order. It may be an address that ends with them."""
     if isinstance(value, list) and len(value) in (2, 3):
         return value[0], value[1]
@@ -122,4 +122,5 @@ class OffEarth(BadRow):
         else:
             cure = "Correct the value"
         super().__init__("coordinate out of range", f"the {axis} {value:.12g} is outside -{limit} to {limit}. {cure}")
-        self.x, self.y = float(x), float(y)
+        self.x = float(x)
+        self.y = float(y)

@@ -4,7 +4,6 @@ import json
 import math
 import re
 import struct
-from typing import Any
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, key, shown
@@ -42,7 +41,8 @@ def _from_text(text: str, system: Projection | None, column: str) -> Location | 
     if not text or text.lower() in PLACEHOLDERS:
         return None
     if match := _SRID.match(text):
-        text, system = text[match.end() :], _embedded(int(match[1]), system)
+        text = text[match.end() :]
+        system = _embedded(int(match[1]), system)
     if match := _WKT_POINT.fullmatch(text):
         return _from_numbers(match[1], match[2], system)
     if match := _PAIR.fullmatch(text):
@@ -59,7 +59,7 @@ def _from_text(text: str, system: Projection | None, column: str) -> Location | 
     return _shape(text, system) if decoded is None else locate(decoded, system)
 
 
-def _from_object(value: dict[str, Any], system: Projection | None) -> Location | None:
+def _from_object(value: dict[str, object], system: Projection | None) -> Location | None:
     if "type" not in value:
         for x, y in words.DEGREES:
             if x in value and y in value:
@@ -87,7 +87,7 @@ def _from_pair(first: object, second: object, system: Projection | None, column:
     )
 
 
-def _from_numbers(x: Any, y: Any, system: Projection | None) -> Location | None:
+def _from_numbers(x: object, y: object, system: Projection | None) -> Location | None:
     return point(coordinate(x, "longitude"), coordinate(y, "latitude"), system)
 
 
@@ -109,7 +109,7 @@ def _embedded(srid: int, system: Projection | None) -> Projection | None:
         raise BadRow("unknown reference system", f"SRID {srid} needs a column of type geometry") from None
 
 
-def _shape(value: bytes | str | dict[str, Any], system: Projection | None) -> Location | None:
+def _shape(value: bytes | str | dict[str, object], system: Projection | None) -> Location | None:
     from quadsky_db.readers.positions.lines_and_areas import locate_shape
 
     return locate_shape(value, system)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
 
-def locate_shape(value: bytes | str | dict[str, Any], system: Projection | None) -> Location | None:
+def locate_shape(value: bytes | str | dict[str, object], system: Projection | None) -> Location | None:
     """A point on the shape and its valid WKB, or None for an empty geometry."""
     try:
         with np.errstate(invalid="ignore", over="ignore"):
@@ -27,7 +27,7 @@ def locate_shape(value: bytes | str | dict[str, Any], system: Projection | None)
         raise unreadable(value) from None
 
 
-def _parse(value: bytes | str | dict[str, Any]) -> BaseGeometry:
+def _parse(value: bytes | str | dict[str, object]) -> BaseGeometry:
     if isinstance(value, bytes):
         shape = shapely.from_wkb(value, on_invalid="fix")
     elif isinstance(value, str):
@@ -41,7 +41,7 @@ def _parse(value: bytes | str | dict[str, Any]) -> BaseGeometry:
     return shapely.force_2d(shape)
 
 
-def _flat_and_closed(geometry: Any) -> Any:
+def _flat_and_closed(geometry: object) -> object:
     """GeoJSON as GEOS takes it: two numbers a position, and rings that end where they start."""
 
     def mend(nest: Any, rings: bool) -> Any:

@@ -1,14 +1,18 @@
 """Bring coordinates from any reference system into WGS 84 degrees."""
 
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 from quadsky_db.datatypes.arguments import Crs
 from quadsky_db.errors import InputError
 
+if TYPE_CHECKING:
+    from quadsky_db.core.arrays import Array
+
 _WGS84 = frozenset(
     ["4326", "epsg:4326", "ogc:crs84", "crs84", "wgs84", "urn:ogc:def:crs:ogc:1.3:crs84", "urn:ogc:def:crs:epsg::4326"]
 )
+Coordinate = TypeVar("Coordinate", float, "Array")  # of one point, or of many
 FRACTIONS = {"E6": "millionths of a degree", "E7": "ten-millionths of a degree"}
 
 
@@ -34,7 +38,7 @@ class Projection:
         self.name: str = crs.name
         self.projected: bool = crs.is_projected
 
-    def __call__(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def __call__(self, x: Coordinate, y: Coordinate) -> tuple[Coordinate, Coordinate]:
         """Longitude and latitude, for numbers or arrays; infinite where the system does not reach."""
         return self._transformer.transform(x, y)
 
@@ -43,10 +47,12 @@ class Fractions(Projection):
     """Whole numbers of millionths or ten-millionths of a degree."""
 
     def __init__(self, definition: str) -> None:
-        self.definition, self.projected = definition, False
-        self.name, self.scale = FRACTIONS[definition], 10 ** int(definition[1])
+        self.definition = definition
+        self.projected = False
+        self.name = FRACTIONS[definition]
+        self.scale = 10 ** int(definition[1])
 
-    def __call__(self, x: Any, y: Any) -> tuple[Any, Any]:
+    def __call__(self, x: Coordinate, y: Coordinate) -> tuple[Coordinate, Coordinate]:
         return x / self.scale, y / self.scale
 
 

@@ -20,7 +20,9 @@ class UnknownSystem(InputError):
 
     def __init__(self, label: str, centre: Position, source: str, swap: str) -> None:
         """`swap` holds the flags that would exchange the axes."""
-        self.label, self.centre, self.swap = label, centre, swap
+        self.label = label
+        self.centre = centre
+        self.swap = swap
         self.flag = f"--crs {source}:" if source else "--crs "
         self.cause = f"{label}: its coordinates, round ({centre[0]:.12g}, {centre[1]:.12g}), are not degrees."
         whole = all(each.is_integer() for each in centre) and min(map(abs, centre)) >= 1e5 and _fit(centre, "E6")

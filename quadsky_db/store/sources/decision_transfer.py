@@ -105,7 +105,8 @@ def inherit(db: Database, source: str, leaving: Collection[str]) -> list[str]:
         ends = [end for end in _stored_ends(db, name) if end.seen]
         now = decisions.relocated([end.as_end(name) for end in ends], own)
         if moves := {end.id: key for end in ends if (key := now[end.as_end(name)])}:
-            copied, total = db.value("copy_decisions", name, source, moves), db.value("count_decisions", name)
+            copied = db.value("copy_decisions", name, source, moves)
+            total = db.value("count_decisions", name)
             db.run("refresh_decisions", source, list(moves.values()))
             return [
                 f"{source} looks like a new edition of {name}, and took over {copied:,} of its "
@@ -123,7 +124,8 @@ def take_in(db: Database, given: Sequence[Decision], sources: Sequence[str], lab
     def stored(end: End) -> End:
         return now[end] or (end._replace(id=_marked(end)) if end.id in records.get(end.source, ()) else end)
 
-    rows, lost = {}, 0
+    rows = {}
+    lost = 0
     for decision in given:
         a, b = sorted(map(stored, decision[:2]), key=lambda end: end[:2])
         lost += not (now[decision.a] and now[decision.b]) or a[:2] == b[:2]
@@ -140,7 +142,8 @@ def take_in(db: Database, given: Sequence[Decision], sources: Sequence[str], lab
 
 def orphans(db: Database, sources: Sequence[str], before: Sequence[str]) -> list[str]:
     """Warnings of decisions that a run of these sources cannot use. Its linkage had the sources `before`."""
-    lost, warnings = db.value("count_orphans", list(sources)), []
+    lost = db.value("count_orphans", list(sources))
+    warnings = []
     if lost:
         warnings.append(f"{counted(lost, 'decision')} orphaned: a record is no longer in its source. {RECOVERY}")
     leaving = sorted(set(before) - set(sources))

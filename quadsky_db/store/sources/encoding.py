@@ -38,9 +38,11 @@ def copy_lines(rows: Sequence[Entity]) -> list[str]:
             lines.append(f"{joined.replace(chr(0), NULL)}\t{own}\t{NULL}\t{NULL}\t{NULL}\t0")
             continue
         if shape is None:
-            geometry, reach = POINT_HEADER + _POINT(lon, lat).hex(), 0.0
+            geometry = POINT_HEADER + _POINT(lon, lat).hex()
+            reach = 0.0
         else:  # the flag and the SRID make it PostGIS's extended WKB
-            geometry, reach = (shape[:4] + bytes([shape[4] | 0x20]) + _SRID + shape[5:]).hex(), _reach(row)
+            geometry = (shape[:4] + bytes([shape[4] | 0x20]) + _SRID + shape[5:]).hex()
+            reach = _reach(row)
         lines.append(f"{joined.replace(chr(0), NULL)}\t{own}\t{geometry}\t{lon}\t{lat}\t{reach}")
     return lines
 

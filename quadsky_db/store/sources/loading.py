@@ -155,7 +155,10 @@ class _Hashes:
 class Loader:
     def __init__(self, db: Database, source: str, label: str, generated_ids: bool, stored: Row) -> None:
         """`stored` is the source's row from the query lock_sources."""
-        self.db, self.source, self.label, self.generated_ids = db, source, label, generated_ids
+        self.db = db
+        self.source = source
+        self.label = label
+        self.generated_ids = generated_ids
         self.before: int = stored["entities"]
         self._parts = list(filter(names_a_part, stored["columns"]))
         self._altered: list[Former] = []  # how the rows looked that may now be other records
@@ -164,12 +167,11 @@ class Loader:
         self.types = SeenTypes()
         self.writer: Executor | None = None
         self._writing: Future[None] | None = None
-        self.changed_ids, self.added_ids = array("i"), array("i")
+        self.changed_ids = array("i")
+        self.added_ids = array("i")
         # A source's first rows are copied in. Those that replace a row, or may return to a place, need a lookup each.
-        self.is_fresh, self._ids_met = (
-            db.can_copy and not self.before and not db.value("had_records", source),
-            _Hashes(),
-        )
+        self.is_fresh = db.can_copy and not self.before and not db.value("had_records", source)
+        self._ids_met = _Hashes()
         self._waiting: list[Entity] = []
         self._digests: list[int | None] = []
         self._rejected: list[str] = []
@@ -207,17 +209,23 @@ class Loader:
             self.flush()
 
     def flush(self) -> None:
-        rows, given, rejected = self._waiting, self._digests, self._rejected
-        self._waiting, self._digests, self._rejected = [], [], []
+        rows = self._waiting
+        given = self._digests
+        rejected = self._rejected
+        self._waiting = []
+        self._digests = []
+        self._rejected = []
         self.types.add(rows)
         lines = copy_lines(rows)
         digests = [text_digest(line) if digest is None else digest for line, digest in zip(lines, given, strict=True)]
         usual = sum(map(len, lines)) // max(len(lines), 1)
         self._room = min(max(BATCH_ROWS * BYTES_A_ROW // max(usual, BYTES_A_ROW), 1), 8 * len(rows) + 8)
-        copied, waiting = "", list(zip(rows, digests, strict=True))
+        copied = ""
+        waiting = list(zip(rows, digests, strict=True))
         self.wait()
         if self.is_fresh:
-            new, source = self._ids_met.add([row.source_id for row in rows]), escaped(self.source)
+            new = self._ids_met.add([row.source_id for row in rows])
+            source = escaped(self.source)
             copied = "".join(
                 [f"{source}\t{line}\t{digest}\n" for line, digest in compress(zip(lines, digests, strict=True), new)]
             )
@@ -231,7 +239,8 @@ class Loader:
             self._store(copied, waiting, rejected)
 
     def wait(self) -> None:
-        writing, self._writing = self._writing, None
+        writing = self._writing
+        self._writing = None
         if writing:
             writing.result()
 
@@ -256,7 +265,8 @@ class Loader:
             self.db, self.source, self._altered, self.added_ids, unmet, self._parts, self.before
         )
         # An id that now holds another record is a removal and an addition.
-        report, replaced = self.report, self.turnover.replaced
+        report = self.report
+        replaced = self.turnover.replaced
         report.changed, report.added, report.removed = (
             report.changed - replaced,
             report.added + replaced,
@@ -301,7 +311,11 @@ class Loader:
     def _write(self, batch: list[tuple[Entity, int]]) -> list[tuple[Entity, int]]:
         """Returns the rows whose id this load has met before."""
         stored = self.db.run("stored_entities", self.source, encode([row.source_id for row, _ in batch]))[0]
-        repeated, ids, lines, numbers, digests = [], set(), [], [], []
+        repeated = []
+        ids = set()
+        lines = []
+        numbers = []
+        digests = []
         for (row, digest), number, old in zip(batch, stored["entity_ids"], stored["digests"], strict=True):
             if row.source_id in ids or (number and (self.is_fresh or self._has_seen(number))):
                 repeated.append((row, digest))

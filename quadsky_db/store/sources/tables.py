@@ -38,18 +38,23 @@ def _reading_of(source: Row) -> str:
 
 
 def _refresh(db: Database, source: Row) -> Loaded:
-    name, is_new = source["source"], source["mapping"] is None
+    name = source["source"]
+    is_new = source["mapping"] is None
     facts, columns = _readable(db, source)
-    label, plain = facts["label"], [column["name"] for column in columns if column["type"] not in SPATIAL]
+    label = facts["label"]
+    plain = [column["name"] for column in columns if column["type"] not in SPATIAL]
     # Columns are recognised once, so that a new column or a lost primary key cannot change the ids.
     guesses: list[str] = []
     chosen = _recognised(db, source, columns, facts, guesses) if is_new else json.loads(source["mapping"])
     if lost := {c for names in chosen.values() for c in names} - {column["name"] for column in columns}:
         raise InputError(f"{label} no longer has the column {min(lost)!r}. Call quadsky.add_source for {name!r} again.")
     geometry = next((column for column in chosen.get("geometry", []) if column not in plain), None)
-    mapping, keyed = {field: names for field, names in chosen.items() if names != [geometry]}, "id" in chosen
+    mapping = {field: names for field, names in chosen.items() if names != [geometry]}
+    keyed = "id" in chosen
 
-    loader, gone, total = Loader(db, name, label, not keyed, source), [], 0
+    loader = Loader(db, name, label, not keyed, source)
+    gone = []
+    total = 0
     seed = text_digest(json.dumps([__version__, chosen, plain], sort_keys=True))
     for rows in db.stream(
         _reading("table_changes", source, columns, chosen.get("id", []), geometry), name, seed, keyed, size=2000
@@ -90,7 +95,8 @@ def _refresh(db: Database, source: Row) -> Loaded:
 
 def _guard(loader: Loader, source: Row, is_new: bool) -> None:
     """A run that meets a table in mid-reload must not throw away its place ids or misapply its decisions."""
-    report, cure = loader.report, "call quadsky.add_source with replace => true"
+    report = loader.report
+    cure = "call quadsky.add_source with replace => true"
     if not report.entities and report.reasons:
         raise InputError(
             f"{loader.label} has no usable row ({', '.join(report.reasons)}). Check the columns, and that "
@@ -115,7 +121,8 @@ def _swapped_axes(db: Database, source: str, label: str, size: int) -> list[str]
 
 
 def _readable(db: Database, source: Row) -> tuple[Row, list[Row]]:
-    table, registrar = f"{source['table_schema']}.{source['table_name']}", source["registered_by"]
+    table = f"{source['table_schema']}.{source['table_name']}"
+    registrar = source["registered_by"]
     found = db.run("table_facts", source["table_schema"], source["table_name"], registrar)
     if not found:
         raise InputError(
@@ -137,7 +144,8 @@ def _readable(db: Database, source: Row) -> tuple[Row, list[Row]]:
 
 
 def _recognised(db: Database, source: Row, columns: list[Row], facts: Row, guesses: list[str]) -> dict[str, list[str]]:
-    chosen, label = by_field(json.loads(source["given_mapping"] or "null")), facts["label"]
+    chosen = by_field(json.loads(source["given_mapping"] or "null"))
+    label = facts["label"]
     spatial = [column["name"] for column in columns if column["type"] in SPATIAL]
     plain = [column["name"] for column in columns if column["type"] not in SPATIAL]
     named = [name for name in spatial if [name.lower()] == [c.lower() for c in chosen.get("geometry", [])]]

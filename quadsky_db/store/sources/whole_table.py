@@ -33,7 +33,8 @@ def find(db: Database, table: TableName) -> int:
 def fetch(db: Connection, table: TableName, wanted_geometry: Sequence[str]) -> Fetched:
     """In the order of its primary key, where it has one."""
     with db.transaction(snapshot=True), db.naming(f"Reading {table}"):
-        columns, relation = db.run("relation_columns", find(db, table)), quoted(table.schema, table.name)
+        columns = db.run("relation_columns", find(db, table))
+        relation = quoted(table.schema, table.name)
         geometry = _geometry(table, columns, wanted_geometry)
         plain = [column for column in columns if column["name"] != geometry]
         key = [column["name"] for column in plain if column["is_key"]]

@@ -143,7 +143,8 @@ def rival_pairs(asking: Array, source_found: Array) -> tuple[Array, Array]:
 
 def _rivals(found: Agreement, source: Array) -> tuple[Array, Array]:
     own, rival = rival_pairs(found.asking, source[found.found])
-    order, agree = name_order(found), found.details_agree
+    order = name_order(found)
+    agree = found.details_agree
     as_well = order[rival] >= order[own] - AS_WELL
     # One whose details agree too is a copy of the same record, and does not show that the name is common.
     namesakes = as_well & ~(agree[rival] & agree[own])

@@ -52,17 +52,23 @@ def best_candidates(hits: Hits, asking: Array) -> tuple[Array, Array]:
     The hits of a search must all be there. Candidates are ranked by how many keys they share, and how rare those are.
     """
     order = np.argsort(_sort_key(hits.search, hits.size, hits.key), kind="stable")
-    search, start, count = hits.search[order], hits.start[order], hits.size[order].astype(np.int64)
+    search = hits.search[order]
+    start = hits.start[order]
+    count = hits.size[order].astype(np.int64)
     spent = offsets(count)
     affordable = spent[1:] - spent[np.searchsorted(search, search)] <= BUDGET
-    search, start, count = search[affordable], start[affordable], count[affordable]
+    search = search[affordable]
+    start = start[affordable]
+    count = count[affordable]
 
     met, which = np.unique(pack(search.repeat(count), hits.rows[runs(start, count)]), return_inverse=True)
     rarity = np.round(STEPS_A_DOUBLING * np.log2(2 * MOST_WITH_KEY / count))  # whole numbers add up alike in any order
     score = np.bincount(which, rarity.repeat(count), len(met)).astype(np.int64)
     search, found = unpack(met)
     is_other = found != asking[search]
-    search, found, score = search[is_other], found[is_other], score[is_other]
+    search = search[is_other]
+    found = found[is_other]
+    score = score[is_other]
 
     best_first = np.argsort(pack(search, score.max(initial=0) - score), kind="stable")
     rank = np.arange(len(search)) - np.searchsorted(search, search)

@@ -82,7 +82,8 @@ def _token_keys(frequencies: TermFrequencies) -> Keys:
 def _rarest_words(frequencies: TermFrequencies) -> Array:
     """Each record's, in an array of shape (RAREST_WORDS, records). It holds 0 where a record has fewer."""
     at = np.flatnonzero(frequencies.has_role(WORD))
-    owner, codes = frequencies.tokens.owner[at], frequencies.tokens.codes[at]
+    owner = frequencies.tokens.owner[at]
+    codes = frequencies.tokens.codes[at]
     order = np.lexsort((codes, -frequencies.overall[at], owner))
     rank = np.arange(len(order)) - np.searchsorted(owner, owner)
     chosen = rank < RAREST_WORDS

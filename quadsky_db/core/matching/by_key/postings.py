@@ -17,7 +17,8 @@ def postings(tokens: CodeLists, profiles: PackedProfiles, ids: Array) -> Array:
     found = [(tokens.owner[is_key], tokens.codes[is_key].astype(np.int64))]
     street, number, postcode = address_codes(profiles.columns())[:3]
     is_name = role_of(tokens.codes) == NAME
-    named, name = tokens.owner[is_name], tokens.codes[is_name].astype(np.int64)
+    named = tokens.owner[is_name]
+    name = tokens.codes[is_name].astype(np.int64)
     pairs = [(np.arange(len(ids)), street, number), *((named, name, part[named]) for part in (street, postcode))]
     for rows, first, second in pairs:
         has_both = (first > 0) & (second > 0)

@@ -13,8 +13,10 @@ from quadsky_db.core.matching.rivals import HOPELESS
 
 def scored(found: Agreement, region: Region, suspect: Array) -> Pairs:
     """Each pair is weighed by one of its records: the one with no position, or else that of the smaller source."""
-    asking_source, found_source = region.source[found.asking], region.source[found.found]
-    asking_placed, found_placed = region.locations.placed[found.asking], region.locations.placed[found.found]
+    asking_source = region.source[found.asking]
+    found_source = region.source[found.found]
+    asking_placed = region.locations.placed[found.asking]
+    found_placed = region.locations.placed[found.found]
     parts = [Pairs.none()]
     for first, second, learnt in region.model.keyed_between(region.sources):
         is_far = ~(found.distance <= learnt.beyond)
@@ -30,7 +32,8 @@ def scored(found: Agreement, region: Region, suspect: Array) -> Pairs:
 def _as_pairs(found: Agreement, table: Array) -> Pairs:
     reasons = found.reasons.copy()
     reasons[:, 0] |= BY_KEY
-    a, b = np.minimum(found.asking, found.found), np.maximum(found.asking, found.found)
+    a = np.minimum(found.asking, found.found)
+    b = np.maximum(found.asking, found.found)
     return Pairs(
         a, b, found.distance.astype(np.float32), reasons, in_hundredths(table), np.zeros((len(a), 0), np.float32)
     )

@@ -58,7 +58,8 @@ def weight_table(learnt: KeyCalibration, pairs: Agreement, suspect: Array, small
     table = np.zeros((len(pairs.asking), len(PARTS)))
     table[:, NAME], table[:, KIND] = odds.name, odds.kind
     table[:, CONTACT] = odds.columns
-    table[:, ADDRESS], table[:, DISTANCE] = odds.details, odds.distance
+    table[:, ADDRESS] = odds.details
+    table[:, DISTANCE] = odds.distance
     if learnt.source == learnt.other:
         table[:, SHARE] = np.log(learnt.share)
         return table

@@ -71,7 +71,8 @@ def weigh(topic: Topic, measured: Mapping[str, Array], weights: Weights) -> Arra
 
 def reasons(comparison: Comparison, without: Topic | None = None) -> Array:
     """With shape (pairs, REASON_WORDS)."""
-    measured, bits = comparison.measured, np.zeros((REASON_WORDS, len(comparison.a)), np.int64)
+    measured = comparison.measured
+    bits = np.zeros((REASON_WORDS, len(comparison.a)), np.int64)
     bits[1] = comparison.columns.counted << (_FIRST_COLUMN_BIT - WORD_BITS)
     for entry in (entry for topic, entries in TOPICS.items() if topic != without for entry in entries):
         if entry.above is not None:

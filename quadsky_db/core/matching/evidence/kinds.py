@@ -46,7 +46,8 @@ class Seen(NamedTuple):
 
 def _either_way(test: Callable[[Seen], Array]) -> Callable[[NameComparison], Array]:
     def measure(n: NamePairs) -> Array:
-        (x_stated, y_stated), (x_kinds, y_kinds) = n.both("kinds"), n.both("all_kinds")
+        x_stated, y_stated = n.both("kinds")
+        x_kinds, y_kinds = n.both("all_kinds")
         return test(Seen(n.ours, n.theirs, y_stated, y_kinds)) | test(Seen(n.theirs, n.ours, x_stated, x_kinds))
 
     return of_names(measure)
@@ -105,7 +106,8 @@ def _named_after(c: Comparison, other_has_category: bool) -> Array:
     """One is by its category a stop, a car park or the like, and nothing says that the other is."""
     found = np.zeros(len(c.a), bool)
     for side in (0, 1):
-        ours, theirs = c.category_kinds[side] & ANNEX, c.category_kinds[1 - side]
+        ours = c.category_kinds[side] & ANNEX
+        theirs = c.category_kinds[1 - side]
         alike = ours | np.where(ours & TRANSIT > 0, TRANSIT, 0)
         # A name counts only where there is no category: the cafe at a station has the station in its name.
         theirs = np.where(theirs > 0, theirs, c.name_kinds[1 - side])

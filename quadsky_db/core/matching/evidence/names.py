@@ -24,7 +24,8 @@ def _same_beginning(n: NamePairs) -> Array:
 
 
 def _characters_shared(n: NamePairs) -> Array:
-    at, shared = np.flatnonzero(np.minimum(*n.both("is_unspaced"))), np.zeros(len(n.x))
+    at = np.flatnonzero(np.minimum(*n.both("is_unspaced")))
+    shared = np.zeros(len(n.x))
     ours, theirs = (texts[at] for texts in n.both("core_text"))
     shorter = np.array([min(len(u), len(v)) for u, v in zip(ours, theirs, strict=True)])
     shared[at] = scores(LCSseq.similarity, ours, theirs) / np.maximum(shorter, 1)
@@ -82,7 +83,8 @@ def _siblings_in_register(c: Comparison) -> Array:
 
     Where a column tells the siblings apart, two rows that agree in it are none.
     """
-    at, found = np.flatnonzero(c.learnt.has_siblings & (c.distance > SAME_SPOT)), np.zeros(len(c.a), bool)
+    at = np.flatnonzero(c.learnt.has_siblings & (c.distance > SAME_SPOT))
+    found = np.zeros(len(c.a), bool)
     ours, theirs = (decimals(c.fields.locations.take(rows[at])) for rows in (c.a, c.b))
     found[at] = (
         ((ours == theirs) | ~c.learnt.mixes_decimals[at]) & (c.columns.code[at] <= 0) & (c.columns.weight[at] <= 0)

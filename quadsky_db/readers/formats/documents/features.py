@@ -12,13 +12,13 @@ _NAMES = frozenset(["name", "title", "place_name"])
 _ESRI_CODES = {102100: "EPSG:3857", 102113: "EPSG:3857", 900913: "EPSG:3857"}
 
 
-def is_feature(record: Any) -> bool:
+def is_feature(record: object) -> bool:
     return isinstance(record, dict) and (
         record.get("type") == "Feature" or {"properties", "geometry"} <= record.keys() or _is_esri(record)
     )
 
 
-def _is_esri(record: dict[str, Any]) -> bool:
+def _is_esri(record: dict[str, object]) -> bool:
     return isinstance(record.get("attributes"), dict) and record.keys() <= {"attributes", "geometry", "centroid"}
 
 
@@ -66,7 +66,7 @@ def _spans(ring: list[Any], point: list[float]) -> bool:
     return all(min(p[axis] for p in ring) <= point[axis] <= max(p[axis] for p in ring) for axis in (0, 1))
 
 
-def esri_crs(reference: Any) -> str | None:
+def esri_crs(reference: object) -> str | None:
     if not isinstance(reference, dict):
         return None
     code = reference.get("latestWkid") or reference.get("wkid")
@@ -76,7 +76,7 @@ def esri_crs(reference: Any) -> str | None:
     return text if isinstance(text, str) and re.match(r"\w+\[", text) else None
 
 
-def linked_data(node: Any, depth: int = 0) -> Any:
+def linked_data(node: object, depth: int = 0) -> object:
     """JSON-LD, or an answer to SPARQL, without its prefixes and wrapped values. Its context is never fetched."""
     if depth > limits.NESTING:
         return node
@@ -89,7 +89,7 @@ def linked_data(node: Any, depth: int = 0) -> Any:
         return node.get("@value", node.get("value"))
     if node.get("@type") == "ListItem" and isinstance(node.get("item"), dict):
         return linked_data(node["item"], depth + 1)
-    plain: dict[str, Any] = {}
+    plain: dict[str, object] = {}
     for name, member in node.items():
         short = re.split("[@:/#]", name)[-1]
         if name != "@context":

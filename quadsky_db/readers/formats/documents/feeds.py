@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
 from xml.etree.ElementTree import Element
 
 from quadsky_db.errors import InputError
@@ -25,7 +24,8 @@ def open_feed(path: Path, request: Request) -> Table:
     feed = Feed(path, request)
     steps = feed.choose()
     table = table_of(lambda: feed.records(steps), request)
-    table.geometry, table.crs = "geometry" if feed.shapes.found_any else None, feed.shapes.crs
+    table.geometry = "geometry" if feed.shapes.found_any else None
+    table.crs = feed.shapes.crs
     table.unit = "record"
     if doubt := feed.shapes.doubt:
         request.warn(doubt)
@@ -34,7 +34,9 @@ def open_feed(path: Path, request: Request) -> Table:
 
 class Feed:
     def __init__(self, path: Path, request: Request) -> None:
-        self.path, self.request, self.encoding = path, request, encoding_of(path, request)
+        self.path = path
+        self.request = request
+        self.encoding = encoding_of(path, request)
         self.counts: Counter[Steps] = Counter()
         self.shapes = gml.Shapes(request)
         self._survey()
@@ -112,9 +114,9 @@ def _is_related(one: Steps, other: Steps) -> bool:
     return one[: len(other)] == other or other[: len(one)] == one
 
 
-def _members(element: Element) -> dict[str, Any]:
+def _members(element: Element) -> dict[str, object]:
     """Its attributes and children. Those that come again are lists."""
-    found: dict[str, list[Any]] = {}
+    found: dict[str, list[object]] = {}
     for child in element:
         name, value = _member(child)
         found.setdefault(name, []).append(value)
@@ -125,11 +127,12 @@ def _members(element: Element) -> dict[str, Any]:
     return attributes | members
 
 
-def _member(element: Element) -> tuple[str, Any]:
+def _member(element: Element) -> tuple[str, object]:
     attributes = element.attrib
     if len(element):
         return element.tag, _members(element)
-    text, key = text_of(element), next((attributes[name] for name in _KEYS if name in attributes), None)
+    text = text_of(element)
+    key = next((attributes[name] for name in _KEYS if name in attributes), None)
     value = text or attributes.get("value") or attributes.get("v")
     if (
         key

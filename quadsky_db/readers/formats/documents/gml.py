@@ -20,7 +20,7 @@ _CURVED = "Arc", "ArcString", "Circle", "ArcByCenterPoint", "CircleByCenterPoint
 _CODE = re.compile(r"EPSG\b.*?(\d{4,6})$", re.IGNORECASE)
 LOOSE_DEPTH = 2  # a shape with no more ancestors is no part of a record
 
-Shape = dict[str, Any]
+Shape = dict[str, object]
 
 
 class Shapes:
@@ -45,7 +45,9 @@ class Shapes:
         return True
 
     def start_over(self) -> None:
-        self.found_any, self.crs, self.doubt = False, None, ""
+        self.found_any = False
+        self.crs = None
+        self.doubt = ""
 
     def take_from(self, record: Element) -> Shape | BadRow | None:
         """Its first shape. The members that hold shapes are removed from it."""
@@ -144,7 +146,8 @@ def _positions(element: Element, axes: int) -> list[list[float]]:
         return [[float(axis.text or "") for axis in element]]
     text = " ".join((element.text or "").split())
     if element.tag == "coordinates" and element.get("cs", ",") in text:
-        between, decimal = element.get("cs", ","), element.get("decimal", ".")
+        between = element.get("cs", ",")
+        decimal = element.get("decimal", ".")
         tuples = text.replace(f"{between} ", between).split(element.get("ts", " "))
         return [[float(number.replace(decimal, ".")) for number in each.split(between)] for each in tuples]
     numbers = [float(number) for number in text.split()]

@@ -14,7 +14,8 @@ def open_gpx(path: Path, request: Request) -> Table:
 
     def records(found: Found) -> Iterator[Record]:
         nonlocal left_out
-        left_out, has_waypoints = 0, False
+        left_out = 0
+        has_waypoints = False
         for point, _ in found:
             has_waypoints = has_waypoints or point.tag == "wpt"
             if point.tag != "wpt" and (has_waypoints or point.find("name") is None):

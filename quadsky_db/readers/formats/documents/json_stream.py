@@ -20,7 +20,7 @@ _LISTS = ("features", "elements")
 _DECODER = json.JSONDecoder(strict=False)
 
 
-def json_records(path: Path, encoding: str, label: str, envelope: dict[str, Any]) -> Iterator[Any]:
+def json_records(path: Path, encoding: str, label: str, envelope: dict[str, object]) -> Iterator[object]:
     """The items of a top-level array, of a "features" or "elements" array, or of a file of JSON lines.
 
     The members around such an array, and its name, are put in `envelope`.
@@ -36,11 +36,12 @@ def json_records(path: Path, encoding: str, label: str, envelope: dict[str, Any]
                 collected = record.get("features") if isinstance(record, dict) else None
                 yield from collected if isinstance(collected, list) else [record]
             else:
-                members: dict[str, Any] = {}
+                members: dict[str, object] = {}
                 alone = True
                 for name in stream.names():
                     if name in _LISTS and stream.peek() == "[":
-                        alone, members[name] = False, None
+                        alone = False
+                        members[name] = None
                         yield from stream.items()
                     else:
                         members[name] = stream.value()
@@ -50,7 +51,7 @@ def json_records(path: Path, encoding: str, label: str, envelope: dict[str, Any]
                     envelope.update(members)
 
 
-def sketch(path: Path, encoding: str, label: str) -> Any:
+def sketch(path: Path, encoding: str, label: str) -> object:
     """The start of a document: every list is cut after its first items. None for one that lists "features"."""
     with open_text(path, encoding) as file:
         stream = _Stream(file, label)
@@ -58,7 +59,7 @@ def sketch(path: Path, encoding: str, label: str) -> Any:
             return list(islice(stream.items(), _SKETCHED))
         if stream.peek() != "{":
             return None
-        members: dict[str, Any] = {}
+        members: dict[str, object] = {}
         for name in stream.names():
             if name in _LISTS and stream.peek() == "[":
                 return None
@@ -68,7 +69,7 @@ def sketch(path: Path, encoding: str, label: str) -> Any:
         return [members, stream.value()] if stream.peek() else members
 
 
-def _sketched(stream: "_Stream", depth: int) -> Any:
+def _sketched(stream: "_Stream", depth: int) -> object:
     opening = stream.peek() if depth < limits.NESTING else ""
     if opening == "[":
         return [item for n, item in enumerate(stream.items()) if n < _SKETCHED]
@@ -78,10 +79,10 @@ def _sketched(stream: "_Stream", depth: int) -> Any:
     return stream.value()
 
 
-def items_at(path: Path, encoding: str, label: str, names: Sequence[str]) -> Iterator[Any]:
+def items_at(path: Path, encoding: str, label: str, names: Sequence[str]) -> Iterator[object]:
     """Those of the list that some members' names lead to."""
 
-    def walk(rest: Sequence[str]) -> Iterator[Any]:
+    def walk(rest: Sequence[str]) -> Iterator[object]:
         if not rest:
             yield from stream.items()
             return
@@ -96,10 +97,10 @@ def items_at(path: Path, encoding: str, label: str, names: Sequence[str]) -> Ite
         yield from walk(names)
 
 
-def records_at(path: Path, encoding: str, label: str, steps: Steps) -> Iterator[Any]:
+def records_at(path: Path, encoding: str, label: str, steps: Steps) -> Iterator[object]:
     """The values that some steps lead to, through any lists on the way. Those keyed by an id gain it as "key"."""
 
-    def walk(rest: Steps, key: str | None, depth: int) -> Iterator[Any]:
+    def walk(rest: Steps, key: str | None, depth: int) -> Iterator[object]:
         opening = stream.peek()
         if opening == "[" and depth < limits.NESTING:
             for _ in stream.entries("[", "]"):
@@ -123,8 +124,11 @@ def records_at(path: Path, encoding: str, label: str, steps: Steps) -> Iterator[
 
 class _Stream:
     def __init__(self, file: TextIO, label: str) -> None:
-        self.file, self.label = file, label
-        self.text, self.at, self.lines_before = "", 0, 0
+        self.file = file
+        self.label = label
+        self.text = ""
+        self.at = 0
+        self.lines_before = 0
 
     def peek(self) -> str:
         """The next character that is not white space; empty at the end."""
@@ -152,7 +156,7 @@ class _Stream:
                     self.at = end
                     return value
 
-    def items(self) -> Iterator[Any]:
+    def items(self) -> Iterator[object]:
         for _ in self.entries("[", "]"):
             yield self.value()
 
@@ -188,7 +192,8 @@ class _Stream:
         more = self.file.read(max(_CHUNK, held))
         if more:
             self.lines_before += self.text.count("\n", 0, self.at)
-            self.text, self.at = self.text[self.at :] + more, 0
+            self.text = self.text[self.at :] + more
+            self.at = 0
         return bool(more)
 
     def _line(self, position: int) -> int:

@@ -15,7 +15,10 @@ _FIELDS = {"name": "name", "address": "address", "phoneNumber": "phone", "descri
 
 
 def open_kml(path: Path, request: Request) -> Table:
-    wanted, seen, links, count = request.options.layer, dict[str, None](), set(), 0
+    wanted = request.options.layer
+    seen = dict[str, None]()
+    links = set()
+    count = 0
 
     def records(found: Found) -> Iterator[Record]:
         nonlocal count
@@ -49,13 +52,14 @@ def open_kml(path: Path, request: Request) -> Table:
 def _attributes(placemark: Element) -> dict[str, Any]:
     values = {column: text for tag, column in _FIELDS.items() if (text := text_of(placemark.find(tag)))}
     for data in (*placemark.iter("Data"), *placemark.iter("SimpleData")):
-        name, text = data.get("name", "data"), text_of(data if data.tag == "SimpleData" else data.find("value"))
+        name = data.get("name", "data")
+        text = text_of(data if data.tag == "SimpleData" else data.find("value"))
         if text:
             values[name if values.get(name, text) == text else f"data {name}"] = text
     return values
 
 
-def _geometry(placemark: Element) -> dict[str, Any] | BadRow | None:
+def _geometry(placemark: Element) -> dict[str, object] | BadRow | None:
     try:
         parts = [
             {"type": "Point", "coordinates": at[0]} for each in placemark.iter("Point") if (at := _positions(each))

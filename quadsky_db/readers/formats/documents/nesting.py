@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from quadsky_db.readers.cell_values import json_row
 from quadsky_db.readers.columns.column_mapping import holds_places
@@ -17,15 +17,15 @@ _DEEPEST, _MOST_LISTS, _MOST_RECORDS = 30, 200, 100
 
 class Found(NamedTuple):
     steps: Steps
-    records: list[dict[str, Any]]
-    around: dict[str, Any]  # the object that holds them
+    records: list[dict[str, object]]
+    around: dict[str, object]  # the object that holds them
 
     @property
     def name(self) -> str:
         return ".".join("*" if step is None else step for step in self.steps) or "."
 
 
-def find_places(document: Any, is_linked_data: bool, request: Request) -> Found | None:
+def find_places(document: object, is_linked_data: bool, request: Request) -> Found | None:
     """None where the records are the document's own, or where nothing has positions."""
     lists = [found for found, _ in zip(_lists((), [document], {}), range(_MOST_LISTS), strict=False)]
     if request.options.layer is not None and len(lists) > 1:
@@ -66,7 +66,7 @@ def find_places(document: Any, is_linked_data: bool, request: Request) -> Found 
     return best if best.steps else None
 
 
-def rows_of_lists(document: Any, path: Path, encoding: str, label: str) -> Callable[[], Iterator[Any]] | None:
+def rows_of_lists(document: object, path: Path, encoding: str, label: str) -> Callable[[], Iterator[object]] | None:
     """A way to read the records of a table whose rows are lists, as Socrata, CKAN and pandas write it."""
     if not isinstance(document, dict):
         return None
@@ -90,7 +90,7 @@ def _is_within(inner: Found, outer: Found) -> bool:
     )
 
 
-def _lists(steps: Steps, values: list[object], around: dict[str, Any]) -> Iterator[Found]:
+def _lists(steps: Steps, values: list[object], around: dict[str, object]) -> Iterator[Found]:
     records = _objects(values, 0)[:_MOST_RECORDS]
     if not records or len(steps) > _DEEPEST:
         return
@@ -105,7 +105,7 @@ def _lists(steps: Steps, values: list[object], around: dict[str, Any]) -> Iterat
         yield from _lists((*steps, name), [record.get(name) for record in records], records[0])
 
 
-def _objects(values: list[object], depth: int) -> list[dict[str, Any]]:
+def _objects(values: list[object], depth: int) -> list[dict[str, object]]:
     found = []
     for value in values:
         if isinstance(value, list) and depth < _DEEPEST:
@@ -115,7 +115,7 @@ def _objects(values: list[object], depth: int) -> list[dict[str, Any]]:
     return found
 
 
-def _is_keyed(record: dict[str, Any]) -> bool:
+def _is_keyed(record: dict[str, object]) -> bool:
     """Whether an object's members are alike, as records by their ids or lists by their regions are."""
     members = [_objects([value], 0) for value in record.values() if value != []]
     if len(members) < 2 or not all(members):

@@ -16,7 +16,7 @@ _DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 0, "MultiLineString": 1, "
 _BROKEN = (ValueError, KeyError, IndexError, TypeError, AttributeError, RecursionError)
 
 
-def features(path: Path, encoding: str, request: Request) -> list[dict[str, Any]]:
+def features(path: Path, encoding: str, request: Request) -> list[dict[str, object]]:
     """Those of its only object, or of the one that --layer names, as GeoJSON's."""
     if path.stat().st_size > limits.TOPOLOGY_BYTES:
         raise InputError(
@@ -40,11 +40,12 @@ def features(path: Path, encoding: str, request: Request) -> list[dict[str, Any]
 
 class _Topology:
     def __init__(self, document: dict[str, Any]) -> None:
-        self.transform, self.arcs = document.get("transform"), document.get("arcs", [])
+        self.transform = document.get("transform")
+        self.arcs = document.get("arcs", [])
 
-    def feature(self, member: dict[str, Any]) -> dict[str, Any]:
+    def feature(self, member: dict[str, object]) -> dict[str, object]:
         try:
-            geometry: Any = self._geometry(member)
+            geometry: object = self._geometry(member)
         except _BROKEN:
             geometry = BadRow("unreadable geometry", "its arcs or coordinates are broken. Export it again")
         return {"type": "Feature", "id": member.get("id"), "properties": member.get("properties"), "geometry": geometry}
@@ -81,5 +82,6 @@ class _Topology:
     def _position(self, position: list[float]) -> list[float]:
         if not self.transform:
             return position
-        scale, start = self.transform["scale"], self.transform["translate"]
+        scale = self.transform["scale"]
+        start = self.transform["translate"]
         return [position[0] * scale[0] + start[0], position[1] * scale[1] + start[1], *position[2:]]

@@ -53,7 +53,8 @@ def encoding_of(path: Path, request: Request) -> str:
 
 def elements(path: Path, encoding: str, label: str, is_wanted: Callable[[str, list[str]], bool]) -> Found:
     """`is_wanted` is asked of each element outside a wanted one, by its tag and those of its ancestors."""
-    parser, above = expat.ParserCreate(), list[str]()
+    parser = expat.ParserCreate()
+    above = list[str]()
     done: list[tuple[Element, list[str]]] = []
     builder: TreeBuilder | None = None
     level = held = 0
@@ -67,7 +68,8 @@ def elements(path: Path, encoding: str, label: str, is_wanted: Callable[[str, li
         if len(above) > limits.NESTING:
             raise refuse(f"elements are nested deeper than the limit of {limits.NESTING}. Flatten the folders")
         if builder is None and is_wanted(tag, above):
-            builder, level = TreeBuilder(), len(above)
+            builder = TreeBuilder()
+            level = len(above)
         if builder is not None:
             builder.start(tag, {key.rpartition(":")[2]: text for key, text in attributes.items() if key[:5] != "xmlns"})
         above.append(tag)
@@ -87,7 +89,9 @@ def elements(path: Path, encoding: str, label: str, is_wanted: Callable[[str, li
         raise refuse("it declares entities, which are not read. Save it again without its DOCTYPE")
 
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, entity
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.EntityDeclHandler = entity
     parser.CharacterDataHandler = lambda text: builder.data(text) if builder is not None else None
     try:
         with open_text(path, encoding) as file:
