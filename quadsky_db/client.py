@@ -118,7 +118,7 @@ class Client:
         decisions: File | None = None,
         dry_run: bool = False,
         accept_change: bool = False,
-        **options: Unpack[LinkKeywords],
+        **settings: Unpack[LinkKeywords],
     ) -> RunSummary:
         """Link files, tables, loaded sources, or mappings of names to files or frames.
 
@@ -147,7 +147,7 @@ class Client:
             from quadsky_db.readers.own_words import own_words
 
         data = inputs.named(sources, [source["source"] for source in self.sources()])
-        chosen = {key: value for key, value in options.items() if value is not None}
+        chosen = {key: value for key, value in settings.items() if value is not None}
         reading = ReadOptions.taken_from(chosen)
         if labels is not None and not {"cut", "level"} & set(chosen):
             chosen["cut"] = "skyex-f"

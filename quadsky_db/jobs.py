@@ -66,9 +66,9 @@ def dedupe(data: Data, drop: bool = False, **options: Unpack[AnswerKeywords]) ->
     data: An input, as for `join`.
     drop: Give only the rows to keep.
 
-    >>> marked = dedupe("guide.csv")
-    >>> len(marked), len(dedupe("guide.csv", drop=True))
-    (33, 32)
+    >>> marked = dedupe("fieldwork/survey.csv")
+    >>> len(marked), int(marked["keep"].sum())
+    (6, 4)
     """
     return _framed(Job("dedupe", [data], {"drop": drop}, options))
 
@@ -89,8 +89,8 @@ def merge(
     provenance: Add each value's source, and the `conflicts` between the sources.
 
     >>> places = merge("register.csv", "guide.csv", prefer="name=guide")
-    >>> list(places.columns[:3])
-    ['place_id', 'register_id', 'guide_id']
+    >>> len(places), places["name"][0]
+    (39, 'Skippers Grillbar')
     """
     return _framed(Job("merge", data, {"prefer": prefer, "newest": newest, "provenance": provenance}, options))
 

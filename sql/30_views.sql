@@ -72,7 +72,7 @@ COMMENT ON TABLE quadsky.change IS 'Internal: read changes.';
 COMMENT ON TABLE quadsky.source IS 'Each named set of entities, and the file or table that it comes from.';
 COMMENT ON TABLE quadsky.entity IS 'The cleaned records of every source, with the user''s own columns in attributes.';
 COMMENT ON TABLE quadsky.set_aside IS 'Rows that could not be used, each with its row number and the reason.';
-COMMENT ON TABLE quadsky.decision IS 'People''s word on pairs. Write it with quadsky.decide.';
+COMMENT ON TABLE quadsky.decision IS 'Reviewed pairs. Write it with quadsky.decide.';
 COMMENT ON TABLE quadsky.linkage IS 'Each linkage''s sources (NULL for all), settings and last finished run.';
 COMMENT ON TABLE quadsky.label IS 'The labels by which a linkage chooses its cut.';
 COMMENT ON TABLE quadsky.schedule IS 'When each linkage runs, and whether pg_cron or `quadsky worker` runs it.';

@@ -27,15 +27,15 @@ def test_the_answers_examples_hold(in_sample):
     assert doctest.testmod(jobs) == (0, 8)
 
 
-def test_the_clients_example_holds(in_sample, client, monkeypatch):
-    monkeypatch.setenv("QUADSKY_DSN", client.url)
+def test_the_clients_example_holds(client, in_sample):
     assert doctest.testmod(client_module) == (0, 2)
 
 
 @pytest.mark.parametrize("function", ANSWERS + METHODS)
 def test_each_keyword_has_a_type_and_a_description(function):
     described = re.findall(r"^([\w, ]+): ", function.__doc__, re.MULTILINE)
-    parameters = {name: each for name, each in inspect.signature(function).parameters.items() if name != "self"}
+    every = inspect.signature(function).parameters
+    parameters = {name: each for name, each in every.items() if name != "self" and each.kind != each.VAR_KEYWORD}
     assert parameters.keys() == {name for names in described for name in names.split(", ")}
     assert all(each.annotation is not each.empty for each in parameters.values())
 

@@ -25,7 +25,7 @@ class Candidates(NamedTuple):
     probability: Array  # 0 where the pair is too unlikely to be kept
     distance: Array
     is_linked: Array
-    decided: Array  # a person's word: 1, 0 or NaN
+    decided: Array  # a decision: 1, 0 or NaN
     reasons: Array  # as bits
 
     def take(self, which: Array) -> "Candidates":

@@ -23,7 +23,7 @@ Key = tuple[str, str]  # source, id
 
 
 class Labels(NamedTuple):
-    """People's decisions, or labels: rows a < b, and 1 or 0."""
+    """Decisions or labels: rows a < b, and 1 or 0."""
 
     a: Array
     b: Array

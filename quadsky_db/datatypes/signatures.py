@@ -9,6 +9,7 @@ from quadsky_db.errors import UnknownKeyword, suggestion
 
 P = ParamSpec("P")
 R = TypeVar("R")
+_GATHERING = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
 
 
 def with_keywords(*groups: type) -> Callable[[Callable[P, R]], Callable[P, R]]:
@@ -16,7 +17,7 @@ def with_keywords(*groups: type) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         signature = _expanded(inspect.signature(function), groups)
-        known = [each.name for each in signature.parameters.values() if each.kind != each.VAR_POSITIONAL]
+        known = [each.name for each in signature.parameters.values() if each.kind not in _GATHERING]
 
         @wraps(function)
         def checked(*arguments: P.args, **keywords: P.kwargs) -> R:
@@ -34,6 +35,7 @@ def with_keywords(*groups: type) -> Callable[[Callable[P, R]], Callable[P, R]]:
 
 def _expanded(signature: inspect.Signature, groups: tuple[type, ...]) -> inspect.Signature:
     own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    rest = [each for each in signature.parameters.values() if each.kind == each.VAR_KEYWORD]
     shared = [
         inspect.Parameter(
             name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=kind
@@ -41,7 +43,7 @@ def _expanded(signature: inspect.Signature, groups: tuple[type, ...]) -> inspect
         for group in groups
         for name, kind in inspect.get_annotations(group).items()
     ]
-    return signature.replace(parameters=own + shared)
+    return signature.replace(parameters=own + shared + rest)
 
 
 def _unknown(function: str, keyword: str, known: list[str]) -> UnknownKeyword:

@@ -57,6 +57,8 @@ _FREE_KEYS = {
 }
 _COMMA = re.compile("[,，、،]")
 
+_REMARK = re.compile(r"\s#\s+\S.*")  # after other text. A sign that is itself listed, or starts a word, is none
+
 
 @dataclass(frozen=True, eq=False)
 class Language:
@@ -83,7 +85,7 @@ def parse(text: str, label: str) -> Language:
     section = ""
     words = None
     for number, line in enumerate(text.splitlines(), 1):
-        content = line.strip()
+        content = _REMARK.sub("", line).strip()
         if not content or content[0] in "#;":
             continue
         try:

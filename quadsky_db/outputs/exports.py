@@ -29,7 +29,7 @@ def export(db: Database, run: RunSummary, what: str, path: Destination) -> int:
     if what == "entities":
         batches = _with_own_columns(db, run, table, batches, ending(path) in (".csv", ".xlsx"))
     table.batches = (
-        ({column: [row.get(column) for row in rows] for column in kinds}, [row.get("geometry") for row in rows])
+        ({column: [row.get(column) for row in rows] for column in table.kinds}, [row.get("geometry") for row in rows])
         for rows in batches
     )
     return write(table, path)

@@ -10,6 +10,7 @@ from helpers import groups, groups_of, in_memory, link, one, place, quadsky, rea
 
 import quadsky_db
 from quadsky_db import InputError
+from quadsky_db.jobs import Job
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -198,7 +199,7 @@ def test_answering_the_doubtful_pairs_leaves_fewer(data, tmp_path):
     left, right = sorted(file for file in (data / "seoul-centres").glob("*.csv") if file.stem != "truth")
 
     def doubtful(**options):
-        quadsky_db.join(left, right, panel_data=tmp_path / "lists.json", **options)
+        Job("join", [left, right], {}, {"panel_data": tmp_path / "lists.json", **options}).run()
         return json.loads((tmp_path / "lists.json").read_text("utf-8"))["doubtful"]
 
     before = doubtful()

@@ -5,7 +5,7 @@ a sample of their pairs:
 
 1. `estimation` gives each pair a probability `p` of being a match, with no labels.
 2. Statistics of the matches, each pair counting by its `p`, give the scale of distances and the radius of the search.
-3. `position_trust` decides whether the estimated weights replace the prior ones. They do so only where position is good
+3. `position_trust` decides how far the estimated weights replace the prior ones. They do so only where position is good
    enough to find matches by itself, as between two surveys of bus stops. Elsewhere the prior weights are the safer.
 
 `matching/weighing.py` applies the result to every pair.
@@ -27,15 +27,15 @@ from quadsky_db.settings import MAX_RADIUS
 
 LIKELY = 0.5  # the probability from which a pair is counted as a match
 CLOSE = 100.0  # metres. Farther pairs tell of the distances only if they share a distinctive word
-FEWEST_MATCHES = 2.5  # in the sum of `p`. From fewer, nothing is learnt
+FEWEST_MATCHES = 2.5  # in the sum of `p`. From fewer, no distance is learnt
 
 # Starting from position, where names find few matches.
-FEW_PARTNERS = 0.2  # a share of the records
+RETRY_BELOW_SHARE = 0.2  # of the records that have a partner
 NEAREST_IS_MATCH = 0.9  # the first guess for a record's nearest neighbour, if that is CLOSE
 CONVINCING = 0.85  # the share of the matches that position must then find by itself
 
 # Distances.
-SCALE_QUANTILE = 0.75  # the prior weights expect this share of the matches within twice USUAL_MISS
+SCALE_QUANTILE = 0.75  # distances are scaled once this share of the matches no longer lies within twice USUAL_MISS
 SCALE_DOUBT = 2  # matches. With so many, the scale moves half of the way
 RADIUS_QUANTILE = 0.9
 RADIUS_FACTOR = (
@@ -104,11 +104,11 @@ def calibrate(start: Calibration, pairs: Sample) -> tuple[Calibration, Array]:
 def _best_estimate(start: Calibration, pairs: Sample, is_nearest: Array, shows_distance: Array) -> Estimate:
     """From the names. Where they find few matches they may be in two languages, so position is tried too."""
     by_names = estimate(start, pairs, pairs.first_guess, shows_distance)
-    if by_names.learnt.share >= FEW_PARTNERS:
+    if by_names.learnt.share >= RETRY_BELOW_SHARE:
         return by_names
     first_guess = NEAREST_IS_MATCH * (is_nearest & (pairs.comparison.miss < CLOSE))
     by_position = estimate(start, pairs, first_guess, shows_distance)
-    if by_position.by_position > CONVINCING and by_position.learnt.share > FEW_PARTNERS:
+    if by_position.by_position > CONVINCING and by_position.learnt.share > RETRY_BELOW_SHARE:
         return by_position
     return by_names
 

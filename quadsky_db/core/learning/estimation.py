@@ -30,15 +30,18 @@ COVERED_QUANTILE, COVERED_FACTOR = 0.9, 20  # or, with poor positions, so many t
 # Distances, which are counted in RINGS.
 RING_AREAS = np.pi * np.diff(RINGS**2)
 USUAL_MISS = 60.0  # metres: the prior weights were fitted where half of the matches lie nearer than about this
-PRIOR_DISTANCES = RING_AREAS / (1 + RING_MIDDLES / USUAL_MISS) ** 3  # a heavy tail, as geocoders' errors have
+PRIOR_DISTANCES = RING_AREAS / (1 + RING_MIDDLES / USUAL_MISS) ** 3  # wider than usual, and with a heavy tail
 RING_SMOOTHING = 0.15, 0.7, 0.15  # a match lends some of its weight to the rings on either side
 PRIOR_STRANGERS_A_RING = 5
 
 # Names, which are counted at NAME_KNOTS.
-PRIOR_NEIGHBOURS = 0.7 * 0.35 ** np.arange(len(NAME_KNOTS))  # how alike the names of mere neighbours are
-PRIOR_NAME_WEIGHTS = np.minimum(NAME_KNOTS + 4, 9)  # the prior's, without its share for "most neighbours differ"
+# Most neighbours' names are wholly unlike, and each step of likeness is about a third as common as the one before.
+PRIOR_NEIGHBOURS = 0.7 * 0.35 ** np.arange(len(NAME_KNOTS))
+PRIOR_BASE = -4  # about what the prior weight of names holds for "most neighbours are different places"
+SUREST_NAME = 9  # the match weight beyond which a name says no more
+PRIOR_NAME_WEIGHTS = np.minimum(NAME_KNOTS - PRIOR_BASE, SUREST_NAME)
 MOST_NAME_WEIGHTS = PRIOR_NAME_WEIGHTS + 1 + np.maximum(-NAME_KNOTS, 0)  # unlike names may gain more than alike ones
-MOST_AGAINST_NAMELESS = -1.5
+MOST_AGAINST_NAMELESS = -1.5  # a missing name is never as telling as an unlike one
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,7 @@ class Sample:
 
     @cached_property
     def rest(self) -> Array:
-        """The weight of what is neither name, kind nor distance."""
+        """The weight of addresses, of contacts, and of what tells alike names apart, such as a number."""
         return self.weights[:, [DIFFERENCE, CONTACT, ADDRESS]].sum(axis=1)
 
     @cached_property

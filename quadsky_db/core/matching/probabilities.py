@@ -14,7 +14,8 @@ from quadsky_db.core.paper.skyrank import Skylines, skylines
 from quadsky_db.settings import Settings
 
 STEP = 0.5  # log-odds between two values of a skyline dimension
-WHAT_RANGE = (-4.0, 4.0)  # from 2% to 98%
+WHAT_RANGE = (-4.0, 8.0)  # log-odds
+SURE = 4.0  # log-odds, about 98%
 WHERE_RANGE = (-10.0, 0.0)  # position mostly counts against a pair
 HALF_FIT, FIT_SOFTNESS = -3.0, 2.0  # the match weight of a middling position, and the scale of its changes
 FIT_RANGE = 0.5  # position counts in the first dimension too, so its own is the shorter
@@ -37,7 +38,7 @@ class Ranking:
 def pair_log_odds(
     pairs: Pairs, sources: Sequence[str], source: Array, decisions: Array, model: Model, weights: Weights
 ) -> Array:
-    """Each pair's match weight, after its rivals. `decisions` holds a person's word on each pair: 1, 0 or NaN."""
+    """Each pair's match weight, after its rivals. `decisions` holds the decision on each pair: 1, 0 or NaN."""
     by_key = pairs.by_key
     log_odds = pairs.total
     log_odds[~by_key] = _near_log_odds(pairs.take(~by_key), sources, source, decisions[~by_key], model, weights)
@@ -78,19 +79,25 @@ def rank_pairs(pairs: Pairs, source: Array, log_odds: Array, model: Model, setti
         table = pairs.similarities
     elif settings.cut == "skyex-d":
         table = saturating_dimensions(log_odds, pairs.where).astype(np.float32)
+    elif settings.cut == "auto":
+        table = steady_dimensions(log_odds - pairs.where, pairs.where).astype(np.float32)
     else:
         table = dimensions(log_odds - pairs.where, pairs.where).astype(np.float32)
     return Ranking(table, log_odds, skylines(table))
 
 
 def dimensions(what: Array, where: Array) -> Array:
-    """The two skyline dimensions, from 0 to 1, in equal steps of log-odds so that levels follow the probability.
+    """The two skyline dimensions, from 0 to 1, in equal steps of log-odds so that levels follow the probability."""
+    return np.column_stack([_in_steps(what, *WHAT_RANGE), _in_steps(where, *WHERE_RANGE)])
 
-    What exceeds the top of `what` makes up for `where`. So all the surest pairs share the first level, and no new pair
-    can outrank them and move every stored level down by one.
+
+def steady_dimensions(what: Array, where: Array) -> Array:
+    """The same where levels decide no link. `what` ends sooner, and its surplus makes up for `where`.
+
+    So all the surest pairs share the first level, and no new pair can outrank them and move every stored level down.
     """
-    surplus = np.maximum(what - WHAT_RANGE[1], 0)
-    return np.column_stack([_in_steps(what, *WHAT_RANGE), _in_steps(where + surplus, *WHERE_RANGE)])
+    surplus = np.maximum(what - SURE, 0)
+    return np.column_stack([_in_steps(what, WHAT_RANGE[0], SURE), _in_steps(where + surplus, *WHERE_RANGE)])
 
 
 def _in_steps(log_odds: Array, low: float, high: float) -> Array:

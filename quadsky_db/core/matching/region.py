@@ -23,7 +23,7 @@ from quadsky_db.core.matching.term_frequencies import (
     count_terms,
     term_frequencies,
 )
-from quadsky_db.core.matching.weighing import calibrate, prior_weights
+from quadsky_db.core.matching.weighing import apply_calibration, prior_weights
 from quadsky_db.core.paper import equality, similarity
 from quadsky_db.core.paper.similarity import Lineages
 from quadsky_db.core.space import shapes
@@ -107,7 +107,7 @@ def compare_region(region: Region, settings: Settings, lineages: Lineages, weigh
     scored = Pairs.unscored(a, b, distance, len(settings.compare))
     for part, comparison in comparisons(region, a, b, distance):
         table = prior_weights(comparison.measured, weights)
-        calibrate(
+        apply_calibration(
             table,
             region.model,
             region.sources,

@@ -40,12 +40,12 @@ def _share_weight(learnt: Calibration) -> float:
     return float(np.log(learnt.share / (1 - learnt.share) / strangers))
 
 
-def calibrate(
+def apply_calibration(
     table: Array,
     model: Model,
     sources: Sequence[str],
     source: Array,
-    density: Mapping[int, Array],
+    log_density: Mapping[int, Array],
     a: Array,
     b: Array,
     comparison: Comparison,
@@ -63,7 +63,7 @@ def calibrate(
             cells = (at[:, None], [NAME, DISTANCE, SHARE])
             nameless = comparison["name_missing"][at] > 0
             metres = comparison.miss[at]
-            new = learnt_weights(learnt, table[at, NAME], nameless, metres, density[second][asking].astype(float))
+            new = learnt_weights(learnt, table[at, NAME], nameless, metres, log_density[second][asking].astype(float))
             table[cells] += learnt.trust * (new - table[cells])
         if learnt.namesakes_differ:
             table[comparison.same_source & np.isin(source[a], (first, second)), SHARE] = NAMESAKES_DIFFER

@@ -45,7 +45,7 @@ def classify(
     records: Region,
     settings: Settings,
 ) -> Classification:
-    """Label the pairs and cluster the records. A person's word outranks everything."""
+    """Label the pairs and cluster the records. A decision outranks everything."""
     source = records.source
     duplicate_free = np.isin(records.sources, settings.no_duplicates)[records.source]
     probability = ranking.probability

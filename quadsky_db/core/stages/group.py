@@ -37,7 +37,7 @@ class Part:
 
     rows: Array
     pairs: Pairs
-    decided: Array  # a person's word on each pair: 1, 0 or NaN
+    decided: Array  # the decision on each pair: 1, 0 or NaN
     ranking: Ranking  # each pair's probability and skyline level
     classes: Classification  # the cut, the links and each record's place
     warnings: list[str]

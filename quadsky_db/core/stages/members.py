@@ -9,7 +9,7 @@ from quadsky_db.core.arrays import Array, digest, locate, offsets, pack, runs
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.evidence import REPEATED
 from quadsky_db.core.matching.pairs import HUNDREDTHS, NAME, Pairs
-from quadsky_db.core.matching.probabilities import Ranking, dimensions
+from quadsky_db.core.matching.probabilities import Ranking, steady_dimensions
 from quadsky_db.core.paper.skyrank import skylines
 from quadsky_db.core.places.classification import Classification, choose_cut
 from quadsky_db.core.records import Labels, Records
@@ -102,7 +102,7 @@ class Members:
         every.reasons[order >= len(pairs.a), 0] |= REPEATED
         every.distance[~self.records.locations.placed[every.a]] = np.nan
         log_odds = np.append(part.ranking.log_odds, SAME_ROW)[at]
-        table = dimensions(log_odds - every.where, every.where).astype(np.float32)
+        table = steady_dimensions(log_odds - every.where, every.where).astype(np.float32)
         ranking = Ranking(table, log_odds, skylines(table))
         decided = np.fmax(
             np.append(part.decided, np.nan)[at],

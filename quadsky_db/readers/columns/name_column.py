@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from rapidfuzz.distance import LCSseq
-
 from quadsky_db.readers.cell_values import key
 from quadsky_db.readers.columns import field_headings
 from quadsky_db.readers.columns.doubts import Doubts, Undecided
@@ -212,8 +210,13 @@ def _variants(chosen: Column, columns: list[Column]) -> list[str]:
 def _abbreviates(short: Column, full: Column) -> bool:
     """Whether in most rows one is the other with letters left out, as "St Mary's PS" of a school's whole name."""
     rows = [(key(str(a)), key(str(b))) for a, b in zip(short.values, full.values, strict=True) if a and b]
-    shortened = sum(len(a) < len(b) and a[0:1] == b[0:1] and LCSseq.similarity(a, b) == len(a) for a, b in rows)
+    shortened = sum(len(a) < len(b) and a[:1] == b[:1] and _has_letters_in_order(b, a) for a, b in rows)
     return shortened > len(rows) / 2
+
+
+def _has_letters_in_order(text: str, letters: str) -> bool:
+    rest = iter(text)
+    return all(letter in rest for letter in letters)
 
 
 def _agree(one: Column, other: Column) -> bool:
