@@ -1,6 +1,6 @@
 # make demo          set everything up, and link the bundled sample
 # make test          set everything up, and run the tests
-# make test-slow     the same for the tests on public data, benchmarks, Dask, pg_cron, crashes, restores and upgrades
+# make test-slow     the same for the long tests: many stored runs, public data, benchmarks, Dask, pg_cron, upgrades
 # make test-desktop  the same for the tests in QGIS and Chromium
 # make test-windows  the tests that need no server, in Windows Python under Wine
 # make test-lowest   the tests with every dependency at the lowest version that pyproject.toml allows

@@ -104,6 +104,7 @@ def test_a_qgis_project_holds_no_password(client):
 
 
 @pytest.mark.parametrize("options", [{}, {"preset": "paper"}, {"compare": ["name"]}, {"radius": 1}])
+@pytest.mark.slow
 def test_a_report_is_written_for_any_result(client, options):
     summary = link(client, SOURCES, **options)
     quadsky("report", "report.html")

@@ -60,6 +60,7 @@ def test_sources_may_be_files_named_files_or_loaded(client, files):
         (None, ["--dsn", "what is this"], "DSN cannot be read"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_names_its_cause_and_changes_nothing(client, content, arguments, message):
     link(client, {"a": [place(1, "Fox")], "b": [place(1, "Fox")]})
     save("a.csv", [place(2, "Swan")])

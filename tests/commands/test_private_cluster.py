@@ -7,6 +7,7 @@ import pytest
 from helpers import QUADSKY, ROOT, one, quadsky, sql
 
 
+@pytest.mark.slow
 def test_it_starts_once_keeps_its_data_and_is_private(own_home):
     assert "stopped" in quadsky("db", "status").stdout
     assert not own_home.exists()

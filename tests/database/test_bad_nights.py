@@ -8,6 +8,8 @@ from helpers import eventually, links, make_table, one, place_ids, quadsky, save
 
 from quadsky_db import InputError, QuadskyError
 
+pytestmark = pytest.mark.slow
+
 TOWN = town(600)
 VIEWS = "links", "linked_entities", "places", "review_queue", "blocks", "matches", "changes", "decisions"
 MEND = "TRUNCATE a; INSERT INTO a TABLE whole"

@@ -6,6 +6,8 @@ from pyproj import Transformer
 
 from quadsky_db import InputError
 
+pytestmark = pytest.mark.slow
+
 CROWD = town(3000)
 
 

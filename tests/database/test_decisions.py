@@ -95,6 +95,7 @@ def test_the_view_can_be_changed(client, rejected):
     assert "yes, no or forget" in quadsky("decide", "shops", "1", "map", "1", "maybe", code=2).stderr
 
 
+@pytest.mark.slow
 def test_exported_decisions_serve_another_database_and_a_job_with_no_server(client, rejected, new_database):
     rejected(save("shops.csv", ROWS))
     for _ in range(2):

@@ -32,6 +32,7 @@ def edit(client, rng, step):
     ("seed", "options"),
     list(enumerate([{}, {"relearn": "always"}, {"radius": 150}, {"preset": "paper"}, {"density": 0.1}])),
 )
+@pytest.mark.slow
 def test_a_run_after_any_edits_equals_a_first_run_under_its_model(client, seed, options):
     rng = random.Random(seed)
     for name, rows in untidy(town(700, seed), seed).items():

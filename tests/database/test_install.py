@@ -115,6 +115,7 @@ def next_release(tmp_path, monkeypatch):
     schema._digest.cache_clear()
 
 
+@pytest.mark.slow
 def test_an_upgraded_schema_equals_a_fresh_one(cluster, client, new_database, next_release):
     fill(client.url)
     sql(client, "CREATE VIEW mine AS SELECT * FROM quadsky.linked_entities")
@@ -130,6 +131,7 @@ def test_an_upgraded_schema_equals_a_fresh_one(cluster, client, new_database, ne
     assert "Upgrade the package" in quadsky("db", "install", code=2).stderr
 
 
+@pytest.mark.slow
 def test_an_updated_extension_equals_a_fresh_one(client, new_database, extension_files, next_release):
     old, fresh = new_database("template0"), new_database("template0")
     sql(old, "CREATE EXTENSION quadsky CASCADE")

@@ -7,6 +7,8 @@ from helpers import link, links, make_table, one, place, save, sql, town
 
 import quadsky_db
 
+pytestmark = pytest.mark.slow
+
 TOWN = town(300)
 NORTH, SOUTH = "Quayside Block North", "Quayside Block South"
 MAP = [place("m", NORTH, 4), place("x", "Otter Cycles", 900)]

@@ -15,6 +15,7 @@ INN = {"a": [place(1, "Wrenfield Arms")], "b": [place(1, "Wrenfield Arms", 9)]}
 
 @pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("cut", ["auto", "skyex-d", "skyex-f", "skyex-fes"])
+@pytest.mark.slow
 def test_every_cut_works_under_either_preset(client, preset, cut):
     truth = save_truth("truth.csv", TOWN)
     summary = link(client, TOWN, preset=preset, cut=cut, labels=truth if "-f" in cut else None)
@@ -49,6 +50,7 @@ def test_the_papers_preset_stores_every_pair_in_the_radius_with_the_sql_similari
 
 
 @pytest.mark.parametrize("options", [{}, {"preset": "paper"}, {"preset": "paper", "density": 0.5}, {"density": 0.05}])
+@pytest.mark.slow
 def test_regions_and_blockers_change_nothing(client, monkeypatch, options):
     link(client, TOWN, **options)
     for blocker in ("fnn-gist", "fnn-spgist"):
@@ -153,6 +155,7 @@ def test_data_frames_are_sources(client):
         client.load(pandas.DataFrame(INN["a"]))
 
 
+@pytest.mark.slow
 def test_every_form_of_a_table_gives_the_same_links(client, tmp_path):
     link(client, TOWN | {"b": [row | {"id": f"b{row['id']}"} for row in TOWN["b"]]})  # one id in both would be a code
     expected = {(a, b) for source_a, a, source_b, b in links(client) if source_a != source_b}

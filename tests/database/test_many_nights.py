@@ -6,6 +6,8 @@ from itertools import count
 import pytest
 from helpers import link, links, sql, town
 
+pytestmark = pytest.mark.slow
+
 TAGS = "SELECT source, source_id, attributes ->> 'note' FROM quadsky.entity"
 
 
@@ -63,7 +65,7 @@ def decided(client):
     return {row[0]: None if row[1] else {tag[row[2:4]], tag[row[4:]]} for row in rows}
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))])
+@pytest.mark.parametrize("seed", range(6))
 def test_ids_and_decisions_outlast_any_nights(client, seed):
     rng = random.Random(seed)
     upstream, every = Upstream(rng), tagged(seed)

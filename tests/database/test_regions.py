@@ -13,6 +13,8 @@ from quadsky_db.settings import parse
 from quadsky_db.store import indexes
 from quadsky_db.workers.processes import Processes
 
+pytestmark = pytest.mark.slow
+
 TOWN = untidy(town(1500))
 
 
@@ -51,7 +53,6 @@ def test_small_regions_give_what_one_does(request, settings):
     assert everything(found) == expected
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -92,7 +93,6 @@ def test_runs_in_small_regions_keep_ids_and_equal_a_first_run(client, request):
     assert all(before[key] == id for key, id in place_ids(client, "parts").items() if key != "a0" and key[0] == "a")
 
 
-@pytest.mark.slow
 def test_an_interrupted_run_goes_on_from_its_finished_regions(client, small_regions):
     def interrupt(stage, share):
         if stage == "compare" and share > 0.5:
@@ -126,7 +126,6 @@ def test_a_first_result_gets_all_its_indexes_back(client, monkeypatch):
     assert (sql(client, listed), oids[0] != oids[1] == oids[2]) == (before, True)
 
 
-@pytest.mark.slow
 def test_a_call_starts_workers_in_the_server(client):
     large = untidy(town(30_000))
     link(client, large, compute="client")

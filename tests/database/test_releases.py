@@ -145,6 +145,7 @@ def test_the_extension_has_an_update_script(new_database, extensions, release, t
     check_upgrade(url, lambda: quadsky("db", "install", "--dsn", url))
 
 
+@pytest.mark.slow
 def test_every_python_name_command_and_flag_is_still_there(release, tmp_path):
     then, now = (
         set(json.loads(quadsky("-c", INTERFACE, program=[sys.executable], cwd=tmp_path, **options).stdout))

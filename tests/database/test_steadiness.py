@@ -5,6 +5,8 @@ import json
 import pytest
 from helpers import link, links, one, place, place_ids, quadsky, read_csv, result, sql, town
 
+pytestmark = pytest.mark.slow
+
 TOWN = town(2000)
 
 
@@ -12,7 +14,7 @@ def elsewhere(rows, count):
     return [row | {"id": f"far{row['id']}", "lon": float(row["lon"]) - 70} for row in rows[:count]]
 
 
-@pytest.fixture(params=["town", pytest.param("singapore-yelp", marks=pytest.mark.slow)])
+@pytest.fixture(params=["town", "singapore-yelp"])
 def sources(request):
     if request.param == "town":
         return TOWN

@@ -1,4 +1,4 @@
-"""One table, saved in many of the forms that loads with no flags.
+"""One table, saved in many of the forms that load with no flags.
 
 `FORMS[form](rows, folder)` takes rows with the keys id, name, address, lon and lat, and returns the file. The file is
 named after the folder, so its source is too. Ids must be whole numbers, which the OpenStreetMap forms give back as
