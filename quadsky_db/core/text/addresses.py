@@ -87,7 +87,7 @@ def _parse_part(text: str, lexicon: Lexicon) -> Part:
     return Part(tuple(names), tuple(names[: street_length or MAX_WORDS]), street_length > 0, numbers)
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=1 << 14)
 def _address_word(word: str, rules: Rules) -> tuple[Role, str]:
     """An ordinal names a street, as in "5th Avenue"."""
     plain = words.plain_form(_without_street_ending(word, rules))

@@ -59,7 +59,7 @@ def _table(entries: Iterable[tuple[Phrase, int]]) -> PhraseTable[int]:
 class NameKinds:
     def __init__(self, entries: Iterable[tuple[Phrase, int]]) -> None:
         self.table = _table(entries)
-        self.of_compound = lru_cache(maxsize=1 << 16)(self._of_compound)
+        self.of_compound = lru_cache(maxsize=1 << 14)(self._of_compound)
 
     @cached_property
     def of_word(self) -> dict[str, int]:

@@ -20,7 +20,7 @@ _BREAK = re.compile(r"\s[-–—|/]\s|[,;:()\[\]【】「」@|]")
 _LEAD = re.compile(r"[^(\[@|]*[,:]")
 _PLACEHOLDERS = frozenset(pooled("values", "no name"))
 SHORTEST_LATIN_PART, SHORTEST_UNSPACED_PART = 4, 2  # characters, for a name to be in two scripts
-MOST_IDLE_WORDS = 1 << 16
+MOST_IDLE_WORDS = 1 << 15
 
 Role = Literal[
     "plain",  # as written

@@ -93,7 +93,7 @@ def squash(text: str) -> str:
     return _NO_LETTER.sub("", text.lower() if text.isascii() else fold(text).translate(_IN_LATIN))
 
 
-@lru_cache(maxsize=1 << 17)
+@lru_cache(maxsize=1 << 15)
 def plain_form(word: str) -> str:
     """One spelling for plurals and possessives, for an umlaut and its digraph, and for a number however it ends."""
     if word.isalpha():
