@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, in_batches
+from quadsky_db.core.arrays import Array, digest, in_batches, text_codes
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.records import EarlierProfiles, Labels, PortableFields, Records, encoded_columns
 from quadsky_db.core.text.bulk_profiles import FieldRow
@@ -48,10 +48,8 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Lab
     """A row that a person has parted from another stands for itself."""
     original = np.arange(len(records))
     locations = records.locations
-    _, spot, count = np.unique(
-        digest(records.source, locations.lon, locations.lat, locations.extent), False, True, True
-    )
-    may_repeat = (count[spot] > 1) & ~np.isin(records.sources, settings.no_duplicates)[records.source]
+    spot = digest(records.source, locations.lon, locations.lat, locations.extent)
+    may_repeat = _is_shared(spot) & ~np.isin(records.sources, settings.no_duplicates)[records.source]
     may_repeat[np.concatenate([decisions.a, decisions.b])[np.tile(decisions.is_match == 0, 2)]] = False
     if settings.one_to_one:  # a repeat stays alone, unless a person links it or its partner can only be in its source
         may_repeat[np.concatenate([decisions.a, decisions.b])] = False
@@ -59,7 +57,7 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Lab
     markers = [pair for pair in columns if (pair.marks_siblings or pair.must_agree) and pair.source == pair.other]
 
     first: dict[tuple[int, int], int] = {}
-    for rows in in_batches(np.flatnonzero(may_repeat)):
+    for rows in in_batches(_with_namesake(records, np.flatnonzero(may_repeat), spot)):
         marks = digest(spot[rows], *encoded_columns(records, rows, markers).values())
         shapes = records.shapes_among(rows)
         listed = zip(rows.tolist(), marks.tolist(), records.fields(rows), locations.placed[rows], strict=True)
@@ -67,6 +65,17 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Lab
             if _says_which_place(fields, is_placed):
                 original[row] = first.setdefault((mark, hash((fold(repr(list(fields))), shapes.get(n)))), row)
     return Repeats(original)
+
+
+def _with_namesake(records: Records, rows: Array, spot: Array) -> Array:
+    """Those of some rows whose name another has on the same spot. Only they need be read whole."""
+    names = text_codes(fold(name) for some in in_batches(rows) for name, _ in records.names_and_addresses(some))
+    return rows[_is_shared(digest(spot[rows], names))]
+
+
+def _is_shared(values: Array) -> Array:
+    _, which, count = np.unique(values, return_inverse=True, return_counts=True)
+    return count[which] > 1
 
 
 def _says_which_place(fields: FieldRow, is_placed: bool) -> bool:

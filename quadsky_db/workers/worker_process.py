@@ -14,7 +14,7 @@ def serve(cache_folder: str, kind: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the leader decides
     if hasattr(os, "nice"):
         os.nice(5)  # the leader and the database must never wait for a core
-    import quadsky_db.core.link  # noqa: F401 (loaded while the leader still reads)
+    _warm_up()
 
     leader = os.getppid()
     for name in map(str.strip, sys.stdin):
@@ -29,3 +29,11 @@ def serve(cache_folder: str, kind: str) -> None:
         publish(folder / name, performed(task))
     if kind != "kept":  # the leader was killed
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _warm_up() -> None:
+    """Load the engine and the languages while the leader still reads."""
+    import quadsky_db.core.link  # noqa: F401
+    from quadsky_db.core.text.lexicon import languages_by_word
+
+    languages_by_word()

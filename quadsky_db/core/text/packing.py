@@ -4,7 +4,6 @@ Tabs part the fields and spaces the words. The first field, which SQL reads too,
 "role/core/qualifier".
 """
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain, repeat
@@ -31,7 +30,6 @@ _LETTERS: dict[Role, str] = {
     "key": "k",
 }
 _ROLES = {letter: role for role, letter in _LETTERS.items()}
-_AFTER_INITIAL = re.compile(r"(?<=[^ \n])[^ \n]* ?")
 FIELDS = 10  # of a line. One from before version 0.3.0 lacks the last
 
 
@@ -81,7 +79,10 @@ class NameForms:
     @cached_property
     def initials(self) -> list[str]:
         """Of each core with several words."""
-        letters = _AFTER_INITIAL.sub("", "\n".join([*self.cores, ""])).split("\n")[:-1]
+        characters = np.frombuffer("\n".join([*self.cores, ""]).encode("utf-32-le"), "<u4")
+        ends_a_core = characters == ord("\n")
+        starts_a_word = np.roll(ends_a_core | (characters == ord(" ")), 1)
+        letters = characters[starts_a_word | ends_a_core].tobytes().decode("utf-32-le").split("\n")[:-1]
         return [each if len(each) > 1 else "" for each in letters]
 
 

@@ -1,5 +1,6 @@
 """Many texts' words at once. Whatever is asked of a word is asked once for each distinct one."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import count
@@ -20,7 +21,7 @@ class WordLists:
     def __init__(self, texts: Sequence[str], between: str = " ") -> None:
         """`between` may be another sign, which no word holds."""
         items = f"{between}{_END}{between}".join([*texts, ""]).split(between)
-        numbers = dict(zip(dict.fromkeys(["", _END, *items]), count(-2)))
+        numbers = defaultdict(count().__next__, {"": -2, _END: -1})  # a new word gets the next number
         every = np.fromiter(map(numbers.__getitem__, items), np.int64, len(items))
         is_word = every >= 0
         self.spelling = list(numbers)[2:]  # each distinct word
