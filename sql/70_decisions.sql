@@ -1,4 +1,4 @@
--- A person's word on a pair.
+-- Decisions: the pairs that a person has reviewed.
 
 CREATE OR REPLACE FUNCTION quadsky._check_record(wanted text, id text) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$

@@ -61,7 +61,7 @@ def _outcome(linked: Linked, left: Rows, right: Rows, best: Links) -> Outcome:
 
 
 def side_by_side(title: str, linked: Linked, first: int, second: int, pairs: Links, rows: Array, full: bool) -> Answer:
-    """Some left rows with their partners in `pairs`, and if `full` then the right rows that are nobody's."""
+    """Some left rows with their partners in `pairs`, and if `full` then the unmatched right rows."""
     left, right = linked.inputs[first], linked.inputs[second]
     partner = np.full(len(left), -1)
     partner[pairs.a] = pairs.b

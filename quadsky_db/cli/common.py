@@ -29,7 +29,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Judged = Annotated[bool, Option("--judged", help="Count only the pairs that the truth lists.")]
 Plots = Annotated[str | None, Option("--plots", metavar="FOLDER", help="Write plots into this folder.")]
 Decisions = Annotated[
-    str | None, Option("--decisions", metavar="FILE", help="People's word on pairs: source_a,id_a,source_b,id_b,match.")
+    str | None, Option("--decisions", metavar="FILE", help="Reviewed pairs: source_a,id_a,source_b,id_b,match.")
 ]
 How = Annotated[str, Option(metavar="left|inner|full|anti", help="Which rows. anti: the left rows with no match.")]
 Drop = Annotated[bool, Option("--drop", help="Write only the rows to keep.")]

@@ -14,7 +14,7 @@ from quadsky_db.wording import counted, dry_run_outcome
 @options.taking(steering=options.steering, settings=options.matching, reading=options.reading)
 def link(
     sources: Annotated[
-        list[str] | None, Argument(metavar="[FILE | NAME=FILE | SOURCE]...", help="Default: as last time.")
+        list[str] | None, Argument(metavar="FILE|NAME=FILE|SOURCE", help="Default: as last time.")
     ] = None,
     *,
     name: Annotated[str, Option(metavar="LINKAGE", help="The linkage to make or run again.")] = "default",
