@@ -44,7 +44,7 @@ FORM: dict[str, tuple[str, ...]] = {
     ),
     "values": (
         "missing", "no name", "yes", "no", "and", "or", "totals", "closed", "extension", "streets", "street endings",
-        "street marks", "no number", "editions",
+        "street marks", "no number", "editions", "north", "south", "east", "west",
     ),
 }
 # fmt: on

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from quadsky_db.errors import InputError
 from quadsky_db.languages import form
-from quadsky_db.readers.formats.decoding import find_encoding, open_text
+from quadsky_db.readers.formats.code_pages.decoding import find_encoding, open_text
 from quadsky_db.readers.raw_table import Request
 from quadsky_db.settings import MAX_WORDS_TEXT
 

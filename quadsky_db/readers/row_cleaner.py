@@ -15,8 +15,9 @@ from quadsky_db.readers.columns import fields
 from quadsky_db.readers.columns.column_mapping import FIELDS, LOCATION
 from quadsky_db.readers.columns.field_headings import ROW_COUNTERS
 from quadsky_db.readers.columns.roles import fold, listed
-from quadsky_db.readers.positions.coordinates import coordinate, from_parts, split_pair
+from quadsky_db.readers.positions.coordinates import from_parts, split_pair, under_headings
 from quadsky_db.readers.positions.geometry import locate
+from quadsky_db.readers.positions.hemispheres import said_by_headings
 from quadsky_db.readers.positions.points import Location, point
 from quadsky_db.readers.positions.position_headings import DEGREES, GRID
 from quadsky_db.readers.positions.projection import Projection
@@ -56,7 +57,9 @@ class Cleaner:
             next(iter(self.columns[f]), None) for f in LOCATION
         )
         self.stand_in = ON_NULL_ISLAND  # degrees from (0, 0) within which a point means "unknown"
+        self.headings_give_signs = any(said_by_headings(self.lon, self.lat))
         self._is_plain = system is None and self.geometry is None and len(self.columns["lon"]) == 1
+        self._is_plain &= not self.headings_give_signs
         self.needs_id = True  # or else a row with none gets a digest
         self.paths: list[str] = []  # columns that repeat a part of another
 
@@ -149,7 +152,7 @@ class Cleaner:
             x, y = split_pair(values.get(self.lon_lat))
         else:
             return None
-        return point(coordinate(x, "longitude", self.projected), coordinate(y, "latitude", self.projected), self.system)
+        return point(*under_headings(x, y, self.lon, self.lat, self.projected), self.system)
 
     def given_id(self, values: Attributes) -> str:
         columns = self.columns["id"]

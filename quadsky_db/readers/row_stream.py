@@ -19,6 +19,8 @@ from quadsky_db.readers.schema_detection import DetectedSchema
 from quadsky_db.wording import counted
 
 SUM_TOLERANCE = 0.01  # degrees by which a row of totals may be off the sum of the others
+_WHOLE_PART = re.compile(r"[-+]?(\d{1,9})")
+_GROUPING = re.compile(r"['’\s](?=\d{3})|[.,](?=\d{3}[.,])")  # between thousands, as in 2'600'100
 
 
 def clean(
@@ -152,7 +154,7 @@ def _watch_for_degrees(rows: Iterator[Row], lon: str, lat: str, request: Request
     small = large = False
     for row in rows:
         if not large:
-            sizes = [re.match(r"[-+]?(\d{1,9})", as_typed(row[1].get(column))) for column in (lon, lat)]
+            sizes = [_WHOLE_PART.match(_GROUPING.sub("", as_typed(row[1].get(column)))) for column in (lon, lat)]
             large = any(size and int(size[1]) > 180 for size in sizes)
             small = small or any(sizes)
         yield row

@@ -34,7 +34,7 @@ class _Untidy(Exception):
 def clean(table: Table, detected: DetectedSchema, request: Request) -> EntityColumns | None:
     cleaner = detected.cleaner
     is_special = cleaner.system or cleaner.paths or cleaner.geometry or cleaner.lat_lon or cleaner.lon_lat
-    if is_special or request.options.bbox is not None or from_osm(table.columns):
+    if is_special or cleaner.headings_give_signs or request.options.bbox is not None or from_osm(table.columns):
         return None
     whole = table.whole and table.whole()
     if whole is None or not whole.given.num_rows:

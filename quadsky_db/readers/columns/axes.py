@@ -11,7 +11,7 @@ from quadsky_db.readers.columns.doubts import Doubts, Undecided
 from quadsky_db.readers.columns.field_headings import usual
 from quadsky_db.readers.columns.first_rows import Column, Sample
 from quadsky_db.readers.columns.roles import listed
-from quadsky_db.readers.positions.coordinates import SURVEY_POINT, OffEarth, coordinate, from_parts, split_pair
+from quadsky_db.readers.positions.coordinates import SURVEY_POINT, OffEarth, from_parts, split_pair, under_headings
 from quadsky_db.readers.positions.geometry import locate
 from quadsky_db.readers.positions.systems import Position
 
@@ -151,10 +151,10 @@ def _position(row: Attributes, mapping: dict[str, list[str]]) -> Position | None
             y, x = split_pair(values["lat_lon"])
     except BadRow:
         return None
+    lon_heading, lat_heading = (next(iter(mapping.get(axis, ())), None) for axis in ("lon", "lat"))
     for projected in (False, True):
         try:
-            lon = coordinate(x, "longitude", projected)
-            lat = coordinate(y, "latitude", projected)
+            lon, lat = under_headings(x, y, lon_heading, lat_heading, projected)
         except BadRow:
             continue
         return None if lon is None or lat is None else (lon, lat)

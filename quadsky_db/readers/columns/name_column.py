@@ -153,7 +153,8 @@ def _worth(column: Column, has_address: bool) -> float:
         context.has(*_NOT_NAMES, "area") and not (context.only("address") and words.only("title"))
     ):
         return 0
-    if words.has("area") and not words.has("thing"):  # only a list of towns is named by its towns
+    is_of_an_area = not words.has("thing") or (bool(column.values) and column.distinct <= VARIED)
+    if words.has("area") and is_of_an_area:  # only a list of towns is named by its towns
         return 0 if has_address or words.has("id", "code") else AREA + 0.2 * words.has("name")
     # Brazil's registers start the heading of a name with NO, which elsewhere is a number.
     if words.has("thing") and words.words[0][0] in _NAME_PREFIXES:

@@ -8,7 +8,8 @@ from quadsky_db.readers.columns.first_rows import Column
 # Three decimals of a degree are 100 m. Prices and ratings have fewer.
 _DEGREES = re.compile(r"[-+]?\d{1,3}[.,]\d{3,}")
 _IN_WORDS = re.compile(r"-?\d{1,3}\.\d{3,}\D{1,12}\d{1,3}\.\d{3,}|\d\s*°\s*\d|(POINT|POLYGON|LINESTRING) ?Z? ?\(", re.I)
-_GRID_NUMBER = re.compile(r"-?\d{5,10}([.,]\d+)?")
+_GRID_NUMBER = re.compile(r"-?(\d{5,10}|\d{1,3}(['’]\d{3}){1,2})([.,]\d+)?")
+_AS_PYTHON = str.maketrans(",", ".", "'’")
 # One country's grid coordinates differ by less than this factor. Amounts of money and counts differ by more.
 _GRID_SPREAD = 20
 _OTHER_MEANINGS = ("id", "code", "number", "phone", "postcode", "house", "area")
@@ -45,7 +46,7 @@ def _holds_both_axes(column: Column) -> bool:
 def _is_on_a_grid(column: Column) -> bool:
     if column.heading.has(*_OTHER_MEANINGS) or column.distinct < 0.8 or column.share(_GRID_NUMBER.fullmatch) < 0.9:
         return False
-    sizes = sorted(abs(float(text.replace(",", "."))) for text in column.plain if _GRID_NUMBER.fullmatch(text))
+    sizes = sorted(abs(float(text.translate(_AS_PYTHON))) for text in column.plain if _GRID_NUMBER.fullmatch(text))
     low = sizes[len(sizes) // 10]
     high = sizes[-1 - len(sizes) // 10]
     counts_the_rows = len(sizes) > 2 and high - low < 2 * len(column.values)

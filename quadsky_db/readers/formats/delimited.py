@@ -15,7 +15,7 @@ from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.cell_values import BadRow, shown
 from quadsky_db.readers.formats import geonames
-from quadsky_db.readers.formats.decoding import find_encoding, open_text
+from quadsky_db.readers.formats.code_pages.decoding import find_encoding, open_text
 from quadsky_db.readers.formats.header import (
     LOCATED,
     SEARCHED_ROWS,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from quadsky_db.errors import InputError
-from quadsky_db.readers.formats.decoding import marked_encoding
+from quadsky_db.readers.formats.code_pages.decoding import marked_encoding
 from quadsky_db.readers.raw_table import Request, Table
 
 DATA_SUFFIXES = (

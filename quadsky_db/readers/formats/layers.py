@@ -22,7 +22,7 @@ from quadsky_db.errors import InputError
 from quadsky_db.paths import sqlite_uri
 from quadsky_db.readers.formats import geofabrik
 from quadsky_db.readers.formats.arrow import BATCH_ROWS, batch_rows
-from quadsky_db.readers.formats.decoding import checked_encoding, embedded_encoding
+from quadsky_db.readers.formats.code_pages.decoding import checked_encoding, embedded_encoding
 from quadsky_db.readers.formats.detection import GEODATABASE_PARTS, SHAPEFILE_PARTS
 from quadsky_db.readers.raw_table import Request, Table, column_names
 

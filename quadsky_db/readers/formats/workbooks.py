@@ -4,7 +4,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -16,6 +16,7 @@ from quadsky_db.readers import limits
 from quadsky_db.readers.cell_values import as_typed, json_value
 from quadsky_db.readers.formats.archives import damage_reported
 from quadsky_db.readers.formats.header import SEARCHED_ROWS, find_header, note_titles, with_header
+from quadsky_db.readers.formats.padded_numbers import Cell, as_shown, column_number, matches_in, padded_cells
 from quadsky_db.readers.formats.part_choice import choose_part
 from quadsky_db.readers.raw_table import Request, Table
 
@@ -52,10 +53,19 @@ def _calamine_sheets(path: Path) -> Sheets:
 
     def rows(name: str) -> Iterable[Sequence[object]]:
         sheet = book.get_sheet_by_name(name)
-        return sheet.iter_rows() if sheet.height else []
+        if sheet.start is None:
+            return []
+        padded = padded_cells(path, name)
+        return _as_shown(sheet.iter_rows(), sheet.start[1], padded) if padded else sheet.iter_rows()
 
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
     return {name: partial(rows, name) for name in names}
+
+
+def _as_shown(rows: Iterable[Sequence[object]], first_column: int, padded: dict[Cell, str]) -> Iterator[list[object]]:
+    for number, row in enumerate(rows):
+        cells = enumerate(row, first_column)
+        yield [as_shown(cell, padded.get((number, column))) for column, cell in cells]
 
 
 def _xlrd_sheets(path: Path, request: Request) -> Sheets | None:
@@ -129,12 +139,7 @@ def _check_size(path: Path, label: str) -> None:
 def _extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
     columns = set()
     height = 0
-    tail = b""
-    with archive.open(name) as sheet:
-        while chunk := sheet.read(2**20):
-            if cells := _FILLED_CELL.findall(tail + chunk):
-                columns |= {letters for letters, _ in cells}
-                height = max(height, *(int(row) for _, row in cells))
-            tail = chunk[-200:]
-    widths = (sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])) for letters in columns)
-    return max(widths, default=0), height
+    for letters, row in matches_in(archive, name, _FILLED_CELL):
+        columns.add(letters)
+        height = max(height, int(row))
+    return max(map(column_number, columns), default=0), height

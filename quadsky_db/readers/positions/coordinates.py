@@ -7,9 +7,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from quadsky_db.readers.cell_values import PLACEHOLDERS, BadRow, as_typed, shown
+from quadsky_db.readers.positions import hemispheres
 
+Coordinates = tuple[float | None, float | None]
 _SIGNS = str.maketrans(
-    {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "″": '"', "”": '"', "“": '"', "º": "°", "˚": "°"}
+    {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "″": '"', "”": '"', "“": '"', "º": "°", "˚": "°", "٫": "."}
 )
 _NUMBER = r"\d{1,3}(?:[.,]\d+)?"
 _ANGLE = re.compile(
@@ -20,6 +22,8 @@ _ANGLE = re.compile(
     \ ?(?P<after>[NSEW])?""".replace(")? ?", r")?\ ?"),
     re.VERBOSE,
 )
+# As pilots and weather services write it: two digits of degrees or three, two of minutes, and perhaps two of seconds.
+_PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d)?([.,]\d+)? ?([NSEW])")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+(E[-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[,. '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?")
 # As the forms of field surveys write it: latitude, longitude, height and accuracy.
@@ -28,14 +32,14 @@ _BETWEEN = [re.compile(each) for each in (" ?[;|/] ?", " ?, ", "(?<=[NSEW]),? ?(
 _HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
 
 
-def coordinate(value: Any, axis: str, projected: bool = False) -> float | None:
+def coordinate(value: Any, axis: str, projected: bool = False, heading: str | None = None) -> float | None:
     """A longitude or latitude as a number, or None where it is missing."""
     if value is None:
         return None
     try:
         number = float(value)
     except ValueError:
-        return _written(value, axis, projected)
+        return _written(value, axis, projected, heading)
     except (TypeError, OverflowError):
         raise _unreadable(value, axis) from None
     if ("_" in value) if type(value) is str else isinstance(value, bool):  # Python alone reads these as numbers
@@ -43,7 +47,7 @@ def coordinate(value: Any, axis: str, projected: bool = False) -> float | None:
     return None if math.isnan(number) else number
 
 
-def _written(value: str, axis: str, projected: bool) -> float | None:
+def _written(value: str, axis: str, projected: bool, heading: str | None) -> float | None:
     text = " ".join(unicodedata.normalize("NFKC", value.translate(_SIGNS)).upper().split())
     if not text or text.lower() in PLACEHOLDERS:
         return None
@@ -60,10 +64,18 @@ def _written(value: str, axis: str, projected: bool) -> float | None:
         return float(text.replace(grouped["group"], "").replace(",", "."))
     if re.fullmatch(r"[-+]?\d+(\.\d+)?", text):
         return float(text)
-    angle = _ANGLE.fullmatch(text)
+    angle = _ANGLE.fullmatch(text) or _ANGLE.fullmatch(_unpacked(hemispheres.with_letter(text, heading)))
     if angle is None or projected:
         raise _unreadable(value, axis)
     return _degrees(angle, value, axis)
+
+
+def _unpacked(text: str) -> str:
+    packed = _PACKED.fullmatch(text)
+    if not packed:
+        return text
+    *parts, fraction, hemisphere = packed.groups("")
+    return " ".join(parts).rstrip() + fraction + hemisphere
 
 
 def _degrees(angle: re.Match[str], value: str, axis: str) -> float:
@@ -94,6 +106,17 @@ def from_parts(values: Mapping[str, object], columns: Sequence[str]) -> object:
     """A coordinate whose degrees, minutes, seconds and hemisphere may each have a column."""
     first = values.get(columns[0])
     return first if len(columns) == 1 or first is None else " ".join(as_typed(values.get(each)) for each in columns)
+
+
+def under_headings(x: object, y: object, lon: str | None, lat: str | None, projected: bool) -> Coordinates:
+    """A number with no hemisphere of its own lies in the one that its column's heading states."""
+    is_west, is_south = (False, False) if projected else hemispheres.said_by_headings(lon, lat)
+
+    def signed(value: object, axis: str, heading: str | None, is_negative: bool) -> float | None:
+        number = coordinate(value, axis, projected, heading)
+        return -abs(number) if is_negative and number and not any(map(str.isalpha, as_typed(value))) else number
+
+    return signed(x, "longitude", lon, is_west), signed(y, "latitude", lat, is_south)
 
 
 def split_pair(value: object) -> tuple[object, object]:

@@ -279,3 +279,8 @@ def test_a_category_with_commas_is_one(labels):
 def test_a_struct_that_is_cut_short_is_not_a_name(tmp_path):
     with pytest.raises(InputError, match="cut short"):
         load(tmp_path, feature(point(), names="{'primary': Heron Bakery, 'comm"))
+
+
+def test_a_town_that_repeats_is_no_name_even_under_the_word_for_the_thing(tmp_path):
+    columns = {"school_town_name": "Oakby", "brand": NAMES, "address": [f"{n} Mill Lane" for n in (3, 8, 5, 9)], **AT}
+    assert table(tmp_path)(columns).names == NAMES

@@ -240,3 +240,23 @@ def test_the_missing_values_of_a_frame():
 def test_other_objects_are_refused():
     with pytest.raises(InputError, match="a path, a DataFrame, a GeoDataFrame or an Arrow table, not list"):
         Loaded(ROWS)
+
+
+def test_a_number_that_a_sheet_shows_with_leading_zeros_keeps_them(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("Clinics")
+    for column, heading, value, shown in [
+        ("C", "name", "Tern Clinic", "General"),
+        ("D", "postcode", 2134, "00000"),
+        ("E", "zip4", 21340001, "00000\\-0000"),
+        ("F", "beds", 7, "0"),
+        ("G", "share", 0.5, "000"),
+    ]:
+        sheet[f"{column}3"] = heading
+        sheet[f"{column}4"] = value
+        sheet[f"{column}4"].number_format = shown
+    book.save(tmp_path / "clinics.xlsx")
+    values = Loaded(tmp_path / "clinics.xlsx").only.attributes
+    assert values == {"name": "Tern Clinic", "postcode": "02134", "zip4": "02134-0001", "beds": 7, "share": 0.5}

@@ -16,6 +16,12 @@ HEADER = "id,name,lon,lat\n"
     [
         ("cp1252", ["Café Müller", "Løkken Bageri", "Joe’s"]),
         ("cp1250", ["Piekarnia Łąka", "Żółty Słoń", "Księgarnia Świat"]),
+        ("cp1250", ["Lékárna Břevnov", "Škola Střešovice"]),
+        ("cp1250", ["Petőfi Óvoda", "Általános Iskola", "Erdő Gyógyszertár", "Városi Könyvtár"]),
+        ("cp1254", ["Şişli İlçe Kütüphanesi", "Bağdat Fırını"]),
+        ("cp1252", ["Caffè Libertà", "Così Più", "Però Perché"]),
+        ("cp1252", ["Farmàcia Gràcia", "Òptica Montjuïc", "Cafè Muñoz Hernández"]),
+        ("cp1252", ["Þjóðminjasafn Íslands", "Kaffihús Mývatn"]),
         ("mac_roman", ["Café Müller", "Crêperie Hélène"]),
         ("cp1251", ["Книжный магазин", "Столовая у вокзала", "Аптека на площади"]),
         ("cp932", ["東京書店", "さくら食堂", "カフェひまわり"]),

@@ -24,10 +24,49 @@ def shape_of(tmp_path, text, **options):
         ("51:30:36", 51.51),
         ("51°30,6'", 51.51),
         ("-0°30'", -0.5),
+        ("513036S", -51.51),
+        ("5130.6N", 51.51),
+        ("51°30′36″ ю.ш.", -51.51),
+        ("北緯51.5", 51.5),
+        ("٥١٫٥", 51.5),
     ],
 )
 def test_spellings_of_a_coordinate(tmp_path, text, latitude):
     assert load(tmp_path, f"name;lon;lat\nBar;1;{text}").only.lat == pytest.approx(latitude)
+
+
+@pytest.mark.parametrize(
+    ("headings", "values", "position"),
+    [
+        ("Longitude (W);Latitude (N)", "122.5;45.5", (-122.5, 45.5)),
+        ("Longitude (°W);Latitude", "-122.5;45.5", (-122.5, 45.5)),
+        ("Longitude (W);Latitude (N)", "2.5 E;45.5", (2.5, 45.5)),
+        ("lon_e;lat_s", "147.5;18.5", (147.5, -18.5)),
+        ("Länge;Breite", "8°30' O;50°30' N", (8.5, 50.5)),
+        ("Longitud;Latitud", "3°30' O;40°30' N", (-3.5, 40.5)),
+        ("lon;lat", "0743000W;403000N", (-74.5, 40.5)),
+    ],
+)
+def test_a_heading_may_tell_the_hemisphere(tmp_path, headings, values, position):
+    assert load(tmp_path, f"name;{headings}\nBar;{values}").positions == [position]
+
+
+def test_a_letter_that_both_headings_have_is_no_hemisphere(tmp_path):
+    read = load(tmp_path, "name;lon_s;lat_s\nBar;147.5;18.5", mapping={"lon": "lon_s", "lat": "lat_s"})
+    assert read.positions == [(147.5, 18.5)]
+
+
+def test_a_hemisphere_that_may_be_either_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"depends on the language\. Write it as E or W"):
+        load(tmp_path, "name;longitude;latitude\nBar;8°30' O;50°30' N")
+
+
+def test_grid_numbers_with_apostrophes_are_neither_missed_nor_taken_for_degrees(tmp_path):
+    content = "name;E_LV95;N_LV95\n" + "".join(f"Bar {n};2'60{n}'100;1'19{n}'100\n" for n in range(4))
+    with pytest.raises(InputError, match="E_LV95, N_LV95 may hold them"):
+        load(tmp_path, content)
+    read = load(tmp_path, content, crs="EPSG:2056", mapping={"lon": "E_LV95", "lat": "N_LV95"})
+    assert read.positions[0] == pytest.approx((7.44, 46.86), abs=0.01) and "degrees" not in read.warnings
 
 
 @pytest.mark.parametrize("text", ["about 51", "51°75'", "51.5°30'", "-51°N", "51°30'E", "51.507.400", "5_1", "#DIV/0!"])

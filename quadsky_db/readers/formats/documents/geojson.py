@@ -8,7 +8,7 @@ from typing import Any
 from quadsky_db.errors import InputError
 from quadsky_db.readers.cell_values import BadRow, json_row, shown
 from quadsky_db.readers.columns.known_headings import guess
-from quadsky_db.readers.formats.decoding import find_encoding
+from quadsky_db.readers.formats.code_pages.decoding import find_encoding
 from quadsky_db.readers.formats.documents import topojson
 from quadsky_db.readers.formats.documents.features import esri_crs, geometry, is_feature, linked_data, properties
 from quadsky_db.readers.formats.documents.json_stream import json_records, records_at, sketch

@@ -9,7 +9,7 @@ from typing import Any, TextIO
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
-from quadsky_db.readers.formats.decoding import open_text
+from quadsky_db.readers.formats.code_pages.decoding import open_text
 
 Steps = tuple[str | None, ...]  # names of members; None is every member
 

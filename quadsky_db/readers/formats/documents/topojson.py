@@ -8,7 +8,7 @@ from typing import Any
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.cell_values import BadRow
-from quadsky_db.readers.formats.decoding import open_text
+from quadsky_db.readers.formats.code_pages.decoding import open_text
 from quadsky_db.readers.raw_table import Request
 
 # How many lists lie around a path of arcs, or a position.

@@ -11,7 +11,7 @@ from xml.parsers import expat
 from quadsky_db.errors import InputError
 from quadsky_db.readers import limits
 from quadsky_db.readers.cell_values import json_row
-from quadsky_db.readers.formats.decoding import find_encoding, open_text
+from quadsky_db.readers.formats.code_pages.decoding import find_encoding, open_text
 from quadsky_db.readers.raw_table import Request, Row, Table, column_names
 
 _CHUNK = 2**18

@@ -7,6 +7,7 @@ from typing import TextIO
 
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.roles import heading
+from quadsky_db.readers.formats.code_pages.alphabets import fittest_page
 from quadsky_db.readers.raw_table import Request
 
 _CHUNK = 2**20
@@ -20,6 +21,7 @@ _MARKS = [
 ]
 # Statistics cannot tell these apart in a few names, so the commonest that spells plausible words is taken.
 _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")
+_RARER_LATIN_PAGES = ("cp1254", "cp1257")
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r", "cp932", "gb18030", "cp949", "big5"]
 _PUNCTUATION = "’´–—\xa0°º®™…"
 
@@ -105,10 +107,12 @@ def _guess_code_page(sample: bytes) -> str | None:
 
         if best := from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
             return best.encoding
-    texts = {page: sample.decode(page, "replace") for page in _LATIN_PAGES}
-    return min(
-        (page for page in texts if "\ufffd" not in texts[page]), key=lambda page: _oddity(texts[page]), default=None
-    )
+    texts = {page: sample.decode(page, "replace") for page in (*_LATIN_PAGES, *_RARER_LATIN_PAGES)}
+    oddity = {page: _oddity(text) for page, text in texts.items() if "\ufffd" not in text}
+    usual = min((page for page in _LATIN_PAGES if page in oddity), key=oddity.__getitem__, default=None)
+    if usual is None:
+        return None
+    return fittest_page({page: texts[page] for page in oddity if oddity[page] <= oddity[usual]}, usual)
 
 
 def _oddity(text: str) -> int:
