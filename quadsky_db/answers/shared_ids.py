@@ -8,6 +8,8 @@ from quadsky_db.answers.input_rows import Rows
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.records import Key
 
+Ids = Sequence[str | None]  # of an input's rows
+
 AGREEING = 0.8  # two inputs share their ids if this share of the rows with a partner have one of their own id
 # Small numbers may be a table's key, or the rows' numbers of some day. For a key, they must agree in this many matches
 # at least, and in this share of them.
@@ -61,6 +63,8 @@ def shared_ids(left: Rows, right: Rows, known: Collection[tuple[int, int]]) -> S
 
     if "id" not in left.mapping or "id" not in right.mapping:
         return SharedIds(pairs, Trust.LITTLE)
+    if _are_renumbered(ours, theirs, known):
+        return SharedIds(pairs, Trust.LITTLE)
     numbers = _small_numbers(ours), _small_numbers(theirs)
     if not any(numbers):
         return SharedIds(pairs, Trust.ALL)
@@ -68,11 +72,24 @@ def shared_ids(left: Rows, right: Rows, known: Collection[tuple[int, int]]) -> S
     return SharedIds(pairs, Trust.UNLESS_LINKED if is_key else Trust.LITTLE)
 
 
-def _small_numbers(ids: Sequence[str | None]) -> dict[int, int]:
-    """By row, the numbers in which the ids end, as in 1, 2, 4 or row_0, row_1. Empty unless all are small."""
+def _are_renumbered(ours: Ids, theirs: Ids, known: Collection[tuple[int, int]]) -> bool:
+    """Whether one input counts its rows from any start, and some row has taken the id that another had."""
+    if not any(_counts_rows(_numbers(ids)) for ids in (ours, theirs)):
+        return False
+    kept = {ours[i] for i, j in known if ours[i] == theirs[j]}
+    given_up = set(ours) - kept
+    return any(ours[i] in given_up and theirs[j] in given_up for i, j in known)
+
+
+def _numbers(ids: Ids) -> dict[int, int]:
+    """By row, the numbers in which the ids end, as in 1, 2, 4 or row_0, row_1. Empty unless all end in one."""
     endings = {row: key[len(key.rstrip("0123456789")) :] for row, key in enumerate(ids) if key is not None}
-    are_small = all(ending and int(ending) <= SPARSEST * len(ids) for ending in endings.values())
-    return {row: int(ending) for row, ending in endings.items()} if are_small else {}
+    return {row: int(ending) for row, ending in endings.items()} if all(endings.values()) else {}
+
+
+def _small_numbers(ids: Ids) -> dict[int, int]:
+    numbers = _numbers(ids)
+    return numbers if max(numbers.values(), default=0) <= SPARSEST * len(ids) else {}
 
 
 def _counts_rows(numbers: Mapping[int, int]) -> bool:

@@ -17,6 +17,7 @@ HARDLY_ANY = 0.03  # a share of the smaller source
 MANY_ERRORS = 0.5  # wrong and missed links, for each link
 LOOKED_AT = 300  # records of a source
 ELSEWHERE = 20_000.0  # metres
+TOO_FAR_APART = 100_000.0  # metres, for the usual match even of towns or of positions that were rounded
 
 
 def diagnose(records: Records, model: Model, outcomes: Sequence[Outcome], settings: Settings) -> list[str]:
@@ -39,6 +40,11 @@ def diagnose(records: Records, model: Model, outcomes: Sequence[Outcome], settin
     ]
     for each in outcomes:
         source, other = each["source"], each["other_source"]
+        if source != other and (apart := each["typical_distance"] or 0) > TOO_FAR_APART:
+            found.append(
+                f"The matches of {source} and {other} lie typically {metres(apart)} apart, so they may be mere "
+                "namesakes, or the positions of one are wrong. Check the axes, their signs and --crs."
+            )
         if source == other or each["records"] < ENOUGH_RECORDS or (source, other) in contradictory:
             continue
         errors = (each["wrong_links"] or 0) + (each["missed_links"] or 0)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import product
 
 import pandas
 import pytest
@@ -127,3 +128,34 @@ def test_every_choice_of_merge_on_real_rows_into_a_table(client, data):
     quadsky_db.merge({"old": old, "new": new}, out="table:public.merged", **choices)
     found = sql(client, "SELECT DISTINCT seen::text, floor, floor_source, conflicts ~ 'floor' FROM public.merged")
     assert found == [("2024-06-30", 3, "new", True)]
+
+
+def test_running_numbers_that_have_shifted_settle_nothing_wherever_they_start():
+    rows = [place(None, f"{name} {kind}", 500 * n) for n, (name, kind) in enumerate(product(NAMES, "ABCD"))]
+    old, new = ([row | {"id": 1001 + n} for n, row in enumerate(some)] for some in (rows, rows[:-3] + rows[-2:]))
+    files = save("old.csv", old), save("new.csv", new)
+    assert quadsky_db.diff(*files)["status"].tolist() == ["same"] * 21 + ["only_left"] + ["same"] * 2
+    assert len(quadsky_db.merge(*files)) == len(rows)
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "status"),
+    [
+        ("020 7946 0001; 020 7946 0002", "020 7946 0001; 020 7946 0999", "changed"),
+        ("020 7946 0001", "020 7946 0001; 020 7946 0002", "changed"),
+        ("020 7946 0001 ext 1", "020 7946 0001 ext 2", "changed"),
+        ("020 7946 0001; 020 7946 0002", "+44 20 7946 0002, +44 (0)20 7946 0001", "same"),
+    ],
+)
+def test_every_number_in_a_phone_field_is_compared(before, now, status):
+    files = (save(name, [place("k7", NAMES[0], phone=phone)]) for name, phone in (("a.csv", before), ("b.csv", now)))
+    assert quadsky_db.diff(*files)["status"].tolist() == [status]
+
+
+def test_a_few_rows_that_match_on_another_continent_are_warned_of():
+    rows = [
+        place(n, name, 500 * n, address=f"{n + 3} Mill Lane", phone=f"020 7946 000{n}") for n, name in enumerate(NAMES)
+    ]
+    mirrored = [row | {"lon": -row["lon"]} for row in rows]
+    joined = quadsky_db.join(save("a.csv", mirrored), save("b.csv", rows))
+    assert any("--crs" in warning for warning in joined.attrs["quadsky"]["warnings"])

@@ -21,6 +21,11 @@ def first_phone(text: str | None) -> str:
     return ""
 
 
+def phone_parts(text: str) -> list[str]:
+    """Each number and extension in a field."""
+    return [part for part in _AFTER_NUMBER.split(fold(text)) if any(map(str.isdecimal, part))]
+
+
 def phone_key(text: str | None) -> str:
     """What equal phones always have in common."""
     return first_phone(text).lstrip("+")[-PHONE_DIGITS:]
