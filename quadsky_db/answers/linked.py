@@ -19,7 +19,7 @@ from quadsky_db.core.arrays import Array, best_of, in_threads, offsets
 from quadsky_db.core.columns.asked import Headings, asked_columns
 from quadsky_db.core.diagnosis import diagnose
 from quadsky_db.core.matching import evidence
-from quadsky_db.core.matching.evidence.in_words import NO_REASON, Reason, in_words, reasons_of
+from quadsky_db.core.matching.evidence.in_words import Reason, in_words, reasons_of
 from quadsky_db.core.places.sightings import Sighting
 from quadsky_db.core.records import NO_LABELS, Key, Labels, RecordLists
 from quadsky_db.core.stages.progress import Progress, without_collection
@@ -58,7 +58,7 @@ class Doubtful(NamedTuple):
         return Doubtful(self.pairs.take(which), self.reasons[which], self.meanings)
 
     def in_words(self, pair: int) -> str:
-        return in_words(self.reasons[pair], self.meanings) or NO_REASON
+        return in_words(self.reasons[pair], self.meanings)
 
 
 @dataclass

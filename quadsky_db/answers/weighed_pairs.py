@@ -7,7 +7,7 @@ import numpy as np
 
 from quadsky_db.core.arrays import Array, best_of, distinct, pack, runs
 from quadsky_db.core.matching import evidence
-from quadsky_db.core.matching.evidence.in_words import NO_REASON, Reason, holding, in_words
+from quadsky_db.core.matching.evidence.in_words import Reason, holding, in_words
 from quadsky_db.core.matching.region import comparisons
 from quadsky_db.core.space.neighbours import nearest
 from quadsky_db.core.stages.group import Part
@@ -55,8 +55,7 @@ class Weighed:
         return list(by_part.values())[:MOST_REASONS]
 
     def all_reasons(self, pair: int) -> str:
-        decided = "" if np.isnan(self.pairs.decided[pair]) else "A person has decided."
-        return f"{decided} {in_words(self.pairs.reasons[pair], self.reasons)}".strip() or NO_REASON
+        return in_words(self.pairs.reasons[pair], self.reasons, is_decided=not np.isnan(self.pairs.decided[pair]))
 
     def _holding(self, pair: int, is_for: bool) -> list[Reason]:
         return holding(self.pairs.reasons[pair], self.reasons, is_for)

@@ -23,6 +23,15 @@ MANY_RECORDS, MANY_LINKS = 0.1, 0.2
 FEWEST = 5  # records or links. The loss of fewer says nothing, however small the source
 MOVED = 150.0  # metres
 ANOTHER_DATA_SET = 0.5  # the share of a source that must be new, for its model to be of no more use
+_COUNTED_FIELDS = {
+    "names": "name",
+    "addresses": "address",
+    "positions": "position",
+    "postcodes": "postcode",
+    "phones": "phone",
+    "websites": "website",
+    "categories": "category",
+}
 ACCEPT = """run once with --accept-change, or in SQL with the setting {"accept_change": true}"""
 
 
@@ -36,6 +45,10 @@ class Vitals:
     names: int
     addresses: int
     positions: int
+    postcodes: int
+    phones: int
+    websites: int
+    categories: int
     repeats: int  # rows with the name, address and position of another
     sample: list[tuple[int, float | None, float | None]]  # entity id, longitude, latitude
     sampled_names: list[str]
@@ -137,7 +150,7 @@ class ChangeMonitor:
         renamed = ~keep_their_names([then.sampled_names[n] for n in here.tolist()], today_named)
         self._check_damage(now, renamed.sum() / max(len(here), 1), "have a wholly other name")
 
-        for field, lacks in (("names", "name"), ("addresses", "address"), ("positions", "position")):
+        for field, lacks in _COUNTED_FIELDS.items():
             fallen = getattr(then, field) / max(then.records, 1) - getattr(now, field) / max(now.records, 1)
             self._check_damage(now, fallen * bool(now.records), f"have lost their {lacks}")
         risen = now.repeats / max(now.records, 1) - then.repeats / max(then.records, 1)

@@ -18,7 +18,7 @@ from quadsky_db.datatypes.summaries import LoadSummary, RunSummary
 from quadsky_db.decisions import Decision
 from quadsky_db.errors import InputError, QuadskyError, ServerError
 from quadsky_db.pipeline.cancellation import NOTICE
-from quadsky_db.pipeline.plan import lock_sources, read_tables
+from quadsky_db.pipeline.plan import dropped_safeguards, lock_sources, read_tables
 from quadsky_db.readers.options import ReadOptions
 from quadsky_db.store.connection import Connection
 from quadsky_db.store.sources import decision_transfer, loading, whole_table
@@ -140,11 +140,11 @@ def _register(db: Connection, source: str, table: TableName, options: ReadOption
 
 
 def _compute(db: Connection, request: Request, in_server: bool) -> RunSummary:
-    warnings = []
+    warnings = dropped_safeguards(db, request.linkage, request.settings)
     if request.decisions:
         kept = request.sources or db.run("open_linkage", request.linkage, None, None)[0]["sources"]
         sources = lock_sources(db, kept)
-        warnings = read_tables(db, sources)
+        warnings += read_tables(db, sources)
         warnings += decision_transfer.take_in(
             db, request.decisions[1], [row["source"] for row in sources], request.decisions[0]
         )

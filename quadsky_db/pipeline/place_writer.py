@@ -32,7 +32,11 @@ from quadsky_db.store.stored_records import StoredRecords
 class PlaceWriter:
     """With no past, each part is written as soon as it is settled. Otherwise ids can be handed on only when all are."""
 
-    def __init__(self, db: Database, linkage: str, run_id: int, records: StoredRecords, members: Stored) -> None:
+    def __init__(
+        self, db: Database, linkage: str, run_id: int, records: StoredRecords, members: Stored, is_unusual: bool
+    ) -> None:
+        """`is_unusual` says that the sources may be damaged: the run has alerts, or decisions that it cannot use."""
+        self.is_unusual = is_unusual
         self.db = db
         self.linkage = linkage
         self.run_id = run_id
@@ -96,8 +100,9 @@ class PlaceWriter:
 
         row = records.rows(members["key"])  # of each old member
         self._note_changes(had, row, ids, old_ids)
-        is_reunited = (reunion >= 0) & (claimed == has)
-        self._remember(row, together, np.where(is_reunited, reunion, -1))
+        # Damage can bring an earlier place back too, and the ids that it ends are needed again after the repair.
+        is_back_for_good = (reunion >= 0) & (claimed == has) & (not self.is_unusual)
+        self._remember(row, together, np.where(is_back_for_good, reunion, -1))
         has_left = np.append(has, 0)[row] != members["place_id"]
         members.delete(np.flatnonzero(has_left | (np.append(records.digest, 0)[row] != members["entity_digest"])))
 

@@ -12,6 +12,7 @@ from quadsky_db.store.database import Database, Row, text_digest
 from quadsky_db.store.source_order import headings
 
 FOR_ONE_RUN = "full", "accept_change", "dry_run"  # keys among the settings, which are not stored
+SAFEGUARDS = "max_change", "must_agree", "one_to_one"  # settings that nobody should lose without being told
 
 
 @dataclass
@@ -85,13 +86,14 @@ def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: 
     if sources is not None:
         sources = sorted({checked_name("source", name) for name in sources})
     db.run("show_as_running", checked_name("linkage", linkage))
+    warnings = dropped_safeguards(db, linkage, given)
     last = db.run("open_linkage", linkage, sources, None if given is None else dict(given))[0]
     if given_order is not None and list(given_order) != sources:
         db.run("set_source_order", linkage, list(given_order))
     full, accept_change, dry_run = once
     settings = parse(json.loads(last["settings"]))
     locked = lock_sources(db, last["sources"])
-    plan = Plan(linkage, settings, locked, last, full, accept_change, dry_run, [])
+    plan = Plan(linkage, settings, locked, last, full, accept_change, dry_run, warnings)
     if missing := sorted(set(last["sources"] or ()) - set(plan.names), key=str):
         known = ", ".join(row["source"] for row in db.run("sources")) or "none"
         raise InputError(f"There is no source {missing[0]!r}. There are: {known}. Load it, or call quadsky.add_source.")
@@ -104,6 +106,17 @@ def open_plan(db: Database, linkage: str, sources: Sequence[str] | None, given: 
             f"no_duplicates names {missing[0]!r}, which is not among the sources: {', '.join(plan.names)}."
         )
     return plan
+
+
+def dropped_safeguards(db: Database, linkage: str, given: Mapping[str, object] | None) -> list[str]:
+    """A warning, for settings that are about to replace the stored ones."""
+    if given is None:
+        return []
+    stored = json.loads(db.value("stored_settings", linkage) or "{}")
+    dropped = [key for key in SAFEGUARDS if key in stored and stored[key] and key not in given]
+    if not dropped:
+        return []
+    return [f"This run had no {' or '.join(dropped)}, since its settings replace all the stored ones. Give each again."]
 
 
 def is_asked(given: Mapping[str, object] | None, key: str) -> bool:

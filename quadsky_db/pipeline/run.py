@@ -86,9 +86,10 @@ def _compute(db: Database, plan: Plan, run_id: int, stages: Progress, workers: W
             records.members = members
         if not plan.full and plan.last["method_digest"] == plan.method_digest:
             earlier = Earlier(members.at("fingerprint", records.ids), old_pairs.pairs(records.ids))
-        plan.warnings += decision_transfer.orphans(db, plan.names, db.value("last_sources", linkage) or ())
+        orphans = decision_transfer.orphans(db, plan.names, db.value("last_sources", linkage) or ())
+        plan.warnings += orphans
         answers = (records.labels(), records.labels(linkage))
-        places = PlaceWriter(db, linkage, run_id, records, members)
+        places = PlaceWriter(db, linkage, run_id, records, members, is_unusual=bool(monitor.alerts or orphans))
         indexes = PutOff(db, len(records))
     relearning = Relearning(db, plan, len(records), places.returning, monitor)
     model = relearning.kept()

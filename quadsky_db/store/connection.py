@@ -16,6 +16,7 @@ from quadsky_db.store.database import Argument, Database, Row
 
 CURES = {
     "42501": "Ask for the role quadsky_writer, or for SELECT on the table. `quadsky doctor` says who can grant it.",
+    "2BP01": "A table is made anew when its columns change. Drop what depends on it, or choose another name.",
     "25006": "Connect to a server that can be written to.",
     "2200H": "Ids are 32-bit, and none is used twice. Export the decisions, and load the sources into a new database.",
     "53100": "Free some disk space on the server.",

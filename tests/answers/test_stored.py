@@ -104,3 +104,11 @@ def test_exports_keep_decimals_and_dates(client, origin, what):
     for ending in ("xlsx", "gpkg", "csv"):
         client.export(f"out.{ending}", what)
     assert read_csv("out.csv")[0]["rent"] == "12345678901234567.89"
+
+
+def test_numbers_inside_a_json_value_stay_numbers(client):
+    sql(client, "CREATE TABLE shops (id integer PRIMARY KEY, name text, prices jsonb, lon float, lat float)")
+    sql(client, """INSERT INTO shops VALUES (1, 'Heron Bakery', '{"loaf": 1.10}', 10, 50)""")
+    client.link("table:public.shops")
+    client.export("table:public.answer", "deduplicated")
+    assert one(client, "SELECT prices FROM answer") == {"loaf": 1.1}

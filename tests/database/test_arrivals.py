@@ -38,6 +38,20 @@ def test_a_record_finds_its_place_with_or_without_a_position_and_nothing_is_stor
     assert linked.match_record("b", place(None, "Heron", origin=(-70, -30))) == []
 
 
+def test_the_reasons_name_a_repeated_row_and_a_decision(linked):
+    copy = place(None, east=-900, **HERON)
+    assert "repeats a row in every field" in linked.match_record("a", copy)[0]["reasons"]
+    twin = place("twin", east=-890, **HERON)
+    link(linked, {"a": [place("heron", east=-900, **HERON)], "c": [twin]})
+    linked.decide("a", "heron", "c", "twin", False)
+    assert linked.match_record("c", twin)[0]["reasons"].startswith("A person has decided.")
+
+
+def test_with_no_linkage_named_it_takes_one_that_has_the_source(linked):
+    linked.link(save("c.csv", [place(1, "Larkspur Inn")]), name="inns")
+    assert matched(linked, "c", place(None, "Larkspur Inn", 1)) is not None
+
+
 def test_a_stored_record_does_not_match_its_own_new_version(linked):
     assert linked.match_record("a", place("heron", east=-895, **HERON)) == []
 
@@ -84,6 +98,11 @@ def test_the_documented_trigger_flags_a_likely_duplicate(client):
     )
     assert one(client, insert, 3, "The Heron Bakery") == place_ids(client)["shops1"]
     assert one(client, insert, 4, "Fernhill Library") is None
+    assert one(client, "INSERT INTO shops (id) VALUES (5) RETURNING known_as") is None
+
+    for written in ("ST_AsText(geom)", "ST_AsText(ST_Transform(geom, 4326))"):
+        geometry = one(client, f"SELECT {written} FROM shops WHERE id = 3")
+        assert round(client.match_record("shops", {"name": "Heron Bakery", "geom": geometry})[0]["distance"]) == 4
 
 
 @pytest.mark.slow

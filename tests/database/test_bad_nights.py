@@ -4,7 +4,7 @@ import threading
 
 import psycopg
 import pytest
-from helpers import eventually, links, make_table, one, place_ids, quadsky, save, sql, town
+from helpers import eventually, link, links, make_table, one, place, place_ids, quadsky, save, sql, town
 
 from quadsky_db import InputError, QuadskyError
 
@@ -219,3 +219,45 @@ def test_a_stuck_run_does_not_hold_up_the_workers_other_linkages(linked):
         worker.start()
         assert eventually(lambda: one(linked, "SELECT count(*) = 2 FROM quadsky.run WHERE linkage = 'other'"))
     worker.join()
+
+
+@pytest.mark.parametrize("field", ["phone", "website", "postcode", "category"])
+def test_the_loss_of_any_field_is_told_of_and_not_learnt(client, field):
+    values = {
+        "phone": "+44 20 7946 {:04}",
+        "website": "https://shop{}.example.org",
+        "postcode": "{:05}",
+        "category": "cafe",
+    }
+    full = [row | {field: values[field].format(n + 1)} for n, row in enumerate(TOWN["a"])]
+    others = save("b.csv", TOWN["b"])
+    client.link(save("a.csv", full), others)
+    summary = client.link(save("a.csv", [row | {field: ""} for row in full]), others)
+    assert f"100% of the records of a have lost their {field}" in summary["alerts"][0]
+    assert summary["learnt_because"] is None
+
+
+def test_a_night_that_orphans_a_rejection_costs_no_place_its_id(client):
+    twins = {"a": [place(1, "Heron Bakery", address="12 Mill Lane")], "b": [place(2, "Heron Bakery", 3)]}
+    twins["b"][0]["address"] = "12 Mill Lane"
+    link(client, twins)
+    client.decide(*min(links(client)), False)
+    client.link()
+    before = place_ids(client)
+    link(client, twins | {"a": [twins["a"][0] | {"name": "N/A"}]})
+    assert len(set(place_ids(client).values())) == 1
+    link(client, twins)
+    assert place_ids(client) == before
+    assert [one(client, "SELECT quadsky.resolve_place(%s)", each) for each in before.values()] == [*before.values()]
+
+
+@pytest.mark.parametrize("in_sql", [True, False])
+def test_a_safeguard_is_not_dropped_in_silence(linked, in_sql):
+    linked.link(max_change=0.1, one_to_one=True)
+    assert linked.link(max_change=0.2, one_to_one=False)["warnings"] == []
+    if in_sql:
+        sql(linked, """CALL quadsky.link(settings => '{"threshold": 0.6}')""")
+        warnings = one(linked, "SELECT warnings FROM quadsky.run ORDER BY run_id DESC LIMIT 1")
+    else:
+        warnings = linked.link(threshold=0.6)["warnings"]
+    assert [warning[:27] for warning in warnings] == ["This run had no max_change,"]

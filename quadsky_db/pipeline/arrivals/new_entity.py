@@ -32,7 +32,7 @@ def entity_of(db: Database, record: str | None, facts: Row) -> Entity:
 
     has_id = any(as_typed(values[column]) for column in mapping.get("id", ()))
     try:
-        shape = _geometry(db, values, mapping, facts["crs"])
+        shape = _geometry(db, values, mapping, facts["source"], facts["crs"])
     except BadRow as fault:
         raise InputError(f"The record cannot be matched: {fault.detail}.") from None
     unread = [*(() if has_id else ["id"]), *(LOCATION if shape else ())]
@@ -42,14 +42,16 @@ def entity_of(db: Database, record: str | None, facts: Row) -> Entity:
     return found if has_id else found._replace(source_id=NO_ID)
 
 
-def _geometry(db: Database, values: Attributes, mapping: dict[str, list[str]], crs: str | None) -> bytes | None:
+def _geometry(
+    db: Database, values: Attributes, mapping: dict[str, list[str]], source: str, crs: str | None
+) -> bytes | None:
     """In degrees. None where columns of degrees give the position, or nothing does."""
     has_columns = any(field in mapping for field in LOCATION)
     for column in mapping.get("geometry", () if has_columns else _OWN_GEOMETRY):
         given = values.get(column)
         if (isinstance(given, dict) and "type" in given) or (isinstance(given, str) and _WKT_OR_WKB.match(given)):
             del values[column]
-            return _in_degrees(db, given if isinstance(given, str) else json.dumps(given), crs)
+            return _in_degrees(db, given if isinstance(given, str) else json.dumps(given), source, crs)
     axes = [mapping[axis][0] for axis in ("lon", "lat")] if "lon" in mapping else ["lon", "lat"]
     if (crs and "lon" in mapping) or not has_columns:
         x, y = (
@@ -57,10 +59,10 @@ def _geometry(db: Database, values: Attributes, mapping: dict[str, list[str]], c
             for name, axis in zip(axes, ("longitude", "latitude"), strict=True)
         )
         if x is not None and y is not None:
-            return _in_degrees(db, f"POINT({x!r} {y!r})", crs if has_columns else None)
+            return _in_degrees(db, f"POINT({x!r} {y!r})", source, crs if has_columns else None)
     return None
 
 
-def _in_degrees(db: Database, geometry: str, crs: str | None) -> bytes:
+def _in_degrees(db: Database, geometry: str, source: str, crs: str | None) -> bytes:
     with db.naming("The record's geometry"):
-        return bytes(db.value("geometry_in_degrees", geometry, crs))
+        return bytes(db.value("geometry_in_degrees", geometry, crs, source))

@@ -11,7 +11,7 @@ from quadsky_db.core import link as engine
 from quadsky_db.core.arrays import Array
 from quadsky_db.core.columns.asked import asked_columns
 from quadsky_db.core.matching import evidence
-from quadsky_db.core.matching.evidence.in_words import NO_REASON, in_words, reasons_of
+from quadsky_db.core.matching.evidence.in_words import in_words, reasons_of
 from quadsky_db.core.matching.model import Model
 from quadsky_db.core.records import Key, RecordLists
 from quadsky_db.core.stages.group import Part
@@ -121,7 +121,7 @@ def _matches(whole: Part, new: int, keys: list[Key], place_ids: dict[Key, int], 
         pair = own[n]
         key = keys[other[n]]
         metres = None if np.isnan(pairs.distance[pair]) else round(float(pairs.distance[pair]), 1)
-        reasons = in_words(pairs.reasons[pair], meanings) or NO_REASON
+        reasons = in_words(pairs.reasons[pair], meanings, is_decided=not np.isnan(whole.decided[pair]))
         match = Match(place_ids[key], float(probability[pair]), bool(is_match[n]), metres, key[0], key[1], reasons)
         found.setdefault(match.place_id, match)
     return list(found.values())

@@ -16,18 +16,34 @@ SELECT string_agg(postings, '') AS postings FROM unnest($2::integer[]) AS key, L
 ) AS bucket
 
 -- name: arrival_facts
+-- Where no linkage is named, one that has the source is preferred.
 SELECT l.linkage, l.run_id, l.settings::text, run.sources, m.version, m.xmin::text || m.learnt_at::text AS stamp,
-       s.mapping::text, s.columns, s.crs
+       s.source, s.mapping::text, s.columns, s.crs
 FROM quadsky.linkage AS l JOIN quadsky.run USING (linkage, run_id) LEFT JOIN quadsky.model AS m USING (linkage)
 LEFT JOIN quadsky.source AS s ON s.source = $2
-WHERE l.linkage = (SELECT quadsky._finished($1))
+WHERE l.linkage = (SELECT quadsky._finished(coalesce($1, (
+    SELECT linkage FROM quadsky.linkage JOIN quadsky.run USING (linkage, run_id) WHERE $2 = ANY (run.sources)
+    ORDER BY linkage = 'default' DESC, run_id DESC LIMIT 1
+))))
 
 -- name: model_parameters
 SELECT parameters::text FROM quadsky.model WHERE linkage = $1
 
 -- name: geometry_in_degrees
--- $1 is GeoJSON, WKT or hexadecimal WKB. Where it names no system, it is in $2, or else in degrees.
-SELECT ST_AsBinary(CASE WHEN ST_SRID(geom) <> 0 THEN ST_Transform(geom, 4326) WHEN $2::text IS NULL THEN geom ELSE ST_Transform(geom, $2, 4326) END)
+-- $1 is GeoJSON, WKT or hexadecimal WKB. Where it names no system, it is in $2, or else in degrees, or else in the
+-- system that the table of the source $3 declares.
+SELECT ST_AsBinary(CASE
+    WHEN ST_SRID(geom) <> 0 THEN ST_Transform(geom, 4326)
+    WHEN $2::text IS NOT NULL THEN ST_Transform(geom, $2, 4326)
+    WHEN geom @ ST_MakeEnvelope(-180, -90, 180, 90) THEN geom
+    ELSE ST_Transform(ST_SetSRID(geom, coalesce((
+        SELECT nullif(postgis_typmod_srid(atttypmod), 0)
+        FROM quadsky.source JOIN pg_namespace AS n ON nspname = table_schema
+        JOIN pg_class AS c ON (relnamespace, relname) = (n.oid, table_name)
+        JOIN pg_attribute ON (attrelid, attname) = (c.oid, mapping -> 'geometry' ->> 0)
+        WHERE source = $3 AND atttypid = 'geometry'::regtype
+    ), 4326)), 4326)
+END)
 FROM (
     SELECT CASE WHEN $1 NOT LIKE '{%' THEN $1::geometry WHEN $1::jsonb ? 'crs' THEN ST_GeomFromGeoJSON($1) ELSE ST_SetSRID(ST_GeomFromGeoJSON($1), 0) END AS geom
 ) AS given

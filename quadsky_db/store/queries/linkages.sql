@@ -1,6 +1,9 @@
 -- name: show_as_running
 SELECT quadsky._show_as_running($1) IS NULL
 
+-- name: stored_settings
+SELECT settings::text FROM quadsky.linkage WHERE linkage = $1
+
 -- name: open_linkage
 -- The row lock that this takes is what keeps two runs of one linkage apart.
 INSERT INTO quadsky.linkage AS old (linkage, sources, settings) VALUES ($1, $2::text[], coalesce($3::jsonb, '{}'))
@@ -94,7 +97,8 @@ SELECT last_good::text FROM quadsky.linkage WHERE linkage = $1
 UPDATE quadsky.linkage SET last_good = $2::jsonb WHERE linkage = $1
 
 -- name: source_vitals
-SELECT count(name) AS names, count(address) AS addresses, count(lon) AS positions,
+SELECT count(name) AS names, count(address) AS addresses, count(lon) AS positions, count(postcode) AS postcodes,
+       count(phone) AS phones, count(website) AS websites, count(nullif(categories, '{}')) AS categories,
        count(*) - count(DISTINCT hash_record_extended(ROW(name, address, lon, lat), 0)) AS repeats
 FROM quadsky.entity WHERE source = $1
 

@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Sequence
+from decimal import Decimal
 
 from quadsky_db import __version__
+from quadsky_db.datatypes.cells import Attributes
 from quadsky_db.errors import InputError
 from quadsky_db.readers.columns.column_mapping import LOCATION, NO_NAME, NO_POSITION, by_field, recognise
 from quadsky_db.readers.columns.doubts import Doubts
@@ -64,7 +66,7 @@ def _refresh(db: Database, source: Row) -> Loaded:
             if row["n"] is None:
                 gone.append(row["entity_id"])
             elif row["entity_id"] is None:
-                values = json.loads(row["values"], parse_float=_number, parse_int=_number)
+                values = _values(row["values"])
                 cleaned = clean_row(row["n"], values, row["wkb"], mapping)
                 verbatim = row["key"] and cleaned.source_id and len(row["key"]) <= ID_CHARACTERS
                 loader.take(cleaned._replace(source_id=row["key"]) if verbatim else cleaned, row["digest"])
@@ -160,7 +162,7 @@ def _recognised(db: Database, source: Row, columns: list[Row], facts: Row, guess
     if "id" not in chosen and facts["primary_key"] and set(facts["primary_key"]) <= set(plain):
         chosen["id"] = facts["primary_key"]
     found = db.stream(_reading("table_sample", source, columns, [], None)) if plain else []
-    rows = [json.loads(row["values"], parse_float=_number, parse_int=_number) for batch in found for row in batch]
+    rows = [_values(row["values"]) for batch in found for row in batch]
     doubts = Doubts(label, lambda message: guesses.append(f"{label}: {message} {_IN_SQL}"))
     try:
         mapping, guessed = recognise(Sample(plain, rows, nested=False), chosen, doubts, bool(named))
@@ -190,6 +192,20 @@ def _reading(name: str, source: Row, columns: list[Row], key: list[str], geometr
         key=", ".join(parts) or "NULL",
         geometry=alias[geometry] if geometry else "NULL",
     )
+
+
+def _values(text: str) -> Attributes:
+    """A row, from JSON. Inside an array or a JSON value, no column type could make a number of a text again."""
+    values: Attributes = json.loads(text, parse_float=_number, parse_int=_number)
+    if nested := [column for column, value in values.items() if isinstance(value, dict | list)]:
+        with_numbers = json.loads(text, parse_float=_nested_number, parse_int=_number)
+        values |= {column: with_numbers[column] for column in nested}
+    return values
+
+
+def _nested_number(text: str) -> float | str:
+    """It stays text only where a float would be another number."""
+    return float(text) if Decimal(repr(float(text))) == Decimal(text) else text
 
 
 def _number(text: str) -> int | float | str:

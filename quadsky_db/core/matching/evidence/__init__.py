@@ -40,7 +40,7 @@ _REPEATED_BIT, _BY_KEY_BIT, _FIRST_COLUMN_BIT = 61, 62, 95
 UNSCORED, BY_DECISION, REPEATED, BY_KEY = 1, 2, 1 << _REPEATED_BIT, 1 << _BY_KEY_BIT
 _FREE_BITS = [*range(2, _REPEATED_BIT), *range(WORD_BITS, _FIRST_COLUMN_BIT)]
 BITS = {entry.name: _FREE_BITS[n] for n, entry in enumerate(entry for entry in EVIDENCE if entry.above is not None)}
-_IS_REPEATED = "One of them repeats a row in every field, and is linked as that row is."
+IS_REPEATED = "One of them repeats a row in every field, and is linked as that row is."
 _FOUND_BY_KEY = "They were weighed by how few other records agree as well, since position does not bring them together."
 
 
@@ -111,7 +111,7 @@ class Sentence(TypedDict):
 
 def sentences(columns: Sequence[ColumnPair] = ()) -> list[Sentence]:
     """What each bit says. A run stores this, so that its pairs can be explained in SQL, and by any later version."""
-    said = [(_BY_KEY_BIT, "name", _FOUND_BY_KEY), (_REPEATED_BIT, "name", _IS_REPEATED)]
+    said = [(_BY_KEY_BIT, "name", _FOUND_BY_KEY), (_REPEATED_BIT, "name", IS_REPEATED)]
     for topic, entries in TOPICS.items():
         for entry in (entry for entry in entries if entry.above is not None):
             side = "For" if entry.weight > 0 or entry.rule == "+" else "Against"

@@ -18,13 +18,15 @@ class Reason(NamedTuple):
     says: str
 
 
-def in_words(bits: Array, reasons: Sequence[Reason]) -> str:
-    """All that speaks for a pair, and then all that speaks against it."""
-    sentences = []
+def in_words(bits: Array, reasons: Sequence[Reason], is_decided: bool = False) -> str:
+    """What outranks a pair's evidence, all that speaks for it, and then all that speaks against it."""
+    sentences = ["A person has decided."] if is_decided else []
+    if bits[0] & evidence.REPEATED:
+        sentences.append(evidence.IS_REPEATED)
     for side, is_for in ("For", True), ("Against", False):
         if said := holding(bits, reasons, is_for):
             sentences.append(f"{side}: {'; '.join(each.says for each in said)}.")
-    return " ".join(sentences)
+    return " ".join(sentences) or NO_REASON
 
 
 def holding(bits: Array, reasons: Sequence[Reason], is_for: bool) -> list[Reason]:
