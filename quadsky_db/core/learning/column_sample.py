@@ -80,6 +80,11 @@ class SampledColumn:
         return names_a_part(self.name)
 
     @property
+    def names_an_area(self) -> bool:
+        """By its heading: a town, a district, a country."""
+        return not _heading_words(self.name).isdisjoint(_listed("area"))
+
+    @property
     def names_an_origin(self) -> bool:
         """By its heading: where the row was pasted from, or who typed it."""
         return not _heading_words(self.name).isdisjoint(_listed("origin"))

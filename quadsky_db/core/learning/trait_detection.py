@@ -49,6 +49,7 @@ SIBLING_PAIRS = 0.4  # the share of close namesakes that are written just alike,
 SHORT_NUMBER = 4  # characters
 LARGEST_MEASURE = 1e5  # larger numbers are codes
 _NUMBER = re.compile(r"\d+")
+_DOOR = re.compile(r"\d+(?:[^\W\d]\b)?|\b[^\W\d]\b")  # a number, perhaps with its letter, or a lone letter
 
 
 class Namesakes(NamedTuple):
@@ -137,6 +138,8 @@ def _namesakes(records: Records, rows: Array, names: list[str], addresses: list[
     # One house that is written in two ways shows two hands, whatever the names. Two house numbers are two places.
     is_namesake = np.where(both_numbered, number[a] == number[b], True) & (whole[a] == whole[b])
     is_namesake |= both_numbered & (number[a] == number[b]) & other_address
+    pattern = text_codes(_DOOR.sub("#", each) for each in addresses)
+    is_namesake &= ~(other_address & (pattern[a] == pattern[b]))  # one hand has written two doors
     precision = decimals(locations)
     return Namesakes(rows[a], rows[b], metres, ~is_namesake, other_name | other_address, precision[a] != precision[b])
 
@@ -209,10 +212,12 @@ def _own_column(
     if column.names_a_part and not (_is_running_number(column) and are_copies.any()):
         return 2, replace(marker, is_widespread=True) if differ else marker
 
-    may_count_rows = column.is_unique and not agree and not _is_short_by_chance(column)
+    # With no positions, a town's name is all that parts two rows with one street and number.
+    is_whereabouts = column.names_an_area and bool(np.isnan(pairs.metres).any())
+    may_count_rows = column.is_unique and not agree and not (is_whereabouts or _is_short_by_chance(column))
     if may_count_rows or agreement[are_copies].sum() < 0:  # it differs between copies too
         return None
-    if differ >= max(agree, FEWEST_DIFFERING):
+    if differ >= max(agree, 1 if is_whereabouts else FEWEST_DIFFERING):
         return differ / (agree + differ + 1), marker
     if differ and agree >= FEWEST_AGREEING:
         return 0, replace(pair, differ_weight=round(float(np.log((differ + 1) / (agree + differ + 2))), 1))

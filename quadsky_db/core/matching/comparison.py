@@ -34,6 +34,7 @@ CONTACT_WORTH = np.array([1, 0.75, 0.25, 0, 0])  # of a phone or website that 2,
 USUAL_NOISE = 25  # metres, up to which distance counts in proportion, and from which by its logarithm
 POINT_SIZE = 50  # metres: a point stands for something about as large as a building
 MISSPELT_STREET = 0.7  # the similarity from which two streets may be one
+POSTAL_AREA = 2  # the first characters of a postcode, which tell towns apart
 _BEYOND_JSON_BITS = 12  # of 64. A number in JSON is exact up to 53
 
 
@@ -55,6 +56,7 @@ class Fields(NameFields):
         self.extent = locations.extent
         self.source_code = text_codes(sources)[source]
         self.street = WordLists(columns.street).codes
+        self.street_types = WordLists(columns.street_types).codes
         self.street_text = objects(columns.street)
 
         written = WordLists(columns.numbers)
@@ -66,6 +68,7 @@ class Fields(NameFields):
 
         phones = [phone[-PHONE_DIGITS:] for phone in columns.phone] if any(columns.phone) else columns.phone
         given = {"unit": columns.unit, "postcode": columns.postcode, "website": columns.website, "phone": phones}
+        given["postal area"] = [code[:POSTAL_AREA] for code in columns.postcode]
         self.codes = {
             name: text_codes(texts) if any(texts) else np.zeros_like(source, np.int64) for name, texts in given.items()
         }
@@ -168,6 +171,20 @@ class Comparison(NameComparison):
         differ = np.zeros(len(self.a), bool)
         differ[at] = scores(Indel.normalized_similarity, text[self.a[at]], text[self.b[at]]) < MISSPELT_STREET
         return differ
+
+    @cached_property
+    def street_types_differ(self) -> Array:
+        """As between Park Road and Park Avenue."""
+        types = self.fields.street_types
+        at = np.flatnonzero((self.street_share > 0.5) & (types.counts[self.a] > 0) & (types.counts[self.b] > 0))
+        differ = np.zeros(len(self.a), bool)
+        differ[at] = types.share_in(self.a[at], types, self.b[at]) == 0
+        return differ
+
+    @cached_property
+    def doors_differ(self) -> Array:
+        """As between 12a and 12b, or 3/1 and 3/2: the houses agree only in part."""
+        return (self.number_share > 0) & ((self.number_share < 1) | self.letters_differ)
 
     @cached_property
     def addresses_differ(self) -> Array:

@@ -22,6 +22,7 @@ class Address(NamedTuple):
     numbers: tuple[str, ...] = ()  # each with its letter, as in "12a"
     unit: str = ""
     postcode: str = ""
+    street_types: tuple[str, ...] = ()  # the first letter of each word such as "road", which its short forms have too
 
 
 class Part(NamedTuple):
@@ -29,7 +30,7 @@ class Part(NamedTuple):
 
     names: tuple[str, ...]
     street: tuple[str, ...]  # those before a word such as "road", or else all
-    is_typed: bool  # it has such a word
+    types: tuple[str, ...]  # the first letter of each such word
     numbers: list[tuple[str, bool]]  # each with whether a name comes before it
 
 
@@ -38,7 +39,7 @@ def parse_address(address: str, lexicon: Lexicon) -> Address:
     """The parts may come in any order."""
     whole, unit = _without_unit(_HOUSE_LETTER.sub("", words.fold(address)), lexicon)
     street = None
-    is_typed = False
+    types: tuple[str, ...] = ()
     locality: tuple[str, ...] = ()
     numbers: list[str] = []
     postcode = ""
@@ -50,10 +51,11 @@ def parse_address(address: str, lexicon: Lexicon) -> Address:
             else:
                 numbers.append(number)
         # The street is the first part with a word such as "road", or else the first part.
-        if part.names and (street is None or (part.is_typed and not is_typed)):
-            street, is_typed = part.street, part.is_typed
+        if part.names and (street is None or (part.types and not types)):
+            street = part.street
+            types = part.types
         locality += part.names
-    return Address(street or (), locality[:MAX_WORDS], tuple(numbers[:MAX_WORDS]), unit, postcode)
+    return Address(street or (), locality[:MAX_WORDS], tuple(numbers[:MAX_WORDS]), unit, postcode, types)
 
 
 def _without_unit(text: str, lexicon: Lexicon) -> tuple[str, str]:
@@ -70,6 +72,7 @@ def _parse_part(text: str, lexicon: Lexicon) -> Part:
     rules = lexicon.rules_for(list(map(words.plain_form, said)))
     names: list[str] = []
     numbers = []
+    types = []
     street_length = 0
     filler = ""
     for word in said:
@@ -84,7 +87,8 @@ def _parse_part(text: str, lexicon: Lexicon) -> Part:
             if filler and not names:  # North Street, K Street
                 names.append(words.stem(filler))
             street_length = street_length or len(names) or MAX_WORDS
-    return Part(tuple(names), tuple(names[: street_length or MAX_WORDS]), street_length > 0, numbers)
+            types.append(usual[0])
+    return Part(tuple(names), tuple(names[: street_length or MAX_WORDS]), tuple(types), numbers)
 
 
 @lru_cache(maxsize=1 << 14)

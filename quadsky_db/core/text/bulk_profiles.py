@@ -13,7 +13,7 @@ from quadsky_db.core.text.names import name_forms, plain_words
 from quadsky_db.core.text.packing import pack_address, pack_names, pack_profile
 from quadsky_db.core.text.profile import MAX_NAMES, cleaned_categories, cleaned_postcode, profile, sound_of
 
-_NO_ADDRESS = "\t\t\t", ""
+_NO_ADDRESS = "\t\t\t", "", ""
 
 
 # The arguments of `profile`: name, other names, address, postcode, categories, phone, website and brand.
@@ -64,8 +64,8 @@ def profile_lines(fields: FieldColumns, boilerplate: Boilerplate | None, lexicon
     websites = _once_each(contacts.website_key, fields.website)
     categories = _once_each(partial(_categories, lexicon), list(map(tuple, fields.categories)))
     lines = [
-        f"{forms}\t{address}\t{own_code if code is None else code}\t{phone}\t{website}\t{kinds}\t{sound}"
-        for (forms, sound), (address, own_code), code, phone, website, (kinds, _) in zip(
+        f"{forms}\t{address}\t{own_code if code is None else code}\t{phone}\t{website}\t{kinds}\t{sound}\t{types}"
+        for (forms, sound), (address, own_code, types), code, phone, website, (kinds, _) in zip(
             names, addresses, postcodes, phones, websites, categories, strict=True
         )
     ]
@@ -91,12 +91,12 @@ def _names(lexicon: Lexicon, name: str | None) -> tuple[str, str]:
     return pack_names(name_forms(name, lexicon)[:MAX_NAMES]), sound_of(name)
 
 
-def _address(lexicon: Lexicon, address: str | None) -> tuple[str, str]:
-    """With the postcode that it holds."""
+def _address(lexicon: Lexicon, address: str | None) -> tuple[str, str, str]:
+    """With the postcode that it holds, and the street's types."""
     if not address:
         return _NO_ADDRESS
     parts = parse_address.__wrapped__(address, lexicon)
-    return pack_address(parts), parts.postcode
+    return pack_address(parts), parts.postcode, " ".join(parts.street_types)
 
 
 def _categories(lexicon: Lexicon, categories: tuple[str, ...]) -> tuple[str, bool]:

@@ -30,7 +30,7 @@ _LETTERS: dict[Role, str] = {
     "key": "k",
 }
 _ROLES = {letter: role for role, letter in _LETTERS.items()}
-FIELDS = 10  # of a line. One from before version 0.3.0 lacks the last
+FIELDS = 11  # of a line. One from before version 0.3.0 lacks the last two
 
 
 class ProfileColumns(NamedTuple):
@@ -46,6 +46,7 @@ class ProfileColumns(NamedTuple):
     website: list[str]
     categories: list[str]
     sound: list[str]
+    street_types: list[str]
 
 
 class NameForms:
@@ -120,7 +121,7 @@ class PackedProfiles(Sequence[Profile]):
 
     def categories(self) -> list[str]:
         """That one field of `columns`."""
-        return [line.rsplit("\t", 2)[1] for line in self.lines]
+        return [line.rsplit("\t", 3)[1] for line in self.lines]
 
     def take(self, rows: Array) -> "PackedProfiles":
         return PackedProfiles(list(map(self.lines.__getitem__, rows.tolist())))
@@ -136,9 +137,8 @@ def _from_text(text: str) -> PackedProfiles:
 
 def pack_profile(profile: Profile) -> str:
     names, address, phone, website, categories, sound = profile
-    return "\t".join(
-        [pack_names(names), pack_address(address), address.postcode, phone, website, "|".join(categories), sound]
-    )
+    fields = [pack_names(names), pack_address(address), address.postcode, phone, website, "|".join(categories)]
+    return "\t".join([*fields, sound, " ".join(address.street_types)])
 
 
 def pack_names(names: Iterable[Name]) -> str:
@@ -158,9 +158,11 @@ def unpack_profile(line: str) -> Profile:
 @lru_cache(maxsize=1024)  # many records have a name and no more
 def _unpack_rest(text: str) -> tuple[Address, str, str, tuple[str, ...], str]:
     """A line from before version 0.3.0 ends with the categories."""
-    street, words, numbers, unit, postcode, phone, website, categories, *sound = text.split("\t")
-    address = Address(tuple(street.split()), tuple(words.split()), tuple(numbers.split()), unit, postcode)
-    return address, phone, website, tuple(categories.split("|")) if categories else (), "".join(sound)
+    street, words, numbers, unit, postcode, phone, website, categories, *later = text.split("\t")
+    sound, types = later or ("", "")
+    street_parts, named, numbered, street_types = (tuple(each.split()) for each in (street, words, numbers, types))
+    address = Address(street_parts, named, numbered, unit, postcode, street_types)
+    return address, phone, website, tuple(categories.split("|")) if categories else (), sound
 
 
 def skeletons(names: Iterable[str], sounds: Iterable[str]) -> list[str]:

@@ -30,7 +30,7 @@ def _one_point_two_streets(c: Comparison) -> Array:
 # fmt: off
 ADDRESSES: tuple[Evidence[Comparison], ...] = (
     Evidence("same_address", 0.5, "fixed",
-             lambda c: (c.number_share == 1) & (c.street_share > 0.5) & ~c.letters_differ,
+             lambda c: (c.number_share == 1) & (c.street_share > 0.5) & ~c.letters_differ & ~c.street_types_differ,
              "street and house number agree"),
     Evidence("address_for_name", 2.5, "fixed", lambda c: c["same_address"] * c["name_missing"],
              "with a name missing, one address counts for more"),
@@ -40,6 +40,8 @@ ADDRESSES: tuple[Evidence[Comparison], ...] = (
              "where both have an address, its words are expected to agree", above=None),
     Evidence("streets_differ", -0.1, "-", lambda c: c.streets_differ,
              "the streets differ"),
+    Evidence("street_types_differ", -1.0, "fixed", lambda c: c.street_types_differ,
+             "the streets are of two types, such as a road and an avenue"),
     Evidence("house_numbers_differ", -0.62, "-",
              lambda c: (c.numbered == 2) & ((c.number_share < 1) | c.letters_differ),
              "the house numbers differ"),
@@ -63,6 +65,8 @@ ADDRESSES: tuple[Evidence[Comparison], ...] = (
     Evidence("own_addresses_differ", -2.0, "fixed",
              lambda c: c.one_source * (c.streets_differ | c["house_numbers_differ"]),
              "one source gives them two addresses"),
+    Evidence("own_doors_differ", -4.0, "fixed", lambda c: c.one_source * c.doors_differ * (c.street_share > 0.5),
+             "one source gives them two doors of one house", above=None),
     Evidence("own_addresses_conflict", 0.0, "fixed", lambda c: c.same_source & c.two_addresses & (c["same_name"] > 0),
              "one source has the name at two addresses", above=None, conflict=True),
     Evidence("one_point_two_streets", -13.0, "fixed", _one_point_two_streets,
