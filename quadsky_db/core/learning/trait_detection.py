@@ -5,13 +5,14 @@ and says in some column which is which.
 """
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, distinct, objects, pack, ramp, text_codes, unpack
+from quadsky_db.core.arrays import Array, digest, distinct, firsts, objects, pack, ramp, text_codes, unpack
 from quadsky_db.core.columns.evidence import MOST_AGAINST, ColumnPair
 from quadsky_db.core.columns.values import Column, cleaned
 from quadsky_db.core.learning.calibration import distance_scale
@@ -46,6 +47,7 @@ MEASURED = 0.01  # the tolerance of a number that is measured, such as a height
 OTHER_ROWS = 200  # with no namesake, which show how varied a column is
 ADDRESS_START = 6  # characters
 SIBLING_PAIRS = 0.4  # the share of close namesakes that are written just alike, in a register of siblings
+FEWEST_POSTCODES, FINE_POSTCODES = 20, 0.01  # rows with one, and the chance that two of them have the same
 SHORT_NUMBER = 4  # characters
 LARGEST_MEASURE = 1e5  # larger numbers are codes
 _NUMBER = re.compile(r"\d+")
@@ -61,6 +63,7 @@ class Namesakes(NamedTuple):
     is_relative: Array
     written_otherwise: Array  # in the name or the address
     placed_otherwise: Array  # their coordinates have another number of decimals
+    are_one_house: Array  # they have one house number, and their name stands at no other address
 
     def take(self, which: Array | slice) -> "Namesakes":
         return Namesakes(*(column[which] for column in self))
@@ -80,7 +83,8 @@ def learn_traits(records: Records, ignored: Collection[str], lexicon: Lexicon) -
         names = [words.fold(name or "") for name in fields.name]
         addresses = [words.fold(address or "") for address in fields.address]
         pairs = _namesakes(records, rows, names, addresses, is_wide)
-        traits.append(_traits(source, len(rows), pairs, is_wide))
+        found_traits = _traits(source, len(rows), pairs, is_wide)
+        traits.append(replace(found_traits, has_fine_postcodes=_are_fine(fields.postcode)))
 
         judged = pairs.take(slice(None, None, len(pairs.a) // MOST_JUDGED + 1))
         shown = distinct(
@@ -141,7 +145,22 @@ def _namesakes(records: Records, rows: Array, names: list[str], addresses: list[
     pattern = text_codes(_DOOR.sub("#", each) for each in addresses)
     is_namesake &= ~(other_address & (pattern[a] == pattern[b]))  # one hand has written two doors
     precision = decimals(locations)
-    return Namesakes(rows[a], rows[b], metres, ~is_namesake, other_name | other_address, precision[a] != precision[b])
+    has_own_name = _always_together(text_codes(names), text_codes(addresses))
+    return Namesakes(
+        rows[a],
+        rows[b],
+        metres,
+        is_relative=~is_namesake,
+        written_otherwise=other_name | other_address,
+        placed_otherwise=precision[a] != precision[b],
+        are_one_house=both_numbered & ~other_name & has_own_name[a],
+    )
+
+
+def _always_together(name: Array, address: Array) -> Array:
+    """The rows with a name that comes with only one address."""
+    listed = unpack(distinct(pack(name >> 1, address)))[0]
+    return (name > 0) & ~np.isin(name >> 1, listed[~firsts(listed)])
 
 
 def _start(said: list[str]) -> str:
@@ -163,7 +182,8 @@ def _traits(source: str, size: int, pairs: Namesakes, is_wide: Array) -> Traits:
 
     # Identical rows at one point are repeats, and say nothing of the others.
     namesakes = ~pairs.is_relative & (pairs.written_otherwise | (pairs.metres > 0))
-    otherwise = namesakes & (pairs.written_otherwise | pairs.placed_otherwise)
+    # A shop's own name and house at two positions is a second visit or a second geocoder, and no sibling.
+    otherwise = namesakes & (pairs.written_otherwise | pairs.placed_otherwise | pairs.are_one_house)
     alike = namesakes & ~otherwise
     has_siblings = bool(
         alike.sum() >= max(FEWEST_SIBLINGS, SIBLING_PAIRS * namesakes.sum())
@@ -186,6 +206,13 @@ def _traits(source: str, size: int, pairs: Namesakes, is_wide: Array) -> Traits:
         mixes_decimals=bool((namesakes & pairs.placed_otherwise).sum() > MIXED * namesakes.sum()),
         has_wide_places=bool(is_wide.sum() > WIDE_PLACES * size),
     )
+
+
+def _are_fine(postcodes: Sequence[str | None]) -> bool:
+    counts = Counter(filter(None, postcodes))
+    rows = counts.total()
+    sharing = sum(count * (count - 1) for count in counts.values())
+    return rows >= FEWEST_POSTCODES and sharing < FINE_POSTCODES * rows * (rows - 1)
 
 
 def _own_column(

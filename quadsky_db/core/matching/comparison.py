@@ -82,6 +82,7 @@ class SourceTraits(NamedTuple):
     one_source: Array  # from 0 to 1: both are of one source, and how far that speaks against them
     has_siblings: Array  # both are of one source, a register of siblings
     mixes_decimals: Array
+    has_fine_postcodes: Array  # one of the two sources has
 
 
 @dataclass

@@ -235,8 +235,14 @@ def _shifts(region: Region, a: Array, b: Array) -> Array:
 
 
 def _source_traits(region: Region, a: Array, b: Array, by_key: bool) -> SourceTraits:
+    are_fine = np.array([region.model.traits_of(name).has_fine_postcodes for name in region.sources])
     found = SourceTraits(
-        np.ones(len(a)), np.zeros(len(a)), np.zeros(len(a)), np.zeros(len(a), bool), np.zeros(len(a), bool)
+        scale=np.ones(len(a)),
+        size_gap=np.zeros(len(a)),
+        one_source=np.zeros(len(a)),
+        has_siblings=np.zeros(len(a), bool),
+        mixes_decimals=np.zeros(len(a), bool),
+        has_fine_postcodes=are_fine[region.source[a]] | are_fine[region.source[b]],
     )
     for first, second, learnt in region.model.between(region.sources):
         at = of_sources(region.source, a, b, first, second)

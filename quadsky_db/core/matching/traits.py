@@ -13,3 +13,4 @@ class Traits:
     has_siblings: bool = False  # many rows have a namesake some metres off, written just alike, as stops do
     mixes_decimals: bool = False  # coordinates with another number of decimals are from another hand
     has_wide_places: bool = False  # towns, lakes and the like, whose points may lie kilometres apart
+    has_fine_postcodes: bool = False  # so few of its rows share one that it says about as much as a house

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypedDict
 from quadsky_db.core.text import words
 
 MOST_UNITS = 40  # of one name
+LONGEST_SIGN = 3  # letters, as in "no" and "num"
 _SPACED_UNIT = re.compile(r"[^\s,;:|/()\[\]]+")
 _OPENING, _CLOSING = " ,;:|/-–—([", " ,;:|/-–—)]"
 _folded = lru_cache(maxsize=1 << 16)(words.squash)
@@ -93,10 +94,17 @@ class Boilerplate:
         lead = self.lead.length(whole, at_start=True)
         rest = Units(whole.texts[lead:], whole.spans[lead:])
         tail = self.tail.length(rest, at_start=False)
+        if lead and "".join(rest.texts[: len(rest.texts) - tail]).isdigit():
+            lead = _last_word(whole.texts[:lead])  # a number alone is no name, as "School No. 12" is
         start = whole.spans[lead - 1][1] if lead else 0
         stop = rest.spans[-tail][0] if tail else len(name)
         own = name[start:stop].lstrip(_CLOSING if lead else "").rstrip(_OPENING if tail else "")
         return own, f"{name[:start]} {name[stop:]}".strip()
+
+
+def _last_word(texts: Sequence[str]) -> int:
+    """Where the last word starts that is too long for a number's sign. With none, the end."""
+    return max((n for n, text in enumerate(texts) if len(text) > LONGEST_SIGN), default=len(texts))
 
 
 class EdgeJson(TypedDict):

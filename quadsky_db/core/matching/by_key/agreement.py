@@ -31,6 +31,7 @@ SIBLINGS, SAME_CODE = -12.0, 6.0  # match weights
 # Points of the details. Each other agreement or difference has 1.
 SAME_HOUSE, SAME_STREET, SAME_STREET_OTHER_HOUSE, SAME_NUMBER = 4, 2, 0.5, 1
 SAME_PHONE, SAME_WEBSITE, CODE, OTHER_UNIT = 4.0, 2.0, 6.0, 1.5
+FINE_POSTCODE = 3.0  # in place of a street
 BEYOND_ANY = 100  # match weight of names
 NAMESAKES_IF_COMMON = 8  # in one source, where over 16 records of two have the name
 
@@ -119,7 +120,7 @@ def detail_agreement(c: Comparison) -> Array:
     same_phone = np.maximum(c["same_phone"], c.agree("phone") & same_number)  # many have it if they are many copies
     points = (
         street_points
-        + 1.0 * c.agree("postcode")
+        + np.where(c.learnt.has_fine_postcodes & ~c.both_streets, FINE_POSTCODE, 1.0) * c.agree("postcode")
         - 1.0 * c.differ("postcode")
         - OTHER_UNIT * c.differ("unit")
         + SAME_PHONE * same_phone
