@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import link, links, make_table, one, place, save, sql, town
+from helpers import link, links, make_table, one, place, place_ids, save, sql, town
 
 import quadsky_db
 
@@ -198,3 +198,20 @@ def test_an_answer_in_the_queue_is_about_the_records_that_it_shows(client):
     fid, *names = sql(client, "SELECT fid, name_a, name_b FROM quadsky.review_queue WHERE source_a = 'a' LIMIT 1")[0]
     sql(client, "UPDATE quadsky.review_queue SET is_match = true WHERE fid = %s", fid)
     assert sorted(sql(client, "SELECT name_a, name_b FROM quadsky.decisions")[0]) == sorted(names)
+
+
+def test_a_row_whose_columns_are_only_read_otherwise_keeps_its_place_and_decisions(client):
+    rows = [
+        place(n, name, 300 * n, title=title)
+        for n, (name, title) in enumerate([("Block North", "Heron Bakery"), ("Mill Lane 4", "Larkspur Inn")], 1)
+    ]
+    rows.append(place(3, "Quay House North", 900, title="Quay House South"))
+    link(client, {"a": rows})
+    client.decide("a", "1", "a", "2", True)
+    client.link()
+    before = place_ids(client)
+    link(client, {"a": rows}, mapping={"name": "title"})
+    assert place_ids(client) == before
+    assert sql(client, "SELECT orphaned, name_a, name_b FROM quadsky.decisions") == [
+        (False, "Heron Bakery", "Larkspur Inn")
+    ]

@@ -40,6 +40,7 @@ FROM STDIN
 
 -- name: write_entities
 -- Returns the entity ids, and the former looks of the rows that may now be other records. $5 are the columns of parts.
+-- A row whose own values are unchanged is the same record, however its columns are read now. So are those of its decisions.
 WITH given AS (
     SELECT *, coalesce(ST_GeomFromWKB(decode(shape, 'hex'), 4326), ST_SetSRID(ST_MakePoint(lon, lat), 4326)) AS geom
     FROM ROWS FROM (
@@ -60,12 +61,24 @@ WITH given AS (
         excluded.website, excluded.attributes, excluded.geom, excluded.lon, excluded.lat, excluded.reach, excluded.digest,
         excluded.brand)
     RETURNING entity_id
-)
-SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
-    SELECT json_agg(json_build_array(e.entity_id, e.source_id, e.name, e.lon, e.lat, e.address, quadsky._part(e.attributes, $5::text[]), e.phone))::text
+), earlier AS (
+    SELECT e.*, g.name AS new_name, (e.attributes, e.lon, e.lat) IS NOT DISTINCT FROM (g.attributes, g.lon, g.lat) AS is_read_otherwise
     FROM given AS g, LATERAL (SELECT * FROM quadsky.entity WHERE entity_id = g.entity_id OFFSET 0) AS e
     WHERE (e.name, e.lon, e.lat, e.address, e.phone) IS DISTINCT FROM (g.name, g.lon, g.lat, g.address, g.phone)
        OR $5::text[] <> '{}' AND quadsky._part(e.attributes, $5::text[]) IS DISTINCT FROM quadsky._part(g.attributes, $5::text[])
+), renamed AS (
+    SELECT entity_id, name, new_name FROM earlier WHERE is_read_otherwise AND name IS DISTINCT FROM new_name
+), decided AS (
+    UPDATE quadsky.decision AS d
+    SET name_a = coalesce(a.new_name, d.name_a), name_b = coalesce(b.new_name, d.name_b)
+    FROM quadsky.decision AS own
+    LEFT JOIN renamed AS a ON a.entity_id = own.entity_a AND a.name IS NOT DISTINCT FROM own.name_a
+    LEFT JOIN renamed AS b ON b.entity_id = own.entity_b AND b.name IS NOT DISTINCT FROM own.name_b
+    WHERE own.fid = d.fid AND coalesce(a.entity_id, b.entity_id) IS NOT NULL AND EXISTS (SELECT FROM renamed)
+)
+SELECT ARRAY(SELECT entity_id FROM changed) AS entity_ids, (
+    SELECT json_agg(json_build_array(entity_id, source_id, name, lon, lat, address, quadsky._part(attributes, $5::text[]), phone))::text
+    FROM earlier WHERE NOT is_read_otherwise
 ) AS altered
 
 -- name: entity_ids
