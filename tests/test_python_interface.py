@@ -19,7 +19,7 @@ METHODS = [quadsky_db.Client.load, quadsky_db.Client.link, quadsky_db.Client.exp
 
 @pytest.fixture
 def in_sample(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(resources.PACKAGE / "sample", tmp_path / "sample"))
+    monkeypatch.chdir(shutil.copytree(resources.PACKAGE / "sample", tmp_path / "sample", copy_function=shutil.copyfile))
 
 
 @pytest.mark.filterwarnings("ignore")

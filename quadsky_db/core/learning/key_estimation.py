@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, sigmoid, totals
+from quadsky_db.core.arrays import Array, distinct, sigmoid, totals
 from quadsky_db.core.matching.by_key.agreement import (
     AGREEING,
     ALIKE,
@@ -17,6 +17,7 @@ from quadsky_db.core.matching.by_key.agreement import (
     DETAIL_LEVELS,
     NAME_LEVELS,
     NAMELESS,
+    SAME_NAME,
     SOMEWHAT_ALIKE,
     UNKNOWN,
     Agreement,
@@ -33,12 +34,16 @@ MADE_UP_RECORDS, MADE_UP_SHARE = 30, 4  # records: for the namesakes that they m
 # By level of names, from unlike to equal, and then for a missing name.
 PRIOR_NAME_M = np.array([0.02, 0.03, 0.05, 0.08, 0.1, 0.12, 0.6, 1])
 MOST_NAME_M = np.array([0.08, 0.15, 1, 1, 1, 1, 1])
+# In a source that seldom repeats itself, names that are only alike are those of two bodies, even in one house.
+CLEAN_SOURCE_NAME_M = np.array([0.0001, 0.0002, 0.001, 0.003, 0.03, 0.12, 0.85, 1])
 PRIOR_NAME_U = np.array([2, 0.6, 0.25, 0.1, 0.05, 0.03, 0.03, 1])  # among a thousand records
 # By level of details, from all different to one address and one phone.
 PRIOR_DETAIL_M = np.array([0.01, 0.03, 0.05, 0.05, 0.12, 0.44, 0.3])
+MOST_DUPLICATE_DETAIL_M = np.array([0.03, 0.09, 0.15, 1, 1, 1, 1])
 PRIOR_DETAIL_U = np.array([0.3, 0.3, 0.3, 0.05, 0.03, 0.008, 0.003])
 PRIOR_STRAYS = 0.002  # the share of matches in each far ring
 PRIOR_SHARE, PRIOR_DUPLICATES = 0.5, 0.1
+MANY_COPIES = 0.05  # the share of records whose name and details another has, which shows a pasted list too
 HARDLY_NEARER = 0.65  # the chance that a match lies nearer than a random pair; 0.5 if position says nothing
 SELF_SUPPORT = 2  # matches in a ring that do not count for it
 STRAY = 1000.0  # metres
@@ -89,11 +94,17 @@ def prior(source: str, other: str, size: int, other_size: int, beyond: float) ->
     )
 
 
-def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, Array]:
-    """Also gives each pair's probability."""
+def estimate(start: KeyCalibration, sample: KeySample, is_pasted: bool = False) -> tuple[KeyCalibration, Array]:
+    """Also gives each pair's probability.
+
+    Inside one source no record competes for a partner, so relatives could teach that duplicates look like them. How
+    duplicates look is therefore learnt only where the source `is_pasted` together, and never that their details differ.
+    """
     pairs = sample.pairs
     one_source = start.source == start.other
     is_far = ~(pairs.distance <= start.beyond)
+    with_plain_copy = distinct(pairs.asking[(pairs.name_level == SAME_NAME) & pairs.details_agree])
+    is_pasted = is_pasted or len(with_plain_copy) > MANY_COPIES * sample.size
     rivalry = Rivalry.of(pairs)
     # Two views of chance that need no matches to be known. Each can only overstate it, so the lower one is taken.
     in_own_source = Rivalry.of(sample.decoys).lone_strangers(np.ones(len(sample.decoys.asking)), sample.size)
@@ -122,6 +133,8 @@ def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, 
             detail_u=_detail_u(sample, p, one_source),
             ring_weights=_ring_weights(sample, p),
         )
+        if one_source:
+            learnt = _held_in_bounds(learnt, start, is_pasted)
         if np.abs(p - before).max(initial=0) < SETTLED:
             break
     placed = ~np.isnan(pairs.distance)
@@ -132,6 +145,12 @@ def estimate(start: KeyCalibration, sample: KeySample) -> tuple[KeyCalibration, 
         share = _smoothed(sample.taken.sum(), sample.size, start.share, MADE_UP_SHARE)
         return replace(start, share=round(float(share), 4), namesakes_lie_anywhere=True), sample.near_p
     return replace(learnt, share=round(learnt.share, 4), far_share=round(float(far_share), 3)), p
+
+
+def _held_in_bounds(learnt: KeyCalibration, start: KeyCalibration, is_pasted: bool) -> KeyCalibration:
+    if is_pasted:
+        return replace(learnt, detail_m=_rounded(np.minimum(learnt.detail_m, MOST_DUPLICATE_DETAIL_M)))
+    return replace(learnt, name_m=_rounded(CLEAN_SOURCE_NAME_M), detail_m=start.detail_m)
 
 
 def _lie_anywhere(sample: KeySample, p: Array) -> bool:

@@ -51,12 +51,12 @@ def calibrate_keys(
     if all_placed:
         some = rows[:: len(rows) // FIRST_LOOK + 1] if first == second else rows
         narrow = _key_sample(search, some, first, second, near, False)
-        learnt, _ = key_estimation.estimate(start, narrow)
+        learnt, _ = key_estimation.estimate(start, narrow, is_pasted)
         finds_enough = narrow.near_p.sum() >= FOUND_BY_STRONG_KEYS * near.p.sum()
         if learnt.namesakes_lie_anywhere or (learnt.far_share < MANY_STRAYS and finds_enough):
             return replace(learnt, beyond=near.radius), NO_MATCHES
     wide = _key_sample(search, rows, first, second, near, True)
-    learnt, p = key_estimation.estimate(start, wide)
+    learnt, p = key_estimation.estimate(start, wide, is_pasted)
     learnt = replace(learnt, is_wide=True) if learnt.far_share >= MANY_STRAYS else replace(learnt, beyond=near.radius)
     return learnt, Matches(rows, rows[wide.pairs.asking], wide.pairs.found, p)
 

@@ -182,8 +182,7 @@ def _traits(source: str, size: int, pairs: Namesakes, is_wide: Array) -> Traits:
 
     # Identical rows at one point are repeats, and say nothing of the others.
     namesakes = ~pairs.is_relative & (pairs.written_otherwise | (pairs.metres > 0))
-    # A shop's own name and house at two positions is a second visit or a second geocoder, and no sibling.
-    otherwise = namesakes & (pairs.written_otherwise | pairs.placed_otherwise | pairs.are_one_house)
+    otherwise = namesakes & (pairs.written_otherwise | pairs.placed_otherwise)
     alike = namesakes & ~otherwise
     has_siblings = bool(
         alike.sum() >= max(FEWEST_SIBLINGS, SIBLING_PAIRS * namesakes.sum())
@@ -191,6 +190,10 @@ def _traits(source: str, size: int, pairs: Namesakes, is_wide: Array) -> Traits:
         and np.median(pairs.metres[alike]) >= SIBLING_METRES
         and (namesakes & pairs.written_otherwise).sum() < PASTED_PAIRS[0] * namesakes.sum()
     )
+    # A shop's own name and house at two positions is a second visit or a second geocoder, and no sibling.
+    if has_siblings and pairs.are_one_house[alike].mean() > 0.5:
+        has_siblings = False
+        otherwise |= alike & pairs.are_one_house
     duplication = 0.0
     if otherwise.sum() >= FEWEST_PASTED and not has_siblings:
         duplication = float(

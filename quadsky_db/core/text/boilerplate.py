@@ -1,6 +1,7 @@
 """Boilerplate: what a source writes before or after its names, such as its publisher or a district."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
@@ -88,6 +89,7 @@ class Boilerplate:
 
     def split(self, name: str) -> tuple[str, str]:
         """The name's own words, and its boilerplate."""
+        name = unicodedata.normalize("NFKC", name)  # as the phrases were. One Thai vowel becomes two characters
         whole = units(name)
         if not whole.texts:
             return name, ""

@@ -3,7 +3,8 @@ import random
 import pytest
 from helpers import groups_of, in_memory, place, score, town
 
-from quadsky_db.core.text.boilerplate import Boilerplate, Edge
+from quadsky_db.core.text.boilerplate import Boilerplate, Edge, whole_phrase
+from quadsky_db.core.text.words import fold
 
 TOWN = town(1200)
 DISTRICTS = "Kaverlo", "Upper Minsta", "Brodel", "Umsta"
@@ -60,3 +61,14 @@ def test_a_name_keeps_its_numbers_and_is_never_emptied(name, own):
 )
 def test_names_in_two_scripts_or_in_initials(ours, theirs, same):
     assert ("a1 b1" in groups_of(*in_memory({"a": [place(1, ours)], "b": [place(1, theirs, 40)]}))) == same
+
+
+def test_a_number_keeps_the_word_before_it():
+    lead = Edge(["municipal secondary school no"])
+    assert Boilerplate("a", lead).split("Municipal Secondary School No. 12")[0] == "School No. 12"
+
+
+def test_it_is_found_where_a_character_folds_to_two():
+    clinic, village = "คลินิกตำบล", "นาทอง"
+    lead = Edge([whole_phrase(fold(clinic))])
+    assert Boilerplate("a", lead).split(clinic + village)[0] == village

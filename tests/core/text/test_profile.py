@@ -22,5 +22,6 @@ def test_a_profile_has_named_parts():
         "words": ("mill",),
         "numbers": ("12",),
         "unit": "4",
+        "street_types": ("l",),
         "postcode": "ab12cd",
     }

@@ -114,6 +114,7 @@ def detail_agreement(c: Comparison) -> Array:
         [SAME_HOUSE, SAME_STREET, SAME_STREET_OTHER_HOUSE, SAME_NUMBER],
         -1.0 * other_street - other_number,
     )
+    street_points = np.where(c.doors_differ, np.minimum(street_points, SAME_STREET), street_points)
     # Many towns have a High Street, and one town may have a Park Road and a Park Avenue.
     only_looks_alike = c.differ("postal area") | c.street_types_differ
     street_points = np.where(only_looks_alike, np.minimum(street_points, -1), street_points)

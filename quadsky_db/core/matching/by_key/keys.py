@@ -43,6 +43,8 @@ def all_keys(frequencies: TermFrequencies, profiles: PackedProfiles) -> Keys:
     columns = profiles.columns()
     street, number, postcode, town = address_codes(columns)
     sound = text_codes(skeletons(columns.names, columns.sound))
+    # Where houses are numbered by block, as in 2-8-16, the numbers say more than any word of the address.
+    block = text_codes(numbers if " " in numbers else "" for numbers in columns.numbers)
     combined = [
         *combinations(words, 2),
         *product(words, (number, street, town, postcode)),
@@ -50,6 +52,7 @@ def all_keys(frequencies: TermFrequencies, profiles: PackedProfiles) -> Keys:
         (street, town),
         (postcode, postcode),
         (sound, sound),
+        (block, block),
     ]
     found = []
     for first, second in combined:
