@@ -35,7 +35,6 @@ def test_the_blocks_of_an_estate_are_kept(form):
     ("other", "count"),
     [
         ({"address": "12 Park Rd"}, 1),
-        ({"address": "12 Park Avenue", "postcode": None}, 2),
         ({"postcode": "ZB7 4AB"}, 2),
         ({"town": "Elmby"}, 2),
     ],
@@ -43,6 +42,11 @@ def test_the_blocks_of_an_estate_are_kept(form):
 def test_with_no_positions_the_whole_address_must_agree(other, count):
     row = {"name": "Heron Bakery", "address": "12 Park Road", "postcode": "ZA1 2CD", "town": "Oakby"}
     assert kept([row, row | other]) == count
+
+
+@pytest.mark.parametrize(("other", "count"), [("12 Park Rd", 1), ("12 Park Avenue", 2)])
+def test_a_road_is_no_avenue(other, count):
+    assert kept([{"address": "12 Park Road"}, {"address": other}]) == count
 
 
 def test_the_offices_in_one_house_are_kept():
