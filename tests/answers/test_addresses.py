@@ -44,9 +44,13 @@ def test_with_no_positions_the_whole_address_must_agree(other, count):
     assert kept([row, row | other]) == count
 
 
-@pytest.mark.parametrize(("other", "count"), [("12 Park Rd", 1), ("12 Park Avenue", 2)])
+@pytest.mark.parametrize(("other", "count"), [("12 Park Rd", 1), ("12 Park Avenue", 2), ("Calle Park 12", 1)])
 def test_a_road_is_no_avenue(other, count):
     assert kept([{"address": "12 Park Road"}, {"address": other}]) == count
+
+
+def test_a_country_before_a_postcode_makes_no_other_town():
+    assert kept([{"address": "12 Park Road", "postcode": code} for code in ("D-01067", "01067")]) == 1
 
 
 def test_the_offices_in_one_house_are_kept():

@@ -1,5 +1,6 @@
 """Pairs of records set side by side, field by field. Each piece of evidence is measured from this."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,6 +36,7 @@ USUAL_NOISE = 25  # metres, up to which distance counts in proportion, and from 
 POINT_SIZE = 50  # metres: a point stands for something about as large as a building
 MISSPELT_STREET = 0.7  # the similarity from which two streets may be one
 POSTAL_AREA = 2  # the first characters of a postcode, which tell towns apart
+_COUNTRY_PREFIX = re.compile(r"^[a-z]{1,3}(?=\d{4,}$)0*")  # as in D-01067
 _BEYOND_JSON_BITS = 12  # of 64. A number in JSON is exact up to 53
 
 
@@ -57,6 +59,7 @@ class Fields(NameFields):
         self.source_code = text_codes(sources)[source]
         self.street = WordLists(columns.street).codes
         self.street_types = WordLists(columns.street_types).codes
+        self.type_leads = np.fromiter(map(str.isupper, columns.street_types), bool, len(source))
         self.street_text = objects(columns.street)
 
         written = WordLists(columns.numbers)
@@ -68,10 +71,15 @@ class Fields(NameFields):
 
         phones = [phone[-PHONE_DIGITS:] for phone in columns.phone] if any(columns.phone) else columns.phone
         given = {"unit": columns.unit, "postcode": columns.postcode, "website": columns.website, "phone": phones}
-        given["postal area"] = [code[:POSTAL_AREA] for code in columns.postcode]
+        given["postal area"] = _postal_areas(columns.postcode)
         self.codes = {
             name: text_codes(texts) if any(texts) else np.zeros_like(source, np.int64) for name, texts in given.items()
         }
+
+
+def _postal_areas(postcodes: list[str]) -> list[str]:
+    areas = {code: _COUNTRY_PREFIX.sub("", code)[:POSTAL_AREA] for code in set(postcodes)}
+    return list(map(areas.__getitem__, postcodes))
 
 
 class SourceTraits(NamedTuple):
@@ -175,9 +183,11 @@ class Comparison(NameComparison):
 
     @cached_property
     def street_types_differ(self) -> Array:
-        """As between Park Road and Park Avenue."""
+        """As between Park Road and Park Avenue. A type before the name and one after it are of two languages."""
         types = self.fields.street_types
-        at = np.flatnonzero((self.street_share > 0.5) & (types.counts[self.a] > 0) & (types.counts[self.b] > 0))
+        are_typed = (types.counts[self.a] > 0) & (types.counts[self.b] > 0)
+        in_one_order = self.fields.type_leads[self.a] == self.fields.type_leads[self.b]
+        at = np.flatnonzero((self.street_share > 0.5) & are_typed & in_one_order)
         differ = np.zeros(len(self.a), bool)
         differ[at] = types.share_in(self.a[at], types, self.b[at]) == 0
         return differ

@@ -22,7 +22,7 @@ class Address(NamedTuple):
     numbers: tuple[str, ...] = ()  # each with its letter, as in "12a"
     unit: str = ""
     postcode: str = ""
-    street_types: tuple[str, ...] = ()  # the first letter of each word such as "road", which its short forms have too
+    street_types: tuple[str, ...] = ()  # as in `Part`
 
 
 class Part(NamedTuple):
@@ -30,7 +30,8 @@ class Part(NamedTuple):
 
     names: tuple[str, ...]
     street: tuple[str, ...]  # those before a word such as "road", or else all
-    types: tuple[str, ...]  # the first letter of each such word
+    # The first letter of each such word, which its short forms have too. It is a capital if it comes before the names.
+    types: tuple[str, ...]
     numbers: list[tuple[str, bool]]  # each with whether a name comes before it
 
 
@@ -87,7 +88,7 @@ def _parse_part(text: str, lexicon: Lexicon) -> Part:
             if filler and not names:  # North Street, K Street
                 names.append(words.stem(filler))
             street_length = street_length or len(names) or MAX_WORDS
-            types.append(usual[0])
+            types.append(usual[0] if names else usual[0].upper())
     return Part(tuple(names), tuple(names[: street_length or MAX_WORDS]), tuple(types), numbers)
 
 

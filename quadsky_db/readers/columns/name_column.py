@@ -55,6 +55,8 @@ def choose(columns: list[Column], usual: Column | None, brand: list[str], has_ad
         for c in columns
         if (points := _worth(c, has_address)) and _may_hold_names(c, points) and not _is_surname(c, columns)
     }
+    if brand:  # a shop's town is no name, even under a heading such as "shop_town_name"
+        worth = {c.name: worth[c.name] for c in columns if c.name in worth and not _is_repeated_area(c)}
     scores = {
         c.name: worth[c.name] + _bonus(c) + 2 * TIE * (c is usual and worth[c.name] > THING)
         for c in columns
@@ -110,6 +112,10 @@ def choose(columns: list[Column], usual: Column | None, brand: list[str], has_ad
     return Names([best.name], variants, not headed)
 
 
+def _is_repeated_area(column: Column) -> bool:
+    return column.heading.has("area") and bool(column.values) and column.distinct <= VARIED
+
+
 def _rather_than_repeated(headed: Column, ranked: list[Column]) -> Column | None:
     """Someone's name that comes again and again, such as a surveyor's, yields to words that are each row's own."""
     if not headed.values or headed.distinct > REPEATED:
@@ -153,8 +159,7 @@ def _worth(column: Column, has_address: bool) -> float:
         context.has(*_NOT_NAMES, "area") and not (context.only("address") and words.only("title"))
     ):
         return 0
-    is_of_an_area = not words.has("thing") or (bool(column.values) and column.distinct <= VARIED)
-    if words.has("area") and is_of_an_area:  # only a list of towns is named by its towns
+    if words.has("area") and not words.has("thing"):  # only a list of towns is named by its towns
         return 0 if has_address or words.has("id", "code") else AREA + 0.2 * words.has("name")
     # Brazil's registers start the heading of a name with NO, which elsewhere is a number.
     if words.has("thing") and words.words[0][0] in _NAME_PREFIXES:

@@ -109,12 +109,12 @@ def from_parts(values: Mapping[str, object], columns: Sequence[str]) -> object:
 
 
 def under_headings(x: object, y: object, lon: str | None, lat: str | None, projected: bool) -> Coordinates:
-    """A number with no hemisphere of its own lies in the one that its column's heading states."""
+    """A number with no sign or hemisphere of its own lies in the one that its column's heading states."""
     is_west, is_south = (False, False) if projected else hemispheres.said_by_headings(lon, lat)
 
     def signed(value: object, axis: str, heading: str | None, is_negative: bool) -> float | None:
         number = coordinate(value, axis, projected, heading)
-        return -abs(number) if is_negative and number and not any(map(str.isalpha, as_typed(value))) else number
+        return -abs(number) if is_negative and number and not hemispheres.has_its_own(as_typed(value)) else number
 
     return signed(x, "longitude", lon, is_west), signed(y, "latitude", lat, is_south)
 

@@ -9,15 +9,17 @@ from quadsky_db.readers.cell_values import BadRow, key, shown
 
 _LETTERS = {"north": "N", "south": "S", "east": "E", "west": "W"}
 _WORD_AND_NUMBERS = re.compile(r"(?P<before>[^\d+-]*)(?P<numbers>[-+]?\d(?:.*\d)?[ °'\"]*)(?P<after>\D*)")
-# As in "Longitude (W)" and "Lat °S". A lone letter after an underscore may as well mean "start" or a bound.
-_SET_OFF = re.compile(r"[(\[°º]\s*(?:deg\w*\W*)?([NSEW])(?:orth|outh|ast|est)?\W*$", re.IGNORECASE)
-_LAST_WORD = re.compile(r"[\W_]([NSEW])(?:orth|outh|ast|est)?\W*$", re.IGNORECASE)
+# One word and one hemisphere, as in "Longitude (W)" and "lat_s". More, as in "Longitude (E/W)", may explain the signs.
+_HEADING = re.compile(
+    r"[^\W\d_]+(?P<gap>[\s_,(\[°º]+(?:deg[a-z]*[\s_.]*)?)(?P<letter>[NSEW])(?:orth|outh|ast|est)?[)\]]?", re.IGNORECASE
+)
+_SETS_OFF = re.compile(r"[(\[°º]")  # a lone letter after an underscore may as well mean "start" or a bound
 
 
 def with_letter(text: str, heading: str | None) -> str:
     """With N, S, E or W for another language's word. O is east or west, which only the heading's language can tell."""
     found = _WORD_AND_NUMBERS.fullmatch(text)
-    meanings = found and _meanings().get(key(found["before"] + found["after"]))
+    meanings = found and _meanings().get(_letters_of(found["before"] + found["after"]))
     if not found or not meanings:
         return text
     spoken = _languages_of(heading or "")
@@ -35,7 +37,7 @@ def _meanings() -> dict[str, dict[str, str]]:
     for code, language in languages.shipped().items():
         for line, letter in _LETTERS.items():
             for word in language.words("values", line):
-                found[key(word)][code] = letter
+                found[_letters_of(word)][code] = letter
     return found
 
 
@@ -54,13 +56,19 @@ def _languages_of(heading: str) -> set[str]:
 @lru_cache(maxsize=256)
 def said_by_headings(lon: str | None, lat: str | None) -> tuple[bool, bool]:
     """Whether they say that longitudes are west, and that latitudes are south."""
-    headings = lon or "", lat or ""
-    letters = [_letter(_LAST_WORD, heading) for heading in headings]
-    if letters[0] not in ("E", "W") or letters[1] not in ("N", "S"):
-        letters = [_letter(_SET_OFF, heading) for heading in headings]
-    return letters[0] == "W", letters[1] == "S"
+    found = [_HEADING.fullmatch((heading or "").strip()) for heading in (lon, lat)]
+    letters = [each["letter"].upper() if each else "" for each in found]
+    are_a_pair = letters[0] in ("E", "W") and letters[1] in ("N", "S")
+    counts = [are_a_pair or bool(each and _SETS_OFF.search(each["gap"])) for each in found]
+    return counts[0] and letters[0] == "W", counts[1] and letters[1] == "S"
 
 
-def _letter(pattern: re.Pattern[str], heading: str) -> str:
-    found = pattern.search(heading)
-    return found[1].upper() if found else ""
+def has_its_own(text: str) -> bool:
+    """Whether a coordinate has a sign or a hemisphere. The letters that stand for degrees are none."""
+    bare = text.strip(" .'\"°ºd")
+    return bare[:1] in "+-" or bare[0].isalpha() or bare[-1].isalpha()
+
+
+def _letters_of(word: str) -> str:
+    """With their accents, since Swedish Ö is east."""
+    return "".join(filter(str.isalpha, word.casefold()))

@@ -284,3 +284,8 @@ def test_a_struct_that_is_cut_short_is_not_a_name(tmp_path):
 def test_a_town_that_repeats_is_no_name_even_under_the_word_for_the_thing(tmp_path):
     columns = {"school_town_name": "Oakby", "brand": NAMES, "address": [f"{n} Mill Lane" for n in (3, 8, 5, 9)], **AT}
     assert table(tmp_path)(columns).names == NAMES
+
+
+def test_a_name_that_repeats_stays_where_there_is_no_other(tmp_path):
+    columns = {"state_park_name": "Tern Marsh", "address": [f"{n} Mill Lane" for n in (3, 8, 5, 9)], **AT}
+    assert table(tmp_path)(columns).names == ["Tern Marsh"] * 4
