@@ -63,19 +63,19 @@ def shared_ids(left: Rows, right: Rows, known: Collection[tuple[int, int]]) -> S
 
     if "id" not in left.mapping or "id" not in right.mapping:
         return SharedIds(pairs, Trust.LITTLE)
-    if _are_renumbered(ours, theirs, known):
+    our_numbers = _numbers(ours)
+    their_numbers = _numbers(theirs)
+    if (_counts_rows(our_numbers) or _counts_rows(their_numbers)) and _have_shifted(ours, theirs, known):
         return SharedIds(pairs, Trust.LITTLE)
-    numbers = _small_numbers(ours), _small_numbers(theirs)
+    numbers = _if_small(our_numbers, len(ours)), _if_small(their_numbers, len(theirs))
     if not any(numbers):
         return SharedIds(pairs, Trust.ALL)
     is_key = agreeing >= max(FEWEST_AGREEING, NEARLY_ALL * partnered) and not all(map(_counts_rows, numbers))
     return SharedIds(pairs, Trust.UNLESS_LINKED if is_key else Trust.LITTLE)
 
 
-def _are_renumbered(ours: Ids, theirs: Ids, known: Collection[tuple[int, int]]) -> bool:
-    """Whether one input counts its rows from any start, and some row has taken the id that another had."""
-    if not any(_counts_rows(_numbers(ids)) for ids in (ours, theirs)):
-        return False
+def _have_shifted(ours: Ids, theirs: Ids, known: Collection[tuple[int, int]]) -> bool:
+    """Whether some row has taken the id that another had."""
     kept = {ours[i] for i, j in known if ours[i] == theirs[j]}
     given_up = set(ours) - kept
     return any(ours[i] in given_up and theirs[j] in given_up for i, j in known)
@@ -87,9 +87,8 @@ def _numbers(ids: Ids) -> dict[int, int]:
     return {row: int(ending) for row, ending in endings.items()} if all(endings.values()) else {}
 
 
-def _small_numbers(ids: Ids) -> dict[int, int]:
-    numbers = _numbers(ids)
-    return numbers if max(numbers.values(), default=0) <= SPARSEST * len(ids) else {}
+def _if_small(numbers: dict[int, int], rows: int) -> dict[int, int]:
+    return numbers if max(numbers.values(), default=0) <= SPARSEST * rows else {}
 
 
 def _counts_rows(numbers: Mapping[int, int]) -> bool:

@@ -87,6 +87,12 @@ def distinct(values: Array) -> Array:
     return ordered[firsts(ordered)]
 
 
+def group_sizes(values: Array) -> Array:
+    """For each element, how many have its value."""
+    _, which, count = np.unique(values, return_inverse=True, return_counts=True)
+    return count[which]
+
+
 def locate(keys: Array, wanted: Array) -> Array:
     """The position of each wanted value in the sorted `keys`, or -1."""
     if not len(keys):

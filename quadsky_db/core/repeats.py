@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, in_batches, text_codes
+from quadsky_db.core.arrays import Array, digest, group_sizes, in_batches, text_codes
 from quadsky_db.core.columns.evidence import ColumnPair
 from quadsky_db.core.records import EarlierProfiles, Labels, PortableFields, Records, encoded_columns
 from quadsky_db.core.text.bulk_profiles import FieldRow
@@ -49,7 +49,7 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Lab
     original = np.arange(len(records))
     locations = records.locations
     spot = digest(records.source, locations.lon, locations.lat, locations.extent)
-    may_repeat = _is_shared(spot) & ~np.isin(records.sources, settings.no_duplicates)[records.source]
+    may_repeat = (group_sizes(spot) > 1) & ~np.isin(records.sources, settings.no_duplicates)[records.source]
     may_repeat[np.concatenate([decisions.a, decisions.b])[np.tile(decisions.is_match == 0, 2)]] = False
     if settings.one_to_one:  # a repeat stays alone, unless a person links it or its partner can only be in its source
         may_repeat[np.concatenate([decisions.a, decisions.b])] = False
@@ -70,12 +70,7 @@ def find_repeats(records: Records, columns: Sequence[ColumnPair], decisions: Lab
 def _with_namesake(records: Records, rows: Array, spot: Array) -> Array:
     """Those of some rows whose name another has on the same spot. Only they need be read whole."""
     names = text_codes(fold(name) for some in in_batches(rows) for name, _ in records.names_and_addresses(some))
-    return rows[_is_shared(digest(spot[rows], names))]
-
-
-def _is_shared(values: Array) -> Array:
-    _, which, count = np.unique(values, return_inverse=True, return_counts=True)
-    return count[which] > 1
+    return rows[group_sizes(digest(spot[rows], names)) > 1]
 
 
 def _says_which_place(fields: FieldRow, is_placed: bool) -> bool:

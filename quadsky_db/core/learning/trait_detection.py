@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest, distinct, firsts, objects, pack, ramp, text_codes, unpack
+from quadsky_db.core.arrays import Array, digest, distinct, firsts, group_sizes, objects, pack, ramp, text_codes, unpack
 from quadsky_db.core.columns.evidence import MOST_AGAINST, ColumnPair
 from quadsky_db.core.columns.values import Column, cleaned
 from quadsky_db.core.learning.calibration import distance_scale
@@ -107,8 +107,7 @@ def _stacked_parts(records: Records, source: int) -> Array:
     """Some rows that share a spot and state a platform, a floor or the like. A sample would miss a few of them."""
     rows = np.flatnonzero(records.source == source)
     spots = digest(records.locations.lon[rows], records.locations.lat[rows])
-    _, spot, count = np.unique(spots, return_inverse=True, return_counts=True)
-    stacked = rows[(count[spot] > 1) & records.locations.placed[rows]][:MOST_STACKED]
+    stacked = rows[(group_sizes(spots) > 1) & records.locations.placed[rows]][:MOST_STACKED]
     values = list(records.columns(stacked))
     parts = list(filter(names_a_part, set().union(*values)))
     if not parts:

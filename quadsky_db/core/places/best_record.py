@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, best_of, digest, text_codes
+from quadsky_db.core.arrays import Array, best_of, digest, group_sizes, text_codes
 from quadsky_db.core.records import Records
 from quadsky_db.core.text.words import squash
 
@@ -29,8 +29,7 @@ def best_records(records: Records, rows: Array, place: Array) -> Array:
 
 def best_text(place: Array, code: Array, merit: Array) -> Array:
     """For each place, the record whose text most of the others repeat, and then the one with most merit."""
-    _, which, count = np.unique(digest(place, code), return_inverse=True, return_counts=True)
-    return best_of(place, count[which] * (merit > 0), merit)
+    return best_of(place, group_sizes(digest(place, code)) * (merit > 0), merit)
 
 
 def best_point(place: Array, xyz: Array, merit: Array) -> Array:

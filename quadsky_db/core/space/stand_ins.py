@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, digest
+from quadsky_db.core.arrays import Array, digest, group_sizes
 from quadsky_db.core.space.locations import Locations
 
 STACK = 4  # records of one source on exactly one point
@@ -18,6 +18,5 @@ def decimals(locations: Locations) -> Array:
 def suspect_positions(locations: Locations, source: Array) -> Array:
     """How far such positions are really off is learnt: the shops of a mall share a point too, and rightly."""
     lon, lat = locations.lon, locations.lat
-    _, point, count = np.unique(digest(lon, lat, source), return_inverse=True, return_counts=True)
     is_coarse = (lon.round(COARSE_DECIMALS) == lon) & (lat.round(COARSE_DECIMALS) == lat)
-    return locations.placed & ((count[point] >= STACK) | is_coarse)
+    return locations.placed & ((group_sizes(digest(lon, lat, source)) >= STACK) | is_coarse)

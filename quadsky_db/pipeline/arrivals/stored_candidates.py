@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quadsky_db.core.arrays import Array, distinct, unpack
+from quadsky_db.core.arrays import Array, distinct, group_sizes, unpack
 from quadsky_db.core.code_lists import CodeLists
 from quadsky_db.core.matching.by_key.postings import postings
 from quadsky_db.core.matching.term_frequencies import tokens_of
@@ -57,5 +57,4 @@ def _round(db: Database, linkage: str, own_tokens: CodeLists, point: tuple[float
 
 def _rarity(keys: Array) -> Array:
     """A key is worth the less, the more records have it."""
-    _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    return 1 / np.sqrt(counts[which])
+    return 1 / np.sqrt(group_sizes(keys))
