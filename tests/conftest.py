@@ -118,8 +118,9 @@ def new_role(cluster):
 
 
 @pytest.fixture
-def managed(new_database, new_role):
+def managed(new_database, new_role, tmp_path, monkeypatch):
     """The URL of a database as a cloud offers it: PostGIS alone, in a schema of its own, and no superuser."""
+    monkeypatch.chdir(tmp_path)  # `link` saves its rows in the working folder
     name, as_owner = new_role()
     url = new_database("template0", f"OWNER {name}")
     with closing(Connection(url)) as admin:
